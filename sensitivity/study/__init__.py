@@ -1,0 +1,1 @@
+"""A study: read from its file, run through the stages, and offered to Python."""

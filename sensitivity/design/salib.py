@@ -1,0 +1,85 @@
+"""The designs of the Sobol, eFAST and Morris methods, made by SALib in the unit cube.
+
+SALib is given generators, never integers: parts of it take a seed of 0 to mean no seed.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .space import Design, Space, generator
+
+SCRAMBLES = 8
+LEAST_BASE = 64
+FAST_HARMONICS = 4
+FAST_CURVES = 5
+MORRIS_LEVELS = 4
+
+
+def unit_problem(count: int, groups: Sequence[str] | None = None) -> dict[str, Any]:
+    problem = {"num_vars": count, "names": [f"x{i}" for i in range(count)], "bounds": [[0.0, 1.0]] * count}
+    return problem | ({"groups": list(groups)} if groups else {})
+
+
+def sobol_base(asked: int) -> int:
+    """Sobol points are balanced only in powers of two."""
+    return max(LEAST_BASE, 1 << (asked - 1).bit_length())
+
+
+def sobol_design(space: Space, base: int, seed: int, *, pairs: bool = False, grouped: bool = False) -> Design:
+    """Saltelli's (2010) design, as independent scrambles whose spread gives the intervals."""
+    from SALib.sample import sobol
+
+    labels = [space.groups.get(name, name) if grouped else name for name in space.names]
+    factors = tuple(dict.fromkeys(labels))
+    groups = [f"g{factors.index(label)}" for label in labels] if grouped else None
+    parts = [
+        sobol.sample(
+            unit_problem(len(labels), groups),
+            base // SCRAMBLES,
+            calc_second_order=pairs,
+            seed=generator(seed, "sobol", i),
+        )
+        for i in range(SCRAMBLES)
+    ]
+    return Design("sobol pairs" if pairs else "sobol", space.scale(np.concatenate(parts)), factors, SCRAMBLES)
+
+
+def efast_points(base: int, count: int) -> int:
+    """On a shorter curve SALib gives two parameters one frequency, and so the same values."""
+    return max(base // 2, 4 * FAST_HARMONICS**2 * max(count - 1, 4)) + 1
+
+
+def efast_design(space: Space, base: int, seed: int) -> Design:
+    """The search curves of Saltelli, Tarantola & Chan (1999), several times over."""
+    from SALib.sample import fast_sampler
+
+    count, rng = len(space.names), generator(seed, "efast")
+    points = efast_points(base, count)
+    curves = np.concatenate(
+        [
+            fast_sampler.sample(unit_problem(count), points, FAST_HARMONICS, seed=rng)
+            for _ in range(FAST_CURVES)
+        ]
+    )
+    # SALib starts every parameter at one phase, which makes them dependent. The paper gives each its own.
+    for curve in curves.reshape(-1, points, count):
+        for column in range(count):
+            curve[:, column] = np.roll(curve[:, column], rng.integers(points))
+    return Design("efast", space.scale(curves), tuple(space.names), FAST_CURVES)
+
+
+def morris_paths(base: int) -> int:
+    return max(20, base // 8)
+
+
+def morris_design(space: Space, base: int, seed: int) -> Design:
+    """Morris's (1991) paths, on the middles of equally likely slices, so that tails stay finite."""
+    from SALib.sample import morris
+
+    unit = morris.sample(
+        unit_problem(len(space.names)), morris_paths(base), MORRIS_LEVELS, seed=generator(seed, "morris")
+    )
+    middles = (unit * (MORRIS_LEVELS - 1) + 0.5) / MORRIS_LEVELS
+    return Design("morris", space.scale(middles), tuple(space.names), unit=unit)

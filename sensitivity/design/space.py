@@ -1,0 +1,49 @@
+"""The space of the varied parameters, and a design in it."""
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .distributions import Distribution
+
+
+def generator(seed: int, purpose: str, part: int = 0) -> np.random.Generator:
+    """Each use of the one seed has a stream of its own, so adding a method changes no other result."""
+    return np.random.default_rng([seed, zlib.crc32(purpose.encode()), part])
+
+
+@dataclass(frozen=True)
+class Space:
+    distributions: Mapping[str, Distribution]
+    correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)  # Spearman's
+    groups: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.distributions)
+
+    def scale(self, unit: np.ndarray) -> np.ndarray:
+        """From the unit cube to the parameters, in place."""
+        for column, distribution in enumerate(self.distributions.values()):
+            unit[:, column] = distribution.quantile(unit[:, column])
+        return unit
+
+    def correlation_matrix(self) -> np.ndarray:
+        matrix, names = np.eye(len(self.names)), self.names
+        for (first, second), value in self.correlations.items():
+            i, j = names.index(first), names.index(second)
+            matrix[i, j] = matrix[j, i] = value
+        return matrix
+
+
+@dataclass(frozen=True)
+class Design:
+    """Rows of parameters, and what an estimator must know to read the outputs that go with them."""
+
+    kind: str
+    rows: np.ndarray
+    factors: tuple[str, ...] = ()  # the parameters, or groups of them, that the design varies in turn
+    replicates: int = 1  # independent copies of the design, one after the other
+    unit: np.ndarray | None = None  # the rows in the unit cube, where the estimator needs them

@@ -1,0 +1,97 @@
+"""Finished batches on disk, so that a broken run can go on where it stopped."""
+
+import hashlib
+import io
+import os
+import pickle
+import time
+import zipfile
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from ..model.expression import Node, walk
+from .batch import Batch, Values
+
+_PARTS = ("outputs", "errors", "notes")
+_PATIENCE = 1.0  # seconds of work that are not worth saving
+
+
+@cache
+def _engine() -> bytes:
+    """Changes with any code that could change a result."""
+    import numba
+
+    package = Path(__file__).parents[1]
+    sources = sorted(path for stage in ("model", "evaluate") for path in (package / stage).rglob("*.py"))
+    return b"".join(
+        [np.__version__.encode(), numba.__version__.encode(), *(path.read_bytes() for path in sources)]
+    )
+
+
+def digest(description: object) -> str:
+    """A hash of models, expressions and arrays that is the same in every process."""
+    numbers: dict[Node, int] = {}
+    stream = io.BytesIO()
+
+    class Describer(pickle.Pickler):
+        def persistent_id(self, obj: object) -> object:
+            if not isinstance(obj, Node):
+                return None
+            fresh = [node for node in walk([obj], numbers.__contains__) if node not in numbers]
+            numbers.update({node: len(numbers) + i for i, node in enumerate(fresh)})
+            return repr([numbers[obj], *((n.op, n.value, [numbers[arg] for arg in n.args]) for n in fresh)])
+
+    describer = Describer(stream)
+    describer.fast = True  # no back-references, which depend on which strings happen to be one object
+    describer.dump(description)
+    return hashlib.sha256(stream.getvalue()).hexdigest()
+
+
+class Checkpoints:
+    """A batch is filed under a hash of the model and of its own rows, so a stale one is never found."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._began = folder, time.monotonic()
+        self._digest = hashlib.sha256(_engine())
+        self._unsaved: dict[str, Batch] = {}
+        self.reused = 0
+
+    def key(self, fingerprint: str, values: Values) -> str:
+        key = self._digest.copy()
+        key.update(fingerprint.encode())
+        for name, column in values.items():
+            key.update(name.encode() + b"\0" + column.tobytes())
+        return key.hexdigest()[:32]
+
+    def load(self, key: str) -> Batch | None:
+        try:
+            with (self._folder / f"{key}.npz").open("rb") as file, np.load(file) as saved:
+                parts = [
+                    {name: saved[f"{part}{i}"] for i, name in enumerate(saved[part].tolist())}
+                    for part in _PARTS
+                ]
+                batch = Batch(saved["causes"].astype(object)[saved["status"]], *parts)
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            return None  # absent or damaged: it is simply computed again
+        self.reused += len(batch)
+        return batch
+
+    def save(self, key: str, batch: Batch) -> None:
+        self._unsaved[key] = batch
+        if time.monotonic() - self._began < _PATIENCE:
+            return
+        self._folder.mkdir(parents=True, exist_ok=True)
+        while self._unsaved:
+            key, batch = self._unsaved.popitem()
+            codes: dict[str, int] = {}
+            arrays = {
+                "status": np.array([codes.setdefault(cause, len(codes)) for cause in batch.status], np.int32)
+            }
+            arrays["causes"] = np.array(list(codes))
+            for part in _PARTS:
+                arrays[part] = np.array(list(getattr(batch, part)), dtype=str)
+                arrays |= {f"{part}{i}": column for i, column in enumerate(getattr(batch, part).values())}
+            np.savez(self._folder / "unfinished.npz", allow_pickle=False, **arrays)
+            os.replace(self._folder / "unfinished.npz", self._folder / f"{key}.npz")

@@ -1,0 +1,203 @@
+"""Single steps. Each takes y and its rates f, and gives the next state and an estimate of its error.
+
+`k` has room for STAGES vectors, of which the first is f. Times are kept inside `window`, so that a rate that
+jumps at either end is always read on this side of the jump.
+"""
+
+import math
+
+import numpy as np
+
+from .jit import Pointer, at, call, inlined, inner
+from .linear import EXTRA, RATES, STATES, factor, jacobian, solve
+
+STAGES = 9
+Window = tuple[float, float]
+
+# Dormand & Prince 1980; the interpolant is from Hairer, Nørsett & Wanner, Solving ODEs I, II.6.
+_TIMES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
+_WEIGHTS = np.array(
+    [
+        [0, 0, 0, 0, 0, 0],
+        [1 / 5, 0, 0, 0, 0, 0],
+        [3 / 40, 9 / 40, 0, 0, 0, 0],
+        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
+        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
+        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
+        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+    ]
+)
+_ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
+_DENSE = np.array(
+    [-12715105075, 0, 87487479700, -10690763975, 701980252875, -1453857185, 69997945]
+) / np.array([11282082432, 1, 32700410799, 1880347072, 199316789632, 822651844, 29380423])
+
+# RODAS, an L-stable Rosenbrock method of order 4: Hairer & Wanner, Solving ODEs II, VI.4.
+_GAMMA = 0.25
+_STIFF_TIMES = np.array([0, 0.386, 0.21, 0.63, 1, 1])
+_STIFF_DRIFT = np.array([0.25, -0.1043, 0.1035, -0.0362, 0, 0])
+_STIFF_WEIGHTS = np.array(
+    [
+        [0, 0, 0, 0, 0],
+        [1.544, 0, 0, 0, 0],
+        [0.9466785280815826, 0.2557011698983284, 0, 0, 0],
+        [3.314825187068521, 2.896124015972201, 0.9986419139977817, 0, 0],
+        [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895, 0],
+        [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895, 1],
+    ]
+)
+_STIFF_COUPLING = np.array(
+    [
+        [0, 0, 0, 0, 0],
+        [-5.6688, 0, 0, 0, 0],
+        [-2.430093356833875, -0.2063599157091915, 0, 0, 0],
+        [-0.1073529058151375, -9.594562251023355, -20.47028614809616, 0, 0],
+        [7.496443313967647, -10.24680431464352, -33.99990352819905, 11.7089089320616, 0],
+        [8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054],
+    ]
+)
+_STIFF_DENSE = np.array(
+    [
+        [10.12623508344586, -7.487995877610167, -34.80091861555747, -7.992771707568823, 1.025137723295662],
+        [-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386, -6.594389125716872],
+    ]
+)
+
+
+@inlined
+def inside(t: float, window: Window) -> float:
+    return min(max(t, window[0]), window[1])
+
+
+@inlined
+def _combine(weights: Pointer, count: int, k: Pointer, n: int, i: int) -> float:
+    total = 0.0
+    for j in range(count):
+        total += weights[j] * k[j * n + i]
+    return total
+
+
+@inlined
+def _stage(
+    stage: int,
+    system: Pointer,
+    t: float,
+    h: float,
+    window: Window,
+    y: Pointer,
+    p: Pointer,
+    k: Pointer,
+    out: Pointer,
+) -> None:
+    n = system[STATES]
+    for i in range(n):
+        out[i] = y[i] + h * _combine(at(_WEIGHTS, 6 * stage), stage, k, n, i)
+    call(system[RATES], inside(t + _TIMES[stage] * h, window), out, p, at(k, stage * n))
+
+
+@inner
+def explicit(
+    system: Pointer,
+    t: float,
+    h: float,
+    window: Window,
+    y: Pointer,
+    p: Pointer,
+    k: Pointer,
+    new: Pointer,
+    error: Pointer,
+) -> float:
+    """Leaves the new rates in stage 6. Returns the square of h times the fastest rate, which shows stiffness."""
+    n = system[STATES]
+    # Written out so that each stage is compiled with its own constants.
+    _stage(1, system, t, h, window, y, p, k, error)
+    _stage(2, system, t, h, window, y, p, k, error)
+    _stage(3, system, t, h, window, y, p, k, error)
+    _stage(4, system, t, h, window, y, p, k, error)
+    _stage(5, system, t, h, window, y, p, k, error)
+    _stage(6, system, t, h, window, y, p, k, new)
+    rates = states = 0.0
+    for i in range(n):
+        rates += (k[6 * n + i] - k[5 * n + i]) ** 2
+        states += (new[i] - error[i]) ** 2
+        error[i] = h * _combine(at(_ERROR, 0), 7, k, n, i)
+    return h * h * rates / states
+
+
+@inner
+def stiff(
+    system: Pointer,
+    t: float,
+    h: float,
+    window: Window,
+    y: Pointer,
+    p: Pointer,
+    k: Pointer,
+    new: Pointer,
+    error: Pointer,
+) -> None:
+    n = system[STATES]
+    increments, drift, matrix = at(k, n), at(k, 7 * n), at(k, STAGES * n)
+    call(system[EXTRA], inside(t, window), y, p, drift)
+    jacobian(system, inside(t, window), y, p, matrix)
+    factor(system, matrix, 1 / (_GAMMA * h))
+    for stage in range(6):
+        out = at(increments, stage * n)
+        if stage:
+            for i in range(n):
+                new[i] = y[i] + _combine(at(_STIFF_WEIGHTS, 5 * stage), stage, increments, n, i)
+            call(system[RATES], inside(t + _STIFF_TIMES[stage] * h, window), new, p, out)
+        for i in range(n):
+            coupled = _combine(at(_STIFF_COUPLING, 5 * stage), stage, increments, n, i) * (1 / h)
+            out[i] = -((out[i] if stage else k[i]) + coupled + h * _STIFF_DRIFT[stage] * drift[i])
+        solve(system, matrix, out, n)
+    for i in range(n):
+        error[i] = increments[5 * n + i]
+        new[i] += error[i]
+
+
+@inner
+def noisy(
+    system: Pointer,
+    t: float,
+    h: float,
+    window: Window,
+    y: Pointer,
+    p: Pointer,
+    k: Pointer,
+    new: Pointer,
+    noise: Pointer,
+) -> None:
+    """Heun's method for the drift, with the noise taken at the start of the step as Itô's integral asks."""
+    n = system[STATES]
+    later = at(k, n)
+    for i in range(n):
+        kick = noise[i] * math.sqrt(h) * np.random.standard_normal() if noise[i] else 0.0
+        new[i] = y[i] + h * k[i] + kick
+    call(system[RATES], inside(t + h, window), new, p, later)
+    for i in range(n):
+        if abs(later[i]) < math.inf:  # the guess may have strayed below zero, where a rate is undefined
+            new[i] += 0.5 * h * (later[i] - k[i])
+
+
+@inner
+def fit(n: int, is_stiff: bool, h: float, y: Pointer, new: Pointer, k: Pointer, curve: Pointer) -> None:
+    """The four coefficients, for each state, of the polynomial that spans the last step."""
+    for i in range(n):
+        rise = curve[4 * i] = new[i] - y[i]
+        if is_stiff:
+            curve[4 * i + 1] = _combine(at(_STIFF_DENSE, 0), 5, at(k, n), n, i)
+            curve[4 * i + 2] = _combine(at(_STIFF_DENSE, 5), 5, at(k, n), n, i)
+            curve[4 * i + 3] = 0.0
+        else:
+            curve[4 * i + 1] = h * k[i] - rise
+            curve[4 * i + 2] = 2 * rise - h * (k[i] + k[6 * n + i])
+            curve[4 * i + 3] = h * _combine(at(_DENSE, 0), 7, k, n, i)
+
+
+@inlined
+def interpolate(n: int, y: Pointer, curve: Pointer, share: float, out: Pointer) -> None:
+    rest = 1 - share
+    for i in range(n):
+        c = at(curve, 4 * i)
+        out[i] = y[i] + share * (c[0] + rest * (c[1] + share * (c[2] + rest * c[3])))

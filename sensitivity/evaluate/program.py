@@ -1,0 +1,159 @@
+"""A model's expressions as machine code.
+
+LLVM, which numba brings, compiles a model in milliseconds where numba itself takes a second or more. The
+code is generated from the expression graph: it holds numbers and positions, and none of the user's text.
+"""
+
+import struct
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import llvmlite.binding as llvm
+import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
+
+from ..model.expression import ONE, TIME, Node, dependents, div, symbol, tabulate, walk
+from .kernels.linear import call_rows
+
+KNOB = symbol("@knob")  # constant 0, which is 1 unless a solver turns it
+
+_INTRINSICS = ("exp", "log", "log10", "sqrt", "sin", "cos", "floor", "ceil", "pow")
+_LIBRARY = {name: f"llvm.{name}.f64" for name in _INTRINSICS} | {"tan": "tan", "tanh": "tanh"}
+_LIBRARY |= {"abs": "llvm.fabs.f64", "min": "llvm.minimum.f64", "max": "llvm.maximum.f64"}
+_DECLARATIONS = "\n".join(
+    f"declare double @{name}({'double, double' if op in ('pow', 'min', 'max') else 'double'})"
+    for op, name in _LIBRARY.items()
+)
+_PREDICATES = {"<": "olt", "<=": "ole", ">": "ogt", ">=": "oge", "==": "oeq", "!=": "one"}
+_STORES_PER_BLOCK = 64  # LLVM's scheduling is quadratic in the length of a block
+
+
+class Program:
+    """Functions `f(t, variables, constants, out)`, each given as the expressions to store in `out`.
+
+    Whatever depends on the parameters alone is worked out once a row, by `constants`.
+    """
+
+    def __init__(self, variables: Sequence[str], functions: Mapping[str, Mapping[int, Node]]) -> None:
+        self._places = {symbol(name): position for position, name in enumerate(variables)}
+        roots = [node for stores in functions.values() for node in stores.values()]
+        self._varying = dependents(roots, [*self._places, TIME, KNOB])
+        self._constants = {KNOB: 0}
+        code = [self._function(f"f{i}", stores) for i, stores in enumerate(functions.values())]
+        self._engine, addresses = _compile("\n".join([_DECLARATIONS, *code]), len(code))
+        self.address = dict(zip(functions, addresses, strict=True))
+
+    def constants(self, values: Mapping[str, Any], rows: int) -> np.ndarray:
+        return tabulate(self._constants, {**values, KNOB.value: 1.0}, rows)
+
+    def run(self, name: str, x: np.ndarray, constants: np.ndarray, width: int) -> np.ndarray:
+        out = np.zeros((len(x), width))
+        call_rows(self.address[name], np.ascontiguousarray(x), constants, out)
+        return out
+
+    def _function(self, name: str, stores: Mapping[int, Node]) -> str:
+        code = _Code()
+        known: dict[Node, str] = {TIME: "%t"}
+
+        def operand(node: Node) -> str:
+            if node.op == "num":
+                return _literal(node.value)
+            if node not in known:
+                if node in self._places:
+                    known[node] = code.load("%x", self._places[node])
+                else:
+                    known[node] = code.load("%p", self._constants.setdefault(node, len(self._constants)))
+            return known[node]
+
+        def is_ready(node: Node) -> bool:
+            return node in known or not node.args or node not in self._varying
+
+        for count, (position, root) in enumerate(stores.items(), 1):
+            for node in walk([root], is_ready):
+                if not is_ready(node):
+                    op, args = self._hoisted(node)
+                    known[node] = code.apply(op, args, [operand(arg) for arg in args])
+            code.store(operand(root), position)
+            if count % _STORES_PER_BLOCK == 0:
+                code.lines += [f"br label %b{count}", f"b{count}:"]
+        signature = (
+            f"define void @{name}(double %t, double* noalias %x, double* noalias %p, double* noalias %out)"
+        )
+        return "\n".join([signature + " {", *code.lines, "ret void", "}"])
+
+    def _hoisted(self, node: Node) -> tuple[str, tuple[Node, ...]]:
+        """The same operation, with as much as possible moved into one constant."""
+        if node.op == "div" and node.args[1] not in self._varying:
+            return "mul", (div(ONE, node.args[1]), node.args[0])
+        fixed = tuple(arg for arg in node.args if arg not in self._varying)
+        if node.op in ("add", "mul") and len(fixed) > 1:
+            return node.op, (Node(node.op, fixed), *(arg for arg in node.args if arg in self._varying))
+        return node.op, node.args
+
+
+class _Code:
+    """The instructions of one function, in LLVM's text form."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+
+    def emit(self, instruction: str) -> str:
+        self.lines.append(f"%v{len(self.lines)} = {instruction}")
+        return f"%v{len(self.lines) - 1}"
+
+    def place(self, array: str, position: int) -> str:
+        return self.emit(f"getelementptr double, double* {array}, i64 {position}")
+
+    def load(self, array: str, position: int) -> str:
+        return self.emit(f"load double, double* {self.place(array, position)}")
+
+    def store(self, value: str, position: int) -> None:
+        self.lines.append(f"store double {value}, double* {self.place('%out', position)}")
+
+    def select(self, test: str, yes: str, no: str) -> str:
+        return self.emit(f"select i1 {test}, double {yes}, double {no}")
+
+    def reduce(self, instruction: str, args: list[str]) -> str:
+        if len(args) == 1:
+            return args[0]
+        half = (len(args) + 1) // 2  # a balanced tree lets the processor work on both halves at once
+        left, right = self.reduce(instruction, args[:half]), self.reduce(instruction, args[half:])
+        return self.emit(f"{instruction} double {left}, {right}")
+
+    def apply(self, op: str, nodes: tuple[Node, ...], args: list[str]) -> str:
+        if op in ("add", "mul", "div", "total"):
+            return self.reduce(f"f{op}", args)
+        if op == "neg":
+            return self.emit(f"fneg double {args[0]}")
+        if op == "pow" and nodes[1].value in (2, 3, 4):
+            return self.reduce("fmul", args[:1] * int(nodes[1].value))
+        if op in _LIBRARY:
+            return self.emit(f"call double @{_LIBRARY[op]}({', '.join(f'double {arg}' for arg in args)})")
+        first, last = args[0], args[0 if op == "if" else -1]
+        if op in _PREDICATES:
+            test = self.emit(f"fcmp {_PREDICATES[op]} double {first}, {last}")
+        elif op in ("and", "or"):
+            left, right = (self.emit(f"fcmp one double {arg}, 0.0") for arg in args)
+            test = self.emit(f"{op} i1 {left}, {right}")
+        else:
+            test = self.emit(f"fcmp {'one' if op == 'if' else 'oeq'} double {first}, 0.0")
+        result = self.select(test, *(args[1:] if op == "if" else ("1.0", "0.0")))
+        return self.select(self.emit(f"fcmp uno double {first}, {last}"), _literal(np.nan), result)
+
+
+def _literal(value: float) -> str:
+    return "0x" + struct.pack(">d", value).hex().upper()
+
+
+@lru_cache(maxsize=64)
+def _compile(code: str, count: int) -> tuple[Any, list[int]]:
+    """The engine, which owns the code's memory, and each function's address."""
+    with global_compiler_lock:
+        llvm.initialize_native_target()
+        llvm.initialize_native_asmprinter()
+        effort = 2 if len(code) < 200_000 else 0
+        machine = llvm.Target.from_default_triple().create_target_machine(opt=effort, jit=True)
+        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(code), machine)
+        engine.finalize_object()
+        return engine, [engine.get_function_address(f"f{i}") for i in range(count)]

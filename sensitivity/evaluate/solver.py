@@ -1,0 +1,208 @@
+"""A system of differential equations, compiled and integrated for a batch of rows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.calculus import derivatives, tangent
+from ..model.expression import (
+    COMPARISONS,
+    ONE,
+    TIME,
+    ZERO,
+    Node,
+    add,
+    build,
+    dependents,
+    div,
+    mul,
+    neg,
+    number,
+    sub,
+    substitute,
+    symbol,
+    tabulate,
+    walk,
+)
+from ..model.system import Pulse
+from .batch import Status, Values
+from .jacobian import Jacobian
+from .kernels import integrate as kernel
+from .program import Program
+
+MAX_PULSES = 1_000_000
+_CAUSES = {
+    kernel.BLOW_UP: "the solution blows up",
+    kernel.TOO_MANY_STEPS: f"the solver needs over {kernel.MOST_STEPS:,} steps",
+    kernel.UNDEFINED: "a rate becomes undefined",
+}
+_NEVER = number(np.inf)
+
+
+@dataclass(frozen=True)
+class Records:
+    """What to keep of a trajectory, besides its final state."""
+
+    peaks: Sequence[Node] = ()
+    times: Sequence[Node] = ()
+    series: Sequence[Node] = ()
+    points: int = 0
+
+
+@dataclass(frozen=True)
+class Solution:
+    final: np.ndarray
+    series: np.ndarray  # row, time, expression
+    snapshots: np.ndarray  # row, peak or recorded time, (time, *state)
+    went_negative: np.ndarray
+    was_stiff: np.ndarray
+
+
+class Solver:
+    def __init__(
+        self,
+        rates: Mapping[str, Node],
+        pulses: Sequence[Pulse] = (),
+        records: Records | None = None,
+        noise: Mapping[str, Node] | None = None,
+    ) -> None:
+        self.states, self._records = list(rates), records or Records()
+        records, flows = self._records, list(rates.values())
+        self._jacobian = Jacobian(self.states, flows)
+        motion = {TIME: ONE} | {symbol(state): rate for state, rate in rates.items()}
+        functions = {
+            "rates": flows,
+            "drift": tangent(flows, {TIME: ONE}),
+            "observe": records.series,
+            "peak": [*records.peaks, *tangent(records.peaks, motion)],
+            "noise": [*(noise.get(s, ZERO) for s in rates), _fastest_rate(rates, noise)] if noise else [],
+        }
+        for i, pulse in enumerate(pulses):
+            functions[f"pulse {i}"] = [pulse.changes.get(state, symbol(state)) for state in rates]
+        stores = {name: dict(enumerate(nodes)) for name, nodes in functions.items()}
+        self._program = Program(self.states, stores | {"jacobian": self._jacobian.stored})
+        address = self._program.address
+        self._system = self._jacobian.system(address["rates"], address["jacobian"], address["drift"])
+        self._noise = address["noise"] if noise else 0
+        # Records come first, so that a value at the time of a pulse is the one just before it.
+        events = [(time, _NEVER, -1 - i) for i, time in enumerate(records.times)]
+        events += [
+            (pulse.first, pulse.every or _NEVER, address[f"pulse {i}"]) for i, pulse in enumerate(pulses)
+        ]
+        events += [(time, _NEVER, 0) for time in switch_times([*flows, *records.peaks], self.states)]
+        self._schedule = [node for first, every, _ in events for node in (first, every, ZERO)]
+        self._actions = np.array([action for *_, action in events], dtype=np.int64)
+        self._timed = TIME in walk([*flows, *records.peaks])
+
+    def __call__(
+        self,
+        values: Values,
+        start: np.ndarray,
+        end: np.ndarray,
+        status: Status,
+        *,
+        rtol: float,
+        atol: np.ndarray | float,
+        max_step: np.ndarray | float | None = None,
+        seeds: np.ndarray | None = None,
+        troughs: bool = True,
+        final_pulses: bool = False,
+    ) -> Solution:
+        """`troughs` keeps dwindling states accurate below atol, since an infection can return from there."""
+        rows, n = start.shape
+        records, address = self._records, self._program.address
+        times = self._times(values, end, status)
+        if max_step is None:  # error control cannot see a brief change in a rate that it steps right over
+            max_step = end / (200 if self._timed or self._noise else 1)
+        inputs = (
+            self._program.constants(values, rows),
+            np.full((rows, n), atol, dtype=float, order="C"),
+            np.array(end, dtype=float),
+            np.full(rows, max_step, dtype=float),
+            times,
+            np.zeros(rows, dtype=np.int64) if seeds is None else seeds,
+        )
+        final, outcome = np.full((rows, n), np.nan), np.zeros((rows, 2), dtype=np.int64)
+        series = np.full((rows, records.points if records.series else 0, len(records.series)), np.nan)
+        snapshots = np.full((rows, len(records.peaks) + len(records.times), n + 1), np.nan)
+        work = self._jacobian.work(kernel.VECTORS, spare=7 * len(records.peaks))
+
+        def run(where: np.ndarray, trough_rtol: float) -> None:
+            final[where], times[where, :, 2] = start[where], 0
+            plan = kernel.Plan(
+                rtol, trough_rtol, address["observe"], address["peak"], self._noise, final_pulses
+            )
+            results = (final, series, snapshots, outcome)
+            kernel.integrate(
+                self._system,
+                plan,
+                np.flatnonzero(where),
+                inputs,
+                self._actions,
+                len(records.peaks),
+                results,
+                work,
+            )
+
+        troughs = troughs and not self._noise
+        run(status.ok, 1e-2 if troughs else 0.0)
+        if troughs:
+            run((outcome[:, 0] == kernel.OK) & (outcome[:, 1] & kernel.REGREW > 0), rtol)
+            # A state that is only the rounding error of a difference has no relative accuracy to keep.
+            run((outcome[:, 0] != kernel.OK) & (outcome[:, 1] & kernel.DIPPED > 0), 0.0)
+        for code, cause in _CAUSES.items():
+            status.fail(outcome[:, 0] == code, cause)
+        notes = outcome[:, 1]
+        return Solution(
+            final, series, snapshots, notes & kernel.WENT_NEGATIVE > 0, notes & kernel.WAS_STIFF > 0
+        )
+
+    def _times(self, values: Values, end: np.ndarray, status: Status) -> np.ndarray:
+        times = tabulate(self._schedule, values, len(end)).reshape(len(end), len(self._actions), 3)
+        first, every, end = times[:, :, 0], times[:, :, 1], end[:, None]
+        status.fail(~((end > 0) & (end < np.inf))[:, 0], "time.end is not positive")
+        outside = ~((first >= 0) & (first <= end * (1 + 1e-13)))
+        status.fail((outside & (self._actions < 0)).any(axis=1), "at() asks for a time outside 0 to time.end")
+        status.fail((~(first >= 0) & (self._actions > 0)).any(axis=1), "a pulse comes before time 0")
+        status.fail((~(every * MAX_PULSES > end)).any(axis=1), "the interval between pulses is too short")
+        first[outside] = np.inf
+        return times
+
+
+def switches(roots: Sequence[Node]) -> list[Node]:
+    """Expressions whose change of sign is a jump or a kink in `roots`."""
+    two_sided = [sub(*node.args) for node in walk(roots) if node.op in (*COMPARISONS, "min", "max")]
+    return two_sided + [node.args[0] for node in walk(roots) if node.op == "abs"]
+
+
+def switch_times(roots: Sequence[Node], states: Sequence[str]) -> list[Node]:
+    """When a switch that is linear in time, like t > 30, flips. The solver lands exactly there."""
+    tests = switches(roots)
+    of_state = dependents(tests, map(symbol, states))
+    tests = [test for test in tests if test not in of_state]
+    found = zip(substitute(tests, {TIME: ZERO}), tangent(tests, {TIME: ONE}), strict=True)
+    return list(
+        {
+            neg(div(start, slope)): 0
+            for start, slope in found
+            if slope is not ZERO and TIME not in walk([slope])
+        }
+    )
+
+
+def _fastest_rate(rates: Mapping[str, Node], noise: Mapping[str, Node]) -> Node:
+    """An estimate that no choice of units changes, from which a noisy path takes its step."""
+    seeds = {symbol(state): {state: ONE} for state in rates}
+    drift = dict(zip(rates, derivatives(list(rates.values()), seeds), strict=True))
+    speeds = [number(1e-300)]
+    for i, row in drift.items():
+        loops = [build("sqrt", build("abs", mul(row[j], drift[j][i]))) for j in row if i in drift[j]]
+        speeds.append(add(*loops))
+    for state, row in zip(noise, derivatives(list(noise.values()), seeds), strict=True):
+        # Noise in proportion to the state needs short steps; that of a square root would need none at zero.
+        if state in row and symbol(state) not in walk([row[state]]):
+            speeds.append(mul(number(10), row[state], row[state]))
+    while len(speeds) > 1:
+        speeds = [build("max", *speeds[:2]), *speeds[2:]][::-1]
+    return speeds[0]

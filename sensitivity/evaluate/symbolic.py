@@ -1,0 +1,245 @@
+"""The evaluator of a model given by equations: any outputs, each an expression of derived quantities."""
+
+import pickle
+import threading
+import zlib
+from collections.abc import Mapping
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..model.calculus import error_bounds
+from ..model.expression import (
+    R0,
+    Node,
+    build,
+    calls_in,
+    evaluate,
+    mul,
+    names_in,
+    number,
+    substitute,
+    symbol,
+    tabulate,
+)
+from ..model.parser import TRAJECTORY_CALLS
+from ..model.system import Model
+from . import periodic, steady
+from .batch import Batch, Status, Values, take
+from .checkpoints import digest
+from .differences import critical_value, finite_elasticity
+from .disease_free import DiseaseFree
+from .endemic import Endemic, Layer
+from .reproduction import NextGeneration
+from .trajectories import Estimate, Trajectories
+
+
+class Equilibria:
+    """A model's R0 and equilibria. Each part is compiled when it is first needed."""
+
+    def __init__(self, model: Model, pilot: Values) -> None:
+        assert model.infection
+        self.model, self.infection, self.pilot = model, model.infection, pilot
+
+    @cached_property
+    def free(self) -> DiseaseFree:
+        return DiseaseFree(self.model, self.infection, self.pilot)
+
+    @cached_property
+    def generation(self) -> NextGeneration:
+        return NextGeneration(self.model, self.infection)
+
+    @cached_property
+    def endemic(self) -> Endemic:
+        return Endemic(self.model, self.infection, self.free, self.generation.strains(), self.pilot)
+
+    @cached_property
+    def threshold(self) -> periodic.PeriodicThreshold:
+        return periodic.PeriodicThreshold(self.model, self.infection, self.pilot)
+
+    def all(
+        self, values: Values, status: Status
+    ) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray, list[Layer]]:
+        """The disease-free state, R0, whether that state is stable, and the endemic equilibria."""
+        state, stable = self.free(values, status)
+        r0 = self.generation(state, values, status)
+        return state, r0, stable & (r0 <= 1), self.endemic.search(values, state, r0, status)
+
+
+class SymbolicEvaluator:
+    """`pilot` holds a few typical rows, the baseline first, from which structure and scale are learnt."""
+
+    threads = True
+
+    def __init__(
+        self,
+        model: Model,
+        outputs: Mapping[str, Node],
+        pilot: Values,
+        seed: int = 0,
+        replicates: int = 1,
+        equilibria: Equilibria | None = None,
+    ) -> None:
+        self._arguments = (model, dict(outputs), dict(pilot), seed, replicates)
+        self.model, self.outputs, self.pilot, self._seed = model, dict(outputs), pilot, seed
+        self._calls = {call: f"@quantity {i}" for i, call in enumerate(calls_in(*outputs.values()))}
+        self._kinds = {call.value for call in self._calls}
+        self.equilibria = equilibria or (Equilibria(model, pilot) if model.infection else None)
+        timed = [call for call in self._calls if call.value in TRAJECTORY_CALLS]
+        self.trajectories = Trajectories(model, timed, pilot) if timed else None
+        self._replicates = replicates if timed and model.noise else 1
+        self._inner = {
+            call: self.of({"y": R0 if call.value == "critical" else call.args[0]})
+            for call in self._calls
+            if call.value in ("critical", "elasticity")
+        }
+        formulas = substitute(outputs.values(), {call: symbol(name) for call, name in self._calls.items()})
+        errors = {symbol(name): symbol(f"{name} error") for name in self._calls.values()}
+        self._formulas = dict(
+            zip(outputs, zip(formulas, error_bounds(formulas, errors), strict=True), strict=True)
+        )
+        self._series = {name for call, name in self._calls.items() if call.value == "series"}
+        self._at_equilibrium = {
+            call: [call.args[0], *error_bounds(call.args, _state_errors(model))]
+            for call in self._calls
+            if call.value in ("endemic", "disease_free")
+        }
+        slow = bool(timed) or not model.autonomous
+        self.batch_rows = max(
+            16, min(4096, 65536 // len(model.rates or "x")) // (4 if slow else 1) // self._replicates
+        )
+        self(take(pilot, slice(1)), 1)  # compiles everything now, before any thread starts
+
+    def of(self, outputs: Mapping[str, Node]) -> "SymbolicEvaluator":
+        """An evaluator of other outputs, which shares what has been compiled."""
+        return SymbolicEvaluator(self.model, outputs, self.pilot, *self._arguments[3:], self.equilibria)
+
+    def reseeded(self, seed: int) -> "SymbolicEvaluator":
+        return SymbolicEvaluator(
+            self.model, self.outputs, self.pilot, seed, self._arguments[4], self.equilibria
+        )
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps(self._arguments)
+
+    @cached_property
+    def fingerprint(self) -> str | None:
+        return digest(self._arguments)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self._pickled,)
+
+    def __call__(self, values: Values, rows: int) -> Batch:
+        status, notes = Status(rows), dict[str, np.ndarray]()
+        with np.errstate(all="ignore"):
+            found = self._steady_quantities(values, status, notes)
+            for call, inner in self._inner.items():
+                method = critical_value if call.value == "critical" else finite_elasticity
+                found[call] = method(inner, values, call.args[-1].value, status)
+            copies = self._replicates
+            if self.trajectories:
+                if copies > 1:
+                    again = np.arange(rows).repeat(copies)
+                    found = {call: (value[again], error[again]) for call, (value, error) in found.items()}
+                    values = take(values, again)
+                paths = Status(rows * copies)
+                paths.fail(~status.ok.repeat(copies), "")
+                timed, seen = self.trajectories(
+                    values, paths, self._seeds(values) if self.model.noise else None
+                )
+                found |= timed
+                notes |= {name: flag.reshape(rows, copies).any(axis=1) for name, flag in seen.items()}
+                for copy in range(copies):
+                    status.fail(~paths.ok[copy::copies], paths.causes[copy::copies])
+            return self._combine(found, values, status, notes)
+
+    def _seeds(self, values: Values) -> np.ndarray:
+        """A path's noise follows from the seed, its parameters and its number, not from where it is run."""
+        table = np.column_stack([np.zeros(len(next(iter(values.values()), [0]))), *values.values()])
+        table[:, 0] = np.arange(len(table)) % self._replicates
+        salt = zlib.crc32(str(self._seed).encode())
+        return np.array([zlib.crc32(row.tobytes(), salt) for row in table], dtype=np.int64)
+
+    def _steady_quantities(
+        self, values: Values, status: Status, notes: dict[str, np.ndarray]
+    ) -> dict[Node, Estimate]:
+        if not self.equilibria or not self._kinds & {"R0", "endemic", "disease_free"}:
+            return {}
+        if not self.model.autonomous:
+            r0 = self.equilibria.threshold(values, status)
+            notes["R0"] = r0
+            return {R0: (r0, periodic.ACCURACY * r0)}
+        if "endemic" in self._kinds:
+            free, r0, stable, layers = self.equilibria.all(values, status)
+            endemic, seen = self.equilibria.endemic.choose(layers, free, stable)
+            notes |= seen
+        else:
+            free = endemic = self.equilibria.free(values, status)[0]
+            r0 = self.equilibria.generation(free, values, status)
+        notes["R0"] = r0
+        found = {R0: (r0, steady.ACCURACY * r0)}
+        for call, nodes in self._at_equilibrium.items():
+            value, bound = tabulate(
+                nodes, {**values, **(endemic if call.value == "endemic" else free)}, len(status)
+            ).T
+            found[call] = value, bound
+        return found
+
+    def _combine(
+        self, found: dict[Node, Estimate], values: Values, status: Status, notes: dict[str, np.ndarray]
+    ) -> Batch:
+        rows, copies = len(status), self._replicates
+        known = {name: column[:, None] for name, column in values.items()}
+        unresolved = {}
+        for call, name in self._calls.items():
+            value, error = (part.reshape(rows * copies, -1) for part in found[call])
+            error = np.where(error < np.inf, error, 0)
+            below = np.abs(value) <= error
+            if call.value in TRAJECTORY_CALLS and not self.model.noise:
+                unresolved[name] = (below & (error > 0))[:, -1]
+            known[name], known[f"{name} error"] = np.where(below, 0, value), error
+        outputs, errors = {}, {}
+        for name, nodes in self._formulas.items():
+            used = names_in(nodes[0])
+            width = self.model.timing.points if used & self._series else 1
+            value, error = (np.broadcast_to(part, (rows * copies, width)) for part in evaluate(nodes, known))
+            if nodes[0].args:  # a difference of equal things is zero, not their rounding errors
+                error = np.where(error < np.inf, error, 0)
+                value = np.where(np.abs(value) <= error, 0, value)
+            if copies > 1:
+                value, error = value.reshape(rows, copies, width), error[::copies]
+                if width == 1 and used & self._timed_names:
+                    notes[f"noise {name}"] = value[:, :, 0].var(axis=1, ddof=1)
+                value = np.where(np.ptp(value, axis=1) == 0, value[:, 0], value.mean(axis=1))
+            if flags := [unresolved[quantity] for quantity in used & unresolved.keys()]:
+                notes[f"unresolved {name}"] = np.any(flags, axis=0)
+            status.fail(~np.isfinite(value).all(axis=1), f"{name} is undefined")
+            outputs[name], errors[name] = (value, error) if width > 1 else (value[:, 0], error[:, 0])
+        for name, value in outputs.items():
+            outputs[name] = np.where(status.ok.reshape(-1, *[1] * (value.ndim - 1)), value, np.nan)
+            errors[name] = errors[name].astype(np.float32 if value.ndim > 1 else float)  # a series is large
+        return Batch(status.causes, outputs, errors, notes)
+
+    @cached_property
+    def _timed_names(self) -> set[str]:
+        return {name for call, name in self._calls.items() if call.value in TRAJECTORY_CALLS}
+
+
+def _state_errors(model: Model) -> dict[Node, Node]:
+    return {symbol(state): mul(number(steady.ACCURACY), build("abs", symbol(state))) for state in model.rates}
+
+
+_restoring = threading.Lock()
+
+
+def _restore(pickled: bytes) -> SymbolicEvaluator:
+    with _restoring:
+        return _compiled(pickled)
+
+
+@lru_cache(maxsize=4)
+def _compiled(pickled: bytes) -> SymbolicEvaluator:
+    """A worker compiles a model once, however many batches it is sent."""
+    return SymbolicEvaluator(*pickle.loads(pickled))

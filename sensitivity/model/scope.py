@@ -1,0 +1,220 @@
+"""The names of a model, and the expansion of an expression as typed into one of states and parameters.
+
+Expansion writes definitions out, gives each member of a group its own state, and unrolls sums.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError, listed, suggest
+from .expression import TIME, ZERO, Node, add, build, div, mul, number, symbol, walk
+from .names import canonical
+from .parser import MAX_DEPTH, REDUCTIONS, parse
+
+MAX_SIZE = 1_000_000
+MAX_WORK = 1_000_000
+
+Binding = Mapping[str, tuple[str, int]]  # index name -> its group, and the position of one member
+
+
+@dataclass(frozen=True)
+class Group:
+    members: tuple[float, ...] | tuple[str, ...]
+    weights: tuple[Node, ...]
+
+    def label(self, position: int) -> str:
+        member = self.members[position]
+        return member if isinstance(member, str) else f"{member:.12g}"
+
+
+@dataclass(frozen=True)
+class Declared:
+    """A state or a definition. Its body is one expression, or nested lists of them, a level an index."""
+
+    indices: tuple[str, ...]
+    groups: tuple[str, ...]
+    body: Any = None
+
+
+@dataclass
+class Scope:
+    names: dict[str, str] = field(default_factory=dict)  # canonical spelling -> as declared
+    parameters: list[str] = field(default_factory=list)
+    groups: dict[str, Group] = field(default_factory=dict)
+    states: dict[str, Declared] = field(default_factory=dict)
+    definitions: dict[str, Declared] = field(default_factory=dict)
+    _expanded: dict[tuple[Any, ...], Node] = field(default_factory=dict)
+    _loose: dict[Node, dict[str, str | None]] = field(default_factory=dict)
+
+    def parse(self, text: str) -> Node:
+        return parse(text, self.names)
+
+    def bindings(self, declared: Declared) -> Iterator[Binding]:
+        """One binding for each element of a state or definition."""
+        sizes = [range(len(self.groups[group].members)) for group in declared.groups]
+        for positions in itertools.product(*sizes):
+            yield dict(zip(declared.indices, zip(declared.groups, positions, strict=True), strict=True))
+
+    def element(self, name: str, binding: Binding) -> str:
+        """The name of one element of a state: u1[3]."""
+        labels = [self.groups[group].label(position) for group, position in binding.values()]
+        return f"{name}[{','.join(labels)}]" if labels else name
+
+    def elements(self, name: str) -> list[str]:
+        return [self.element(name, binding) for binding in self.bindings(self.states[name])]
+
+    def expand(self, body: Any, binding: Binding | None = None) -> Node:
+        """`body` in terms of states, parameters and time, with the indices as bound."""
+        binding = binding or {}
+        if isinstance(body, list):
+            for _, position in binding.values():
+                body = body[position]
+        node = self._expand(body, binding)
+        if node.size > MAX_SIZE or node.depth > MAX_DEPTH:
+            raise InputError(
+                f"grows past the limit of {MAX_SIZE:,} operations, or {MAX_DEPTH} levels, once its "
+                "definitions are written out.",
+                "Simplify the definitions that it uses.",
+            )
+        return node
+
+    def _expand(self, node: Node, binding: Binding) -> Node:
+        binding = {index: binding[index] for index in self._indices(node) if index in binding}
+        key = (node, *binding.items())
+        if key not in self._expanded:
+            if len(self._expanded) > MAX_WORK:
+                raise InputError(
+                    f"takes the model past the limit of {MAX_WORK:,} terms.", "Use fewer groups."
+                )
+            result = self._expanded[key] = self._rewrite(node, binding)
+            if result.op == "num" and not math.isfinite(result.value):
+                raise InputError(
+                    "holds a number that is too large or undefined.", "Check its powers and divisors."
+                )
+        return self._expanded[key]
+
+    def _rewrite(self, node: Node, binding: Binding) -> Node:
+        if node.op == "num" or node is TIME:
+            return node
+        if node.op in ("sym", "index"):
+            return self._reference(node, binding)
+        if node.op == "call" and node.value in REDUCTIONS:
+            return self._reduction(node, binding)
+        if node.op == "if" and (test := self._expand(node.args[0], binding)).op == "num":
+            return self._expand(node.args[2 if test is ZERO else 1], binding)  # the other may be out of range
+        args = [self._expand(arg, binding) for arg in node.args]
+        return Node("call", tuple(args), node.value) if node.op == "call" else build(node.op, *args)
+
+    def _reference(self, node: Node, binding: Binding) -> Node:
+        name = node.value
+        if name in binding and not node.args:
+            member = self.groups[binding[name][0]].members[binding[name][1]]
+            if isinstance(member, str):
+                raise InputError(
+                    f"uses {name} as a number, but its values are names.", "Use it as an index only."
+                )
+            return number(member)
+        if name in self.groups:
+            raise InputError(f"uses the index {name} outside its group.", "Put it inside sum() or mean().")
+        declared = self.states.get(name) or self.definitions.get(name)
+        if declared is None and name not in self.parameters:
+            raise self._unknown(name)
+        indices = declared.indices if declared else ()
+        if len(node.args) != len(indices):
+            proper = f"{name}[{', '.join(indices)}]" if indices else name
+            raise InputError(
+                f'gives "{name}" {len(node.args)} indices, not {len(indices)}.', f"Write {proper}."
+            )
+        if declared is None:
+            return node
+        inner = {
+            index: (group, self._position(arg, group, binding))
+            for index, group, arg in zip(indices, declared.groups, node.args, strict=True)
+        }
+        return symbol(self.element(name, inner)) if name in self.states else self.expand(declared.body, inner)
+
+    def _position(self, index: Node, group: str, binding: Binding) -> int:
+        members: tuple[Any, ...] = self.groups[group].members
+        if index.op == "sym" and binding.get(index.value, ("", 0))[0] == group:
+            return binding[index.value][1]
+        wanted = index.value if index.value in members else self._expand(index, binding).value
+        if wanted not in members:
+            labels = listed(map(self.groups[group].label, range(len(members))))
+            raise InputError(
+                f"has an index that is not a value of the group {group}.", f"Its values: {labels}."
+            )
+        return members.index(wanted)
+
+    def _indices(self, node: Node) -> dict[str, str | None]:
+        """The names under `node` that can only be indices, each with its group where that shows."""
+        if node not in self._loose:
+            found: dict[str, str | None] = {}
+            if node.op == "sym" and node.value in self.groups:
+                found[node.value] = node.value
+            elif node.op == "sym" and node is not TIME and canonical(node.value) not in self.names:
+                found[node.value] = None
+            for arg in node.args:
+                found |= {name: found.get(name) or group for name, group in self._indices(arg).items()}
+            if node.op == "index" and (
+                declared := self.states.get(node.value) or self.definitions.get(node.value)
+            ):
+                for arg, group in zip(node.args, declared.groups, strict=False):
+                    if arg.op == "sym" and arg.value in self.groups[group].members:
+                        found.pop(arg.value, None)
+                    elif arg.op == "sym" and arg.value in found:
+                        found[arg.value] = found[arg.value] or group
+            if (
+                node.op == "call"
+                and node.value in REDUCTIONS
+                and len(found) == 1
+                and found.keys() <= self.groups.keys()
+            ):
+                found = {}  # the sum consumes it, so one expansion serves every equation
+            self._loose[node] = found
+        return self._loose[node]
+
+    def _reduction(self, node: Node, binding: Binding) -> Node:
+        used = {name: group for name, group in self._indices(node.args[0]).items() if group}
+        direct = {
+            part.value for part in walk(node.args[:1], lambda part: part.op == "call") if part.op == "sym"
+        }
+        fresh = [name for name in used if name not in binding and (name in direct or name in self.groups)]
+        over = fresh or [name for name in used if name in self.groups]
+        if len(node.args) == 2:
+            over = [node.args[1].value]
+            used |= {name: name for name in over if name in self.groups}
+        if not over or not used.keys() >= set(over):
+            self._expand(node.args[0], binding)  # a misspelt name is the likelier cause
+            raise InputError(f"has a {node.value}() with no index to run over.", "Write it like sum(I[k]).")
+        if math.prod(len(self.groups[used[name]].members) for name in over) > MAX_WORK / 10:
+            raise InputError(
+                f"has a sum of more than {MAX_WORK // 10:,} terms, the limit.", "Use fewer groups."
+            )
+        terms, weights = [], []
+        for member in self.bindings(Declared(tuple(over), tuple(used[name] for name in over))):
+            terms.append(self._expand(node.args[0], {**binding, **member}))
+            weights.append(
+                mul(*(self.groups[group].weights[position] for group, position in member.values()))
+            )
+        if node.value == "sum":
+            return build("total", add(*terms))
+        return div(build("total", add(*map(mul, weights, terms))), add(*weights))
+
+    def _unknown(self, name: str) -> InputError:
+        remedy = suggest(canonical(name), self.names.values(), "Declare it under [parameters].")
+        if name == "e":
+            remedy = "Write exp(x) for e^x, or declare e under [parameters]."
+        elif factors := self._factors(canonical(name)[:24]):
+            remedy = f'Did you mean "{"*".join(factors)}"?'
+        return InputError(f'uses "{name}", which is not a state, parameter or definition.', remedy)
+
+    def _factors(self, word: str) -> list[str]:
+        """Declared names that, run together, spell `word`."""
+        spelt: dict[int, list[str]] = {0: []}
+        for end, start in ((end, start) for end in range(1, len(word) + 1) for start in range(end)):
+            if start in spelt and word[start:end] in self.names:
+                spelt.setdefault(end, [*spelt[start], self.names[word[start:end]]])
+        return spelt.get(len(word), [])

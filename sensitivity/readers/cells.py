@@ -1,0 +1,255 @@
+"""A CSV, TSV, whitespace or xlsx file as rows of cells, and those cells as numbers."""
+
+import csv
+import io
+import re
+import warnings as python_warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from ..errors import InputError
+from ..model.names import plain
+from ..model.parser import constant
+from ..results.csv_format import unescape
+from .text import decode, read_bytes
+
+MAX_MEGABYTES = 512
+_MAX_SHEET_MEGABYTES = 200  # unpacked
+_MAX_COLUMNS = 20_000
+
+_PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_GROUPED = {
+    point: re.compile(
+        rf"[-+]?[1-9][0-9]{{0,2}}([ '’{re.escape(other)}][0-9]{{3}})+({re.escape(point)}[0-9]*)?"
+    )
+    for point, other in (".,", ",.")
+}
+_WORD = re.compile(r'"([^"]*)"|([^\s"]+)')
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: list[str]
+
+
+@dataclass
+class Sheet:
+    path: Path
+    rows: list[Row]
+    delimiter: str = ","
+    warnings: list[str] = field(default_factory=list)
+
+    def error(self, row: Row | None, cause: str, remedy: str) -> InputError:
+        return InputError(cause, remedy, self.path, row.line if row else None)
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks of the numbers that can be read in one way only."""
+        marks = set()
+        for row in self.rows[:5000]:
+            for cell in row.cells:
+                for number in (
+                    re.findall(r"[0-9][0-9.,]*[0-9]", cell)
+                    if re.fullmatch(r"[-−–+0-9.,eE%/ ]+", cell)
+                    else ()
+                ):
+                    last = re.sub(r"[0-9]", "", number)[-1:]
+                    if (
+                        last
+                        and number.count(last) == 1
+                        and not re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", number)
+                    ):
+                        marks.add(last)
+        return marks
+
+    @property
+    def has_plain_numbers(self) -> bool:
+        """Whether a point can only be a decimal point."""
+        return "," not in self._marks and (self.delimiter != ";" or "." in self._marks)
+
+    def number(self, cell: str) -> float:
+        """Raises InputError, without a place, if the cell is not a number or could be two different ones."""
+        if "." not in cell and cell.isascii() and cell.isdigit():
+            return float(cell)
+        text = plain(cell).strip()
+        if re.fullmatch(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}([ T][0-9:]+)?", text) and not _GROUPED[
+            ","
+        ].fullmatch(text):
+            raise InputError(
+                f'is "{cell}", which looks like a date.',
+                "A spreadsheet may have turned a fraction into it; retype it.",
+            )
+        if "," in text or not self.has_plain_numbers or re.search(r"[0-9][ '’][0-9]", text):
+            text = self._with_point(cell, text)
+        text = re.sub(
+            r"(?<=[0-9])\s*[xX]\s*(?=10\^)", "*", re.sub(r"(?<=[0-9])[dD](?=[-+]?[0-9])", "e", text)
+        )
+        if _PLAIN.fullmatch(text):
+            return float(text)
+        if re.search(r"[0-9)]\s*[-+]", text):  # a range, or 10-3 from a PDF; either way, not a subtraction
+            raise InputError(f'is "{cell}", which is not one number.', "Write a power of ten like 2.5e-3.")
+        try:
+            return constant(re.sub(r"\s*%$", "/100", text))
+        except InputError:
+            raise InputError(
+                f'is "{cell[:60]}", which is not a number.', "Give a number like 0.25, 2.5e-3 or 1/14."
+            ) from None
+
+    def _with_point(self, cell: str, text: str) -> str:
+        doubtful = re.fullmatch(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}", text)
+        if doubtful and len(self._marks) != 1:
+            raise InputError(
+                f'is "{cell}", in which the mark could be a decimal or a thousands separator.',
+                "Write it without a thousands separator, or with a fourth decimal.",
+            )
+        for point in self._marks if doubtful else ".,":
+            if _GROUPED[point].fullmatch(text):
+                return re.sub(rf"[^-0-9{point}]", "", text).replace(",", ".")
+        return text if "." in text else text.replace(",", ".")
+
+    def is_number(self, cell: str) -> bool:
+        """Whether it is meant as one, even if `number` would refuse it as ambiguous."""
+        return bool(re.fullmatch(r"[-+(]?[.,]?[0-9][-+0-9.,eEdDxX*^/%()'’ :]*", plain(cell).strip()))
+
+
+def read_sheet(path: Path, megabytes: int = MAX_MEGABYTES) -> Sheet:
+    """Without comments, empty rows, or columns that are empty throughout."""
+    data = read_bytes(path, megabytes)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("is in Excel's old format.", "Save it as .xlsx or CSV.", path)
+    sheet = Sheet(path, [])
+    rows = (
+        _workbook_rows(data, sheet)
+        if data.startswith(b"PK\x03\x04")
+        else _text_rows(decode(data, path, sheet.warnings), sheet)
+    )
+    try:
+        for line, cells in rows:
+            if len(cells) > _MAX_COLUMNS:
+                raise InputError(
+                    f"has over {_MAX_COLUMNS:,} columns, the limit.", "Check its line breaks.", path, line
+                )
+            cells = [unescape(cell.strip()) if "'" in cell else cell.strip() for cell in cells]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells and not (cells[0].startswith("#") and _is_comment(cells, sheet)):
+                sheet.rows.append(Row(line, cells))
+    except csv.Error as error:
+        raise InputError(f"is not a table: {error}.", "Check its quotes.", path) from None
+    if not sheet.rows:
+        raise InputError("is empty.", "Give a table with a row for each entry.", path)
+    margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in sheet.rows)
+    for row in sheet.rows if margin else ():
+        del row.cells[:margin]
+    return sheet
+
+
+def _is_comment(cells: list[str], sheet: Sheet) -> bool:
+    """A column may be headed #, and a spreadsheet's errors start with one."""
+    return not (
+        re.fullmatch(r"#(N/A|[A-Z/0]+[!?])", cells[0])
+        or (cells[0] == "#" and len(cells) > 2 and not sheet.rows)
+    )
+
+
+def _text_rows(text: str, sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
+    declared = re.match(r'"?sep=(.)"?\n', text)
+    lines = text.split("\n")
+    if declared:
+        lines[0] = ""
+    sheet.delimiter = declared[1] if declared else _delimiter(lines)
+    if sheet.delimiter == " ":
+        for number, line in enumerate(lines, 1):
+            words = _WORD.findall(_uncommented(line))
+            yield number, [quoted or bare.strip(",") for quoted, bare in words if bare != ","]
+        return
+    source = (("" if line.lstrip().startswith("# ") else line) + "\n" for line in lines)
+    reader = csv.reader(
+        source, delimiter=sheet.delimiter, skipinitialspace=sheet.delimiter != "\t", strict=False
+    )
+    start = 1
+    for cells in reader:
+        if any(
+            cell.count("\n") > 1 and cell.count(sheet.delimiter) > 1
+            for cell in cells
+            if reader.line_num > start
+        ):
+            raise InputError("has a quote that is never closed.", "Close or remove it.", sheet.path, start)
+        if cells and "#" in cells[-1]:
+            cells[-1] = re.sub(r"(?<=[0-9])\s+#.*", "", cells[-1])
+        yield start, cells
+        start = reader.line_num + 1
+
+
+def _uncommented(line: str) -> str:
+    return re.sub(r"(^|\s)#.*", "", line)
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The one that splits most lines into the same number of cells. A comma may be a decimal mark, so it is last."""
+    sample = [
+        re.sub(r'"[^"]*"', "x", _uncommented(line)) for line in lines[:300] if _uncommented(line).strip()
+    ]
+    agreement = {}
+    for delimiter in ("\t", ";", "|", ","):
+        counts = Counter(line.count(delimiter) for line in sample if delimiter in line)
+        agreement[delimiter] = sum(counts.values()) if delimiter != "," else max(counts.values(), default=0)
+    spaced = sum(
+        bool(re.search(r"^\s*[^\s,;|]+ +[-−+.]?[0-9][^\s;|]*( +[-−+.]?[0-9]|\s*$)", line))
+        and not re.search(r"[^\W\d],|,[^\W\d]|,.*,.*,.*,", line)
+        for line in sample
+    )
+    for delimiter in ("\t", ";", "|"):
+        if agreement[delimiter] > len(sample) / 2 or agreement[delimiter] > max(1, agreement[","]):
+            return delimiter
+    commas = sum("," in line for line in sample)
+    return "," if commas > spaced and 2 * commas > len(sample) - 3 else " "
+
+
+def _workbook_rows(data: bytes, sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
+    import openpyxl
+
+    try:
+        if (
+            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
+            > _MAX_SHEET_MEGABYTES * 2**20
+        ):
+            raise InputError(
+                f"unpacks to over {_MAX_SHEET_MEGABYTES} MiB, the limit.", "Save it as CSV.", sheet.path
+            )
+        with python_warnings.catch_warnings(action="ignore"):  # about styles
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            pages = [page for page in book.worksheets if page.sheet_state == "visible"]
+            for page in pages:
+                page.reset_dimensions()  # what a file claims of its size is often wrong
+                rows = [
+                    (n, row)
+                    for n, row in enumerate(page.iter_rows(values_only=True), 1)
+                    if any(c is not None for c in row)
+                ]
+                if rows:
+                    break
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
+        raise InputError(
+            f"is not a readable xlsx workbook ({type(error).__name__}).",
+            "Save it again, as .xlsx or CSV.",
+            sheet.path,
+        ) from None
+    if len(pages) > 1:
+        sheet.warnings.append(f'{sheet.path} has {len(pages)} sheets; only "{page.title}" was read.')
+    for line, row in rows if pages else ():
+        # In exponent form, a number cannot be mistaken for one with a thousands separator.
+        yield (
+            line,
+            [
+                "" if c is None else f"{c!r}e0" if isinstance(c, float) and "e" not in repr(c) else str(c)
+                for c in row
+            ],
+        )

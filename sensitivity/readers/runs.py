@@ -1,0 +1,128 @@
+"""A table of runs made elsewhere: a column for each input and output, and a row for each run."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError, listed, suggest
+from ..model.names import canonical, plain
+from .cells import Row, read_sheet
+
+_MISSING = re.compile(r"|-|\.|na|n/a|[-+]?nan|null|none|[-+]?inf(inity)?|#.*[!?]|#n/a", re.IGNORECASE)
+
+
+class Runs:
+    def __init__(self, path: Path) -> None:
+        self._sheet = sheet = read_sheet(path)
+        self.path, self.warnings = path, sheet.warnings
+        rows = sheet.rows
+        width = Counter(len(row.cells) for row in rows[-200:]).most_common(1)[0][0]
+        numeric = [sum(map(sheet.is_number, row.cells)) for row in rows[:50]]
+        first = next((i for i, count in enumerate(numeric) if count >= max(2, max(numeric) / 2)), 0)
+        above = [row for row in rows[:first] if len(row.cells) >= width - 1 and sum(map(bool, row.cells)) > 1]
+        if not above:
+            raise sheet.error(
+                rows[0],
+                "has no row of headings above rows of numbers.",
+                "Give each column a name, and each run a row.",
+            )
+        # Under the names there may be a row of units, and runs that failed.
+        above = [
+            row
+            for row in above
+            if not all(re.fullmatch(r"\[.*\]|\(.*\)", c) or _MISSING.fullmatch(c) for c in row.cells[1:])
+        ] or above
+        header = max(reversed(above), key=lambda row: len(set(row.cells) - {""}))
+        self._rows = [row for row in rows[rows.index(header) + 1 :] if row.cells != header.cells]
+        while self._rows and (_is_remark(self._rows[-1], width) or _is_units(self._rows[0])):
+            row = self._rows.pop(0 if _is_units(self._rows[0]) else -1)
+            self.warnings.append(
+                f'{path}:{row.line}: "{" ".join(row.cells)[:60].strip()}" is not a run, and was passed over.'
+            )
+        # R leaves out the heading above its row names.
+        labels = [row.cells[0] for row in self._rows]
+        counted = labels == [str(i + 1) for i in range(len(labels))] or not any(
+            map(sheet.is_number, labels[:20])
+        )
+        shifted = width == len(header.cells) + 1 and counted
+        self.names = [name or f"column {i}" for i, name in enumerate([""] * shifted + header.cells, 1)]
+        for row in self._rows:
+            if len(row.cells) > len(self.names):
+                raise sheet.error(
+                    row,
+                    f"has {len(row.cells)} cells under {len(self.names)} headings.",
+                    "If its decimals have commas, use points, or separate the cells with semicolons.",
+                )
+        self._header = header
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def find(self, name: str) -> str:
+        """The heading that a name means."""
+        found = [own for own in self.names if own == name] or [
+            own for own in self.names if canonical(own) == canonical(name)
+        ]
+        if len(found) > 1:
+            raise self._sheet.error(
+                self._header, f'has {len(found)} columns named "{name}".', "Rename or remove all but one."
+            )
+        if not found:
+            raise self._sheet.error(
+                self._header,
+                f'has no column "{name}".',
+                suggest(name, self.names, f"Its columns are {listed(self.names, 20)}."),
+            )
+        return found[0]
+
+    def cells(self, name: str) -> list[str]:
+        position = self.names.index(self.find(name))
+        return [row.cells[position] if position < len(row.cells) else "" for row in self._rows]
+
+    def is_text(self, name: str) -> bool:
+        cells = [cell for cell in self.cells(name)[:1000] if not _MISSING.fullmatch(cell)]
+        return not any(
+            self._sheet.is_number(cell) and not re.search(r"[0-9]:[0-9]|[0-9]-[0-9]+-", cell)
+            for cell in cells
+        )
+
+    def column(self, name: str) -> np.ndarray:
+        """NaN where a cell is empty or marks a failure."""
+        cells = self.cells(name)
+        if self._sheet.has_plain_numbers:
+            try:
+                values = np.array(cells, dtype=float)
+            except ValueError:
+                pass
+            else:
+                return np.where(np.isfinite(values), values, np.nan)
+        return np.array([self._number(cell, row, name) for cell, row in zip(cells, self._rows, strict=True)])
+
+    def _number(self, cell: str, row: Row, name: str) -> float:
+        if _MISSING.fullmatch(plain(cell)):
+            return np.nan
+        if cell.casefold() in ("true", "false"):
+            return float(cell.casefold() == "true")
+        try:
+            value = self._sheet.number(cell)
+        except InputError as error:
+            raise self._sheet.error(
+                row, f"{name} {error.cause}", f"{error.remedy} Leave a failed run's cell empty."
+            ) from None
+        return value if np.isfinite(value) else np.nan
+
+
+def _is_units(row: Row) -> bool:
+    return any(re.fullmatch(r"\[.*\]|\(\D.*\)", cell) for cell in row.cells) and not any(
+        cell[:1].isdigit() for cell in row.cells
+    )
+
+
+def _is_remark(row: Row, width: int) -> bool:
+    """A footnote, or a row of totals."""
+    summary = re.fullmatch(
+        r"(grand )?(totals?|sum|mean|average|median|min|max|sd|std)\W?", row.cells[0], re.IGNORECASE
+    )
+    return bool(summary) or (len(row.cells) == 1 < width and " " in row.cells[0])

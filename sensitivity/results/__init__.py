@@ -1,0 +1,1 @@
+"""Labelled tables, saved and loaded with their provenance."""

@@ -1,0 +1,54 @@
+"""Refusing, before it starts, a run that cannot fit in memory."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from ...design import salib
+from ..reading.spec import Spec
+
+_GIB = 2**30
+_AT_REST = 0.4 * _GIB
+
+
+def available_bytes() -> float:
+    """The least of the machine's memory, the container's and the process's limit."""
+    limits = [float("inf")]
+    with suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
+    with suppress(ImportError):
+        import resource
+
+        limits += [limit for limit in resource.getrlimit(resource.RLIMIT_AS)[:1] if limit > 0]
+    return min(limits)
+
+
+def require_room(spec: Spec, scalars: int, series_points: int) -> None:
+    """The bytes a row are rounded up from what `make bench` measures."""
+    plan, inputs = spec.sampling, len(spec.space.names)
+    base, methods = salib.sobol_base(plan.sobol_samples), set(plan.methods)
+    evaluated = 16 * inputs + 60 * scalars + 26 * series_points + 100
+    runs = {
+        "sobol": base * (inputs + 2),
+        "sobol_groups": base * (inputs + 2),
+        "sobol2": base * (2 * inputs + 2),
+        "efast": salib.FAST_CURVES * inputs * salib.efast_points(base, inputs),
+        "morris": salib.morris_paths(base) * (inputs + 1),
+    }
+    sample_key, samples = ("samples", plan.samples) if plan.samples else ("max_samples", plan.max_samples)
+    needs = {
+        sample_key: samples * (evaluated + 60 * inputs),
+        "sobol_samples": max((rows for method, rows in runs.items() if method in methods), default=0)
+        * evaluated,
+    }
+    total, room = _AT_REST + sum(needs.values()), available_bytes()
+    if total > room:
+        key = max(needs, key=needs.__getitem__)
+        raise spec.settings.error(
+            key,
+            f"would need about {total / _GIB:,.1f} GiB of memory, and there are {room / _GIB:,.1f} GiB.",
+            "Lower it, or ask for fewer outputs or time.points.",
+        )

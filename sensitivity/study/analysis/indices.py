@@ -1,0 +1,234 @@
+"""The methods that need a design of their own (Sobol, eFAST, Morris), and PAWN, which needs none."""
+
+from collections import Counter
+from collections.abc import Callable
+from itertools import combinations
+
+import numpy as np
+
+from ...design import salib
+from ...design.hypercube import meets_all
+from ...design.space import Design, generator
+from ...errors import listed
+from ...estimate.screening import morris_effects, pawn_indices
+from ...estimate.sobol import Columns, efast_indices, second_order_indices, sobol_indices
+from ...evaluate.runner import Runner
+from ..reading.spec import Spec
+from .findings import Findings, Sample, share
+from .ranking import convergence_columns
+from .sampling import output_constraints, without_noise
+
+_INSTEAD = "Use --methods prcc,pawn, which work on any sample."
+_PAWN_ROWS = 50_000
+
+
+def own_designs(spec: Spec, runner: Runner, times: np.ndarray | None, findings: Findings) -> None:
+    space, plan, methods = spec.space, spec.sampling, spec.sampling.methods
+    base = salib.sobol_base(plan.sobol_samples)
+
+    def evaluated(what: str, make: Callable[[], Design]) -> tuple[Design, Sample] | None:
+        absent = f"there are no {what}, which need"
+        if space.correlations or spec.fractions:
+            cause = (
+                "Some parameters are correlated"
+                if space.correlations
+                else "Some parameters are fractions that sum to one"
+            )
+            findings.warn(
+                "method left out",
+                len(space.correlations or spec.fractions),
+                cause,
+                f"{absent} independent inputs",
+                _INSTEAD,
+            )
+            return None
+        design = make()
+        rows, met = len(design.rows), spec.met(design.rows)
+        if meets_all(met, rows).all() and spec.output_constraints and findings.facts.get("rejected_share"):
+            findings.warn(
+                "method left out",
+                findings.facts["samples"],
+                f"A constraint on the outputs rejects {100 * findings.facts['rejected_share']:.1f} % of rows",
+                f"{absent} independent inputs",
+                _INSTEAD,
+            )
+            return None
+        if meets_all(met, rows).all():
+            batch = runner(design.rows, what)
+            met = output_constraints(spec, design.rows, batch)
+        if rejected := int((~meets_all(met, rows)).sum()):
+            broken = listed(f'"{text}"' for text, column in met.items() if not column.all())
+            findings.warn(
+                "method left out",
+                rejected,
+                f"{broken} rejects {share(rejected, rows, 'rows of the design')}",
+                f"{absent} independent inputs",
+                f"Choose ranges that always meet it. Or: {_INSTEAD}",
+            )
+        elif failed := int((~batch.ok).sum()):
+            cause = Counter(batch.status[~batch.ok]).most_common(1)[0][0]
+            findings.warn(
+                "method left out",
+                failed,
+                f"{share(failed, rows, 'runs of the design')} failed ({cause})",
+                f"{absent} every run",
+                f"Narrow the ranges. Or: {_INSTEAD}",
+            )
+        else:
+            without_noise(batch)
+            findings.facts.setdefault("runs", {})[what] = rows
+            return design, Sample(space.names, design.rows, batch, times)
+        return None
+
+    if {"sobol", "sobol2", "sobol_groups"} & set(methods):
+        findings.facts["sobol_samples"] = base
+        if base != plan.sobol_samples:
+            findings.warn(
+                "design",
+                base,
+                f"The Sobol design's base size must be a power of two, and at least {salib.LEAST_BASE}",
+                f"{plan.sobol_samples:,} was rounded up to {base:,}",
+                f"Set sampling.sobol_samples = {base} to say so.",
+            )
+    if {"sobol", "sobol2"} & set(methods) and (
+        found := evaluated(
+            "Sobol indices", lambda: salib.sobol_design(space, base, plan.seed, pairs="sobol2" in methods)
+        )
+    ):
+        sobol_tables(*found, findings)
+    if "sobol_groups" in methods and len({space.groups.get(name, name) for name in space.names}) in (
+        1,
+        len(space.names),
+    ):
+        findings.warn(
+            "method left out",
+            len(space.groups),
+            "The parameters do not form two or more groups",
+            "there are no Sobol indices of groups",
+            'Give related parameters the same group = "name".',
+        )
+    elif "sobol_groups" in methods and (
+        found := evaluated(
+            "Sobol indices of groups", lambda: salib.sobol_design(space, base, plan.seed, grouped=True)
+        )
+    ):
+        _table("sobol_groups", *found, sobol_indices, findings)
+    if "efast" in methods and (
+        found := evaluated("eFAST indices", lambda: salib.efast_design(space, base, plan.seed))
+    ):
+        _table("efast", *found, efast_indices, findings)
+    if "morris" in methods and (
+        found := evaluated("Morris effects", lambda: salib.morris_design(space, base, plan.seed))
+    ):
+        _table(
+            "morris",
+            *found,
+            lambda design, y: morris_effects(design, y, generator(plan.seed, "morris intervals")),
+            findings,
+        )
+
+
+def _marked(columns: Columns) -> Columns:
+    """An index whose interval reaches zero, as a negative one's must be read to, is within noise."""
+    return columns | {
+        f"{key}_within_noise": columns[f"{key}_low"] <= 0 for key in ("S1", "ST", "S2") if key in columns
+    }
+
+
+def _table(
+    table: str,
+    design: Design,
+    sample: Sample,
+    estimator: Callable[[Design, np.ndarray], Columns],
+    findings: Findings,
+) -> None:
+    for name, y in sample.scalars().items():
+        columns = estimator(design, y)
+        findings.add(table, {"output": name, "parameter": design.factors, **_marked(columns)})
+        if np.isnan(next(iter(columns.values()))).any():
+            findings.warn(
+                "constant",
+                len(y),
+                f"{name} does not vary over the design, or part of it, behind {table}.csv",
+                "its indices there are undefined",
+                "Choose another output, or ranges over which it changes.",
+                name,
+            )
+
+
+def sobol_tables(design: Design, sample: Sample, findings: Findings) -> None:
+    _table("sobol", design, sample, sobol_indices, findings)
+    names, replicates = list(design.factors), design.replicates
+    block = len(names) * (2 if design.kind == "sobol pairs" else 1) + 2
+    base = len(design.rows) // block
+    for name, y in sample.scalars().items():
+        if design.kind == "sobol pairs" and len(names) > 1:
+            first, second = zip(*combinations(names, 2), strict=True)
+            findings.add(
+                "sobol2",
+                {
+                    "output": name,
+                    "parameter": first,
+                    "other": second,
+                    **_marked(second_order_indices(design, y)),
+                },
+            )
+        # The first half of a scramble is itself a balanced design.
+        for size in (
+            base >> halvings for halvings in range(5, -1, -1) if base >> halvings >= salib.LEAST_BASE
+        ):
+            part = y.reshape(replicates, -1)[:, : size // replicates * block].ravel()
+            found = sobol_indices(
+                Design(design.kind, design.rows[: len(part)], design.factors, replicates), part
+            )
+            findings.add(
+                "convergence",
+                convergence_columns(name, names, "ST", size, found["ST"], found["ST_low"], found["ST_high"]),
+            )
+        if (
+            width := np.nan_to_num(
+                np.r_[found["ST_high"] - found["ST_low"], found["S1_high"] - found["S1_low"]]
+            ).max()
+        ) > 0.2:
+            findings.warn(
+                "sample size",
+                base,
+                f"With a base size of {base:,} the widest Sobol interval of {name} spans {width:.2f}",
+                "its indices are rough",
+                "Raise sampling.sobol_samples; a skewed output needs many more.",
+                name,
+            )
+    for name, y in sample.series().items():
+        by_time, times = (
+            [sobol_indices(design, np.ascontiguousarray(column)) for column in y.T],
+            sample.times_of(y),
+        )
+        columns = {key: np.concatenate([part[key] for part in by_time]) for key in by_time[0]}
+        findings.add(
+            "sobol_over_time",
+            {"output": name, "parameter": names * len(times), **columns, "time": times.repeat(len(names))},
+        )
+
+
+def pawn_table(sample: Sample, seed: int, findings: Findings) -> None:
+    sample = sample.successes()
+    rows = min(len(sample.x), _PAWN_ROWS)
+    if rows < 50:
+        findings.warn(
+            "method left out",
+            rows,
+            f"There are only {rows} samples to slice",
+            "there are no PAWN indices",
+            "Use at least 50, and preferably 1,000.",
+        )
+        return
+    for name, y in sample.scalars().items():
+        findings.add(
+            "pawn",
+            {
+                "output": name,
+                "parameter": sample.names,
+                **pawn_indices(sample.x[:rows], y[:rows], generator(seed, "pawn")),
+                "n": rows,
+            },
+        )

@@ -1,0 +1,169 @@
+"""A whole run, from a checked study to its tables."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...evaluate.runner import Runner, workers
+from ...model.expression import R0, names_in
+from ..reading.quantities import is_series, require_column_name
+from ..reading.spec import Spec
+from . import claims, curves, indices, local, ranking, robustness, sampling, uncertainty
+from .capacity import require_room
+from .description import overwritten_parameters, study_record
+from .findings import Findings
+
+_MISTAKES = (
+    "at() asks",
+    "time.end is",
+    "a pulse comes",
+    "the interval between",
+    "the given disease_free",
+    "the pulses do not",
+)
+
+
+def analyse(
+    spec: Spec, jobs: int | None, scheduler: str | None, batches: Path | None
+) -> tuple[Findings, dict[str, Any]]:
+    """What was found, and the record of the study. `batches` is where finished work is kept meanwhile."""
+    findings, methods, varied = (
+        Findings(spec.warnings + overwritten_parameters(spec)),
+        spec.sampling.methods,
+        spec.space.names,
+    )
+    sampling.require_enough(spec)
+    with workers(jobs, scheduler, batches) as options:
+        runner = Runner(spec.evaluator, spec.values, **options)
+        baseline = _baseline(spec, findings)
+        times = curves.series_times(spec) if spec.is_symbolic else getattr(spec.evaluator, "times", None)
+        questions, figures = claims.prepare(spec), curves.prepare(spec)
+        require_room(
+            spec,
+            sum(y.ndim == 0 for y in baseline.values()),
+            sum(y.size for y in baseline.values() if y.ndim),
+        )
+        thresholds = [
+            name
+            for name in baseline
+            if spec.outputs.get(name) is R0 or (not spec.is_symbolic and name == "R0")
+        ]
+        findings.facts |= {
+            "methods": list(methods),
+            "replicates": spec.sampling.replicates if spec.model.noise else None,
+        }
+        if varied:
+            sample = sampling.main_sample(spec, runner, times, findings)
+            uncertainty.summarise(sample, baseline, thresholds, findings)
+            if "prcc" in methods:
+                independent = not (
+                    spec.space.correlations or spec.fractions or findings.facts["rejected_share"]
+                )
+                ranking.rank(sample, spec.sampling.seed, findings, independent=independent)
+                robustness.across_spreads(spec, runner, sample, findings)
+            robustness.check_constraints(spec, runner, sample, findings)
+            if "pawn" in methods:
+                indices.pawn_table(sample, spec.sampling.seed, findings)
+            del sample
+            indices.own_designs(spec, runner, times, findings)
+            if "tornado" in methods:
+                local.tornado(spec, runner, findings)
+        else:
+            _baseline_only(baseline, findings)
+        if "elasticities" in methods:
+            local.elasticities(spec, findings)
+        claims.audit(spec, questions, findings)
+        claims.cross_check(spec, questions, findings)
+        curves.compute(figures, runner, findings)
+        record = study_record(spec)
+        if runner.checkpoints and runner.checkpoints.reused:
+            print(f"Resumed: {runner.checkpoints.reused:,} rows were already finished.", file=sys.stderr)
+    record["outputs"] = record["outputs"] or [
+        {"name": name, "expression": "", "label": "", "unit": ""} for name in baseline
+    ]
+    trajectories = getattr(spec.evaluator, "trajectories", None)
+    findings.facts["atol"] = trajectories.atol if trajectories else None
+    return findings, record
+
+
+def _baseline(spec: Spec, findings: Findings) -> dict[str, np.ndarray]:
+    batch = spec.evaluator(spec.values(spec.baseline_row), 1)
+    sampling.output_constraints(spec, spec.baseline_row, batch)
+    cause = batch.status[0]
+    if cause.startswith(_MISTAKES):
+        raise InputError(
+            f"At the baseline, {cause}.", "Correct that entry of the study.", spec.root.source.path
+        )
+    if cause != "ok":
+        findings.warn(
+            "failed runs",
+            1,
+            f"The model fails at the baseline ({cause})",
+            "there are no baseline values",
+            "Check the parameters' values.",
+        )
+    if not spec.is_symbolic:
+        columns = {"status", *spec.baseline}
+        for name in batch.outputs:
+            require_column_name(spec.root.table("outputs"), name, columns)
+    elif any(map(is_series, spec.outputs.values())):
+        curves.require_one_end(spec)
+    if spec.is_symbolic and (idle := _idle(spec)):
+        findings.warn(
+            "unused",
+            len(idle),
+            f"Nothing in the study uses {', '.join(idle)}",
+            "any sensitivity to that is chance",
+            "Check the spelling in the equations, or remove it.",
+        )
+    return {name: y[0] for name, y in batch.outputs.items()}
+
+
+def _idle(spec: Spec) -> list[str]:
+    model = spec.model
+    nodes = [
+        *model.rates.values(),
+        *model.initial.values(),
+        *model.noise.values(),
+        *spec.outputs.values(),
+        *spec.constraints.values(),
+    ]
+    nodes += [
+        node for pulse in model.pulses for node in (pulse.first, pulse.every, *pulse.changes.values()) if node
+    ]
+    nodes += [node for node in (model.timing.end, model.timing.period) if node] + list(
+        model.infection.given.values() if model.infection else ()
+    )
+    used = names_in(*nodes)
+    return [name for name in spec.space.names if name not in used and name != "dummy"]
+
+
+def _baseline_only(baseline: dict[str, np.ndarray], findings: Findings) -> None:
+    findings.warn(
+        "nothing varied",
+        0,
+        "No parameter is varied",
+        "there are only baseline values and elasticities",
+        "Add spread = 0.25 under [sampling], or give parameters a range.",
+    )
+    for name, y in baseline.items():
+        if not y.ndim:
+            findings.add(
+                "uncertainty",
+                {"output": name, "baseline": float(y)}
+                | dict.fromkeys(("mean", "sd", "q2.5", "median", "q97.5"), np.nan),
+            )
+
+
+def check_claims(spec: Spec) -> tuple[Findings, dict[str, Any]]:
+    if not spec.claims:
+        raise spec.root.error(
+            None, "has no claims to check.", 'Add one: [[claims]] with of = "R0" and published = 1.94.'
+        )
+    findings = Findings(list(spec.inherited_warnings))
+    with workers(1, None, None):
+        claims.audit(spec, claims.prepare(spec), findings)
+        return findings, study_record(spec) | {"figures": [], "rerunnable": False}

@@ -1,0 +1,112 @@
+"""Whether a ranking is an artefact of the ranges, or of the constraints."""
+
+import copy
+import dataclasses
+
+import numpy as np
+
+from ...design.hypercube import Impossible, meets_all
+from ...design.space import Space, generator
+from ...errors import listed
+from ...estimate.diagnostics import importance_order
+from ...estimate.prcc import Collinear, RankedInputs, least_rows
+from ...estimate.ranks import rank_correlations
+from ...evaluate.runner import Runner
+from ..reading.parameters import spread_around
+from ..reading.spec import Spec
+from .findings import Findings, Sample
+from .ranking import prcc_columns
+from .sampling import Drawing, without_noise
+
+SPREADS = (0.1, 0.25, 0.5)
+_ROWS = 2000
+_PROBES = 100
+
+
+def across_spreads(spec: Spec, runner: Runner, sample: Sample, findings: Findings) -> None:
+    """PRCC again with every parameter uniform around its baseline. One that cannot be spread keeps its own."""
+    names, own = sample.names, spec.space.distributions
+    for spread in SPREADS if sample.scalars() else ():
+        trial = copy.copy(spec)
+        spreads = {
+            n: spread_around(spec.baseline[n], spread)
+            for n in names
+            if own[n].kind not in ("integer", "beta")
+        }
+        trial.space = Space({name: spreads.get(name) or own[name] for name in names}, spec.space.correlations)
+        trial.sampling = dataclasses.replace(spec.sampling, space_filling=False)
+        try:
+            x, batch = Drawing(trial, runner, f"spread {spread}").extend(
+                min(len(sample.x), max(_ROWS, 20 * len(names))), f"±{100 * spread:g} %"
+            )
+            without_noise(batch, plateaus=True)
+            rows = Sample(names, x, batch).successes()
+            inputs = RankedInputs(rows.x) if len(rows.x) >= least_rows(len(names)) else None
+        except (Impossible, Collinear):
+            inputs = None
+        if inputs is None:
+            findings.notes.append(
+                f"The ranking at ±{100 * spread:g} % is left out: too few rows there meet the constraints and succeed."
+            )
+            continue
+        for name, y in rows.scalars().items():
+            estimate = inputs.prcc(y)
+            findings.add(
+                "spreads",
+                prcc_columns(name, names, estimate, len(y))
+                | {"spread": spread, "rank": importance_order(estimate.prcc)},
+            )
+
+
+def check_constraints(spec: Spec, runner: Runner, sample: Sample, findings: Findings) -> None:
+    """Rejecting rows makes parameters dependent, and then one can borrow another's effect."""
+    share = findings.facts["rejected_share"]
+    sample = sample.successes()
+    names, x = sample.names, sample.x[:50_000]
+    if not share or len(x) < least_rows(len(names)):
+        return
+    worst = max(findings.facts["rejected_by"], key=findings.facts["rejected_by"].get)
+    induced = np.nan_to_num(rank_correlations(x) - spec.space.correlation_matrix())
+    np.fill_diagonal(induced, 0)
+    tied = np.flatnonzero(np.abs(induced).max(axis=1) > max(0.05, 3.5 / np.sqrt(len(x))))
+    if share > 0.01:
+        consequence = (
+            f"{listed(names[j] for j in tied)} are no longer independent"
+            if len(tied)
+            else "the samples no longer follow the stated distributions exactly"
+        )
+        findings.warn(
+            "constraints",
+            round(len(sample.x) * share / (1 - share)),
+            f'The constraints rejected {100 * share:.1f} % of the rows drawn, most for "{worst}"',
+            consequence,
+            "Report the constraints with the ranges.",
+        )
+    rng, prcc = generator(spec.sampling.seed, "constraints"), findings.table("prcc")
+    for j in tied:
+        # Swap in other values of this parameter alone; an output that never moves does not depend on it.
+        before = x[rng.integers(len(x), size=5 * _PROBES)]
+        after = before.copy()
+        after[:, j] = rng.choice(x[:, j], len(after))
+        usable = np.flatnonzero(meets_all(spec.met(after), len(after)))[:_PROBES]
+        if len(usable) < 10:
+            continue
+        both = runner(np.vstack([before[usable], after[usable]]))
+        for name, y in sample.scalars().items():
+            first, second = np.split(both.outputs[name], 2)
+            changes = np.abs(first - second) > np.sum(
+                np.split(both.errors.get(name, 0 * both.outputs[name]), 2), axis=0
+            )
+            if np.ptp(y) and not changes.any() and np.isfinite(first - second).any():
+                own = [] if prcc is None else prcc.prcc[prcc.output == name].tolist()
+                plain = rank_correlations(np.column_stack([x[:, j], y[: len(x)]]))[0, 1]
+                if own and (abs(own[j]) > findings.facts["noise_floor"] or abs(plain) > 3 / np.sqrt(len(x))):
+                    partner = names[int(np.abs(induced[j]).argmax())]
+                    findings.warn(
+                        "borrowed effect",
+                        len(usable),
+                        f"{name} does not depend on {names[j]} (changing it alone moved none of {len(usable)} rows), but the constraints tie {names[j]} to {partner}",
+                        f"its PRCC of {own[j]:.2f} and rank correlation of {plain:.2f} are not an effect of its own",
+                        f"Report {names[j]} as irrelevant to {name}, or choose ranges that meet the constraints by themselves.",
+                        name,
+                    )

@@ -1,0 +1,210 @@
+"""The distribution of each output, and what was noticed while computing it."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...errors import RunError, listed
+from ...estimate.diagnostics import split, summary
+from ...estimate.ties import commonest
+from .findings import Findings, Sample, share
+
+TIED = 0.05  # of the samples: a smaller tie hardly moves a PRCC
+_LEAST_SIDE = 10
+
+
+def summarise(
+    sample: Sample, baseline: Mapping[str, np.ndarray], thresholds: list[str], findings: Findings
+) -> None:
+    """`thresholds` are the outputs that are R0."""
+    findings.add(
+        "samples",
+        dict(zip(sample.names, sample.x.T, strict=True)) | sample.scalars() | {"status": sample.batch.status},
+    )
+    _report_failures(sample, findings)
+    sample = sample.successes()
+    rows = len(sample.x)
+    for name, y in sample.scalars().items():
+        found = {key: float(value) for key, value in summary(y).items()}
+        above = float(np.mean(y > 1)) if name in thresholds else np.nan
+        findings.add(
+            "uncertainty",
+            {
+                "output": name,
+                "baseline": float(baseline.get(name, np.nan)),
+                **found,
+                "n": rows,
+                "p_above_1": above,
+            },
+        )
+        _report_ties(name, y, sample, findings)
+    for name, y in sample.series().items():
+        by_time = [
+            summary(y[:, first : first + 8]) for first in range(0, y.shape[1], 8)
+        ]  # a quantile copies its input
+        columns = {key: np.concatenate([part[key] for part in by_time]) for key in by_time[0]}
+        findings.add(
+            "series",
+            {"output": name, "time": sample.times_of(y), "baseline": baseline.get(name, np.nan), **columns},
+        )
+    _report_notes(sample, findings)
+    r0 = sample.batch.notes.get("R0", sample.batch.outputs[thresholds[0]] if thresholds else None)
+    if r0 is not None:
+        findings.facts["p_r0_above_1"] = float(np.mean(r0 > 1))
+        if min((r0 > 1).sum(), (r0 <= 1).sum()) >= max(_LEAST_SIDE, 0.01 * rows):
+            findings.add("threshold", {"parameter": sample.names, **split(sample.x, r0 > 1)})
+
+
+def _report_failures(sample: Sample, findings: Findings) -> None:
+    failed, rows = ~sample.batch.ok, len(sample.x)
+    count = findings.facts["failed"] = int(failed.sum())
+    if not count:
+        return
+    causes = listed(
+        (f"{cause} ({n:,})" for cause, n in Counter(sample.batch.status[failed]).most_common()), 3
+    )
+    if count == rows:
+        raise RunError(
+            f"All {rows:,} samples failed: {causes}.\nCheck the equations and the ranges; sensitivity describe shows the baseline."
+        )
+    where = split(sample.x, failed)
+    findings.add("failures", {"parameter": sample.names, **where})
+    places = [
+        f"{sample.names[j]} is {'high' if where['distance'][j] > 0 else 'low'} ({where['least'][j]:.3g} to {where['most'][j]:.3g})"
+        for j in np.argsort(-np.abs(where["distance"]))[:3]
+        if where["p_value"][j] * len(sample.names) < 0.01
+    ]
+    remedy = (
+        f"They lie where {listed(places)}; narrow the ranges or add a constraint."
+        if places
+        else "No one parameter marks them out; samples.csv has each row's cause."
+    )
+    findings.warn(
+        "failed runs",
+        count,
+        f"{share(count, rows)} failed: {causes}",
+        f"the results describe the other {rows - count:,} only",
+        remedy,
+    )
+
+
+def _report_ties(name: str, y: np.ndarray, sample: Sample, findings: Findings) -> None:
+    rows, notes = len(y), sample.batch.notes
+    value, count = commonest(y)
+    if count == rows:
+        findings.warn(
+            "constant",
+            rows,
+            f"{name} is {value:.6g} in all {rows:,} samples, within numerical error",
+            "its sensitivity indices are undefined",
+            "Choose another output, or ranges over which it changes.",
+            name,
+        )
+    elif count > max(TIED * rows, 4) and not notes.get(f"unresolved {name}", np.zeros(1)).sum() > count / 2:
+        finding = f"{name} is {value:.6g} in {share(count, rows)}"
+        if "R0" in notes and np.mean(notes["R0"][y == value] <= 1) > 0.9:
+            findings.warn(
+                "ties",
+                count,
+                f"{finding} (R0 < 1)",
+                f"its PRCCs {'mostly' if count > rows / 2 else 'partly'} describe crossing the threshold",
+                'For the size of the endemic state, add "R0 > 1" to sampling.constraints; threshold.csv shows what decides the crossing.',
+                name,
+            )
+        else:
+            findings.warn(
+                "ties",
+                count,
+                finding,
+                "its PRCCs partly describe whether it takes that value",
+                f'To study the other samples alone, leave these out with a constraint such as "{name} {">" if value == y.min() else "<" if value == y.max() else "!="} {value:.6g}".',
+                name,
+            )
+
+
+def _report_notes(sample: Sample, findings: Findings) -> None:
+    notes, rows = sample.batch.notes, len(sample.x)
+
+    def tell(note: str, finding: str, consequence: str, remedy: str, output: str = "") -> None:
+        if count := int(notes.get(note, np.zeros(1)).sum()):
+            findings.warn(
+                note.partition(" ")[0] if output else note,
+                count,
+                finding.replace("#", share(count, rows), 1),
+                consequence,
+                remedy,
+                output,
+            )
+
+    tell(
+        "bistable",
+        "# are bistable",
+        "where they end up depends on the start, and endemic() gives the stable equilibrium with most infection",
+        "For the outcome from your own start, use final().",
+    )
+    tell(
+        "unstable",
+        "In # every endemic equilibrium is unstable",
+        "endemic() gives the disease-free state where that is stable, and otherwise the equilibrium that the model cycles around",
+        "For the cycles themselves, use peak() or series().",
+    )
+    tell(
+        "burns out",
+        "In # R0 > 1 but there is no endemic equilibrium, as in an epidemic that burns out",
+        "endemic() gives the disease-free state there",
+        "For the size of the outbreak, use peak(), final() or integral().",
+    )
+    tell(
+        "negative",
+        "In # noise took a state below zero",
+        "it was set to zero there, which biases it upwards",
+        "Use noise that vanishes at zero, such as sigma*S.",
+    )
+    if stiff := int(notes.get("stiff", np.zeros(1)).sum()):
+        findings.facts["stiff"] = stiff
+    for name, y in sample.batch.outputs.items():
+        if np.ptp(y):
+            tell(
+                f"unresolved {name}",
+                f"In # {name} {'rests on a value' if y.ndim == 1 else 'ends'} below the solver's accuracy",
+                "those values count as 0 and are ranked as ties",
+                "That is right where infection dies out; to resolve smaller values, lower time.atol.",
+                name,
+            )
+        if (moved := findings.facts.get("merged", {}).get(name)) and np.ptp(y):
+            findings.warn(
+                "unresolved",
+                moved,
+                f"In {share(moved, rows)} {name} differs from others by less than the solver's accuracy",
+                "those values were made equal and are ranked as ties",
+                "To tell them apart, lower time.rtol.",
+                name,
+            )
+        if f"noise {name}" in notes and np.ptp(y):
+            _report_noise(name, y, notes[f"noise {name}"], findings)
+
+
+def _report_noise(name: str, means: np.ndarray, within: np.ndarray, findings: Findings) -> None:
+    """One-way analysis of variance, with the samples as groups."""
+    replicates, noise = findings.facts["replicates"], float(within.mean())
+    signal = max(float(means.var(ddof=1)) - noise / replicates, 0)
+    of_path, of_mean = (part / (part + signal) for part in (noise, noise / replicates))
+    findings.add(
+        "noise",
+        {"output": name, "replicates": replicates, "noise_share": of_path, "noise_share_of_mean": of_mean},
+    )
+    finding = f"Noise is {100 * of_path:.2g} % of the variance of {name} in one path, and {100 * of_mean:.2g} % in the mean of {replicates} that is analysed".replace(
+        "1e+02", "100"
+    )
+    if of_mean > 0.05:
+        findings.warn(
+            "noise",
+            len(means),
+            finding,
+            "its PRCCs are pulled towards zero and its total Sobol indices upwards",
+            "Raise sampling.replicates.",
+            name,
+        )
+    else:
+        findings.notes.append(f"{finding}.")
