@@ -81,3 +81,21 @@ def summary(y: np.ndarray) -> dict[str, np.ndarray]:
         "q25": quarter,
         "q75": three_quarters,
     }
+
+
+def histogram(y: np.ndarray) -> Columns:
+    """On a logarithmic scale if the output is positive, and so skewed that one bin would hide most of it."""
+    low, median, high = np.quantile(y, [0, 0.5, 1])
+    bins = int(np.clip(2 * len(y) ** (1 / 3), 8, 50))
+    logarithmic = bool(low > 0 and high > 30 * median)
+    if not (y % 1).any() and high - low < 60:
+        edges, logarithmic = np.arange(low - 0.5, high + 1), False
+    else:
+        edges = (np.geomspace if logarithmic else np.linspace)(low, high, bins + 1)
+    edges = np.unique(edges)
+    return {
+        "low": edges[:-1],
+        "high": edges[1:],
+        "count": np.histogram(y, edges)[0],
+        "log": np.array(logarithmic).repeat(len(edges) - 1),
+    }

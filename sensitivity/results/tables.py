@@ -48,6 +48,10 @@ class Tables:
             self.tables[name] if name in self.tables else pd.DataFrame(columns=COLUMNS.get(name, ["output"]))
         )
 
+    def _of(self, name: str, output: str) -> pd.DataFrame:
+        table = self.table(name)
+        return table[table.output == output]
+
     @property
     def warnings(self) -> list[str]:
         return list(self.record["warnings"])

@@ -82,6 +82,7 @@ def model_record(spec: Spec) -> dict[str, Any]:
         "states": len(model.rates),
         "equations": formulas(scope.states),
         "definitions": formulas(scope.definitions),
+        "has_r0": has_r0(spec),
         "periodic": not model.autonomous and has_r0(spec),
         "rtol": model.timing.rtol,
     }

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...errors import RunError, listed
-from ...estimate.diagnostics import split, summary
+from ...estimate.diagnostics import histogram, split, summary
 from ...estimate.ties import commonest
 from .findings import Findings, Sample, share
 
@@ -38,6 +38,8 @@ def summarise(
                 "p_above_1": above,
             },
         )
+        if found["sd"] > 0:
+            findings.add("histogram", {"output": name, **histogram(y)})
         _report_ties(name, y, sample, findings)
     for name, y in sample.series().items():
         by_time = [

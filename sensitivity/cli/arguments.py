@@ -1,0 +1,121 @@
+"""The commands and their flags. Nothing heavy is imported here, so that --help answers at once."""
+
+import argparse
+from pathlib import Path
+
+from .. import __version__
+
+
+def _words(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",") if word.strip()]
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, sign, value = text[1:].partition("=")
+    if not sign or not value.strip():
+        raise argparse.ArgumentTypeError(f'"{text}" is not of the form name=value')
+    return (text[0] + name).strip(), value.strip()
+
+
+def _whole(text: str) -> int:
+    try:
+        return int(text) if text.isdigit() or float(text) % 1 else int(float(text))
+    except (ValueError, OverflowError):
+        raise argparse.ArgumentTypeError(f'"{text}" is not a whole number, like 10000') from None
+
+
+def _samples(text: str) -> int | str:
+    return text if text == "auto" else _whole(text)
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="sensitivity",
+        description="Sensitivity and uncertainty analysis of compartmental models, from their equations.",
+        epilog="To begin: sensitivity new study.toml && sensitivity run study.toml",
+        allow_abbrev=False,
+    )
+    top.add_argument("--version", action="version", version=f"epi-sensitivity {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, does: str, subject: str, which: str) -> argparse.ArgumentParser:
+        # An abbreviation that works today would stop working when a flag is added.
+        own = commands.add_parser(name, help=does, description=f"{does.capitalize()}.", allow_abbrev=False)
+        own.add_argument("path", type=Path, metavar=subject, help=which)
+        return own
+
+    study = "a study file, or a results folder"
+    add = command("run", "run the whole analysis", "STUDY", study).add_argument
+    add("--out", type=Path, metavar="DIR", help="the results folder (default: results/<study>)")
+    add("--samples", type=_samples, metavar="N", help='rows of the Latin hypercube, or "auto"')
+    add("--seed", type=_whole, metavar="S", help="of all randomness")
+    add("--jobs", type=_whole, metavar="J", help="workers (default: every core); never changes a result")
+    add(
+        "--set",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="name=value",
+        help="move a baseline; repeatable",
+    )
+    add("--ranges", type=Path, metavar="FILE", help="a table of ranges that replace the study's")
+    add(
+        "--methods",
+        type=_words,
+        metavar="A,B",
+        help="from prcc, sobol, elasticities, tornado (the default is these four), sobol2, sobol_groups, efast, morris, pawn",
+    )
+    add("--no-figures", action="store_true", help="write tables only")
+    add("--scheduler", metavar="ADDRESS", help="send the batches to this Dask scheduler")
+
+    add = command("describe", "show the model as it was understood", "STUDY", study).add_argument
+    add("--latex", action="store_true", help="as LaTeX")
+
+    add = command("check", "compare each claim with the model", "STUDY", study).add_argument
+    add("--out", type=Path, metavar="DIR", help="also write checks.csv there")
+
+    add = command("new", "write a study to start from", "FILE", "the study file to write").add_argument
+    add("--from", dest="sbml", type=Path, metavar="MODEL.xml", help="import this SBML model")
+
+    add = command(
+        "sample",
+        "write a design for a simulator that runs elsewhere",
+        "RANGES",
+        "a table of ranges, or a study",
+    ).add_argument
+    add("--out", type=Path, required=True, metavar="FILE", help="the CSV file to write")
+    add(
+        "--samples",
+        type=_whole,
+        metavar="N",
+        help="rows (default: 1000); for Sobol, the base size (default: 512)",
+    )
+    add("--seed", type=_whole, metavar="S", help="of all randomness")
+    add("--design", choices=("latin", "sobol"), default="latin", help="sobol also gives Sobol indices")
+
+    add = command(
+        "analyze", "analyse runs made elsewhere", "TABLE", "a table with a row for each run"
+    ).add_argument
+    add("--inputs", metavar="a,b", help='their columns, or "rest"; not needed for a design from sample')
+    add("--outputs", metavar="y1,y2", help="their columns (default: those that are not inputs)")
+    add("--out", type=Path, metavar="DIR", help="the results folder (default: results/<table>)")
+    add("--design", type=Path, metavar="FILE", help="what sample wrote, if it is in another folder")
+    add("--methods", type=_words, metavar="A,B", help="from prcc, sobol, pawn")
+    add("--no-figures", action="store_true", help="write tables only")
+
+    add = command("plot", "redraw from saved tables", "DIR", "a results folder").add_argument
+    add(
+        "--label",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="name=text",
+        help="text or TeX; repeatable",
+    )
+    add("--width", metavar="W", help="single, double, auto, or inches")
+    add("--height", metavar="H", help="auto, or inches")
+    add("--formats", type=_words, metavar="A,B", help="from pdf, png, svg, tiff, eps")
+    add("--dpi", type=_whole, help="of PNG and TIFF")
+    add("--vertical", action=argparse.BooleanOptionalAction, help="upright PRCC bars")
+    add("--dummy", action=argparse.BooleanOptionalAction, help="add the dummy input to PRCC bars")
+    return top

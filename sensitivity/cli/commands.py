@@ -1,0 +1,132 @@
+"""One function for each command. Results go to standard output, and warnings to standard error."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+from importlib import resources
+from pathlib import Path
+
+from ..errors import InputError
+from ..report import console
+from ..results.folder import RECORD
+from ..results.tables import Tables
+from ..study.outcome import load_results, redraw
+from ..study.study import load
+
+
+def run(options: Namespace) -> int:
+    study = load(options.path)
+    out = options.out or Path("results", study._spec.name)
+    results = study.run(
+        samples=options.samples,
+        seed=options.seed,
+        jobs=options.jobs,
+        methods=options.methods,
+        set=dict(options.set),
+        ranges=options.ranges,
+        scheduler=options.scheduler,
+        out=out,
+        figures=not options.no_figures,
+    )
+    if options.ranges:
+        print(console.ranges(results.record["parameters"]), end="\n\n")
+    return _conclude(results, out)
+
+
+def describe(options: Namespace) -> int:
+    study = load(options.path)
+    print(study.describe(latex=options.latex))
+    _warn(study._spec.warnings)
+    return 0
+
+
+def check(options: Namespace) -> int:
+    results = load(options.path).check()
+    print(console.checks(results))
+    _warn(results.warnings)
+    earlier = load_results(options.out) if options.out and (options.out / RECORD).exists() else None
+    if earlier and set(earlier.tables) != {"checks"}:
+        if earlier.record["study"] != results.record["study"]:
+            raise InputError(
+                "holds the results of a run, which the checks alone would replace.",
+                "Choose another --out.",
+                options.out,
+            )
+        print(f"\n{options.out / 'checks.csv'} already holds these checks, from a run of the same study.")
+    elif options.out:
+        results.save(options.out, figures=False)
+    return int(bool(results.record["failures"]))
+
+
+def new(options: Namespace) -> int:
+    if options.path.exists():
+        raise InputError("already exists.", "Choose another name, or remove it first.", options.path)
+    if options.sbml:
+        from ..study.imported import study_from_sbml
+
+        text, warnings = study_from_sbml(options.sbml)
+        _warn(warnings)
+    else:
+        text = resources.files("sensitivity.study").joinpath("starter.toml").read_text(encoding="utf-8")
+    options.path.parent.mkdir(parents=True, exist_ok=True)
+    with options.path.open("x", encoding="utf-8") as file:
+        file.write(text)
+    print(f"Wrote {options.path}. Next: sensitivity run {options.path}")
+    return 0
+
+
+def sample(options: Namespace) -> int:
+    from ..study.outside.designs import SUFFIX, write_design
+
+    note, warnings = write_design(
+        options.path, options.out, options.samples, options.seed, options.design == "sobol"
+    )
+    print(console.ranges(note["parameters"]))
+    print(f"\nWrote {note['rows']:,} rows to {options.out}, with seed {note['seed']}.")
+    print(
+        f"Add a column for each output, keep {options.out.name}{SUFFIX} in the same folder, and run: sensitivity analyze {options.out}"
+    )
+    _warn(warnings)
+    return 0
+
+
+def analyze(options: Namespace) -> int:
+    from ..study.outside import runs
+
+    out = options.out or Path("results", options.path.stem)
+    if (
+        options.path.resolve().parent == out.resolve()
+        and (out / RECORD).exists()
+        and options.path.name == "samples.csv"
+    ):
+        raise InputError("would be replaced by its own analysis.", "Choose another --out.", options.path)
+    results = runs.analyze(
+        options.path,
+        inputs=options.inputs,
+        outputs=options.outputs,
+        methods=options.methods,
+        design=options.design,
+    )
+    results.save(out, figures=not options.no_figures)
+    return _conclude(results, out)
+
+
+def plot(options: Namespace) -> int:
+    changes = {
+        key: getattr(options, key) for key in ("width", "height", "formats", "dpi", "vertical", "dummy")
+    }
+    redraw(options.path, labels=dict(options.label), **changes)
+    print(f"Redrew {options.path / 'figures'}, the LaTeX and report.html.")
+    return 0
+
+
+def _conclude(results: Tables, out: Path) -> int:
+    print(console.summary(results))
+    print(f"\nThe results are in {out}; open {out / 'report.html'}.", flush=True)
+    _warn(results.warnings)
+    return int(bool(results.record["failures"]))
+
+
+def _warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"\nWarning: {console.tidy(warning)}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Figures, LaTeX, HTML and console text, from saved results alone."""

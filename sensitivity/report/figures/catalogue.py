@@ -1,0 +1,134 @@
+"""Which figures a run has, what each is called, and its caption."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ..formulas import R0
+from ..rich import Rich, joined
+from ..stems import Stems
+from . import bars, declared, samples, trends
+from .canvas import Canvas
+from .categories import MOST
+
+_DIAGNOSED = 4  # outputs whose diagnostic figures are drawn even when nothing was flagged
+
+_PRCC = (
+    "Lines are 95 % intervals. Filled bars with a star are significant at 5 % after Holm's adjustment. "
+    "A parameter with no effect falls within the grey band 95 times in 100."
+)
+_INTERVALS = "Lines are 95 % intervals."
+
+# stem: table, the column that must be defined, drawing, and the caption before and after the output's name.
+_MAIN: dict[str, tuple[str, str, Callable[..., None], str, str]] = {
+    "prcc": ("prcc", "prcc", bars.prcc, "Partial rank correlation coefficients of ", f", from {{n}} samples. {_PRCC}"),
+    "sobol": ("sobol", "ST", bars.variance, "Sobol indices for ", f": the share of its variance due to each parameter alone (first-order), and with all interactions (total). {_INTERVALS}"),
+    "elasticities": ("elasticities", "numeric", bars.elasticities, "Elasticities of ", " at the baseline: its percentage change for a 1 % rise in each parameter. Circles, where shown, are finite differences that check the exact bars."),
+    "crosscheck": ("crosscheck", "numeric", bars.crosscheck, "Elasticities of ", " by exact differentiation, by finite differences and as claimed. PRCC is on another scale: compare its sign and order only."),
+    "tornado": ("tornado", "at_low", bars.tornado, "The change in ", " from its baseline as each parameter alone moves to either end of its range (of its central 95 %, if it has tails)."),
+    "distribution": ("histogram", "count", samples.distribution, "The distribution of ", " over {n} samples."),
+    "series": ("series", "median", trends.series, "The distribution of ", " over time, across {n} samples."),
+    "prcc_over_time": ("prcc_over_time", "prcc", trends.over_time, "PRCC of ", " over time, from {n} samples. A parameter with no effect falls within the grey band 95 times in 100."),
+    "prcc_heat_map": ("prcc_over_time", "prcc", trends.heat_map, "PRCC of ", " over time, from {n} samples. White is undefined."),
+    "sobol_over_time": ("sobol_over_time", "ST", partial(trends.over_time, index="sobol"), "Total Sobol indices for ", " over time."),
+    "sobol_heat_map": ("sobol_over_time", "ST", partial(trends.heat_map, index="sobol"), "Total Sobol indices for ", " over time. White is undefined."),
+    "sobol2": ("sobol2", "S2", trends.interactions, "Second-order Sobol indices for ", ", among at most 12 parameters. A dot marks an index that cannot be told from zero."),
+    "sobol_groups": ("sobol_groups", "ST", partial(bars.variance, table="sobol_groups"), "Sobol indices of groups of parameters for ", f". {_INTERVALS}"),
+    "efast": ("efast", "ST", partial(bars.variance, table="efast"), "eFAST indices for ", f". {_INTERVALS}"),
+    "morris": ("morris", "mu_star", bars.morris, "Morris's elementary effects on ", f", for a move across each parameter's distribution. {_INTERVALS}"),
+    "pawn": ("pawn", "pawn", bars.pawn, "PAWN indices for ", ": the median over ten slices of each parameter, with a line from the least to the greatest. Chance alone reaches the edge of the grey band."),
+}  # fmt: skip
+_DIAGNOSTIC: dict[str, tuple[str, str, Callable[..., None], str, str]] = {
+    "scatter": ("prcc", "prcc", samples.scatter, "Samples of ", " against each leading parameter ({shown} shown). The line joins the means of slices; PRCC assumes that it only rises or only falls."),
+    "residuals": ("prcc", "prcc", partial(samples.scatter, residuals=True), "The rank residuals of ", " and of each leading parameter ({shown} samples), whose correlation is the PRCC. A bend in the line of means is an effect that PRCC misses."),
+    "spreads": ("spreads", "prcc", bars.spreads, "PRCC of ", f" when every parameter is uniform within a given spread of its baseline. {_INTERVALS}"),
+    "convergence": ("convergence", "value", trends.convergence, "PRCC of ", " as the sample grows. Bands are 95 % intervals."),
+    "sobol_convergence": ("convergence", "value", partial(trends.convergence, index="sobol"), "Total Sobol indices for ", " as the design grows. Bands are 95 % intervals."),
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Entry:
+    stem: str
+    caption: Rich
+    draw: Callable[[Canvas], None]
+
+
+def catalogue(canvas: Canvas) -> list[Entry]:
+    stem = Stems()
+    return [Entry(stem(*parts), caption, draw) for parts, caption, draw in _candidates(canvas)]
+
+
+def _has(canvas: Canvas, kind: str, table: str, column: str, output: str) -> bool:
+    results = canvas.results
+    rows = results._of(table, output)
+    if len(rows) and table == "convergence":
+        rows = rows[rows["index"] == ("prcc" if kind == "convergence" else "ST")].dropna(subset=column)
+        return bool(rows.n.nunique() > 1)
+    if kind == "tornado" and results._of("uncertainty", output).baseline.isna().all():
+        return False
+    return bool(
+        len(rows)
+        and rows[column].notna().any()
+        and (kind not in ("scatter", "residuals") or len(results.samples))
+    )
+
+
+def _candidates(canvas: Canvas) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
+    results, labels, record = canvas.results, canvas.labels, canvas.results.record
+    outputs, facts = [entry["name"] for entry in record["outputs"]], record["facts"]
+    numbers = {
+        "n": f"{facts.get('samples', 0) - facts.get('failed', 0):,}",
+        "shown": f"{len(samples.first_samples(results)):,}",
+    }
+    crowded = (
+        f" Only the {MOST} largest are shown."
+        if sum(p["varied"] for p in record["parameters"]) > MOST
+        else ""
+    )
+
+    def each(kinds: dict[str, Any], chosen: list[str]) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
+        for kind, (table, column, draw, before, after) in kinds.items():
+            for output in chosen:
+                if _has(canvas, kind, table, column, output):
+                    more = crowded * (getattr(draw, "func", draw).__module__ == bars.__name__)
+                    yield (
+                        (kind, output),
+                        [before, labels(output), after.format(**numbers), more],
+                        partial(draw, output=output),
+                    )
+
+    ranked = [output for output in outputs if _has(canvas, "prcc", "prcc", "prcc", output)][:4]
+    if len(ranked) > 1:
+        panels = joined(
+            [f"({letter}) ", labels(output)] for letter, output in zip("abcd", ranked, strict=False)
+        )
+        caption = [
+            "Partial rank correlation coefficients of ",
+            panels,
+            f", from {numbers['n']} samples. {_PRCC}{crowded}",
+        ]
+        yield ("prcc",), caption, partial(bars.prcc_panels, outputs=ranked)
+    yield from each(_MAIN, outputs)
+    for figure, typed in zip(record["figures"], record["study"].get("figures", []), strict=False):
+        rows = results.table(f"figure_{figure['name']}")
+        if len(rows) and rows.value.notna().any():
+            yield (
+                (figure["name"],),
+                declared.caption(canvas, figure, typed.get("set", {})),
+                partial(declared.draw, name=figure["name"]),
+            )
+    ends = " when each parameter is in the lowest, or the highest, fifth of its distribution."
+    for table, what in (
+        ("threshold", ["How often ", R0, " exceeds 1"]),
+        ("failures", "How often the model fails"),
+    ):
+        if table in results.tables:
+            yield (table,), [what, ends], partial(bars.shares, table=table)
+    flagged = {
+        entry["output"] for entry in record["diagnostics"] if entry["kind"] in ("monotonicity", "poor fit")
+    }
+    yield from each(
+        _DIAGNOSTIC, [output for i, output in enumerate(outputs) if i < _DIAGNOSED or output in flagged]
+    )

@@ -1,0 +1,190 @@
+"""The figures that a study declares under [[figures]]."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from ...errors import InputError, listed
+from ..formulas import R0
+from ..rich import Math, Rich, joined
+from .canvas import BLUE, COLOURS, GREY, Canvas, few_ticks, line_style, tint
+from .trends import colour_bar
+
+Settings = Mapping[str, Any]
+
+
+def draw(canvas: Canvas, name: str) -> None:
+    figures = {figure["name"]: figure for figure in canvas.results.record["figures"]}
+    if name not in figures:
+        raise InputError(
+            f'The study declares no figure "{name}".', f"It declares {listed(figures, 20) or 'none'}."
+        )
+    figure, rows = figures[name], canvas.rows(f"figure_{name}", None, "value")
+    kind = (
+        _time_course
+        if figure["over_time"]
+        else {"map": _map, "bifurcation": _bifurcation}.get(figure["kind"], _response)
+    )
+    kind(canvas, figure, rows)
+
+
+def _quantity(canvas: Canvas, figure: Settings, text: str) -> Rich:
+    if figure["kind"] == "critical":
+        return ["Critical ", canvas.labels.with_unit(figure["parameter"])]
+    return canvas.labels.expression(text)
+
+
+def _panels(canvas: Canvas, figure: Settings, across: Rich) -> dict[str, Axes]:
+    """One for each quantity."""
+    quantities = figure["of"]
+    canvas.choose_width(len(quantities) > 1)
+    rows = -(-len(quantities) // max(int(canvas.width / 2.2), 1))
+    columns = -(-len(quantities) // rows)
+    axes = canvas.grid(rows * 2.2, len(quantities), columns)
+    for ax, text, letter in zip(axes, quantities, "abcdefghijkl", strict=False):
+        ax.set_xlabel(canvas.text(across, canvas.width / columns - 0.7))
+        ax.set_ylabel(canvas.text(_quantity(canvas, figure, text), 1.7))
+        ax.margins(x=0)
+        few_ticks(ax.xaxis, 4 if columns > 1 else 5)
+        if figure["log"]:
+            ax.set_yscale("log", nonpositive="mask")
+        if len(quantities) > 1:
+            ax.set_title(f"({letter})", fontweight="bold", loc="center")
+    return dict(zip(quantities, axes, strict=True))
+
+
+def _time_course(canvas: Canvas, figure: Settings, table: pd.DataFrame) -> None:
+    axes, scenarios, handles = _panels(canvas, figure, canvas.time), list(table.scenario.unique()), {}
+    for (text, scenario, path), rows in table.groupby(["quantity", "scenario", "path"], sort=False):
+        ax, style = axes[text], line_style(scenarios.index(scenario))
+        if table.path.max() > 1:
+            style |= {"linewidth": 0.6} | (
+                {"color": COLOURS[(path - 1) % len(COLOURS)]} if len(scenarios) == 1 else {}
+            )
+        handles[scenario] = ax.plot(rows.time, rows.value, **style)[0]
+        if rows.low.notna().any():
+            ax.fill_between(
+                rows.time, rows.low, rows.high, color=tint(style["color"], 0.15), linewidth=0, zorder=0.5
+            )
+            if len(scenarios) > 1:  # one band can cover another, but not its edges
+                ax.plot(rows.time, rows[["low", "high"]], **style | {"linewidth": 0.4})
+    if any(scenarios):
+        canvas.legend(ax, list(handles.values()), [canvas.labels.setting(name) for name in handles])
+
+
+def _response(canvas: Canvas, figure: Settings, table: pd.DataFrame) -> None:
+    axes = _panels(canvas, figure, canvas.labels.with_unit(figure.get("against", figure["parameter"])))
+    for text, rows in table.groupby("quantity", sort=False):
+        axes[text].plot(rows.x, rows.value, color=BLUE)
+        if _is_r0(text) and rows.value.min() < 1 < rows.value.max():
+            axes[text].axhline(1, color=GREY, linewidth=0.8, linestyle=":")
+
+
+def _is_r0(text: str) -> bool:
+    return text.replace(" ", "") in ("R0", "R0()")
+
+
+def _map(canvas: Canvas, figure: Settings, table: pd.DataFrame) -> None:
+    canvas.choose_width(False)
+    ax, grid = canvas.axes(2.6), table.pivot(index="y", columns="x", values="value")
+    values, label = grid.to_numpy(), _quantity(canvas, figure, figure["of"][0])
+    shown = np.log10(np.where(values > 0, values, np.nan)) if figure["log"] else values
+    low, high = np.nanmin(np.r_[shown.ravel(), np.inf]), np.nanmax(np.r_[shown.ravel(), -np.inf])
+    levels = MaxNLocator(14).tick_values(*((low, high) if low <= high else (0, 1)))
+    image = ax.contourf(grid.columns, grid.index, np.ma.masked_invalid(shown), levels, cmap="cividis")
+    bar = colour_bar(
+        canvas, ax, image, [Math(r"\log_{10}", "log10"), " ", label] if figure["log"] else label, 2.2
+    )
+    if _is_r0(figure["of"][0]) and np.nanmin(values) < 1 < np.nanmax(values):
+        for colour, width in (("white", 2.6), ("black", 1.2)):
+            ax.contour(
+                grid.columns, grid.index, np.ma.masked_invalid(values), [1], colors=colour, linewidths=width
+            )
+        bar.ax.axhline(0 if figure["log"] else 1, color="black", linewidth=1.2)
+        canvas.legend(ax, [Line2D([], [], color="black")], [[R0, " = 1"]])
+    ax.set_xlabel(canvas.text(canvas.labels.with_unit(figure["x"]), 2))
+    ax.set_ylabel(canvas.text(canvas.labels.with_unit(figure["y"]), 2))
+    few_ticks(ax.xaxis, 4)
+
+
+def _branches(rows: pd.DataFrame) -> list[pd.DataFrame]:
+    """Equilibria strung into curves: each continues the curve that ended nearest to it one step before."""
+    curves: list[list[int]] = []
+    ends: list[list[int]] = []
+    value, step = rows.value.to_numpy(), np.diff(np.unique(rows.x)).min(initial=np.inf)
+    before = -np.inf
+    for x, places in sorted(rows.groupby("x").indices.items()):
+        free, left, ends = ends if x - before < 1.5 * step else [], list(places), []
+        while free and left:
+            curve, place = min(
+                ((c, p) for c in free for p in left),
+                key=lambda pair: abs(value[pair[0][-1]] - value[pair[1]]),
+            )
+            free.remove(curve)
+            left.remove(place)
+            curve.append(place)
+            ends.append(curve)
+        fresh = [[place] for place in left]
+        curves, ends, before = curves + fresh, ends + fresh, x
+    return [rows.iloc[curve] for curve in curves]
+
+
+def _bifurcation(canvas: Canvas, figure: Settings, table: pd.DataFrame) -> None:
+    axes = _panels(canvas, figure, canvas.labels.with_unit(figure["parameter"]))
+    styles: dict[bool, dict[str, Any]] = {
+        True: {"color": BLUE},
+        False: {"color": COLOURS[1], "linestyle": (0, (3, 1.5))},
+    }
+    keys: list[tuple[Any, Rich]] = [
+        (Line2D([], [], **styles[stable]), "stable" if stable else "unstable") for stable in styles
+    ]
+    for (text, _), rows in table.groupby(["quantity", "endemic"], sort=False):
+        for curve in _branches(rows):
+            for stable, style in styles.items():
+                own = curve.stable == stable
+                axes[text].plot(curve.x, curve.value.where(own | own.shift(fill_value=False)), **style)
+    free = table[~table.endemic & (table.quantity == figure["of"][0])]
+    x, gap = free.x.to_numpy(), free.R0.to_numpy() - 1
+    for i in np.flatnonzero((gap[:-1] < 0) != (gap[1:] < 0)):
+        crossing = x[i] - gap[i] * (x[i + 1] - x[i]) / (gap[i + 1] - gap[i])
+        lines = [ax.axvline(crossing, color=GREY, linewidth=0.8, linestyle=":") for ax in axes.values()]
+        keys[2:] = [(lines[0], [R0, " = 1"])]
+    canvas.legend(axes[figure["of"][0]], *zip(*keys, strict=True))
+
+
+def caption(canvas: Canvas, figure: Settings, changes: Mapping[str, Any]) -> Rich:
+    if figure["caption"]:
+        return str(figure["caption"])
+    labels = canvas.labels
+    what = joined(_quantity(canvas, figure, text) for text in figure["of"])
+    words: list[Rich]
+    if figure["over_time"]:
+        words = [
+            what,
+            " over time",
+            [", for several values of ", labels(figure["parameter"])] if "values" in figure else "",
+        ]
+    elif figure["kind"] == "map":
+        words = [what, " over ", labels(figure["x"]), " and ", labels(figure["y"])]
+    elif figure["kind"] == "bifurcation":
+        words = ["The equilibria of ", what, ", and their stability, against ", labels(figure["parameter"])]
+    elif figure["kind"] == "critical":
+        words = [
+            "The value of ",
+            labels(figure["parameter"]),
+            " at which ",
+            R0,
+            " = 1, against ",
+            labels(figure["against"]),
+        ]
+    else:
+        words = [what, " against ", labels(figure["parameter"])]
+    if changes:
+        words += [", with ", joined([labels(name), f" = {value}"] for name, value in changes.items())]
+    words.append(". Bands hold 95 % of the samples." if figure.get("bands") else ".")
+    return [words, f" Each panel shows {figure['paths']} sample paths." if figure.get("paths", 1) > 1 else ""]

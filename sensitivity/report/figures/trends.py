@@ -1,0 +1,150 @@
+"""Indices as they change with time or with the sample size, and matrices of them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+
+from ..rich import Rich
+from .canvas import BLUE, GREY, PALE, Canvas, few_ticks, line_style, tint
+from .categories import MOST, Categories
+
+LINES = 7
+_OVER_TIME = {"prcc": ("prcc", "PRCC with "), "sobol": ("ST", "Total Sobol index for ")}
+
+
+def _lines(canvas: Canvas, wide: pd.DataFrame, order: list[str], across: Rich, up: Rich) -> Axes:
+    """A line for each column. Beyond the first few of `order`, they are grey."""
+    canvas.choose_width(False)
+    ax = canvas.axes(2.3)
+    handles = [ax.plot(wide.index, wide[name], **line_style(i))[0] for i, name in enumerate(order[:LINES])]
+    names = [canvas.labels(name) for name in order[:LINES]]
+    if rest := order[LINES:]:
+        handles += ax.plot(wide.index, wide[rest], color=tint(GREY, 0.5), linewidth=0.6, zorder=1.5)[:1]
+        names.append("others")
+    ax.set(xlabel=canvas.text(across), ylabel=canvas.text(up, 1.8))
+    canvas.legend(ax, handles, names)
+    return ax
+
+
+def convergence(canvas: Canvas, output: str, index: str = "prcc") -> None:
+    rows = canvas.rows("convergence", output, "value")
+    rows = rows[rows["index"] == ("prcc" if index == "prcc" else "ST")]
+    wide, low, high = (
+        rows.pivot(index="n", columns="parameter", values=key) for key in ("value", "low", "high")
+    )
+    order = list(wide.iloc[-1].abs().sort_values(ascending=False, kind="stable").index)
+    ax = _lines(
+        canvas,
+        wide,
+        order,
+        "Samples" if index == "prcc" else "Base size",
+        [_OVER_TIME[index][1], canvas.labels(output)],
+    )
+    for i, name in enumerate(order[:LINES]):
+        ax.fill_between(
+            wide.index, low[name], high[name], color=tint(line_style(i)["color"], 0.15), linewidth=0, zorder=1
+        )
+    ax.set_xscale("log")
+    sizes = wide.index[::-2][::-1]
+    ax.set_xticks(sizes, [f"{size:,}" for size in sizes])
+    ax.minorticks_off()
+
+
+def _by_time(canvas: Canvas, output: str, index: str) -> tuple[pd.DataFrame, list[str], Rich]:
+    column, words = _OVER_TIME[index]
+    rows = canvas.rows(f"{index}_over_time", output, column)
+    wide = rows.pivot_table(index="time", columns="parameter", values=column, dropna=False)
+    return (
+        wide,
+        list(wide.abs().mean().sort_values(ascending=False, kind="stable").index),
+        [words, canvas.labels(output)],
+    )
+
+
+def over_time(canvas: Canvas, output: str, index: str = "prcc") -> None:
+    wide, order, label = _by_time(canvas, output, index)
+    ax = _lines(canvas, wide, order, canvas.time, label)
+    ax.set_xlim(wide.index[0], wide.index[-1])
+    if index == "prcc":
+        floor = canvas.results.record["facts"]["noise_floor"]
+        ax.axhspan(-floor, floor, color=PALE, linewidth=0, zorder=0)
+        ax.set(ylim=(-1.05, 1.05), yticks=[-1, -0.5, 0, 0.5, 1])
+
+
+def colour_bar(canvas: Canvas, ax: Axes, image: ScalarMappable, label: Rich, inches: float) -> Any:
+    bar = ax.figure.colorbar(image, ax=ax, fraction=0.06, pad=0.03, aspect=min(12 * inches, 50))
+    bar.set_label(canvas.text(label, inches))
+    if bar.solids:
+        bar.solids.set_rasterized(False)
+        bar.solids.set_edgecolor("face")
+    return bar
+
+
+def heat_map(canvas: Canvas, output: str, index: str = "prcc") -> None:
+    wide, order, label = _by_time(canvas, output, index)
+    categories = Categories(canvas, order[:MOST])
+    height = max(categories.height, 2.1)
+    ax = canvas.axes(height)
+    # Lightness rises all the way along this scale, so the sign survives in greyscale.
+    colours = colormaps["cividis"].with_extremes(bad="white")
+    image = ax.pcolormesh(
+        wide.index,
+        categories.places,
+        wide[order[:MOST]].T,
+        cmap=colours,
+        vmin=-(index == "prcc"),
+        vmax=1,
+        shading="nearest",
+        rasterized=True,
+    )
+    categories.mark(ax)
+    few_ticks(ax.xaxis, 4)
+    ax.set_xlabel(canvas.text(canvas.time))
+    colour_bar(canvas, ax, image, label, height - 0.4)
+
+
+def interactions(canvas: Canvas, output: str) -> None:
+    rows = canvas.rows("sobol2", output, "S2")
+    both = pd.concat([rows, rows.rename(columns={"parameter": "other", "other": "parameter"})])
+    order = list(both.groupby("parameter").S2.max().sort_values(ascending=False, kind="stable").index[:12])
+    matrix, noise = (
+        both.pivot(index="parameter", columns="other", values=key).reindex(index=order, columns=order)
+        for key in ("S2", "S2_within_noise")
+    )
+    categories = Categories(canvas, order)
+    height = max(categories.height, 2.4) + categories.label_inches
+    ax = canvas.axes(height)
+    image = ax.pcolormesh(categories.places, categories.places, matrix, cmap="cividis", shading="nearest")
+    ax.plot(
+        *np.nonzero(noise.eq(True).to_numpy()),
+        "o",
+        color="black",
+        markerfacecolor="white",
+        markeredgewidth=0.4,
+        markersize=2.5,
+    )
+    categories.mark(ax)
+    ax.set_xticks(categories.places, categories.texts, rotation=90)
+    colour_bar(canvas, ax, image, ["Second-order index for ", canvas.labels(output)], height - 0.4)
+
+
+def series(canvas: Canvas, output: str) -> None:
+    rows = canvas.rows("series", output, "median")
+    canvas.choose_width(False)
+    ax = canvas.axes(2.2)
+    keys: dict[str, Any] = {
+        "central 95 %": ax.fill_between(
+            rows.time, rows["q2.5"], rows["q97.5"], color=tint(BLUE, 0.2), linewidth=0
+        ),
+        "central 50 %": ax.fill_between(rows.time, rows.q25, rows.q75, color=tint(BLUE, 0.45), linewidth=0),
+        "median": ax.plot(rows.time, rows["median"], color=BLUE)[0],
+    }
+    if rows.baseline.notna().any():
+        keys["baseline"] = ax.plot(rows.time, rows.baseline, color="black", linestyle="--", linewidth=1)[0]
+    ax.margins(x=0)
+    ax.set(xlabel=canvas.text(canvas.time), ylabel=canvas.text(canvas.labels.with_unit(output), 1.8))
+    canvas.legend(ax, list(keys.values()), list(keys))

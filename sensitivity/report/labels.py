@@ -1,0 +1,132 @@
+"""How a name is shown. A label is set as mathematics only if it is a symbol made of TeX that we allow."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ..errors import InputError
+from ..model.names import GREEK, canonical, tex
+from ..model.parser import parse
+from ..model.printing import Latex, symbol_tex
+from .rich import Math, Rich
+
+_SYMBOLS = GREEK | {
+    "varepsilon": "ε",
+    "varphi": "φ",
+    "vartheta": "ϑ",
+    "varrho": "ϱ",
+    "ell": "ℓ",
+    "infty": "∞",
+}
+_SYMBOLS |= {"ast": "*", "star": "⋆", "prime": "′", "dagger": "†", "cdot": "·", "times": "×", "pm": "±"}
+_SYMBOLS |= {"langle": "⟨", "rangle": "⟩", "max": "max", "min": "min", "log": "log", "ln": "ln", ",": " "}
+_ACCENTS = {"tilde": "\u0303", "hat": "\u0302", "bar": "\u0304", "overline": "\u0304", "dot": "\u0307"}
+_FACES = {"mathrm": "mathrm", "text": "mathrm", "mathit": "mathit", "mathbf": "mathbf", "mathcal": "mathcal"}
+_COMMANDS = {letter: f"\\{name}" for name, letter in GREEK.items()}
+_DOLLARS = re.compile(r"\$([^$\s](?:[^$]*[^$\s])?)\$(?![0-9])")
+
+
+def symbol(source: str, plain: str) -> Math | None:
+    """`source` rewritten in a form that LaTeX, Matplotlib and browsers all take; None if there is none."""
+    tokens = [_COMMANDS.get(token, token) for token in re.findall(r"\\[A-Za-z]+|\\.|\S", source)][::-1]
+    if len(tokens) > 100 or source.count("{") > 12:
+        return None
+    try:
+        found = _sequence(tokens, upright=False)
+    except (IndexError, ValueError):
+        return None
+    return Math(found[0], plain, found[1]) if found[0] and not tokens else None
+
+
+def _sequence(tokens: list[str], *, upright: bool) -> tuple[str, str]:
+    source = page = scripts = ""
+    while tokens and tokens[-1] != "}":
+        if tokens[-1] in "_^":
+            sign = tokens.pop()
+            if sign in scripts or not source:
+                raise ValueError
+            scripts += sign
+            (inner, shown), tag = _atom(tokens, upright=upright), "sub" if sign == "_" else "sup"
+            source, page = f"{source}{sign}{{{inner}}}", f"{page}<{tag}>{shown}</{tag}>"
+        else:
+            grouped = tokens[-1] == "{"
+            inner, shown = _atom(tokens, upright=upright)
+            source, page, scripts = source + (f"{{{inner}}}" if grouped else inner), page + shown, ""
+    return source, page
+
+
+def _atom(tokens: list[str], *, upright: bool) -> tuple[str, str]:
+    token = tokens.pop()
+    command = token[1:] if token.startswith("\\") else None
+    if token == "{":
+        found = _sequence(tokens, upright=upright)
+        tokens.pop()
+        if found[0]:
+            return found
+    elif command in _ACCENTS or command in _FACES:
+        inner, shown = _atom(tokens, upright=upright or _FACES.get(command or "") == "mathrm")
+        if command in _ACCENTS:
+            shown = re.sub("(</i>)?$", lambda end: _ACCENTS[token[1:]] + end[0], shown, count=1)
+        return rf"\{_FACES.get(token[1:], command)}{{{inner}}}", shown
+    elif command in _SYMBOLS or re.fullmatch(r"[A-Za-z0-9*+\-/(),.=|]", token):
+        shown = _SYMBOLS[token[1:]] if command else token
+        slanted = not upright and len(shown) == 1 and shown.isalpha() and (token.isalpha() or shown.islower())
+        return f"{token} " if command else token, f"<i>{shown}</i>" if slanted else shown
+    raise ValueError
+
+
+def label(text: str) -> Rich:
+    r"""What a user typed: a symbol (\beta_1), text with symbols between dollars, or just text."""
+    looks_like_tex = re.search(r"\\|\^|_\{", text) or re.fullmatch(r"\w_\w", text)
+    is_words = re.search(r"(?<![\\\w{])[A-Za-z]{3,}(?![\w,]*\})", text)
+    if looks_like_tex and not is_words and (whole := symbol(text, text)):
+        return whole
+    parts = _DOLLARS.split(text)
+    return [symbol(part, part) or f"${part}$" if i % 2 else part for i, part in enumerate(parts)]
+
+
+class Labels:
+    """The labels of one run: those given to `plot`, then the study's, then what a name makes of itself."""
+
+    def __init__(self, record: Mapping[str, Any], overrides: Mapping[str, str] | None = None) -> None:
+        entries = [*record["parameters"], *record["outputs"]]
+        given = {entry["name"]: entry["label"] for entry in entries}
+        given |= (record.get("look") or {}).get("labels", {}) if overrides is None else overrides
+        self._given = {canonical(name): text for name, text in given.items() if text}
+        self._units = {entry["name"]: entry["unit"] for entry in entries}
+        self._names = {canonical(name): name for name in (record["model"] or {}).get("names", ())}
+        self.latex = Latex(self._tex)
+
+    def __call__(self, name: str) -> Rich:
+        if given := self._given.get(canonical(name)):
+            shown = label(given)
+            return Math(shown.tex, name, shown.html) if isinstance(shown, Math) else shown
+        return symbol(tex(name) or "", name) or name
+
+    def with_unit(self, name: str) -> Rich:
+        return [self(name), " (", label(unit), ")"] if (unit := self._units.get(name)) else self(name)
+
+    def _tex(self, name: str) -> str:
+        shown = self(name)
+        parts = [part for part in ([shown] if isinstance(shown, Math | str) else shown) if part]
+        return parts[0].tex if len(parts) == 1 and isinstance(parts[0], Math) else symbol_tex(name)
+
+    def terms(self, expression: str) -> list[str]:
+        """The TeX of an expression of the model, as the terms between which a line may break."""
+        return self.latex.terms(parse(expression, self._names))
+
+    def expression(self, text: str) -> Rich:
+        """A quantity such as mean(u1[k]), typeset if it is short and simple."""
+        try:
+            node = parse(text, self._names)
+        except InputError:
+            return text
+        if node.op == "sym" or canonical(text) in self._given:
+            return self(text)
+        source = self.latex(node)
+        return text if len(text) > 40 or "cases" in source else Math(source, text)
+
+    def setting(self, text: str) -> Rich:
+        """The name of a scenario, which is often of the form "sigma = 0.02"."""
+        name, sign, value = text.partition(" = ")
+        return [self(name), sign, value] if sign and canonical(name) in self._names else label(text)

@@ -1,0 +1,1 @@
+"""Models that run elsewhere: designs for them, and the analysis of their runs."""

@@ -1,0 +1,72 @@
+"""PRCC of plain arrays or DataFrames."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError, listed
+from ...estimate.prcc import Collinear, RankedInputs, holm, least_rows, noise_floor
+from ..analysis.ranking import prcc_columns
+
+
+def prcc(X: Any, Y: Any) -> pd.DataFrame:
+    """The PRCC of each column of `Y` with each column of `X`, in the form of prcc.csv.
+
+    A row with a missing value is left out for the outputs that it touches; the column `n` counts the rest.
+    """
+    if all(isinstance(table, pd.DataFrame | pd.Series) for table in (X, Y)) and not X.index.equals(Y.index):
+        raise InputError("X and Y have different row labels.", "Align them, or pass Y.to_numpy().")
+    (names, x), (outputs, ys) = _columns(X, "X"), _columns(Y, "Y")
+    if len(x) != len(ys):
+        raise InputError(f"X has {len(x)} rows and Y has {len(ys)}.", "Give each run one row in both.")
+    complete, parts = np.isfinite(x).all(axis=1), []
+    used, inputs = None, None
+    for output, y in zip(outputs, np.ascontiguousarray(ys.T), strict=True):
+        rows = complete & np.isfinite(y)
+        if inputs is None or not np.array_equal(rows, used):
+            used, inputs = rows, ranked(names, x[rows])
+        estimate = inputs.prcc(y[rows])
+        more = {"p_holm": holm(estimate.p_value), "noise_floor": noise_floor(inputs.rows, len(names))}
+        parts.append(prcc_columns(output, names, estimate, inputs.rows) | more)
+    return pd.DataFrame(
+        {key: np.concatenate([np.broadcast_to(part[key], len(names)) for part in parts]) for key in parts[0]}
+    )
+
+
+def ranked(names: list[str], x: np.ndarray, file: object = None) -> RankedInputs:
+    """The inputs' ranks, or the reason why they can have no PRCCs."""
+    if len(x) < least_rows(len(names)):
+        raise InputError(
+            f"There are {len(x)} complete runs, too few for {len(names)} inputs.",
+            f"Give at least {least_rows(len(names))}.",
+            file,
+        )
+    if constant := [name for name, column in zip(names, x.T, strict=True) if not np.ptp(column)]:
+        raise InputError(f"The input {listed(constant)} never changes.", "Leave it out.", file)
+    try:
+        return RankedInputs(x)
+    except Collinear as error:
+        raise InputError(
+            f"The inputs {listed((names[j] for j in error.columns), 20)} are duplicates, or collinear in rank, "
+            "so their effects cannot be told apart.",
+            "Leave one of them out.",
+            file,
+        ) from None
+
+
+def _columns(table: Any, which: str) -> tuple[list[str], np.ndarray]:
+    try:
+        table = pd.DataFrame(table) if isinstance(table, dict) or getattr(table, "name", None) else table
+        values = np.asarray(table.astype(float) if isinstance(table, pd.DataFrame) else table, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{which} is not a table of numbers ({error}).", "Leave out columns of text."
+        ) from None
+    if values.ndim not in (1, 2) or not values.size:
+        raise InputError(f"{which} has the shape {values.shape}.", "Give a row for each run.")
+    if isinstance(table, pd.DataFrame):
+        return [str(name) for name in table.columns], values
+    if values.ndim == 1:
+        return [which.lower()], values[:, None]
+    return [f"{which.lower()}{i + 1}" for i in range(values.shape[1])], values

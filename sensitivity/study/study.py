@@ -1,0 +1,150 @@
+"""A study, as users of the Python API hold it."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, RunError, listed, suggest
+from ..evaluate.runner import Runner, workers
+from ..model.names import canonical
+from ..report import console
+from ..report.figures.pool import Painters
+from ..results.tables import Tables
+from .analysis.description import equilibria_table, has_r0, study_record
+from .analysis.pipeline import analyse, check_claims
+from .outcome import Results, publish, reserved, results_of
+from .reading.changes import overridden
+from .reading.section import Source, as_document
+from .reading.spec import Spec, read_file
+
+
+class Study:
+    """A model and the ranges of its parameters. The keywords are the tables of a study file."""
+
+    def __init__(self, **tables: Any) -> None:
+        self._spec = Spec(as_document(tables), Source(), "study")
+
+    @classmethod
+    def from_function(
+        cls,
+        function: Callable[..., Any],
+        parameters: Mapping[str, Any],
+        *,
+        vectorized: bool = False,
+        sampling: Mapping[str, Any] | None = None,
+        title: str | None = None,
+    ) -> Self:
+        """A study of `function(**parameters)`, which returns a number, a series, or a mapping of them.
+
+        If `vectorized`, it is given an array for each parameter, and returns a row for each entry.
+        """
+        if not callable(function) or not parameters:
+            raise InputError(
+                "from_function needs a function, and then its parameters.",
+                'Call it like from_function(model, {"a": (0, 1)}).',
+            )
+        document = as_document({"title": title, "parameters": parameters, "sampling": sampling})
+        return cls._of(Spec(document, Source(), "study", function=function, vectorized=vectorized))
+
+    @classmethod
+    def _of(cls, spec: Spec) -> Self:
+        study = cls.__new__(cls)
+        study._spec = spec
+        return study
+
+    def __repr__(self) -> str:
+        return f"<Study {self._spec.title!r}, varying {listed(self._spec.space.names) or 'nothing'}>"
+
+    def run(
+        self,
+        *,
+        samples: int | str | None = None,
+        seed: int | None = None,
+        jobs: int | None = None,
+        methods: Sequence[str] | None = None,
+        set: Mapping[str, Any] | None = None,
+        ranges: str | os.PathLike[str] | None = None,
+        scheduler: str | None = None,
+        out: str | os.PathLike[str] | None = None,
+        figures: bool = True,
+    ) -> Results:
+        """The whole analysis. With `out`, it is saved there, and resumes if it was interrupted."""
+        if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
+            raise InputError(f"jobs is {jobs!r}, but must be 1 or more.", "Leave it out to use every core.")
+        spec = overridden(
+            self._spec,
+            set or {},
+            Path(ranges) if ranges else None,
+            samples=samples,
+            seed=seed,
+            methods=methods,
+        )
+        # A function may share state, or files, between its calls.
+        model_jobs = jobs or (None if spec.is_symbolic else 1)
+        if out is None:
+            return results_of(*analyse(spec, model_jobs, scheduler, None))
+        with reserved(Path(out)) as folder, Painters(jobs if figures else 1) as painters:
+            results = results_of(*analyse(spec, model_jobs, scheduler, folder.batches))
+            publish(results, folder, painters if figures else None)
+            folder.forget_batches()
+        return results
+
+    def check(self) -> Results:
+        """Each claim beside the computed value, in `.checks`."""
+        return results_of(*check_claims(self._spec))
+
+    def describe(self, *, latex: bool = False) -> str:
+        """The model as it was understood: equations, R0, equilibria and ranges."""
+        from ..report.latex import description
+
+        spec = self._spec
+        record, equilibria, r0 = Tables({}, study_record(spec)), pd.DataFrame(), ""
+        if has_r0(spec):
+            batch = spec.evaluator_of({"y": spec.quantities("R0()")})(spec.values(spec.baseline_row), 1)
+            r0 = f"{batch.outputs['y'][0]:.10g}" if batch.ok[0] else f"undefined ({batch.status[0]})"
+            if batch.ok[0] and spec.model.autonomous:
+                equilibria = equilibria_table(spec)[0]
+        return (description if latex else console.description)(record, r0, equilibria)
+
+    def equilibria(self) -> pd.DataFrame:
+        """A row for each equilibrium at the baseline, indexed by its kind and whether it is stable."""
+        if not (has_r0(self._spec) and self._spec.model.autonomous):
+            raise InputError(
+                "Equilibria need equations that do not depend on time, and [infection].",
+                "For other models, use outputs such as final(x).",
+            )
+        table, status = equilibria_table(self._spec)
+        if status != "ok":
+            raise RunError(f"There are no equilibria at the baseline: {status}.")
+        return table
+
+    def evaluate(self, values: Mapping[str, Any] | pd.DataFrame | None = None) -> dict[str, np.ndarray]:
+        """Each output, and `status`, with a row for each entry of `values`. Other parameters keep their baselines."""
+        spec, known = self._spec, {canonical(name): name for name in self._spec.baseline}
+        given = {}
+        for name, column in ({} if values is None else values).items():
+            if canonical(str(name)) not in known:
+                raise InputError(f'"{name}" is not a parameter.', suggest(str(name), spec.baseline))
+            given[known[canonical(str(name))]] = np.atleast_1d(np.asarray(column, dtype=float))
+        sizes = {column.shape for column in given.values()} - {(1,)}
+        if len(sizes) > 1 or any(len(size) > 1 or not size[0] for size in sizes):
+            raise InputError(
+                "The values differ in length.", "Give each parameter one number, or one for each row."
+            )
+        count = max(sizes, default=(1,))[0]
+        columns = {name: np.broadcast_to(c, count) for name, c in (spec.baseline | given).items()}
+        # A model is prepared for what its pilot rows show of it, so those must include the values asked for.
+        evaluator = spec.evaluator_of(spec.outputs, given) if spec.is_symbolic else spec.evaluator
+        with workers(None if spec.is_symbolic else 1, None, None) as options:
+            runner = Runner(evaluator, lambda rows: {name: c[rows] for name, c in columns.items()}, **options)
+            batch = runner(np.arange(count))
+        return batch.outputs | {"status": batch.status}
+
+
+def load(path: str | os.PathLike[str]) -> Study:
+    """The study in a TOML file, or the one that a results folder was made from."""
+    return Study._of(read_file(Path(path)))
