@@ -70,11 +70,11 @@ def distribution(results: Tables, output: str, *, ax: Axes | None = None, labels
 
 
 def _entries(results: Tables) -> dict[str, catalogue.Entry]:
-    return {entry.stem: entry for entry in catalogue.catalogue(canvas.Canvas(results, look.Look.of(results)))}
+    return {entry.stem: entry for entry in catalogue.catalogue(canvas.Canvas(results, look.Look.of(results, all=True)))}
 
 
 def names(results: Tables) -> list[str]:
-    """The name of each figure that these results have, as in figures/."""
+    """The name of each figure that these results can give, as in figures/."""
     return list(_entries(results))
 
 

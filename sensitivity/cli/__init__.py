@@ -1,6 +1,7 @@
 """The command line. Whatever goes wrong ends in one message and an exit status."""
 
 import errno
+import gc
 import io
 import os
 import sys
@@ -27,6 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     options = parser().parse_args(arguments)
+    gc.set_threshold(100_000)  # the default spends a tenth of a short run sweeping the libraries' objects
     try:
         from . import commands
 

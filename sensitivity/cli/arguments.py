@@ -118,4 +118,5 @@ def parser() -> argparse.ArgumentParser:
     add("--dpi", type=_whole, help="of PNG and TIFF")
     add("--vertical", action=argparse.BooleanOptionalAction, help="upright PRCC bars")
     add("--dummy", action=argparse.BooleanOptionalAction, help="add the dummy input to PRCC bars")
+    add("--all", action=argparse.BooleanOptionalAction, help="also every diagnostic figure of every output")
     return top

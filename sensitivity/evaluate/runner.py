@@ -55,10 +55,10 @@ class Runner:
             total=len(rows),
             desc=label,
             unit=" rows",
-            delay=2,
+            delay=2 if sys.stderr.isatty() else 10,
             file=sys.stderr,
             leave=False,
-            mininterval=0.2 if sys.stderr.isatty() else 5,
+            mininterval=0.2 if sys.stderr.isatty() else 30,
         )
         try:
             with bar:

@@ -30,6 +30,7 @@ from .batch import Status, Values
 from .jacobian import Jacobian
 from .kernels import integrate as kernel
 from .program import Program
+from .unrolled import explicit_step
 
 MAX_PULSES = 1_000_000
 _CAUSES = {
@@ -78,12 +79,14 @@ class Solver:
             "peak": [*records.peaks, *tangent(records.peaks, motion)],
             "noise": [*(noise.get(s, ZERO) for s in rates), _fastest_rate(rates, noise)] if noise else [],
         }
+        inputs, functions["step"] = ([], []) if noise else explicit_step(rates)
         for i, pulse in enumerate(pulses):
             functions[f"pulse {i}"] = [pulse.changes.get(state, symbol(state)) for state in rates]
         stores = {name: dict(enumerate(nodes)) for name, nodes in functions.items()}
-        self._program = Program(self.states, stores | {"jacobian": self._jacobian.stored})
+        self._program = Program(self.states + inputs, stores | {"jacobian": self._jacobian.stored})
         address = self._program.address
         self._system = self._jacobian.system(address["rates"], address["jacobian"], address["drift"])
+        self._step = address["step"] if inputs else 0
         self._noise = address["noise"] if noise else 0
         # Records come first, so that a value at the time of a pulse is the one just before it.
         events = [(time, _NEVER, -1 - i) for i, time in enumerate(records.times)]
@@ -126,12 +129,12 @@ class Solver:
         final, outcome = np.full((rows, n), np.nan), np.zeros((rows, 2), dtype=np.int64)
         series = np.full((rows, records.points if records.series else 0, len(records.series)), np.nan)
         snapshots = np.full((rows, len(records.peaks) + len(records.times), n + 1), np.nan)
-        work = self._jacobian.work(kernel.VECTORS, spare=7 * len(records.peaks))
+        work = self._jacobian.work(kernel.VECTORS, spare=4 + 7 * len(records.peaks))
 
         def run(where: np.ndarray, trough_rtol: float) -> None:
             final[where], times[where, :, 2] = start[where], 0
             plan = kernel.Plan(
-                rtol, trough_rtol, address["observe"], address["peak"], self._noise, final_pulses
+                rtol, trough_rtol, self._step, address["observe"], address["peak"], self._noise, final_pulses
             )
             results = (final, series, snapshots, outcome)
             kernel.integrate(

@@ -194,12 +194,13 @@ class SymbolicEvaluator:
         known = {name: column[:, None] for name, column in values.items()}
         unresolved = {}
         for call, name in self._calls.items():
-            value, error = (part.reshape(rows * copies, -1) for part in found[call])
-            error = np.where(error < np.inf, error, 0)
-            below = np.abs(value) <= error
+            value, error = (np.array(part, dtype=float).reshape(rows * copies, -1) for part in found[call])
+            error[~(error < np.inf)] = 0
+            below = (value <= error) & (value >= -error)
+            value[below] = 0
             if call.value in TRAJECTORY_CALLS and not self.model.noise:
-                unresolved[name] = (below & (error > 0))[:, -1]
-            known[name], known[f"{name} error"] = np.where(below, 0, value), error
+                unresolved[name] = below[:, -1] & (error[:, -1] > 0)
+            known[name], known[f"{name} error"] = value, error
         outputs, errors = {}, {}
         for name, nodes in self._formulas.items():
             used = names_in(nodes[0])
@@ -218,7 +219,8 @@ class SymbolicEvaluator:
             status.fail(~np.isfinite(value).all(axis=1), f"{name} is undefined")
             outputs[name], errors[name] = (value, error) if width > 1 else (value[:, 0], error[:, 0])
         for name, value in outputs.items():
-            outputs[name] = np.where(status.ok.reshape(-1, *[1] * (value.ndim - 1)), value, np.nan)
+            outputs[name] = np.array(value, dtype=float)
+            outputs[name][~status.ok] = np.nan
             errors[name] = errors[name].astype(np.float32 if value.ndim > 1 else float)  # a series is large
         return Batch(status.causes, outputs, errors, notes)
 

@@ -38,6 +38,7 @@ class Results(Tables):
         dpi: int | None = None,
         vertical: bool | None = None,
         dummy: bool | None = None,
+        all: bool | None = None,
     ) -> Path:
         """Write the results folder. The options are those of `sensitivity plot`."""
         restyled = self._restyled(
@@ -47,7 +48,7 @@ class Results(Tables):
             formats=formats,
             dpi=dpi,
             vertical=vertical,
-            dummy=dummy,
+            dummy=dummy, all=all,
         )
         with reserved(Path(folder)) as place, Painters(None if figures else 1) as painters:
             publish(restyled, place, painters if figures else None)

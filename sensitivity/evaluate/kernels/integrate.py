@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Pointer, at, call, copy, inlined, inner, kernel
+from .jit import Pointer, at, call, copy, inlined, inner, kernel, rough_power
 from .linear import RATES, STATES
-from .steppers import STAGES, Window, explicit, fit, inside, interpolate, noisy, stiff
+from .steppers import Window, explicit, fit, inside, interpolate, noisy, stiff, unrolled
 
 OK, BLOW_UP, TOO_MANY_STEPS, UNDEFINED = range(4)
 DIPPED, REGREW, WENT_NEGATIVE, WAS_STIFF = 1, 2, 4, 8
-VECTORS = STAGES + 10
+VECTORS = 18
 MOST_STEPS = 200_000
 _SAME_TIME = 1e-12  # so that the third pulse of 0.1 and a record at 0.3 coincide
 _EXTINCT = 1e-290
@@ -23,6 +23,7 @@ class Plan(NamedTuple):
     rtol: float
     # A dwindling state is kept to this relative accuracy even below atol, in case it comes back; 0 is off.
     trough_rtol: float
+    unrolled: int  # address: a whole explicit step; 0 if there is none
     observe: int  # address: the series' values
     peak: int  # address: the value and then the slope of each thing whose peak is wanted
     noise: int  # address: each state's noise, then the fastest rate; 0 if there is none
@@ -143,16 +144,12 @@ def _watch_troughs(plan: Plan, row: Row, n: int, y: Pointer, lowest: Pointer) ->
 
 
 @inner
-def _integrate(system: Pointer, plan: Plan, row: Row, y: Pointer, work: Pointer) -> tuple[int, int]:
+def _integrate(system: Pointer, plan: Plan, row: Row, state: Pointer, work: Pointer) -> tuple[int, int]:
     n, p, peaks = system[STATES], row.p, row.peaks
     best, before, after, work = work, at(work, peaks), at(work, 3 * peaks), at(work, 7 * peaks)
-    new, error, lowest, curve, k = (
-        work,
-        at(work, n),
-        at(work, 2 * n + 1),
-        at(work, 3 * n + 1),
-        at(work, 9 * n),
-    )
+    lowest, curve, y, k = work, at(work, n), at(work, 6 * n), at(work, 7 * n + 3)
+    new, error = at(k, 7 * n), at(k, 8 * n)
+    copy(state, y, n)
     scratch = at(curve, 4 * n)
     for j in range(peaks):
         best[j] = -math.inf
@@ -166,6 +163,7 @@ def _integrate(system: Pointer, plan: Plan, row: Row, y: Pointer, work: Pointer)
     while True:
         stop = _fire(plan, row, t, y, n, scratch)
         if t >= row.end:
+            copy(y, state, n)
             return OK, notes
         window = (t * (1 + 2 * _SAME_TIME) + 1e-300, stop * (1 - 2 * _SAME_TIME))
         call(system[RATES], window[0], y, p, k)
@@ -204,6 +202,8 @@ def _integrate(system: Pointer, plan: Plan, row: Row, y: Pointer, work: Pointer)
             else:
                 if is_stiff:
                     stiff(system, t, step, window, y, p, k, new, error)
+                elif plan.unrolled:
+                    stiffness = unrolled(plan.unrolled, n, t, step, window, y, p, k)
                 else:
                     stiffness = explicit(system, t, step, window, y, p, k, new, error)
                 norm = _error_norm(plan, row, n, y, new, error, lowest)
@@ -211,9 +211,7 @@ def _integrate(system: Pointer, plan: Plan, row: Row, y: Pointer, work: Pointer)
                 forced = forced + 1 if tiny else 0  # a few such steps cross a jump; many are a singularity
                 if forced > 60 or (tiny and not norm < math.inf):
                     return (BLOW_UP if norm < math.inf or _is_vast(y, row.atol, n) else UNDEFINED), notes
-                change = (
-                    0.9 * math.exp(math.log(norm) * (-0.25 if is_stiff else -0.2)) if norm < math.inf else 0.2
-                )
+                change = 0.9 * rough_power(norm, -0.25 if is_stiff else -0.2) if norm < math.inf else 0.2
                 proposal = step * min(6.0, max(0.2, change))
                 if not norm <= 1 and not tiny:
                     h = proposal
@@ -244,6 +242,8 @@ def _integrate(system: Pointer, plan: Plan, row: Row, y: Pointer, work: Pointer)
 
             t = arrival
             notes |= _watch_troughs(plan, row, n, new, lowest)
+            if notes & REGREW and plan.trough_rtol > plan.rtol:
+                return OK, notes  # to be run again, more carefully
             copy(new, y, n)
             if is_stiff or plan.noise:
                 call(system[RATES], inside(t, window), y, p, k)

@@ -1,13 +1,16 @@
-"""Compilation and caching of the kernels, and the two things numba lacks: pointers, and calls by address."""
+"""Compilation and caching of the kernels, and what numba lacks: pointers, calls by address, a quick power."""
 
 import hashlib
+import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
 from llvmlite import ir
 from numba.core import types
+from numba.core.compiler import Compiler
 from numba.extending import intrinsic
 
 # Kernels work on raw pointers: for three equations, reference counts on arrays cost more than the arithmetic.
@@ -17,11 +20,29 @@ Pointer = Any
 _SOURCES = hashlib.sha256(b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py"))))
 
 
+@cache
+def _announce() -> None:
+    print("Compiling the solvers. This takes about half a minute, and is kept for later runs.", file=sys.stderr)
+
+
+class _ForLinking(Compiler):
+    """numba optimises each function with all that it calls, so deep calls are optimised many times over.
+
+    An inner function only ever runs as part of a kernel, so that can wait until it is linked into one. If
+    numba renames this hook, compiling is merely slower.
+    """
+
+    def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
+        _announce()
+        library = target.codegen().create_library("inner")
+        library._optimize_final_module = lambda: None
+        super().__init__(typing, target, library, *others)
+
+
 def inner(function: Callable[..., Any], **options: Any) -> Any:
     """A function for kernels to call."""
-    return numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(
-        function
-    )
+    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _ForLinking}
+    return numba.njit(error_model="numpy", **options)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
@@ -61,6 +82,19 @@ def _call(context: Any, address: Any, t: Any, x: Any, constants: Any, out: Any) 
     return types.void(types.int64, types.float64, x, constants, out), generate
 
 
+def _rough_power(context: Any, base: Any, exponent: Any) -> Any:
+    """Within 7 %, for a positive base: the bits of a number, read as an integer, are nearly its logarithm."""
+
+    def generate(target: Any, builder: Any, signature: Any, args: Any) -> Any:
+        whole, real = ir.IntType(64), ir.DoubleType()
+        one = whole(1023 << 52)
+        logarithm = builder.sitofp(builder.sub(builder.bitcast(args[0], whole), one), real)
+        return builder.bitcast(builder.add(builder.fptosi(builder.fmul(logarithm, args[1]), whole), one), real)
+
+    return types.float64(types.float64, types.float64), generate
+
+
+rough_power: Any = intrinsic(_rough_power)
 at: Any = intrinsic(_at)
 call: Any = intrinsic(_call)
 

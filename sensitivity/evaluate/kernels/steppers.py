@@ -1,6 +1,7 @@
 """Single steps. Each takes y and its rates f, and gives the next state and an estimate of its error.
 
-`k` has room for STAGES vectors, of which the first is f. Times are kept inside `window`, so that a rate that
+In memory, y is followed by the step and its window, and then by `k`: seven stages, of which the first is f;
+the next state; its error; and one spare number. The stiff method's drift and matrix come after those. Times are kept inside `window`, so that a rate that
 jumps at either end is always read on this side of the jump.
 """
 
@@ -11,12 +12,11 @@ import numpy as np
 from .jit import Pointer, at, call, inlined, inner
 from .linear import EXTRA, RATES, STATES, factor, jacobian, solve
 
-STAGES = 9
 Window = tuple[float, float]
 
 # Dormand & Prince 1980; the interpolant is from Hairer, Nørsett & Wanner, Solving ODEs I, II.6.
-_TIMES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
-_WEIGHTS = np.array(
+TIMES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
+WEIGHTS = np.array(
     [
         [0, 0, 0, 0, 0, 0],
         [1 / 5, 0, 0, 0, 0, 0],
@@ -27,7 +27,7 @@ _WEIGHTS = np.array(
         [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
     ]
 )
-_ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
+ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
 _DENSE = np.array(
     [-12715105075, 0, 87487479700, -10690763975, 701980252875, -1453857185, 69997945]
 ) / np.array([11282082432, 1, 32700410799, 1880347072, 199316789632, 822651844, 29380423])
@@ -91,8 +91,8 @@ def _stage(
 ) -> None:
     n = system[STATES]
     for i in range(n):
-        out[i] = y[i] + h * _combine(at(_WEIGHTS, 6 * stage), stage, k, n, i)
-    call(system[RATES], inside(t + _TIMES[stage] * h, window), out, p, at(k, stage * n))
+        out[i] = y[i] + h * _combine(at(WEIGHTS, 6 * stage), stage, k, n, i)
+    call(system[RATES], inside(t + TIMES[stage] * h, window), out, p, at(k, stage * n))
 
 
 @inner
@@ -120,8 +120,16 @@ def explicit(
     for i in range(n):
         rates += (k[6 * n + i] - k[5 * n + i]) ** 2
         states += (new[i] - error[i]) ** 2
-        error[i] = h * _combine(at(_ERROR, 0), 7, k, n, i)
+        error[i] = h * _combine(at(ERROR, 0), 7, k, n, i)
     return h * h * rates / states
+
+
+@inlined
+def unrolled(address: int, n: int, t: float, h: float, window: Window, y: Pointer, p: Pointer, k: Pointer) -> float:
+    """The same step, by the model's own code."""
+    y[n], y[n + 1], y[n + 2] = h, window[0], window[1]
+    call(address, t, y, p, at(k, n))
+    return k[9 * n]
 
 
 @inner
@@ -137,7 +145,7 @@ def stiff(
     error: Pointer,
 ) -> None:
     n = system[STATES]
-    increments, drift, matrix = at(k, n), at(k, 7 * n), at(k, STAGES * n)
+    increments, drift, matrix = at(k, n), at(k, 9 * n + 1), at(k, 10 * n + 1)
     call(system[EXTRA], inside(t, window), y, p, drift)
     jacobian(system, inside(t, window), y, p, matrix)
     factor(system, matrix, 1 / (_GAMMA * h))

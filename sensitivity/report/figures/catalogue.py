@@ -12,7 +12,8 @@ from . import bars, declared, samples, trends
 from .canvas import Canvas
 from .categories import MOST
 
-_DIAGNOSED = 4  # outputs whose diagnostic figures are drawn even when nothing was flagged
+_FIRST = 4  # outputs whose robustness is drawn without being asked for
+_SHAPE_WARNINGS = ("monotonicity", "poor fit")
 
 _PRCC = (
     "Lines are 95 % intervals. Filled bars with a star are significant at 5 % after Holm's adjustment. "
@@ -21,7 +22,8 @@ _PRCC = (
 _INTERVALS = "Lines are 95 % intervals."
 
 # stem: table, the column that must be defined, drawing, and the caption before and after the output's name.
-_MAIN: dict[str, tuple[str, str, Callable[..., None], str, str]] = {
+_Kinds = dict[str, tuple[str, str, Callable[..., None], str, str]]
+_MAIN: _Kinds = {
     "prcc": ("prcc", "prcc", bars.prcc, "Partial rank correlation coefficients of ", f", from {{n}} samples. {_PRCC}"),
     "sobol": ("sobol", "ST", bars.variance, "Sobol indices for ", f": the share of its variance due to each parameter alone (first-order), and with all interactions (total). {_INTERVALS}"),
     "elasticities": ("elasticities", "numeric", bars.elasticities, "Elasticities of ", " at the baseline: its percentage change for a 1 % rise in each parameter. Circles, where shown, are finite differences that check the exact bars."),
@@ -39,11 +41,15 @@ _MAIN: dict[str, tuple[str, str, Callable[..., None], str, str]] = {
     "morris": ("morris", "mu_star", bars.morris, "Morris's elementary effects on ", f", for a move across each parameter's distribution. {_INTERVALS}"),
     "pawn": ("pawn", "pawn", bars.pawn, "PAWN indices for ", ": the median over ten slices of each parameter, with a line from the least to the greatest. Chance alone reaches the edge of the grey band."),
 }  # fmt: skip
-_DIAGNOSTIC: dict[str, tuple[str, str, Callable[..., None], str, str]] = {
+_SHAPE: _Kinds = {
     "scatter": ("prcc", "prcc", samples.scatter, "Samples of ", " against each leading parameter ({shown} shown). The line joins the means of slices; PRCC assumes that it only rises or only falls."),
     "residuals": ("prcc", "prcc", partial(samples.scatter, residuals=True), "The rank residuals of ", " and of each leading parameter ({shown} samples), whose correlation is the PRCC. A bend in the line of means is an effect that PRCC misses."),
+}  # fmt: skip
+_ROBUSTNESS: _Kinds = {
     "spreads": ("spreads", "prcc", bars.spreads, "PRCC of ", f" when every parameter is uniform within a given spread of its baseline. {_INTERVALS}"),
     "convergence": ("convergence", "value", trends.convergence, "PRCC of ", " as the sample grows. Bands are 95 % intervals."),
+}  # fmt: skip
+_ON_REQUEST: _Kinds = {
     "sobol_convergence": ("convergence", "value", partial(trends.convergence, index="sobol"), "Total Sobol indices for ", " as the design grows. Bands are 95 % intervals."),
 }  # fmt: skip
 
@@ -88,7 +94,7 @@ def _candidates(canvas: Canvas) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
         else ""
     )
 
-    def each(kinds: dict[str, Any], chosen: list[str]) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
+    def each(kinds: _Kinds, chosen: list[str]) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
         for kind, (table, column, draw, before, after) in kinds.items():
             for output in chosen:
                 if _has(canvas, kind, table, column, output):
@@ -126,9 +132,7 @@ def _candidates(canvas: Canvas) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
     ):
         if table in results.tables:
             yield (table,), [what, ends], partial(bars.shares, table=table)
-    flagged = {
-        entry["output"] for entry in record["diagnostics"] if entry["kind"] in ("monotonicity", "poor fit")
-    }
-    yield from each(
-        _DIAGNOSTIC, [output for i, output in enumerate(outputs) if i < _DIAGNOSED or output in flagged]
-    )
+    flagged = {entry["output"] for entry in record["diagnostics"] if entry["kind"] in _SHAPE_WARNINGS}
+    yield from each(_SHAPE, [output for output in outputs if canvas.look.all or output in flagged])
+    yield from each(_ROBUSTNESS, outputs if canvas.look.all else outputs[:_FIRST])
+    yield from each(_ON_REQUEST, outputs if canvas.look.all else [])

@@ -21,6 +21,7 @@ class Look:
     dpi: int = 300
     vertical: bool = False
     dummy: bool = False
+    all: bool = False  # also the diagnostic figures that no warning calls for
 
     @classmethod
     def of(cls, results: Tables, **changes: Any) -> "Look":
@@ -56,6 +57,7 @@ class Look:
             int(_between("dpi", found["dpi"], 72, 1200, "Give dots per inch")),
             bool(found["vertical"]),
             bool(found["dummy"]),
+            bool(found["all"]),
         )
 
     def saved(self) -> dict[str, Any]:

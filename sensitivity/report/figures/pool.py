@@ -1,5 +1,6 @@
 """Drawing the figures in several processes, which start while the model is still running."""
 
+import gc
 import pickle
 import signal
 from collections import deque
@@ -97,6 +98,7 @@ class Painters:
 def _prepare() -> None:
     with suppress(ValueError):
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the first process's to handle
+    gc.set_threshold(100_000)
     import_module(".saving", __package__)
 
 

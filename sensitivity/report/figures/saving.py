@@ -3,6 +3,8 @@
 import io
 import logging
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
 from PIL import Image
 
 from ...errors import InputError
@@ -21,6 +24,7 @@ from .pool import Picture
 
 # With no dates in them, the same run writes the same files.
 _METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "eps": {}}
+_TYPESET: dict[tuple[Any, ...], Any] = {}
 _PROBLEMS = {
     "missing from font": "Some characters of a label are not in the figures' font. Give it another, with sensitivity plot --label.",
     "constrained_layout not applied": "The labels of some figures do not fit. Shorten them, or enlarge the figures, with sensitivity plot.",
@@ -31,7 +35,7 @@ def save(results: Tables, entry: Entry, number: int, folder: Path) -> Picture | 
     """None if the results turn out to hold too little for this figure."""
     look = Look.of(results)
     logging.getLogger("fontTools").setLevel(logging.ERROR)
-    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings(record=True) as caught:
+    with matplotlib.style.context(["default", STYLE]), _typeset_once(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         canvas = Canvas(results, look)
         try:
@@ -49,12 +53,32 @@ def save(results: Tables, entry: Entry, number: int, folder: Path) -> Picture | 
     )
 
 
+@contextmanager
+def _typeset_once() -> Iterator[None]:
+    """Matplotlib typesets each label anew for every figure and format, which is a quarter of its time."""
+    original = MathTextParser.parse
+
+    def parse(parser: Any, text: str, dpi: float = 72, prop: Any = None, **options: Any) -> Any:
+        key = (repr(vars(parser)), text, dpi, prop and prop.copy(), *options.items())
+        if key not in _TYPESET:
+            if len(_TYPESET) > 5000:
+                _TYPESET.clear()
+            _TYPESET[key] = original(parser, text, dpi, prop, **options)
+        return _TYPESET[key]
+
+    MathTextParser.parse = parse  # type: ignore[method-assign, assignment]
+    try:
+        yield
+    finally:
+        MathTextParser.parse = original  # type: ignore[method-assign]
+
+
 def _write(figure: Figure, look: Look, stem: Path) -> bytes:
     """Laid out once, so that every format is the same picture. Returns the PNG."""
     figure.set_dpi(look.dpi)
     raster = FigureCanvasAgg(figure)
     raster.draw()
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)
     image, png = Image.fromarray(np.asarray(raster.buffer_rgba())).convert("RGB"), io.BytesIO()
     image.save(png, "png", dpi=(look.dpi, look.dpi), compress_level=3)
     for kind in look.formats:

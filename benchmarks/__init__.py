@@ -1,0 +1,1 @@
+"""What `make bench` runs. Each comparison first checks that the results agree."""
