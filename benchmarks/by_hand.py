@@ -24,7 +24,12 @@ def behaviour(y: Any, t: float, *values: Any) -> tuple[Any, ...]:
 def hiv(y: np.ndarray, t: float, *values: float) -> tuple[float, ...]:
     (T, L, I, V), (s, muT, r, k1, k2, mub, N, muV) = y, values
     new = k1 * V * T
-    return s - muT * T + r * T * (1 - (T + L + I) / 1500) - new, new - (muT + k2) * L, k2 * L - mub * I, N * mub * I - new - muV * V
+    return (
+        s - muT * T + r * T * (1 - (T + L + I) / 1500) - new,
+        new - (muT + k2) * L,
+        k2 * L - mub * I,
+        N * mub * I - new - muV * V,
+    )
 
 
 def network(y: np.ndarray, t: float, *values: float) -> np.ndarray:
@@ -52,7 +57,9 @@ def network_steady(values: np.ndarray) -> tuple[float, float]:
     return np.abs(np.linalg.eigvals(F @ np.linalg.inv(V))).max(), WEIGHTS @ state[:n]
 
 
-def roadrunner_loop(study: Mapping[str, Any], times: np.ndarray, state: str) -> Callable[[np.ndarray], np.ndarray]:
+def roadrunner_loop(
+    study: Mapping[str, Any], times: np.ndarray, state: str
+) -> Callable[[np.ndarray], np.ndarray]:
     import libsbml
     import roadrunner
 
@@ -87,12 +94,19 @@ def diffrax_batch(times: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
 
     jax.config.update("jax_enable_x64", True)
     term = diffrax.ODETerm(lambda t, y, values: jax.numpy.stack(behaviour(y, t, *values)))
-    options = {"saveat": diffrax.SaveAt(ts=times), "stepsize_controller": diffrax.PIDController(rtol=1e-6, atol=1e-9)}
+    options = {
+        "saveat": diffrax.SaveAt(ts=times),
+        "stepsize_controller": diffrax.PIDController(rtol=1e-6, atol=1e-9),
+    }
 
     def one(values: Any) -> Any:
         start = jax.numpy.array([3.0, 2, 3])
-        return diffrax.diffeqsolve(term, diffrax.Tsit5(), 0, times[-1], None, start, values, **options).ys[:, 1]
+        return diffrax.diffeqsolve(term, diffrax.Tsit5(), 0, times[-1], None, start, values, **options).ys[
+            :, 1
+        ]
 
     batch = jax.jit(jax.vmap(one))
     # In batches that stay in the cache, which is where it is fastest.
-    return lambda rows: np.concatenate([batch(rows[first : first + 500]) for first in range(0, len(rows), 500)])
+    return lambda rows: np.concatenate(
+        [batch(rows[first : first + 500]) for first in range(0, len(rows), 500)]
+    )

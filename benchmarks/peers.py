@@ -34,7 +34,9 @@ def _ours(study: dict[str, Any], count: int) -> tuple[np.ndarray, Method]:
     return spec.draw(count, "benchmark"), lambda rows: _side_by_side(list(runner(rows).outputs.values()))
 
 
-def _compare(work: str, study: dict[str, Any], count: int, truth: Method, peers: Mapping[str, tuple[Method, int]]) -> None:
+def _compare(
+    work: str, study: dict[str, Any], count: int, truth: Method, peers: Mapping[str, tuple[Method, int]]
+) -> None:
     """The error is against `truth`, relative to each row's largest value, in the worst of the rows that all ran."""
     rows, ours = _ours(study, count)
     shared = min(size for _, size in peers.values())
@@ -56,7 +58,9 @@ def _trajectories() -> None:
         return _loop(lambda v: odeint(by_hand.behaviour, [3, 2, 3], times, tuple(v), **tolerances)[:, 1])
 
     def by_solve_ivp(v: np.ndarray) -> np.ndarray:
-        return solve_ivp(lambda t, y: by_hand.behaviour(y, t, *v), (0, 50), [3, 2, 3], t_eval=times, **TOLERANCES).y[1]
+        return solve_ivp(
+            lambda t, y: by_hand.behaviour(y, t, *v), (0, 50), [3, 2, 3], t_eval=times, **TOLERANCES
+        ).y[1]
 
     peers = {
         "diffrax, jit and vmap": (by_hand.diffrax_batch(times), 10_000),
@@ -72,16 +76,31 @@ def _stiff() -> None:
     study = document("hiv", outputs={"T": "series(T)"}, time={"end": 2000, "points": 51, **TOLERANCES})
 
     def by_odeint(**tolerances: float) -> Method:
-        return _loop(lambda v: odeint(by_hand.hiv, [1000, 0, 0, 1e-3], times, tuple(v), mxstep=10**6, **tolerances)[:, 0])
+        return _loop(
+            lambda v: odeint(by_hand.hiv, [1000, 0, 0, 1e-3], times, tuple(v), mxstep=10**6, **tolerances)[
+                :, 0
+            ]
+        )
 
-    peers = {"libroadrunner": (by_hand.roadrunner_loop(study, times, "T"), 1000), "`odeint`": (by_odeint(**TOLERANCES), 200)}
+    peers = {
+        "libroadrunner": (by_hand.roadrunner_loop(study, times, "T"), 1000),
+        "`odeint`": (by_odeint(**TOLERANCES), 200),
+    }
     _compare("Stiff trajectory (HIV)", study, 1000, by_odeint(rtol=1e-11, atol=1e-16), peers)
 
 
 def _equilibria() -> None:
     small, large = _loop(by_hand.behaviour_steady), _loop(by_hand.network_steady)
-    _compare("R0 and endemic state", document("behaviour"), 20_000, small, {"`odeint`, `fsolve`": (small, 500)})
-    _compare("The same, 196 states", document("network"), 10_000, large, {"`eigvals`, `odeint`, `fsolve`": (large, 20)})
+    _compare(
+        "R0 and endemic state", document("behaviour"), 20_000, small, {"`odeint`, `fsolve`": (small, 500)}
+    )
+    _compare(
+        "The same, 196 states",
+        document("network"),
+        10_000,
+        large,
+        {"`eigvals`, `odeint`, `fsolve`": (large, 20)},
+    )
 
 
 def _prcc() -> None:
@@ -94,13 +113,26 @@ def _prcc() -> None:
     inputs = openturns.Sample(x)
 
     def by_openturns(columns: np.ndarray) -> np.ndarray:
-        return np.array([openturns.CorrelationAnalysis(inputs, openturns.Sample(c[:, None])).computePRCC() for c in columns.T])
+        return np.array(
+            [
+                openturns.CorrelationAnalysis(inputs, openturns.Sample(c[:, None])).computePRCC()
+                for c in columns.T
+            ]
+        )
 
     def by_pingouin(columns: np.ndarray) -> np.ndarray:
         names = list("abcdefghij")
         tables = [pd.DataFrame(x, columns=names).assign(y=column) for column in columns.T]
         return np.array(
-            [[pingouin.partial_corr(t, n, "y", [m for m in names if m != n], method="spearman").r.iloc[0] for n in names] for t in tables]
+            [
+                [
+                    pingouin.partial_corr(t, n, "y", [m for m in names if m != n], method="spearman").r.iloc[
+                        0
+                    ]
+                    for n in names
+                ]
+                for t in tables
+            ]
         )
 
     seconds, ours = best(lambda: sensitivity.prcc(x, y).prcc.to_numpy().reshape(100, 10), 5)

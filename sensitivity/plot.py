@@ -70,7 +70,10 @@ def distribution(results: Tables, output: str, *, ax: Axes | None = None, labels
 
 
 def _entries(results: Tables) -> dict[str, catalogue.Entry]:
-    return {entry.stem: entry for entry in catalogue.catalogue(canvas.Canvas(results, look.Look.of(results, all=True)))}
+    return {
+        entry.stem: entry
+        for entry in catalogue.catalogue(canvas.Canvas(results, look.Look.of(results, all=True)))
+    }
 
 
 def names(results: Tables) -> list[str]:

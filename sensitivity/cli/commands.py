@@ -113,7 +113,8 @@ def analyze(options: Namespace) -> int:
 
 def plot(options: Namespace) -> int:
     changes = {
-        key: getattr(options, key) for key in ("width", "height", "formats", "dpi", "vertical", "dummy", "all")
+        key: getattr(options, key)
+        for key in ("width", "height", "formats", "dpi", "vertical", "dummy", "all")
     }
     redraw(options.path, labels=dict(options.label), **changes)
     print(f"Redrew {options.path / 'figures'}, the LaTeX and report.html.")

@@ -27,7 +27,10 @@ def explicit_step(rates: Mapping[str, Node]) -> tuple[list[str], list[Node]]:
         points.append([combined(weights, i) for i in range(len(start))])
         now = build("min", build("max", add(TIME, mul(number(time), h)), earliest), latest)
         slopes.append(substitute(flows, dict(zip(start, points[-1], strict=True)) | {TIME: now}))
-    errors = [mul(h, add(*(mul(number(w), k[i]) for w, k in zip(ERROR.tolist(), slopes, strict=True)))) for i in range(len(start))]
+    errors = [
+        mul(h, add(*(mul(number(w), k[i]) for w, k in zip(ERROR.tolist(), slopes, strict=True))))
+        for i in range(len(start))
+    ]
 
     def gap(vectors: list[list[Node]]) -> Node:
         return add(*(build("pow", sub(a, b), number(2)) for a, b in zip(*vectors[-2:], strict=True)))

@@ -48,7 +48,8 @@ class Results(Tables):
             formats=formats,
             dpi=dpi,
             vertical=vertical,
-            dummy=dummy, all=all,
+            dummy=dummy,
+            all=all,
         )
         with reserved(Path(folder)) as place, Painters(None if figures else 1) as painters:
             publish(restyled, place, painters if figures else None)

@@ -22,7 +22,9 @@ _SOURCES = hashlib.sha256(b"".join(p.read_bytes() for p in sorted(Path(__file__)
 
 @cache
 def _announce() -> None:
-    print("Compiling the solvers. This takes about half a minute, and is kept for later runs.", file=sys.stderr)
+    print(
+        "Compiling the solvers. This takes about half a minute, and is kept for later runs.", file=sys.stderr
+    )
 
 
 class _ForLinking(Compiler):
@@ -89,7 +91,9 @@ def _rough_power(context: Any, base: Any, exponent: Any) -> Any:
         whole, real = ir.IntType(64), ir.DoubleType()
         one = whole(1023 << 52)
         logarithm = builder.sitofp(builder.sub(builder.bitcast(args[0], whole), one), real)
-        return builder.bitcast(builder.add(builder.fptosi(builder.fmul(logarithm, args[1]), whole), one), real)
+        return builder.bitcast(
+            builder.add(builder.fptosi(builder.fmul(logarithm, args[1]), whole), one), real
+        )
 
     return types.float64(types.float64, types.float64), generate
 

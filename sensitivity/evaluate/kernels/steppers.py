@@ -125,7 +125,9 @@ def explicit(
 
 
 @inlined
-def unrolled(address: int, n: int, t: float, h: float, window: Window, y: Pointer, p: Pointer, k: Pointer) -> float:
+def unrolled(
+    address: int, n: int, t: float, h: float, window: Window, y: Pointer, p: Pointer, k: Pointer
+) -> float:
     """The same step, by the model's own code."""
     y[n], y[n + 1], y[n + 2] = h, window[0], window[1]
     call(address, t, y, p, at(k, n))

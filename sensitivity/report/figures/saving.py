@@ -35,7 +35,11 @@ def save(results: Tables, entry: Entry, number: int, folder: Path) -> Picture | 
     """None if the results turn out to hold too little for this figure."""
     look = Look.of(results)
     logging.getLogger("fontTools").setLevel(logging.ERROR)
-    with matplotlib.style.context(["default", STYLE]), _typeset_once(), warnings.catch_warnings(record=True) as caught:
+    with (
+        matplotlib.style.context(["default", STYLE]),
+        _typeset_once(),
+        warnings.catch_warnings(record=True) as caught,
+    ):
         warnings.simplefilter("always")
         canvas = Canvas(results, look)
         try:

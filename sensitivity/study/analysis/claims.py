@@ -100,6 +100,8 @@ def audit(spec: Spec, questions: list[Question], findings: Findings) -> None:
         cost = (
             f"It would break {listed(broken, 20)}." if broken else "It would break no other printed number."
         )
+        if float(f"{value:.3g}") != value:
+            cost += " A slip of the pen seldom has so many digits, so this may be a coincidence."
         findings.notes.append(
             f"{name} = {value:g}, in place of {spec.baseline[name]:g}, explains {len(mended)} of the {differing} numbers that differ. {cost}"
         )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ... import __version__
+from ...errors import listed
 from ...evaluate.batch import Status
 from ...model import printing
 from ...model.expression import R0, TIME, Node, names_in, number, tabulate
@@ -158,17 +159,36 @@ def overwritten_parameters(spec: Spec) -> list[str]:
     elsewhere = names_in(
         *model.rates.values(), *(node for pulse in model.pulses for node in pulse.changes.values())
     )
-    found = []
+    found = {}
     for state, start in model.initial.items():
         firsts = [
             p.first for p in model.pulses if state in p.changes and state not in names_in(p.changes[state])
         ]
         if firsts and model.rates[state] is number(0):
             time = tabulate(firsts, spec.baseline, 1).min()
-            found += [
-                f"{name} sets {state} only until a pulse overwrites it at t = {time:g}, so its sensitivity describes that first stretch alone. "
-                "To vary the later values too, make them parameters."
-                for name in spec.space.names
-                if name in names_in(start) - elsewhere
-            ]
-    return found
+            found |= {name: time for name in spec.space.names if name in names_in(start) - elsewhere}
+    stretches = listed((f"{name} only until t = {time:g}" for name, time in found.items()), 100)
+    return [
+        f"Pulses overwrite some sampled values, which then act for a while: {stretches}. Their sensitivity "
+        "describes that first stretch alone. To vary the later values too, make them parameters."
+    ] * bool(found)
+
+
+def idle_parameters(spec: Spec) -> list[str]:
+    """Those that are varied, although nothing in the study uses them."""
+    model = spec.model
+    nodes = [
+        *model.rates.values(),
+        *model.initial.values(),
+        *model.noise.values(),
+        *spec.outputs.values(),
+        *spec.constraints.values(),
+    ]
+    nodes += [
+        node for pulse in model.pulses for node in (pulse.first, pulse.every, *pulse.changes.values()) if node
+    ]
+    nodes += [node for node in (model.timing.end, model.timing.period) if node] + list(
+        model.infection.given.values() if model.infection else ()
+    )
+    used = names_in(*nodes)
+    return [name for name in spec.space.names if name not in used and name != "dummy"]

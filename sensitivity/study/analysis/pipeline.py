@@ -8,12 +8,12 @@ import numpy as np
 
 from ...errors import InputError
 from ...evaluate.runner import Runner, workers
-from ...model.expression import R0, names_in
+from ...model.expression import R0
 from ..reading.quantities import is_series, require_column_name
 from ..reading.spec import Spec
 from . import claims, curves, indices, local, ranking, robustness, sampling, uncertainty
 from .capacity import require_room
-from .description import overwritten_parameters, study_record
+from .description import idle_parameters, overwritten_parameters, study_record
 from .findings import Findings
 
 _MISTAKES = (
@@ -111,7 +111,7 @@ def _baseline(spec: Spec, findings: Findings) -> dict[str, np.ndarray]:
             require_column_name(spec.root.table("outputs"), name, columns)
     elif any(map(is_series, spec.outputs.values())):
         curves.require_one_end(spec)
-    if spec.is_symbolic and (idle := _idle(spec)):
+    if spec.is_symbolic and (idle := idle_parameters(spec)):
         findings.warn(
             "unused",
             len(idle),
@@ -120,25 +120,6 @@ def _baseline(spec: Spec, findings: Findings) -> dict[str, np.ndarray]:
             "Check the spelling in the equations, or remove it.",
         )
     return {name: y[0] for name, y in batch.outputs.items()}
-
-
-def _idle(spec: Spec) -> list[str]:
-    model = spec.model
-    nodes = [
-        *model.rates.values(),
-        *model.initial.values(),
-        *model.noise.values(),
-        *spec.outputs.values(),
-        *spec.constraints.values(),
-    ]
-    nodes += [
-        node for pulse in model.pulses for node in (pulse.first, pulse.every, *pulse.changes.values()) if node
-    ]
-    nodes += [node for node in (model.timing.end, model.timing.period) if node] + list(
-        model.infection.given.values() if model.infection else ()
-    )
-    used = names_in(*nodes)
-    return [name for name in spec.space.names if name not in used and name != "dummy"]
 
 
 def _baseline_only(baseline: dict[str, np.ndarray], findings: Findings) -> None:

@@ -1,0 +1,89 @@
+"""An SBML file, opened and checked for what we do not import."""
+
+import re
+from pathlib import Path
+from typing import Any
+from xml.parsers import expat
+
+from ...errors import InputError
+from ..text import decode, read_bytes
+
+_MAX_MEGABYTES, _MAX_DEPTH = 20, 300
+_DECORATIVE = ("layout", "render", "groups", "l3v2extendedmath")
+
+
+def refuse(what: str, element: Any = None) -> InputError:
+    return InputError(
+        f"has {what}, which cannot be imported.",
+        "Rewrite the model without it, or write the study by hand.",
+        line=element.getLine() if element is not None else None,
+    )
+
+
+def open_document(path: Path, warnings: list[str]) -> Any:
+    try:
+        import libsbml
+    except ImportError:
+        raise InputError(
+            "needs python-libsbml to be read.",
+            "Install the sbml extra; in the checkout: pip install '.[sbml]'",
+        ) from None
+    text = re.sub(r"\A\s*<\?xml[^>]*>", "", decode(read_bytes(path, _MAX_MEGABYTES), path, warnings))
+    _require_plain_xml(text)
+    document = libsbml.readSBMLFromString(f'<?xml version="1.0" encoding="UTF-8"?>{text}')
+    for error in map(document.getError, range(document.getNumErrors())):
+        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR:
+            detail = " ".join(error.getMessage().strip().splitlines()[-1].split())[:300]
+            raise InputError(
+                f"is not valid SBML: {error.getShortMessage()}. {detail}",
+                "Export it again.",
+                line=error.getLine(),
+            )
+    model = document.getModel()
+    if model is None:
+        raise InputError("holds no SBML model.", "Check that it is the right file.")
+    for package in (document.getPlugin(i).getPackageName() for i in range(document.getNumPlugins())):
+        if package not in _DECORATIVE:
+            raise refuse(f'the SBML package "{package}"')
+    for rule in model.getListOfRules():
+        if rule.isAlgebraic():
+            raise refuse("an algebraic rule", rule)
+    for constraint in model.getListOfConstraints():
+        raise refuse("a constraint", constraint)
+    for reaction in model.getListOfReactions():
+        if reaction.getFast():
+            raise refuse(f"the fast reaction {reaction.getId()}", reaction)
+        if not reaction.isSetKineticLaw():
+            raise refuse(f"no kinetic law for the reaction {reaction.getId()}", reaction)
+    return document
+
+
+def _require_plain_xml(text: str) -> None:
+    """Entities can read other files or expand without end, and deep nesting overflows libsbml's stack."""
+    parser, depth = expat.ParserCreate(), 0
+
+    def enter(*_: Any) -> None:
+        nonlocal depth
+        depth += 1
+        if depth > _MAX_DEPTH:
+            raise refuse(f"elements nested over {_MAX_DEPTH} deep")
+
+    def leave(*_: Any) -> None:
+        nonlocal depth
+        depth -= 1
+
+    def declared(*_: Any) -> None:
+        raise refuse("a DOCTYPE")
+
+    parser.StartElementHandler, parser.EndElementHandler, parser.StartDoctypeDeclHandler = (
+        enter,
+        leave,
+        declared,
+    )
+    try:
+        parser.Parse(text, True)
+    except expat.ExpatError as error:
+        cause = expat.errors.messages[error.code]
+        raise InputError(
+            f"is not XML: {cause}.", "Give the model's .xml or .sbml file.", line=error.lineno
+        ) from None

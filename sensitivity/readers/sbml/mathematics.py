@@ -1,0 +1,150 @@
+"""SBML's MathML as our expressions, with function definitions written out."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import reduce
+from itertools import pairwise
+from typing import Any
+
+import libsbml
+
+from ...model.expression import (
+    ONE,
+    TIME,
+    ZERO,
+    Node,
+    add,
+    build,
+    div,
+    mul,
+    neg,
+    number,
+    sub,
+    substitute,
+    symbol,
+)
+from .document import refuse
+
+_MAX_SIZE = 20_000
+_AVOGADRO = 6.02214179e23  # as SBML Level 3 fixes it
+_UNDEFINED = Node("div", (ZERO, ZERO))
+
+
+def _chain(sign: str) -> Callable[..., Node]:
+    return lambda *args: reduce(
+        lambda a, b: build("and", a, b), [build(sign, a, b) for a, b in pairwise(args)]
+    )
+
+
+def _folded(op: str, empty: Node | None = None) -> Callable[..., Node]:
+    return lambda *args: reduce(lambda a, b: build(op, a, b), args or [empty])
+
+
+def _applied(op: str) -> Callable[..., Node]:
+    return lambda x: build(op, x)
+
+
+def _flat(op: str, join: Callable[..., Node]) -> Callable[..., Node]:
+    """libsbml reads a long sum as a deep tree of pairs."""
+    return lambda *args: join(*(part for arg in args for part in (arg.args if arg.op == op else [arg])))
+
+
+def _piecewise(*args: Node) -> Node:
+    result = args[-1] if len(args) % 2 else _UNDEFINED
+    for i in range(len(args) // 2 * 2 - 2, -1, -2):
+        result = build("if", args[i + 1], args[i], result)
+    return result
+
+
+def _quotient(a: Node, b: Node) -> Node:
+    ratio = div(a, b)
+    return build("if", build("<", ratio, ZERO), build("ceil", ratio), build("floor", ratio))
+
+
+_SUM, _PRODUCT = _flat("add", add), _flat("mul", mul)
+_MEANINGS: dict[str, Callable[..., Node]] = {
+    "PLUS": _SUM,
+    "MINUS": lambda a, b=None: neg(a) if b is None else _SUM(a, neg(b)),
+    "TIMES": _PRODUCT,
+    "DIVIDE": div,
+    "NAME_TIME": lambda: TIME,
+    "NAME_AVOGADRO": lambda: number(_AVOGADRO),
+    "CONSTANT_E": lambda: number(math.e),
+    "CONSTANT_PI": lambda: number(math.pi),
+    "CONSTANT_TRUE": lambda: ONE,
+    "CONSTANT_FALSE": lambda: ZERO,
+    **dict.fromkeys(("POWER", "FUNCTION_POWER"), lambda a, b: build("pow", a, b)),
+    **{f"FUNCTION_{op.upper()}": _applied(op) for op in ("exp", "sin", "cos", "tan", "tanh", "abs", "floor")},
+    "FUNCTION_LN": _applied("log"),
+    "FUNCTION_CEILING": _applied("ceil"),
+    "FUNCTION_LOG": lambda base, x: div(build("log", x), build("log", base)),
+    "FUNCTION_ROOT": lambda n, x: build("sqrt", x) if n is number(2) else build("pow", x, div(ONE, n)),
+    "FUNCTION_SINH": lambda x: div(sub(build("exp", x), build("exp", neg(x))), number(2)),
+    "FUNCTION_COSH": lambda x: div(add(build("exp", x), build("exp", neg(x))), number(2)),
+    "FUNCTION_MIN": _folded("min"),
+    "FUNCTION_MAX": _folded("max"),
+    "FUNCTION_QUOTIENT": _quotient,
+    "FUNCTION_REM": lambda a, b: sub(a, mul(b, _quotient(a, b))),
+    "FUNCTION_PIECEWISE": _piecewise,
+    "LOGICAL_AND": _folded("and", ONE),
+    "LOGICAL_OR": _folded("or", ZERO),
+    "LOGICAL_XOR": _folded("!=", ZERO),
+    "LOGICAL_NOT": _applied("not"),
+    **{
+        f"RELATIONAL_{word}": _chain(sign)
+        for word, sign in {"LT": "<", "LEQ": "<=", "GT": ">", "GEQ": ">=", "EQ": "==", "NEQ": "!="}.items()
+    },
+}
+_BY_TYPE = {getattr(libsbml, f"AST_{name}"): meaning for name, meaning in _MEANINGS.items()}
+
+
+class Mathematics:
+    def __init__(self, model: Any) -> None:
+        self._model = model
+        self._functions: dict[str, Node | None] = {}
+
+    def __call__(self, element: Any, names: Mapping[str, Node]) -> Node:
+        """The mathematics of a rule, a kinetic law or the like. `names` gives what each id stands for."""
+        if element is None or not element.isSetMath():
+            raise refuse("an element without its mathematics", element)
+        return self._convert(element.getMath(), names, element)
+
+    def _convert(self, tree: Any, names: Mapping[str, Node], element: Any) -> Node:
+        kind, name = tree.getType(), tree.getName()
+        if tree.isNumber():
+            if not math.isfinite(tree.getValue()):
+                raise refuse("a number that is infinite or undefined", element)
+            # libsbml multiplies a mantissa out, which can miss the nearest number.
+            return number(float(f"{tree.getValue():.15g}") if kind == libsbml.AST_REAL_E else tree.getValue())
+        if kind == libsbml.AST_NAME:
+            if name not in names:
+                raise refuse(f'the undeclared name "{name}"', element)
+            return names[name]
+        args = [self._convert(tree.getChild(i), names, element) for i in range(tree.getNumChildren())]
+        if kind == libsbml.AST_FUNCTION:
+            result = self._call(name, args, element)
+        elif kind not in _BY_TYPE:
+            raise refuse(f"the function {name}()", element)
+        else:
+            try:
+                result = _BY_TYPE[kind](*args)
+            except (TypeError, AttributeError):
+                raise refuse(
+                    f"{name or tree.getOperatorName()} with {len(args)} arguments", element
+                ) from None
+        if result.size > _MAX_SIZE:
+            raise refuse(f"a formula of over {_MAX_SIZE:,} parts", element)
+        return result
+
+    def _call(self, name: str, args: list[Node], element: Any) -> Node:
+        definition = self._model.getFunctionDefinition(name)
+        if definition is None or definition.getBody() is None or definition.getNumArguments() != len(args):
+            raise refuse(f"a call of {name}() that fits no function definition", element)
+        places = [symbol(f"@argument {i}") for i in range(len(args))]
+        if name not in self._functions:
+            self._functions[name] = None
+            names = {definition.getArgument(i).getName(): place for i, place in enumerate(places)}
+            self._functions[name] = self._convert(definition.getBody(), names, definition)
+        if (body := self._functions[name]) is None:
+            raise refuse(f"the recursive function {name}()", definition)
+        return substitute([body], dict(zip(places, args, strict=True)))[0]
