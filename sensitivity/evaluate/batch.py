@@ -24,7 +24,7 @@ class Status:
     def __len__(self) -> int:
         return len(self.ok)
 
-    def fail(self, where: np.ndarray, cause: str | np.ndarray) -> None:
+    def fail(self, where: np.ndarray | np.bool_, cause: str | np.ndarray) -> None:
         fresh = self.ok & where
         self.causes[fresh] = cause if isinstance(cause, str) else cause[fresh]
         self.ok &= ~fresh

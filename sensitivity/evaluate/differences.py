@@ -1,5 +1,7 @@
 """Quantities found by evaluating a model again at nearby parameters. They know nothing of its derivatives."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from .batch import Evaluator, Status, Values, take
@@ -59,7 +61,7 @@ def critical_value(r0: Evaluator, values: Values, name: str, status: Status) -> 
     bracket = np.full((2, len(own)), np.nan)
     rows = np.arange(len(own))
     last = np.tile(excess(own, rows), (2, 1))
-    for near, far in zip(_SCAN, _SCAN[1:], strict=False):
+    for near, far in pairwise(_SCAN):
         for side, power in enumerate((1, -1)):
             if len(rows):
                 now = excess(own[rows] * far**power, rows)

@@ -150,7 +150,7 @@ class SymbolicEvaluator:
                     values, paths, self._seeds(values) if self.model.noise else None
                 )
                 found |= timed
-                notes |= {name: flag.reshape(rows, copies).any(axis=1) for name, flag in seen.items()}
+                notes |= {name: flag.reshape(rows, copies).max(axis=1) for name, flag in seen.items()}
                 for copy in range(copies):
                     status.fail(~paths.ok[copy::copies], paths.causes[copy::copies])
             return self._combine(found, values, status, notes)
@@ -210,10 +210,10 @@ class SymbolicEvaluator:
                 error = np.where(error < np.inf, error, 0)
                 value = np.where(np.abs(value) <= error, 0, value)
             if copies > 1:
-                value, error = value.reshape(rows, copies, width), error[::copies]
+                paths, error = value.reshape(rows, copies, width), error[::copies]
                 if width == 1 and used & self._timed_names:
-                    notes[f"noise {name}"] = value[:, :, 0].var(axis=1, ddof=1)
-                value = np.where(np.ptp(value, axis=1) == 0, value[:, 0], value.mean(axis=1))
+                    notes[f"noise {name}"] = paths[:, :, 0].var(axis=1, ddof=1)
+                value = np.where(np.ptp(paths, axis=1) == 0, paths[:, 0], paths.mean(axis=1))
             if flags := [unresolved[quantity] for quantity in used & unresolved.keys()]:
                 notes[f"unresolved {name}"] = np.any(flags, axis=0)
             status.fail(~np.isfinite(value).all(axis=1), f"{name} is undefined")

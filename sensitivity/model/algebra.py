@@ -51,9 +51,11 @@ def next_generation_formulas(
     solved = _solve(
         list(map(algebra.convert, rates)), [algebra.convert(symbol(s)) for s in free_rates if s not in known]
     )
-    both = sympy.Matrix(
-        2 * len(new), len(new), [_tidy(algebra.convert(entry).xreplace(solved)) for entry in entries]
-    )
+    converted = list(map(algebra.convert, entries))
+    unsolved = {algebra.convert(symbol(state)) for state in free_rates} - solved.keys()
+    if any(entry.has(*unsolved) for entry in converted):
+        solved = {}  # a formula in all the states is easier to read than one in some of them
+    both = sympy.Matrix(2 * len(new), len(new), [_tidy(entry.xreplace(solved)) for entry in converted])
     F, V = both[: len(new), :], both[len(new) :, :]
     try:
         r0 = _spectral_radius(F, V) if len(V.values()) <= _MOST_TRANSITIONS else None

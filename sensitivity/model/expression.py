@@ -9,7 +9,7 @@ import math
 import operator
 import threading
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, ClassVar
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -63,7 +63,7 @@ class Node:
     """`op` is one of OPERATIONS, or "num", "sym", "index" (u[k]) or "call" (mean, endemic, ...)."""
 
     __slots__ = ("__weakref__", "args", "depth", "op", "size", "value")
-    _known: "WeakValueDictionary[tuple[Any, ...], Node]" = WeakValueDictionary()
+    _known: ClassVar["WeakValueDictionary[tuple[Any, ...], Node]"] = WeakValueDictionary()
     _lock = threading.Lock()
     op: str
     args: tuple["Node", ...]

@@ -7,6 +7,7 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import Any
 
 from ..errors import InputError, listed, suggest
@@ -214,7 +215,7 @@ class Scope:
     def _factors(self, word: str) -> list[str]:
         """Declared names that, run together, spell `word`."""
         spelt: dict[int, list[str]] = {0: []}
-        for end, start in ((end, start) for end in range(1, len(word) + 1) for start in range(end)):
+        for start, end in combinations(range(len(word) + 1), 2):
             if start in spelt and word[start:end] in self.names:
                 spelt.setdefault(end, [*spelt[start], self.names[word[start:end]]])
         return spelt.get(len(word), [])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -108,7 +109,8 @@ def _variance(table: pd.DataFrame, name: Rich, labels: Labels, what: str) -> Dis
             value, interval = estimate(row[key], row[f"{key}_low"], row[f"{key}_high"])
             cells += [value, [interval, " †" * bool(row[f"{key}_within_noise"])]]
         rows.append(cells)
-    caption = [f"{what} for ", name, ". A dagger marks an index that cannot be told from zero."]
+    marked = bool(table.S1_within_noise.any() or table.ST_within_noise.any())
+    caption = [f"{what} for ", name, ".", " A dagger marks an index that cannot be told from zero." * marked]
     return Display(
         caption, ["Parameter", "First-order", "95 % interval", "Total", "95 % interval"], rows, "lrrrr"
     )
@@ -134,6 +136,9 @@ def _elasticities(table: pd.DataFrame, name: Rich, labels: Labels) -> Display:
         for r in by_size(table.assign(value=elasticity_column(table)), "value").itertuples()
     ]
     head = ["Parameter", "Exact", "Finite difference", "Difference"]
+    if table.analytic.isna().all():
+        caption = ["Elasticities of ", name, " at the baseline, by finite differences."]
+        return Display(caption, ["Parameter", "Elasticity"], [row[::2] for row in rows], "lr")
     return Display(
         ["Elasticities of ", name, " at the baseline, computed two independent ways."], head, rows, "lrrr"
     )
@@ -217,13 +222,13 @@ def _pawn(table: pd.DataFrame, name: Rich, labels: Labels) -> Display:
 # For each table: the column that is undefined when the whole is, and how to show one output's rows.
 BY_OUTPUT: dict[str, tuple[str, Any]] = {
     "prcc": ("prcc", _prcc),
-    "sobol": ("ST", lambda *given: _variance(*given, what="Sobol indices")),
+    "sobol": ("ST", partial(_variance, what="Sobol indices")),
     "elasticities": ("numeric", _elasticities),
     "crosscheck": ("numeric", _crosscheck),
     "spreads": ("prcc", _spreads),
     "sobol2": ("S2", _pairs),
-    "sobol_groups": ("ST", lambda *given: _variance(*given, what="Sobol indices of groups of parameters")),
-    "efast": ("ST", lambda *given: _variance(*given, what="eFAST indices")),
+    "sobol_groups": ("ST", partial(_variance, what="Sobol indices of groups of parameters")),
+    "efast": ("ST", partial(_variance, what="eFAST indices")),
     "morris": ("mu_star", _morris),
     "pawn": ("pawn", _pawn),
 }

@@ -42,6 +42,16 @@ def equations(record: Mapping[str, Any], labels: Labels) -> Iterator[Block]:
 
     yield from block("The model is", model["equations"], r"\frac{d%s}{dt}")
     yield from block("where", model["definitions"])
+    for name, group in model["groups"].items():
+        weights = (
+            [", with weights in proportion to ", labels.expression(w)]
+            if isinstance(w := study["groups"][name].get("weights"), str)
+            else ""
+        )
+        yield Block(
+            ["The index ", labels(name), f" takes {group}", weights, "; angle brackets are means over it."],
+            [],
+        )
     for pulse in study.get("pulses", [])[:10]:
         when = [f"{words} {_listed(pulse[key])}" for key, words in _WHEN.items() if key in pulse]
         lead = ["A pulse ", joined(when, " and then "), " sets"]
@@ -108,7 +118,7 @@ def reproduction(record: Mapping[str, Any], labels: Labels) -> Iterator[Block]:
         ",",
     ]
     yield Block(lead, [("F", matrix(found["F"])), ("V", matrix(found["V"]))])
-    radius = [R0, " is the spectral radius of ", Math("FV^{-1}", "F/V")]
+    radius: Rich = [R0, " is the spectral radius of ", Math("FV^{-1}", "F/V")]
     if found["R0"]:
         yield Block([radius, ":"], [(R0.tex, _lines(labels.terms(found["R0"])))])
     else:

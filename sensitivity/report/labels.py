@@ -108,7 +108,7 @@ class Labels:
 
     def _tex(self, name: str) -> str:
         shown = self(name)
-        parts = [part for part in ([shown] if isinstance(shown, Math | str) else shown) if part]
+        parts = [part for part in (shown if isinstance(shown, list) else [shown]) if part]
         return parts[0].tex if len(parts) == 1 and isinstance(parts[0], Math) else symbol_tex(name)
 
     def terms(self, expression: str) -> list[str]:

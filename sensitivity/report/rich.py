@@ -99,7 +99,12 @@ def _letter(character: str) -> str:
 
 
 def as_html(rich: Rich, cite: Callable[[str], str] = lambda key: "") -> str:
-    return render(rich, html.escape, lambda math: math.html or mathml(math.tex), cite)
+    return render(
+        rich,
+        lambda text: html.escape(text).replace(" %", "&nbsp;%"),
+        lambda math: math.html or mathml(math.tex),
+        cite,
+    )
 
 
 def mathml(tex: str) -> str:

@@ -10,7 +10,7 @@ class Stems:
         self._taken: set[str] = set()
 
     def __call__(self, *parts: str) -> str:
-        wanted = re.sub(r"[^\w-]", "_", "_".join(parts)).encode()[:150].decode(errors="ignore")
+        wanted = re.sub(r"[^\w-]+", "_", "_".join(parts)).encode()[:150].decode(errors="ignore")
         stem, count = wanted, 1
         while stem.casefold() in self._taken:
             count += 1

@@ -197,7 +197,7 @@ def _integrate(system: Pointer, plan: Plan, row: Row, state: Pointer, work: Poin
                     norm += 0 * new[i]
                     if new[i] < 0 <= y[i]:
                         new[i], notes = 0.0, notes | WENT_NEGATIVE
-                if not norm == 0 or t + step == t:
+                if norm != 0 or t + step == t:
                     return BLOW_UP, notes
             else:
                 if is_stiff:

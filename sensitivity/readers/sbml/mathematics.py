@@ -36,8 +36,8 @@ def _chain(sign: str) -> Callable[..., Node]:
     )
 
 
-def _folded(op: str, empty: Node | None = None) -> Callable[..., Node]:
-    return lambda *args: reduce(lambda a, b: build(op, a, b), args or [empty])
+def _folded(op: str, *empty: Node) -> Callable[..., Node]:
+    return lambda *args: reduce(lambda a, b: build(op, a, b), args or empty)
 
 
 def _applied(op: str) -> Callable[..., Node]:

@@ -67,13 +67,10 @@ def _prcc_bars(canvas: Canvas, ax: Axes, categories: Categories, rows: pd.DataFr
         markeredgewidth=0.5,
     )
     for place in places[rows.prcc.isna()]:
-        ax.text(
-            *(place, 0.04)[:: 1 if vertical else -1],
-            "undefined",
-            size=8,
-            color=GREY,
-            **({"rotation": 90, "ha": "center"} if vertical else {"va": "center"}),
-        )
+        if vertical:
+            ax.text(place, 0.04, "undefined", size=8, color=GREY, rotation=90, ha="center")
+        else:
+            ax.text(0.04, place, "undefined", size=8, color=GREY, va="center")
     categories.mark(ax)
     ticks = [-1, -0.5, 0, 0.5, 1] if categories.room > 1.7 else [-1, 0, 1]
     axis = "y" if vertical else "x"

@@ -45,7 +45,7 @@ STYLE: dict[Any, Any] = {
     **dict.fromkeys(("xtick.major.size", "ytick.major.size", "xtick.major.pad", "ytick.major.pad"), 2.5),
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.formatter.limits": (-3, 5),
+    "axes.formatter.limits": (-4, 6),
     "axes.formatter.useoffset": False,
     "axes.titlelocation": "left",
     "axes.titley": 1.0,
@@ -121,7 +121,11 @@ class Canvas:
             return "\1" + "\2" * min(len(re.sub(r"\\[a-zA-Z]+|[\s{}_^]", "", math.tex)), 8)
 
         text = render(rich, str, held, str).replace(" %", "\3%")
-        lines = textwrap.wrap(text, max(int((inches or self.width - 0.8) / CHARACTER), 10)) or [""]
+        room = max(int((inches or self.width - 0.8) / CHARACTER), 10)
+        if len(text) > room:  # a long name breaks best after an underscore
+            text = text.replace("_", "_\4 ")
+            room += text[:room].count("\4")
+        lines = [re.sub("\4 ?", "", line) for line in textwrap.wrap(text, room)] or [""]
         formulas = iter(pieces)
         shown = (
             "\n".join(lines).replace("$", r"\$").replace("\\\1", "\\ \1").replace("\2", "").replace("\3", " ")

@@ -126,10 +126,11 @@ def _candidates(canvas: Canvas) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
                 partial(declared.draw, name=figure["name"]),
             )
     ends = " when each parameter is in the lowest, or the highest, fifth of its distribution."
-    for table, what in (
-        ("threshold", ["How often ", R0, " exceeds 1"]),
-        ("failures", "How often the model fails"),
-    ):
+    shares: dict[str, Rich] = {
+        "threshold": ["How often ", R0, " exceeds 1"],
+        "failures": "How often the model fails",
+    }
+    for table, what in shares.items():
         if table in results.tables:
             yield (table,), [what, ends], partial(bars.shares, table=table)
     flagged = {entry["output"] for entry in record["diagnostics"] if entry["kind"] in _SHAPE_WARNINGS}

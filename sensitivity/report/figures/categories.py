@@ -1,5 +1,6 @@
 """An axis with a place for each parameter, sized so that the names never touch."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -35,16 +36,13 @@ class Categories:
             min(len(label.plain), 3) if isinstance(label, Math) else len(as_plain(label)) for label in labels
         )
         canvas.choose_width(beside > 1 or (len(names) > 14 if vertical else longest > 22))
-        self.vertical = vertical and len(names) * 0.145 < canvas.width / beside - 0.7 + 2.5 * (
-            canvas.width > 6 and beside == 1
-        )
+        pitch = (canvas.width / beside - 0.7) / len(names)
+        # Upright bars need room across for each name, turned and on one line or two.
+        self.vertical = vertical and pitch >= 0.145 * math.ceil(longest * CHARACTER / 1.7)
         room = 2.0 if self.vertical else 0.48 * canvas.width / beside
         self.texts = [canvas.text(label, room) for label in labels]
         lines = max(text.count("\n") for text in self.texts) + 1
         self.places, self.label_inches = np.arange(len(names)), min(longest * CHARACTER, room)
-        pitch = (canvas.width / beside - 0.7) / len(names)
-        if self.vertical and pitch < 0.15 * lines - 0.05:
-            self.vertical = False
         self._turned = self.vertical and self.label_inches > pitch - 0.02
         self.room = canvas.width / beside - 0.35 - self.label_inches  # for the label of the other axis
         if self.vertical:
@@ -52,7 +50,9 @@ class Categories:
             self.height += self.label_inches * self._turned
         else:
             self.height = max(
-                0.75 + len(names) * max(0.19 if len(names) <= 35 else 0.16, 0.16 * max(lines, depth)), 1.5
+                0.75
+                + len(names) * max(0.19 if len(names) <= 35 else 0.16, 0.16 * depth, 0.19 * lines - 0.03),
+                1.5,
             )
 
     def mark(self, ax: Axes) -> None:

@@ -72,7 +72,8 @@ def _time_course(canvas: Canvas, figure: Settings, table: pd.DataFrame) -> None:
                 rows.time, rows.low, rows.high, color=tint(style["color"], 0.15), linewidth=0, zorder=0.5
             )
             if len(scenarios) > 1:  # one band can cover another, but not its edges
-                ax.plot(rows.time, rows[["low", "high"]], **style | {"linewidth": 0.4})
+                style["linewidth"] = 0.4
+                ax.plot(rows.time, rows[["low", "high"]], **style)
     if any(scenarios):
         canvas.legend(ax, list(handles.values()), [canvas.labels.setting(name) for name in handles])
 

@@ -103,16 +103,16 @@ def audit(spec: Spec, questions: list[Question], findings: Findings) -> None:
         if float(f"{value:.3g}") != value:
             cost += " A slip of the pen seldom has so many digits, so this may be a coincidence."
         findings.notes.append(
-            f"{name} = {value:g}, in place of {spec.baseline[name]:g}, explains {len(mended)} of the {differing} numbers that differ. {cost}"
+            f"{name} = {value:g}, in place of {spec.baseline[name]:g}, explains {len(mended)} of the {differing} printed numbers that differ. {cost}"
         )
 
 
 def _as_printed(number: Decimal | None) -> str:
     return (
         f"{number:f}"
-        if number is not None and -7 < number.adjusted() < 10 and number.as_tuple().exponent <= 0
+        if number is not None and -7 < number.adjusted() < 10 and int(number.as_tuple().exponent) <= 0
         else f"{number:e}"
-    )  # type: ignore[operator]
+    )
 
 
 def _compare_formula(batch: Any, formula: Any) -> tuple[str, str]:

@@ -45,7 +45,7 @@ def prepare(spec: Spec) -> list[tuple[str, Job]]:
     for entry, figure in spec.figures:
         changes = entry.table("set")
         if figure["over_time"]:
-            time = {"points": max(spec.model.timing.points, 401)} | (
+            time = {"points": max(spec.model.timing.points, 4001 if spec.model.pulses else 401)} | (
                 {"end": entry.number("end")} if "end" in entry else {}
             )
             for label, place, more in _scenarios(entry, figure):
@@ -126,15 +126,16 @@ def _time_course(
 
 def _swept(spec: Spec, figure: dict[str, Any]) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
     """The axes' columns, and those of all the parameters."""
+
+    def spaced(key: str, count: int) -> np.ndarray:
+        return np.linspace(figure[key][0], figure[key][1], count)
+
     if figure["kind"] == "map":
-        x, y = np.meshgrid(np.linspace(*figure["x_range"], _GRID), np.linspace(*figure["y_range"], _GRID))
+        x, y = np.meshgrid(spaced("x_range", _GRID), spaced("y_range", _GRID))
         axes = {figure["x"]: x.ravel(), figure["y"]: y.ravel()}
     else:
-        axes = {
-            figure.get("against", figure["parameter"]): np.linspace(
-                *figure["range"], _POINTS * (4 if figure["kind"] == "bifurcation" else 1)
-            )
-        }
+        count = _POINTS * (4 if figure["kind"] == "bifurcation" else 1)
+        axes = {figure.get("against", figure["parameter"]): spaced("range", count)}
     rows = len(next(iter(axes.values())))
     return axes, take(spec.values(spec.baseline_row), np.zeros(rows, dtype=int)) | axes
 

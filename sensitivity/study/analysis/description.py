@@ -83,6 +83,10 @@ def model_record(spec: Spec) -> dict[str, Any]:
         "states": len(model.rates),
         "equations": formulas(scope.states),
         "definitions": formulas(scope.definitions),
+        "groups": {
+            name: f"{len(g.members)} values, from {g.label(0)} to {g.label(-1)}"
+            for name, g in scope.groups.items()
+        },
         "has_r0": has_r0(spec),
         "periodic": not model.autonomous and has_r0(spec),
         "rtol": model.timing.rtol,
@@ -159,7 +163,7 @@ def overwritten_parameters(spec: Spec) -> list[str]:
     elsewhere = names_in(
         *model.rates.values(), *(node for pulse in model.pulses for node in pulse.changes.values())
     )
-    found = {}
+    found: dict[str, float] = {}
     for state, start in model.initial.items():
         firsts = [
             p.first for p in model.pulses if state in p.changes and state not in names_in(p.changes[state])

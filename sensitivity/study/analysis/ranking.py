@@ -1,5 +1,7 @@
 """PRCC for every output, with the checks of whether it can be believed."""
 
+from typing import Any
+
 import numpy as np
 
 from ...design.space import generator
@@ -18,7 +20,7 @@ _WIDE = 0.3
 _ENOUGH = 100_000  # rows, past which the checks learn nothing more
 
 
-def prcc_columns(output: str, names: list[str], estimate: Estimate, rows: int) -> dict[str, object]:
+def prcc_columns(output: str, names: list[str], estimate: Estimate, rows: int) -> dict[str, Any]:
     return {
         "output": output,
         "parameter": names,
@@ -82,12 +84,9 @@ def rank(sample: Sample, seed: int, findings: Findings, *, independent: bool) ->
 def _over_time(name: str, y: np.ndarray, sample: Sample, inputs: RankedInputs, findings: Findings) -> None:
     times, rows = sample.times_of(y), len(y)
     estimates = [inputs.prcc(np.ascontiguousarray(column)) for column in y.T]
+    keys = ("prcc", "ci_low", "ci_high", "p_value")
     stacked = Estimate(
-        *(
-            np.concatenate([getattr(e, key) for e in estimates])
-            for key in ("prcc", "ci_low", "ci_high", "p_value")
-        ),
-        np.nan,
+        **{key: np.concatenate([getattr(e, key) for e in estimates]) for key in keys}, explained=np.nan
     )
     findings.add(
         "prcc_over_time",

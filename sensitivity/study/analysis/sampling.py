@@ -39,7 +39,7 @@ def output_constraints(spec: Spec, rows: np.ndarray, batch: Batch) -> dict[str, 
 
 def without_noise(batch: Batch, *, plateaus: bool = False) -> dict[str, int]:
     """Give one value to outputs that differ only by numerical error. Returns how many rows of each moved."""
-    ok, moved = batch.ok, {}
+    ok, moved = batch.ok, dict[str, int]()
     for name, y in batch.outputs.items():
         columns = y.reshape(len(y), -1)
         errors = np.broadcast_to(batch.errors.get(name, np.zeros(len(y))).reshape(len(y), -1), columns.shape)

@@ -21,13 +21,16 @@ def prcc(X: Any, Y: Any) -> pd.DataFrame:
     if len(x) != len(ys):
         raise InputError(f"X has {len(x)} rows and Y has {len(ys)}.", "Give each run one row in both.")
     complete, parts = np.isfinite(x).all(axis=1), []
-    used, inputs = None, None
+    used, inputs = complete, None
     for output, y in zip(outputs, np.ascontiguousarray(ys.T), strict=True):
         rows = complete & np.isfinite(y)
         if inputs is None or not np.array_equal(rows, used):
             used, inputs = rows, ranked(names, x[rows])
         estimate = inputs.prcc(y[rows])
-        more = {"p_holm": holm(estimate.p_value), "noise_floor": noise_floor(inputs.rows, len(names))}
+        more: dict[str, Any] = {
+            "p_holm": holm(estimate.p_value),
+            "noise_floor": noise_floor(inputs.rows, len(names)),
+        }
         parts.append(prcc_columns(output, names, estimate, inputs.rows) | more)
     return pd.DataFrame(
         {key: np.concatenate([np.broadcast_to(part[key], len(names)) for part in parts]) for key in parts[0]}

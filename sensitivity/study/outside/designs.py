@@ -66,7 +66,10 @@ def write_design(
         require_enough(spec)
         rows = spec.draw(plan.samples or 0, "samples")
     columns = spec.values(rows)
-    columns |= {name: 1 - sum(columns[other] for other in others) for name, others in spec.fractions.items()}
+    columns |= {
+        name: 1 - np.sum([columns[other] for other in others], axis=0)
+        for name, others in spec.fractions.items()
+    }
     table = pd.DataFrame({name: columns[name] for name in spec.declared})
     table = table.astype({n: int for n, d in spec.space.distributions.items() if d.kind == "integer"})
     note["rows"] = len(table)

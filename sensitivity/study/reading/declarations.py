@@ -28,8 +28,7 @@ def split_key(key: str) -> tuple[str, tuple[str, ...]]:
             not re.fullmatch(NAME, plain(word))
             or word in KEYWORDS
             or len(word) > MAX_NAME
-            or (bracket
-            and not key.strip().endswith("]"))
+            or (bracket and not key.strip().endswith("]"))
         ):
             derivative = re.fullmatch(r"d(\w+)/dt|(\w+)['′]", name.strip())
             remedy = (
