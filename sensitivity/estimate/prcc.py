@@ -11,6 +11,8 @@ from .ties import is_constant
 LEVEL = 0.95
 _EXACT_FIT = 1e-9
 _PAIRS = 1000
+_LEAST_LEFT = 0.1  # of the variance: below this, terms that the influence function leaves out begin to matter
+_DEGREE, _MAIN_EFFECT_ROWS = 4, 10_000
 
 
 class Collinear(ValueError):
@@ -60,9 +62,10 @@ def holm(p: np.ndarray) -> np.ndarray:
 
 
 class RankedInputs:
-    """The inputs, ranked and factorised once for any number of outputs."""
+    """The inputs, ranked and factorised once for any number of outputs. `latin` rows are whole hypercubes."""
 
-    def __init__(self, x: np.ndarray) -> None:
+    def __init__(self, x: np.ndarray, *, latin: bool = False) -> None:
+        self.latin = latin
         self.rows, self.inputs = x.shape
         self.rankings = [Ranking(np.ascontiguousarray(column)) for column in x.T]
         self.scores = np.array([ranking.scores for ranking in self.rankings])
@@ -143,6 +146,7 @@ class _Influence:
             places[ranking.order] = np.arange(inputs.rows)
         self._spreads = np.array([ranking.spread for ranking in inputs.rankings])
         self._own_shift = np.array([self._below(j, own) for j, own in enumerate(self._own)])
+        self._main_effects = _main_effects(inputs) if inputs.latin else None
 
     def _below(self, column: int, values: np.ndarray) -> np.ndarray:
         ranking = self._inputs.rankings[column]
@@ -168,4 +172,25 @@ class _Influence:
         influence = influence.take(output.order, axis=1)
         influence -= (on_output / output.spread).astype(single)[:, None] * output.running(ordered)
         influence -= influence.mean(axis=1, keepdims=True)
-        return np.einsum("ij,ij->i", influence, influence).astype(float) / n
+        variance = np.einsum("ij,ij->i", influence, influence).astype(float) / n
+        if self._main_effects is None:
+            return variance
+        # A hypercube averages out whatever depends on one input alone (Stein 1987).
+        terms, rows = self._main_effects.shape
+        places = np.empty(n, dtype=np.intp)
+        places[output.order] = np.arange(n)
+        some = influence[:, places[:rows]]
+        explained = np.square(some @ self._main_effects.T).sum(axis=1) / np.square(some).sum(axis=1)
+        return variance * np.clip((1 - explained) * rows / (rows - terms), _LEAST_LEFT, 1)
+
+
+def _main_effects(inputs: RankedInputs) -> np.ndarray | None:
+    """Orthonormal polynomials in each input's rank, over the first rows; None if there are too few to fit them."""
+    rows = min(inputs.rows, _MAIN_EFFECT_ROWS)
+    if rows < 10 * _DEGREE * inputs.inputs:
+        return None
+    powers = np.polynomial.legendre.legvander(inputs.scores[:, :rows].T / np.sqrt(3), _DEGREE)[:, :, 1:]
+    basis = powers.reshape(rows, -1) - powers.mean(axis=0).ravel()
+    strengths, directions = np.linalg.eigh(basis.T @ basis)
+    kept = strengths > _EXACT_FIT * rows  # an input with few levels has few polynomials
+    return np.asarray((basis @ (directions[:, kept] / np.sqrt(strengths[kept]))).T, dtype=np.float32)

@@ -25,6 +25,7 @@ class FunctionEvaluator:
         self, function: Callable[..., Any], pilot: Values, vectorized: bool, integers: Iterable[str] = ()
     ) -> None:
         self._function, self._vectorized, self._integers = function, vectorized, set(integers)
+        self._unnamed = "output" if "y" in pilot else "y"
         self.batch_rows = 4096 if vectorized else 32
         self.times: np.ndarray | None = None
         _require_signature(function, pilot)
@@ -51,7 +52,7 @@ class FunctionEvaluator:
 
     def _outputs(self, result: Any, rows: int) -> Outputs:
         found = {}
-        for name, value in _named(result, self._vectorized).items():
+        for name, value in _named(result, self._vectorized, self._unnamed).items():
             array = np.asarray(value)
             if array.dtype.kind not in "biuf":
                 raise TypeError(
@@ -97,11 +98,11 @@ def _is_labelled_by_time(result: Any, vectorized: bool) -> bool:
     return not vectorized and hasattr(result, "iloc") and result.index.dtype.kind in "iuf"
 
 
-def _named(result: Any, vectorized: bool) -> Mapping[Any, Any]:
+def _named(result: Any, vectorized: bool, unnamed: str = "") -> Mapping[Any, Any]:
     if hasattr(result, "_asdict"):
         return dict(result._asdict())
     is_one_series = _is_labelled_by_time(result, False) and result.ndim == 1
-    return dict(result.items()) if hasattr(result, "items") and not is_one_series else {"y": result}
+    return dict(result.items()) if hasattr(result, "items") and not is_one_series else {unnamed: result}
 
 
 def _times(result: Any, vectorized: bool) -> np.ndarray | None:

@@ -187,7 +187,7 @@ def _text_rows(text: str, sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
 
 
 def _uncommented(line: str) -> str:
-    return re.sub(r"(^|\s)#.*", "", line)
+    return re.sub(r"(?:^|\s)#.*", "", line).rstrip() if "#" in line else line
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -99,7 +99,8 @@ def _entries(sheet: Sheet) -> Iterator[Entry]:
     rows = sheet.rows
     labels = Row(rows[0].line, [row.cells[0] for row in rows])
     for position, row in enumerate(rows[:30]):
-        if not any(map(sheet.is_number, row.cells)) and _is_header(roles := _columns(sheet, row)):
+        is_words = len(row.cells) > 1 and not any(map(sheet.is_number, row.cells))
+        if is_words and _is_header(roles := _columns(sheet, row)):
             return _by_heading(sheet, row, roles, rows[position + 1 :])
     if _is_header(_columns(sheet, labels) | {"name": 0}) and not _is_salib(sheet, rows[-1], strictly=True):
         return _by_column(sheet)

@@ -8,6 +8,8 @@ from typing import Any
 import pandas as pd
 
 _CHUNK = 20_000
+# From pandas 3.1 on, the default parser of numbers is exact.
+_EXACT = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _FORMULA = re.compile(r"'*(\s*[-=+@]|[\t\r])")
 
@@ -52,9 +54,7 @@ def _cells(column: pd.Series, is_text: bool) -> list[Any]:
 def read_csv(path: Path, words: list[str]) -> pd.DataFrame:
     """`words` are the columns that hold text, even where it looks like a number."""
     typed = dict.fromkeys(map(escape, words), str)
-    table = pd.read_csv(
-        path, dtype=typed, keep_default_na=False, na_values=[""], float_precision="round_trip"
-    )
+    table = pd.read_csv(path, dtype=typed, keep_default_na=False, na_values=[""], **_EXACT)
     table.columns = [unescape(name) for name in table.columns]
     for name in words:
         column = table[name].fillna("")

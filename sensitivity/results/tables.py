@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
-import tomli_w
 
 from ..errors import InputError
 from .csv_format import read_csv, text_columns, write_csv
 from .folder import RECORD, finish_publishing, is_safe
+from .toml_format import study_text
 
 FORMAT = 1
 STUDY = "study.toml"
@@ -60,7 +60,7 @@ class Tables:
         for name, table in self.tables.items():
             write_csv(table, folder / f"{name}.csv")
         if self.record.get("rerunnable"):
-            (folder / STUDY).write_text(tomli_w.dumps(self.record["study"]), encoding="utf-8")
+            (folder / STUDY).write_text(study_text(self.record["study"]), encoding="utf-8")
         self._write_record(folder)
 
     def _write_record(self, folder: Path) -> None:

@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-import tomli_w
-
 from ..errors import InputError, listed
 from ..model import printing
 from ..model.expression import Node, names_in, symbol
 from ..readers.sbml.model import Imported, read_sbml
 from ..readers.toml import parse_toml
 from ..report.rich import tidy
+from ..results.toml_format import inline
 from .analysis.description import idle_parameters, overwritten_parameters
 from .reading.section import Source
 from .reading.spec import Spec
@@ -79,7 +78,7 @@ def _checked(text: str, path: Path) -> Spec:
 
 
 def _quoted(text: str) -> str:
-    return tomli_w.dumps({"k": tidy(text)})[4:].strip()
+    return inline(tidy(text))
 
 
 def _value(node: Node) -> str:

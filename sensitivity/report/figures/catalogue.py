@@ -37,7 +37,7 @@ _MAIN: _Kinds = {
     "sobol_heat_map": ("sobol_over_time", "ST", partial(trends.heat_map, index="sobol"), "Total Sobol indices for ", " over time. White is undefined."),
     "sobol2": ("sobol2", "S2", trends.interactions, "Second-order Sobol indices for ", ", among at most 12 parameters. A dot marks an index that cannot be told from zero."),
     "sobol_groups": ("sobol_groups", "ST", partial(bars.variance, table="sobol_groups"), "Sobol indices of groups of parameters for ", f". {_INTERVALS}"),
-    "efast": ("efast", "ST", partial(bars.variance, table="efast"), "eFAST indices for ", f". {_INTERVALS}"),
+    "efast": ("efast", "ST", partial(bars.variance, table="efast"), "eFAST indices for ", ". Lines are 95 % intervals, which leave out the bias of the method."),
     "morris": ("morris", "mu_star", bars.morris, "Morris's elementary effects on ", f", for a move across each parameter's distribution. {_INTERVALS}"),
     "pawn": ("pawn", "pawn", bars.pawn, "PAWN indices for ", ": the median over ten slices of each parameter, with a line from the least to the greatest. Chance alone reaches the edge of the grey band."),
 }  # fmt: skip

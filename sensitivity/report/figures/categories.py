@@ -58,9 +58,9 @@ class Categories:
     def mark(self, ax: Axes) -> None:
         ends = (-0.6, len(self.places) - 0.4)
         if self.vertical:
-            ax.set_xticks(self.places, self.texts, rotation=90 * self._turned)
+            ax.set_xticks(self.places, self.texts, rotation=90 * self._turned, linespacing=1.05)
             ax.set_xlim(*ends)
         else:
-            ax.set_yticks(self.places, self.texts)
+            ax.set_yticks(self.places, self.texts, linespacing=1.05)
             ax.set_ylim(*ends[::-1])
         ax.tick_params("x" if self.vertical else "y", length=0)

@@ -117,6 +117,10 @@ def own_designs(spec: Spec, runner: Runner, times: np.ndarray | None, findings: 
         found := evaluated("eFAST indices", lambda: salib.efast_design(space, base, plan.seed))
     ):
         _table("efast", *found, efast_indices, findings)
+        findings.notes.append(
+            "eFAST's frequencies interfere, which can bias an index by 0.05 however many runs are made. "
+            "Its intervals do not include that; where the two differ, trust Sobol's."
+        )
     if "morris" in methods and (
         found := evaluated("Morris effects", lambda: salib.morris_design(space, base, plan.seed))
     ):

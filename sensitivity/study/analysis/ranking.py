@@ -34,6 +34,7 @@ def prcc_columns(output: str, names: list[str], estimate: Estimate, rows: int) -
 
 def rank(sample: Sample, seed: int, findings: Findings, *, independent: bool) -> None:
     """`independent` says whether Sobol indices are there to turn to."""
+    latin = findings.facts.get("rejected_share") == 0 and bool(sample.batch.ok.all())
     sample = sample.successes()
     names, (rows, count) = sample.names, sample.x.shape
     if rows < least_rows(count):
@@ -46,7 +47,7 @@ def rank(sample: Sample, seed: int, findings: Findings, *, independent: bool) ->
         )
         return
     try:
-        inputs = RankedInputs(sample.x)
+        inputs = RankedInputs(sample.x, latin=latin)
     except Collinear as error:
         culprits = listed(names[j] for j in error.columns)
         findings.warn(

@@ -1,0 +1,174 @@
+import tomllib
+
+import libsbml
+import numpy as np
+import pytest
+
+import sensitivity
+from tests.support import values
+
+
+def formula(element, text):
+    element.setMath(libsbml.parseL3Formula(text))
+
+
+def made(parent, kind, **fields):
+    element = getattr(parent, f"create{kind}")()
+    for key, value in fields.items():
+        formula(element, value) if key == "Math" else getattr(element, f"set{key}")(value)
+    return element
+
+
+def event(model, trigger, delay=None, **changes):
+    own = made(model, "Event", Id=f"event{model.getNumEvents()}", UseValuesFromTriggerTime=True)
+    made(own, "Trigger", Math=trigger, InitialValue=False, Persistent=True)
+    if delay:
+        made(own, "Delay", Math=delay)
+    for name, text in changes.items():
+        made(own, "EventAssignment", Variable=name, Math=text)
+
+
+@pytest.fixture
+def document():
+    """One model with every feature that is imported."""
+    document = libsbml.SBMLDocument(3, 1)
+    model = document.createModel()
+    made(model, "FunctionDefinition", Id="saturating", Math="lambda(x, K, x/(K + x))")
+    made(model, "Compartment", Id="town", Size=2.5, Constant=True, SpatialDimensions=3)
+    made(model, "Compartment", Id="pond", Size=4, Constant=False, SpatialDimensions=3)
+    species = {
+        "S": {"InitialConcentration": 9},
+        "I": {"InitialAmount": 2},
+        "R": {"InitialConcentration": 0.4, "HasOnlySubstanceUnits": True, "ConversionFactor": "half"},
+        "source": {"InitialConcentration": 3, "BoundaryCondition": True},
+        "W": {"InitialAmount": 1, "Compartment": "pond"},
+    }
+    for name, fields in species.items():
+        made(
+            model,
+            "Species",
+            Id=name,
+            **{
+                "Compartment": "town",
+                "HasOnlySubstanceUnits": False,
+                "BoundaryCondition": False,
+                "Constant": False,
+            }
+            | fields,
+        )
+    for name, value in {
+        "beta": 0.4,
+        "t": 0.05,
+        "switch": 1,
+        "half": 0.5,
+        "N0": 0,
+        "season": 0,
+        "fatigue": 0.2,
+    }.items():
+        made(model, "Parameter", Id=name, Value=value, Constant=name not in ("beta", "season", "fatigue"))
+    made(model, "InitialAssignment", Symbol="N0", Math="S + I + season")
+    made(
+        model,
+        "AssignmentRule",
+        Variable="season",
+        Math="piecewise(1 + 0.3*sin(time), time < 30 && switch == 1, 1)",
+    )
+    made(model, "RateRule", Variable="fatigue", Math="-0.01*fatigue + log10(1 + I)/100")
+    made(model, "RateRule", Variable="pond", Math="0.1")
+    for name, before, after, count, law in (
+        ("infection", "S", "I", 1, "town*beta*season*S*I/N0"),
+        ("recovery", "I", "R", 2, "k*I*town"),
+        ("birth", "source", "S", 1, "t*source*saturating(fatigue, 1)"),
+        ("shedding", "I", "W", 3, "0.01*sqrt(I + 1)*I"),
+    ):
+        reaction = made(model, "Reaction", Id=name, Reversible=False, Fast=False)
+        made(reaction, "Reactant", Species=before, Stoichiometry=1, Constant=True)
+        made(reaction, "Product", Species=after, Stoichiometry=count, Constant=True)
+        made(reaction, "KineticLaw", Math=law)
+    made(model.getReaction("recovery").getKineticLaw(), "LocalParameter", Id="k", Value=0.1)
+    event(model, "time >= 10.5", beta="beta/2", S="S + 1")
+    event(model, "20.2 < time", "5", beta="0.6")
+    return document
+
+
+def imported(command, path):
+    status, _, errors = command("new", "study.toml", "--from", path)
+    assert status == 0, errors
+    with open("study.toml", "rb") as file:
+        return tomllib.load(file), errors
+
+
+def assert_matches_roadrunner(study, path, amounts=()):
+    import roadrunner
+
+    species = [name.removesuffix("_end") for name in study["outputs"]]
+    runner = roadrunner.RoadRunner(str(path))
+    runner.integrator.relative_tolerance, runner.integrator.absolute_tolerance = 1e-11, 1e-14
+    runner.integrator.maximum_num_steps = 10**6
+    theirs = np.array(
+        runner.simulate(0, study["time"]["end"], 101, [s if s in amounts else f"[{s}]" for s in species])
+    ).T
+    ours = values(study, *(f"series({name})" for name in species))
+    assert (np.abs(ours - theirs).max(axis=1) <= 1e-6 * np.abs(theirs).max(axis=1)).all()
+
+
+def test_every_feature_matches_roadrunner_and_the_study_runs(command, document, tmp_path):
+    libsbml.writeSBMLToFile(document, "model.xml")
+    study, told = imported(command, "model.xml")
+    assert_matches_roadrunner(study, tmp_path / "model.xml", amounts=["R"])
+    assert study["parameters"]["switch"]["fixed"] and "held fixed: switch" in told
+    assert "beta only until t = 25.2" in told
+    assert set(sensitivity.load("study.toml").run(samples=50, methods=["prcc"]).prcc.parameter) == {
+        "beta",
+        "t_",
+        "half",
+        "recovery_k",
+    }
+
+
+REFUSED = {
+    "algebraic rule": lambda model: made(model, "AlgebraicRule", Math="S - I"),
+    "event2, whose trigger": lambda model: event(model, "I > 3", beta="0"),
+    "simultaneous": lambda model: event(model, "time > 10.5", beta="1"),
+    "delayed event": lambda model: event(model, "time > 50", "2", beta="I"),
+    "resizes the compartment": lambda model: event(model, "time > 50", pond="1"),
+    "fast reaction birth": lambda model: model.getReaction("birth").setFast(True),
+    "delay()": lambda model: formula(model.getRule("fatigue"), "delay(I, 1)"),
+    "arcsin()": lambda model: formula(model.getRule("fatigue"), "asin(I)"),
+    "recursive": lambda model: formula(model.getFunctionDefinition(0), "lambda(x, K, saturating(x, K))"),
+    "circular": lambda model: formula(model.getRule("season"), "N0"),
+    "constraint": lambda model: made(model, "Constraint", Math="S > 0"),
+    "no finite value for the parameter half": lambda model: model.getParameter("half").unsetValue(),
+    'package "comp"': lambda model: (
+        model.getSBMLDocument().enablePackage(libsbml.CompExtension.getXmlnsL3V1V1(), "comp", True),
+        model.getSBMLDocument().setPackageRequired("comp", True),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_anything_else_is_refused_by_name(command, document, tmp_path, name):
+    REFUSED[name](document.getModel())
+    libsbml.writeSBMLToFile(document, "model.xml")
+    status, _, errors = command("new", "study.toml", "--from", "model.xml")
+    assert status == 2 and errors.startswith("model.xml") and name in errors
+    assert not (tmp_path / "study.toml").exists()
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["", "hello", "<html/>", '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "<a>" * 9999 + "</a>" * 9999],
+    ids=lambda text: text[:9],
+)
+def test_other_files_are_refused(command, tmp_path, text):
+    (tmp_path / "model.xml").write_text(text)
+    assert command("new", "study.toml", "--from", "model.xml")[0] == 2
+
+
+@pytest.mark.parametrize("entry", ["0950", "0955", "0958", "0963", "0964", "0982", "1045"])
+def test_public_models_match_roadrunner(public, command, entry):
+    path = public / "sbml" / f"BIOMD000000{entry}.xml"
+    study, told = imported(command, path)
+    assert_matches_roadrunner(study, path)
+    assert ("alpha only until t = 4" in told) == (entry == "0955")
+    assert sensitivity.load("study.toml").run(samples=60, methods=["prcc"]).prcc.prcc.notna().any()
