@@ -84,6 +84,10 @@ class Sheet:
                 f'is "{cell}", which looks like a date.',
                 "A spreadsheet may have turned a fraction into it; retype it.",
             )
+        if re.fullmatch(r"\([0-9.,' ]+\)", text):
+            raise InputError(
+                f'is "{cell}", which could be a negative number.', "Remove the brackets, or use a minus sign."
+            )
         if "," in text or not self.has_plain_numbers or re.search(r"[0-9][ '’][0-9]", text):
             text = self._with_point(cell, text)
         text = re.sub(

@@ -62,6 +62,13 @@ def read_ranges(path: Path) -> tuple[list[Entry], list[str]]:
     entries = list(_entries(sheet))
     if not entries:
         raise sheet.error(None, "has headings, but no parameters.", "Add a row for each parameter.")
+    *others, total = (entry.fields.get("range", [0, 0])[1] for entry in entries)
+    if (
+        re.fullmatch(r"(grand )?(totals?|sum)\W?", entries[-1].name, re.I)
+        and total
+        and math.isclose(sum(others), total, rel_tol=1e-3)
+    ):
+        sheet.warnings.append(f"{path}:{entries.pop().line}: this row of totals was passed over.")
     lines: dict[str, list[int]] = {}
     for entry in entries:
         lines.setdefault(canonical(entry.name), []).append(entry.line)

@@ -113,6 +113,12 @@ def test_a_file_of_observed_degrees_gives_their_moments(tmp_path):
     assert values(study, "R0") == pytest.approx(0.16 * (degrees**2).sum() / degrees.sum())
 
 
+def test_a_damaged_degree_is_not_taken_for_a_row_label(tmp_path):
+    (tmp_path / "degrees.csv").write_text("degree,count\nNaN,12\n2,35\n7,3\n")
+    with pytest.raises(InputError, match=r"degrees\.csv:2"):
+        shipped("network", groups={"k": {"values": str(tmp_path / "degrees.csv")}})
+
+
 def test_an_ambiguous_disease_free_state_is_asked_for():
     two = {
         "equations": {"S": "-beta*S*I", "V": "-0.5*beta*V*I", "I": "beta*(S + 0.5*V)*I - I"},

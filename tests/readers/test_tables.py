@@ -23,6 +23,8 @@ SAME = {
     "one cell": "Name,Range\nbeta,0.1–0.5\ngamma,2.5×10⁻³ to 0.25\n".encode(),
     "code page": "Name,Range\nbeta,0.1–0.5\ngamma,0.0025–0.25\n".encode("cp1252"),
     "as columns": b",beta,gamma\nlow,0.1,0.0025\nhigh,0.5,0.25\n",
+    "totals": f"{CLEAN}Total,0.1025,0.75\n".encode(),
+    "comments after tabs": b'"par" "min" "max"\n"beta" 0.1 0.5 \t# one\n"gamma" 0.0025 0.25 \t# two\n',
     "SALib": b"beta 0.1 0.5\ngamma 0.0025 0.25\n",
 }
 
@@ -63,6 +65,7 @@ def test_a_workbook(read, tmp_path):
         ("name;min;max\nN;1.000;2.000\n", "thousands"),
         ("name,min,max\nb,0,1,0,5\n", "more cells"),
         ("name,min,max\nb,0.5,0.1\n", "reversed"),
+        ("name,min,max\nb,(0.5),1\n", "could be a negative"),
         ("name,min,max\nb,2×10-3,1\n", "not one number"),
         ("name,min,max\nb,01/02/2024,3\n", "date"),
         ("name,min,max\nb,0,1\nb,1,2\n", "rows 2 and 3"),

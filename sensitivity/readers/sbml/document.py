@@ -1,6 +1,7 @@
 """An SBML file, opened and checked for what we do not import."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from xml.parsers import expat
@@ -28,7 +29,7 @@ def open_document(path: Path, warnings: list[str]) -> Any:
             "needs python-libsbml to be read.",
             "Install the sbml extra; in the checkout: pip install '.[sbml]'",
         ) from None
-    text = re.sub(r"\A\s*<\?xml[^>]*>", "", decode(read_bytes(path, _MAX_MEGABYTES), path, warnings))
+    text = re.sub(r"\A\s*<\?xml[^>]*>", "", _decoded(path, warnings))
     _require_plain_xml(text)
     document = libsbml.readSBMLFromString(f'<?xml version="1.0" encoding="UTF-8"?>{text}')
     for error in map(document.getError, range(document.getNumErrors())):
@@ -56,6 +57,15 @@ def open_document(path: Path, warnings: list[str]) -> Any:
         if not reaction.isSetKineticLaw():
             raise refuse(f"no kinetic law for the reaction {reaction.getId()}", reaction)
     return document
+
+
+def _decoded(path: Path, warnings: list[str]) -> str:
+    data = read_bytes(path, _MAX_MEGABYTES)
+    if declared := re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", data):
+        with suppress(LookupError, UnicodeError):
+            if "<sbml" in (text := data.decode(declared[1].decode())):
+                return text
+    return decode(data, path, warnings)
 
 
 def _require_plain_xml(text: str) -> None:

@@ -29,7 +29,7 @@ def read_data(section: Section, key: str) -> tuple[list[str], list[list[float]]]
 
     first = next((i for i, row in enumerate(sheet.rows) if is_data(row)), 0)
     rows = sheet.rows[first:]
-    labelled = len(rows[0].cells) > 1 and not is_one_number(rows[0].cells[0])
+    labelled = len(rows[0].cells) > 1 and 2 * sum(is_one_number(row.cells[0]) for row in rows) < len(rows)
     table = []
     for row in rows:
         if len(row.cells) != len(rows[0].cells):
