@@ -1,12 +1,14 @@
 """How time and memory grow with the samples, the parameters, the states and the workers."""
 
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import sensitivity
 from sensitivity.results.toml_format import study_text
 
-from .measure import command, document, row
+from .measure import best, command, document, row
 
 
 def _run(study: dict[str, Any], *options: object) -> tuple[float, float]:
@@ -48,8 +50,17 @@ def main() -> None:
     for name, study, options in runs:
         seconds, memory = _run(study, *options)
         row(name, f"{seconds:.1f}", f"{memory:.0f}")
-    one, two = (
-        _run(document("hiv"), "--samples", 50_000, "--methods", "prcc", "--jobs", jobs) for jobs in (1, 2)
-    )
-    row("50,000 stiff trajectories, one worker", f"{one[0]:.1f}", f"{one[1]:.0f}")
-    row(f"The same, two workers: {one[0] / two[0]:.2f} times as fast", f"{two[0]:.1f}", f"{two[1]:.0f}")
+    print()
+    row("50,000 stiff trajectories and their PRCCs", "One worker, s", "Two, s", "Ratio", head=True)
+    stiff = sensitivity.Study(**document("hiv"))
+    ways: dict[str, Callable[[int], float]] = {
+        "In a running Python": lambda jobs: best(
+            lambda: stiff.run(samples=50_000, methods=["prcc"], jobs=jobs), 1
+        )[0],
+        "As a command, with its start-up": lambda jobs: _run(
+            document("hiv"), "--samples", 50_000, "--methods", "prcc", "--jobs", jobs
+        )[0],
+    }
+    for name, seconds in ways.items():
+        one, two = seconds(1), seconds(2)
+        row(name, f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}")

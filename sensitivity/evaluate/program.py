@@ -1,6 +1,6 @@
 """A model's expressions as machine code.
 
-LLVM, which numba brings, compiles a model in milliseconds where numba itself takes a second or more. The
+LLVM, which numba brings, compiles a model several times faster than numba itself does (`make bench`). The
 code is generated from the expression graph: it holds numbers and positions, and none of the user's text.
 """
 

@@ -28,7 +28,7 @@ def text_columns(table: pd.DataFrame) -> list[str]:
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """By the csv module, which takes half the time of DataFrame.to_csv over a million rows."""
+    """By the csv module, which is faster than DataFrame.to_csv (`make bench`)."""
     words = set(text_columns(table))
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
