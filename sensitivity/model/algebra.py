@@ -92,6 +92,8 @@ class _Algebra:
         if value.is_Symbol:
             return next(node for node, own in self._symbols.items() if own == value)
         if value.could_extract_minus_sign() and not value.is_Add:
+            if turned := _sign_absorbed(value):
+                return self.restore(turned)
             return Node("neg", (self.restore(-value),))
         if value.is_Rational and (value.q == 1 or value.q > 12):
             return number(float(value))
@@ -127,6 +129,15 @@ class _Algebra:
         )
         first, second = (Node("mul", tuple(part)) if len(part) > 1 else part[0] for part in (top, bottom))
         return first if second is ONE else Node("div", (first, second))
+
+
+def _sign_absorbed(value: Any) -> Any:
+    """A negative product with its sign moved into a difference: -a/(b - c) is a/(c - b). None if it has none."""
+    factors = list(sympy.Mul.make_args(-value))
+    for i, (base, power) in enumerate(factor.as_base_exp() for factor in factors):
+        if base.is_Add and abs(power) == 1 and any(term.could_extract_minus_sign() for term in base.args):
+            return sympy.Mul(*factors[:i], (-base) ** power, *factors[i + 1 :])
+    return None
 
 
 def _solve(rates: list[Any], states: list[Any]) -> dict[Any, Any]:

@@ -33,6 +33,11 @@ def test_the_inferred_terms_are_shown_with_the_formula():
     assert "R0 = beta*sigma/((gamma + mu)*(mu + sigma))" in text
 
 
+def test_a_formula_has_no_stray_minus_sign():
+    text = shipped("psychological", infection={"compartments": ["U1", "U2"]}).describe()
+    assert "R0 = Lambda*beta*(delta2 + k + mu)/(mu*((delta1 + mu + p)*(delta2 + k + mu) - k*p))" in text
+
+
 def test_units_change_no_r0_prcc_or_elasticity():
     def run(time, people):
         parameters = {
