@@ -43,7 +43,7 @@ _DIVISOR, _GROWTH = "@log divisor", "@log growth"
 
 class PeriodicThreshold:
     def __init__(self, model: Model, infection: Infection, pilot: Values) -> None:
-        self._period = period = model.timing.period or model.pulses[0].every or ONE
+        period = model.timing.period or model.pulses[0].every or ONE
         self._m = m = len(infection.new)
         if m > MAX_INFECTED:
             raise InputError(

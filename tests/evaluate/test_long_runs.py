@@ -72,6 +72,18 @@ def test_a_broken_run_resumes_to_the_same_bytes(study, command, tmp_path, blow):
     assert [entry.name for entry in tmp_path.iterdir()] == ["out"]
 
 
+def test_a_run_that_finds_no_room_for_its_tables_resumes(study, command, tmp_path):
+    def small_disk():
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, 10**6))
+
+    arguments = ("run", study[0], "--out", tmp_path / "out", "--no-figures", "--jobs", 1)
+    with process("sensitivity", *arguments, preexec_fn=small_disk, stderr=subprocess.PIPE) as child:
+        assert "Earlier results are as they were" in child.communicate()[1] and child.returncode == 1
+    assert "Resumed" in command(*arguments)[2] and csv_bytes(tmp_path / "out") == study[1]
+
+
 def test_a_changed_study_reuses_nothing(study, command, tmp_path):
     with under_way(study[0], tmp_path / "out", "--jobs", 1):
         pass
