@@ -20,10 +20,18 @@ __all__ = ["distribution", "elasticities", "figure", "names", "prcc", "sobol", "
 _Labels = Mapping[str, str] | None
 
 
+def _canvas(results: Tables, *where: Any, **changes: Any) -> canvas.Canvas:
+    if not isinstance(results, Tables):
+        raise InputError(
+            "Figures are drawn from Results, not from one table.", "Get them from run() or analyze()."
+        )
+    return canvas.Canvas(results, look.Look.of(results, **changes), *where)
+
+
 def _draw(results: Tables, draw: Callable[[canvas.Canvas], None], ax: Any, **changes: Any) -> Any:
     from matplotlib import pyplot
 
-    surface = canvas.Canvas(results, look.Look.of(results, **changes), ax, pyplot.figure)
+    surface = _canvas(results, ax, pyplot.figure, **changes)
     with matplotlib.rc_context(canvas.STYLE):
         draw(surface)
         if ax is None:
@@ -70,10 +78,7 @@ def distribution(results: Tables, output: str, *, ax: Axes | None = None, labels
 
 
 def _entries(results: Tables) -> dict[str, catalogue.Entry]:
-    return {
-        entry.stem: entry
-        for entry in catalogue.catalogue(canvas.Canvas(results, look.Look.of(results, all=True)))
-    }
+    return {entry.stem: entry for entry in catalogue.catalogue(_canvas(results, all=True))}
 
 
 def names(results: Tables) -> list[str]:

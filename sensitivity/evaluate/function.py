@@ -74,9 +74,18 @@ class FunctionEvaluator:
         while pending:
             first, last = pending.pop()
             try:
-                found = self._outputs(self._call(take(values, slice(first, last))), last - first)
+                result = self._call(take(values, slice(first, last)))
+                found, times = self._outputs(result, last - first), _times(result, self._vectorized)
                 if {name: value.shape[1:] for name, value in found.items()} != self.shapes:
                     raise ValueError("the outputs differ in name or length from those of the baseline")
+                if (
+                    times is not None
+                    and self.times is not None
+                    and not np.allclose(times, self.times, rtol=1e-9, atol=0)
+                ):
+                    raise ValueError(
+                        "a series has other times than the baseline's; return every row's at the same times"
+                    )
             except Exception as error:
                 if last - first > 1:  # halve the batch until the row at fault stands alone
                     pending += [((first + last) // 2, last), (first, (first + last) // 2)]
@@ -95,7 +104,7 @@ class FunctionEvaluator:
 
 
 def _is_labelled_by_time(result: Any, vectorized: bool) -> bool:
-    return not vectorized and hasattr(result, "iloc") and result.index.dtype.kind in "iuf"
+    return not vectorized and hasattr(result, "iloc") and result.index.dtype.kind in "iufM"
 
 
 def _named(result: Any, vectorized: bool, unnamed: str = "") -> Mapping[Any, Any]:
@@ -106,9 +115,16 @@ def _named(result: Any, vectorized: bool, unnamed: str = "") -> Mapping[Any, Any
 
 
 def _times(result: Any, vectorized: bool) -> np.ndarray | None:
-    """The index of the first pandas series among the outputs."""
+    """The index that the pandas series among the outputs share. Dates count days from the first."""
     labelled = [v for v in _named(result, vectorized).values() if _is_labelled_by_time(v, vectorized)]
-    return labelled[0].index.to_numpy(dtype=float) if labelled else None
+    if not labelled:
+        return None
+    index = labelled[0].index
+    if not all(index.equals(other.index) for other in labelled):
+        raise ValueError("its series have different times; give them all the same index")
+    return np.asarray(
+        (index - index[0]) / np.timedelta64(1, "D") if index.dtype.kind == "M" else index, dtype=float
+    )
 
 
 def _cause(error: Exception) -> str:

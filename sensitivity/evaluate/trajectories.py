@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model.calculus import error_bounds
-from ..model.expression import TIME, ZERO, Node, add, build, evaluate, mul, number, symbol, tabulate
+from ..model.calculus import error_bounds, tangent
+from ..model.expression import ONE, TIME, ZERO, Node, add, build, evaluate, mul, number, symbol, tabulate
 from ..model.system import Model
 from .batch import Status, Values, take
 from .solver import Records, Solver
@@ -43,6 +43,10 @@ class Trajectories:
         self._bounds = dict(zip(subjects, error_bounds(subjects, errors), strict=True))
         self._floors = error_bounds(
             list(self._areas), {symbol(state): number(self.atol) for state in model.rates}
+        )
+        motion = {TIME: ONE} | {symbol(state): rate for state, rate in model.rates.items()}
+        self._slopes = (
+            {} if model.noise else dict(zip(self._peaks, tangent(self._peaks, motion), strict=True))
         )
         observed = [part for node in self._series for part in (node, self._bounds[node])]
         self._solver = Solver(
@@ -103,4 +107,13 @@ class Trajectories:
                     time = np.where(top - measure(node, end, solution.final)[0] <= bound, end, time)
                     time = np.where(top - measure(node, 0.0, start)[0] <= bound, 0.0, time)
                     found[call] = np.where(np.isnan(top), np.nan, time), 100 * timing.rtol * time
-        return found, {"stiff": solution.was_stiff, "negative": solution.went_negative}
+        notes = {
+            "stiff": solution.was_stiff,
+            "negative": solution.went_negative,
+            "rising": np.zeros(rows, dtype=bool),
+        }
+        at_end = {**values, TIME.value: end, **dict(zip(states, solution.final.T, strict=True))}
+        for slot, (node, slope) in enumerate(self._slopes.items()):
+            last, pace = tabulate([node, slope], at_end, rows).T
+            notes["rising"] |= (solution.snapshots[:, slot, 0] == end) & (pace * end > 1e-3 * np.abs(last))
+        return found, notes

@@ -181,7 +181,9 @@ class _Parser:
         if len(args) not in counts:
             raise InputError(
                 f"gives {word}() {len(args)} argument(s), but it takes {counts[0]}.",
-                "Separate arguments with commas, and write decimals with a point.",
+                "For the largest value over time, write peak(x)."
+                if name == "max"
+                else "Separate arguments with commas, and write decimals with a point.",
             )
         return Node("call", args, name) if name in CALLS else Node(name, args)
 

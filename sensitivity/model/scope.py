@@ -16,7 +16,7 @@ from .names import canonical
 from .parser import MAX_DEPTH, REDUCTIONS, parse
 
 MAX_SIZE = 1_000_000
-MAX_WORK = 1_000_000
+MAX_WORK = 250_000
 
 Binding = Mapping[str, tuple[str, int]]  # index name -> its group, and the position of one member
 

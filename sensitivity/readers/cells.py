@@ -1,12 +1,9 @@
 """A CSV, TSV, whitespace or xlsx file as rows of cells, and those cells as numbers."""
 
 import csv
-import io
 import re
-import warnings as python_warnings
-import zipfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -16,9 +13,9 @@ from ..model.names import plain
 from ..model.parser import constant
 from ..results.csv_format import unescape
 from .text import decode, read_bytes
+from .workbook import read_workbook
 
 MAX_MEGABYTES = 512
-_MAX_SHEET_MEGABYTES = 200  # unpacked
 _MAX_COLUMNS = 20_000
 
 _PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
@@ -43,9 +40,10 @@ class Sheet:
     rows: list[Row]
     delimiter: str = ","
     warnings: list[str] = field(default_factory=list)
+    other_sheets: str = ""  # says so, if a workbook has some
 
     def error(self, row: Row | None, cause: str, remedy: str) -> InputError:
-        return InputError(cause, remedy, self.path, row.line if row else None)
+        return InputError(cause, f"{remedy} {self.other_sheets}", self.path, row.line if row else None)
 
     @cached_property
     def _marks(self) -> set[str]:
@@ -127,11 +125,12 @@ def read_sheet(path: Path, megabytes: int = MAX_MEGABYTES) -> Sheet:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("is in Excel's old format.", "Save it as .xlsx or CSV.", path)
     sheet = Sheet(path, [])
-    rows = (
-        _workbook_rows(data, sheet)
-        if data.startswith(b"PK\x03\x04")
-        else _text_rows(decode(data, path, sheet.warnings), sheet)
-    )
+    rows: Iterable[tuple[int, list[str]]]
+    if data.startswith(b"PK\x03\x04"):
+        rows, sheet.other_sheets = read_workbook(data, path)
+        sheet.warnings += [f"{path}: {sheet.other_sheets}"] * bool(sheet.other_sheets)
+    else:
+        rows = _text_rows(decode(data, path, sheet.warnings), sheet)
     try:
         for line, cells in rows:
             if len(cells) > _MAX_COLUMNS:
@@ -213,47 +212,3 @@ def _delimiter(lines: list[str]) -> str:
             return delimiter
     commas = sum("," in line for line in sample)
     return "," if commas > spaced and 2 * commas > len(sample) - 3 else " "
-
-
-def _workbook_rows(data: bytes, sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
-    import openpyxl
-
-    try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            > _MAX_SHEET_MEGABYTES * 2**20
-        ):
-            raise InputError(
-                f"unpacks to over {_MAX_SHEET_MEGABYTES} MiB, the limit.", "Save it as CSV.", sheet.path
-            )
-        with python_warnings.catch_warnings(action="ignore"):  # about styles
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            pages = [page for page in book.worksheets if page.sheet_state == "visible"]
-            for page in pages:
-                page.reset_dimensions()  # what a file claims of its size is often wrong
-                rows = [
-                    (n, row)
-                    for n, row in enumerate(page.iter_rows(values_only=True), 1)
-                    if any(c is not None for c in row)
-                ]
-                if rows:
-                    break
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
-        raise InputError(
-            f"is not a readable xlsx workbook ({type(error).__name__}).",
-            "Save it again, as .xlsx or CSV.",
-            sheet.path,
-        ) from None
-    if len(pages) > 1:
-        sheet.warnings.append(f'{sheet.path} has {len(pages)} sheets; only "{page.title}" was read.')
-    for line, row in rows if pages else ():
-        # In exponent form, a number cannot be mistaken for one with a thousands separator.
-        yield (
-            line,
-            [
-                "" if c is None else f"{c!r}e0" if isinstance(c, float) and "e" not in repr(c) else str(c)
-                for c in row
-            ],
-        )

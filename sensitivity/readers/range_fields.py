@@ -33,6 +33,10 @@ def headed_fields(sheet: Sheet, cells: dict[str, str]) -> dict[str, Any]:
         )
     kind = _SPELLINGS[spelt]
     fields: dict[str, Any] = {role: cells[role] for role in ("group", "unit", "description") if role in cells}
+    if "range" not in cells and (
+        both := re.fullmatch(r"(.*[0-9%])\s+([(\[].*[)\]])", cells.get("value", ""))
+    ):
+        cells["value"], cells["range"] = both.groups()  # 0.5 (0.3–0.9)
     if "value" in cells and not cells.keys() & {"low", "range"} and len(_ends(cells["value"])) == 2:
         cells["range"] = cells.pop("value")
     fields |= {role: _number(sheet, cells[role], role) for role in ("value", "mean", "sd") if role in cells}

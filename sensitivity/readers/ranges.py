@@ -22,7 +22,7 @@ _HEADINGS = {
     "range": "range, interval, bounds, value range, parameter range",
     "value": "baseline, baseline value, base value, base case, base, value, nominal, nominal value, default, "
     "estimate, point estimate, mode, peak",
-    "distribution": "distribution, dist, distribution type, pdf",
+    "distribution": "distribution, dist, distribution type, pdf, prior",
     "mean": "mean, average",
     "sd": "sd, std, stdev, std dev, standard deviation",
     "group": "group",
@@ -68,7 +68,8 @@ def read_ranges(path: Path) -> tuple[list[Entry], list[str]]:
 
 def _role(heading: str) -> tuple[str, int] | None:
     word = re.sub(r"[^a-z0-9]", "", re.sub(r"\(.*\)|\[.*\]", "", heading.casefold()))
-    return _ROLES.get(word) or _ROLES.get(word.removesuffix("s"))
+    is_range = word.endswith("range") and word[0].isalpha() and not word.startswith(("interq", "age"))
+    return _ROLES.get(word) or _ROLES.get(word.removesuffix("s")) or (("range", 9) if is_range else None)
 
 
 def _columns(sheet: Sheet, row: Row) -> dict[str, int]:
@@ -178,6 +179,10 @@ def _by_heading(sheet: Sheet, header: Row, roles: dict[str, int], rows: list[Row
     if "name" not in roles and 0 in roles.values():
         raise sheet.error(header, "has no column of parameter names.", "Head that column parameter.")
     roles = {"name": 0} | roles
+    if unread := [f'"{cell}"' for i, cell in enumerate(header.cells) if cell and i not in roles.values()]:
+        sheet.warnings.append(
+            f"{sheet.path}: {listed(unread)} was not read. If that holds ranges or distributions, head it min, max, range or distribution."
+        )
     for row in rows:
         cells = {
             role: row.cells[i]
@@ -185,7 +190,7 @@ def _by_heading(sheet: Sheet, header: Row, roles: dict[str, int], rows: list[Row
             if i < len(row.cells) and plain(row.cells[i]).casefold() not in BLANK
         }
         name = row.cells[roles["name"]] if roles["name"] < len(row.cells) else ""
-        if row.cells == header.cells:
+        if row.cells == header.cells or re.fullmatch("[-:]+", "".join(row.cells)):  # Markdown's rule
             continue
         if any(map(sheet.is_number, row.cells[len(header.cells) :])):
             raise sheet.error(

@@ -68,6 +68,8 @@ def _remedy(cause: str, line: str) -> str:
         return "It is given twice; remove one."
     if re.search(r"(^|=\s*)-?\d+,\d", value):
         return "Write decimals with a point, and no thousands separator."
+    if re.search(r"(^|[\s\[,=-])\.\d|\d\.($|[\s,\]}])", re.sub(r'"[^"]*"', "", value)):
+        return "Give a number a digit on each side of its point: 0.3, not .3."
     if value and not re.fullmatch(r"[\w.-]+|\".*\"", key):
         return f'Put the key in quotes: "{key}" = …'
     if value and value[0] not in "\"'[{":

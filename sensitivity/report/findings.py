@@ -9,7 +9,7 @@ import pandas as pd
 from ..results.tables import Tables
 from .labels import Labels
 from .numbers import estimate, fixed, given, percent, within
-from .rich import Rich, joined
+from .rich import Math, Rich, joined
 
 SIGNIFICANCE = 0.05
 _NAMED = 4
@@ -45,10 +45,16 @@ def paragraphs(results: Tables, labels: Labels) -> Iterator[tuple[str, Rich]]:
 def _spread(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
     for _, row in results._of("uncertainty", output).iterrows():
         name, error = labels(output), sampling_error(row)
+        opening = name if isinstance(name, Math) else ["The output ", name]
         if np.isfinite(row.baseline):
-            yield [name, " is ", given(row.baseline, 4), " at the baseline."]
+            yield [opening, " is ", given(row.baseline, 4), " at the baseline."]
         if row.sd == 0:
-            yield [name, " is ", given(row["median"]), " in every sample, so its sensitivity is undefined."]
+            yield [
+                opening,
+                " is ",
+                given(row["median"]),
+                " in every sample, so its sensitivity is undefined.",
+            ]
         elif row.sd > 0:
             low, middle, high = (
                 within(row[key], min(error, abs(row[key]) / 10)) for key in ("q2.5", "median", "q97.5")
@@ -97,9 +103,9 @@ def _drivers(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
     for verb, side in (("rises", sure[1:].query("prcc > 0")), ("falls", sure[1:].query("prcc < 0"))):
         items: list[Rich] = [
             [labels(row.parameter), " (", estimate(row.prcc, row.ci_low, row.ci_high)[0], ")"]
-            for row in side[:_NAMED].itertuples()
+            for row in side[: _NAMED + (len(side) == _NAMED + 1)].itertuples()
         ]
-        items += [f"{len(side) - _NAMED} more"] * (len(side) > _NAMED)
+        items += [f"{len(side) - _NAMED} more"] * (len(side) > _NAMED + 1)
         ways += [[f"{verb} with ", joined(items)]] if items else []
     if ways:
         yield ["Among the others, ", labels(output), " ", joined(ways, ", and "), "."]

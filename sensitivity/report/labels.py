@@ -103,6 +103,14 @@ class Labels:
             return Math(shown.tex, name, shown.html) if isinstance(shown, Math) else shown
         return symbol(tex(name) or "", name) or name
 
+    def untypeset(self) -> list[str]:
+        return [
+            f"The label of {name} has TeX beyond letters, Greek, scripts and accents, so it is shown as typed."
+            for name, text in self._given.items()
+            if isinstance(shown := label(text), list)
+            and any(isinstance(part, str) and "\\" in part for part in shown)
+        ]
+
     def with_unit(self, name: str) -> Rich:
         return [self(name), " (", label(unit), ")"] if (unit := self._units.get(name)) else self(name)
 

@@ -77,7 +77,7 @@ def _sampling(results: Tables, labels: Labels) -> Iterator[Rich]:
         yield f"We analysed {facts['samples']:,} runs of the model, in which {count} varied."
     else:
         kinds = Counter(
-            p["kind"]
+            f"{p['kind']} as tabulated"
             if p["explicit"]
             else f"uniform within ±{100 * abs(p['q97.5'] / p['value'] - 1) / 0.95:.4g} % of the baseline"
             for p in varied

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, listed, suggest
 from .csv_format import read_csv, text_columns, write_csv
 from .folder import RECORD, finish_publishing, is_safe
 from .toml_format import study_text
@@ -28,6 +28,10 @@ COLUMNS = {
     "tornado": ["output", "parameter", "low", "high", "at_low", "at_high"],
     "checks": ["claim", "published", "computed", "verdict"],
 }
+_OTHERS = (
+    "sobol2", "sobol_groups", "sobol_over_time", "efast", "morris", "pawn", "series", "histogram", "crosscheck", "spreads",
+    "convergence", "monotonicity", "threshold", "failures", "dummy", "noise",
+)  # fmt: skip
 
 
 def _table(name: str) -> property:
@@ -44,6 +48,12 @@ class Tables:
     samples, uncertainty, prcc, prcc_over_time, sobol, elasticities, tornado, checks = map(_table, COLUMNS)
 
     def table(self, name: str) -> pd.DataFrame:
+        """Empty if it was not computed."""
+        known = [*COLUMNS, *_OTHERS, *self.tables]
+        if name not in known:
+            raise InputError(
+                f'There is no table "{name}".', suggest(name, known, f"There are {listed(self.tables, 40)}.")
+            )
         return (
             self.tables[name] if name in self.tables else pd.DataFrame(columns=COLUMNS.get(name, ["output"]))
         )

@@ -10,6 +10,7 @@ from typing import Any
 from ..report import console
 from ..report.figures.look import Look
 from ..report.figures.pool import Painters
+from ..report.labels import Labels
 from ..results.folder import RECORD, Folder
 from ..results.tables import COLUMNS, Tables
 from .analysis.findings import Findings
@@ -103,7 +104,8 @@ def _write_report(results: Results, place: Path, painters: Painters | None) -> N
     from ..report import html, latex
 
     pictures = painters.paint(results, place / "figures") if painters else []
-    for problem in dict.fromkeys(problem for picture in pictures for problem in picture.problems):
+    problems = [problem for picture in pictures for problem in picture.problems]
+    for problem in dict.fromkeys(problems + Labels(results.record).untypeset()):
         print(f"Warning: {console.tidy(problem)}", file=sys.stderr)
     (place / "tables").mkdir()
     for name, text in latex.files(results, pictures).items():

@@ -75,6 +75,10 @@ class Study:
         """The whole analysis. With `out`, it is saved there, and resumes if it was interrupted."""
         if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
             raise InputError(f"jobs is {jobs!r}, but must be 1 or more.", "Leave it out to use every core.")
+        if not isinstance(ranges, str | os.PathLike | None):
+            raise InputError(
+                "ranges must be the path of a table.", "To give ranges in code, build a Study with them."
+            )
         spec = overridden(
             self._spec,
             set or {},

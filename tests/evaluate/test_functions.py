@@ -51,6 +51,27 @@ def test_an_exception_or_nan_fails_that_row_only(vectorized):
     assert results.sobol.empty and "every run" in warning(results, "no Sobol")
 
 
+def test_series_on_different_times_are_not_compared():
+    with pytest.raises(RunError, match="other times"):
+        Study.from_function(lambda a, b: pd.Series([a, 2 * a], [0, b]), RANGES).run(samples=50)
+
+
+def test_dates_count_days_and_a_fixed_integer_stays_one():
+    def model(a, b, n):
+        return pd.Series([a + b * i for i in range(n)], pd.date_range("2020-01-01", periods=n, freq="7D"))
+
+    results = Study.from_function(model, RANGES | {"n": 3}).run(samples=50, methods=["prcc"])
+    assert results.prcc_over_time.time.unique().tolist() == [0, 7, 14]
+
+
+def test_a_random_function_is_noticed():
+    rng = np.random.default_rng(0)
+    results = Study.from_function(lambda a, b: a + b + rng.random(), RANGES).run(
+        samples=50, methods=["elasticities"]
+    )
+    assert results.elasticities.empty and "Seed" in warning(results, "two results")
+
+
 def test_a_function_that_never_works_is_reported_with_its_cause():
     with pytest.raises(RunError, match="ZeroDivisionError"):
         Study.from_function(lambda a, b: 1 // 0, RANGES).run()

@@ -26,6 +26,14 @@ def test_sir_has_its_exact_peak_and_final_size():
     assert area == pytest.approx((1000 - left) / 0.1, rel=1e-7)
 
 
+def test_a_peak_that_the_end_cuts_off_is_reported():
+    outputs = {"top": "peak(I)", "when": "peak_time(I)"}
+    results = sir(outputs=outputs, time={"end": 30}).run(methods=["tornado"])
+    (told,) = results.warnings
+    assert f"In {(results.samples.when == 30).sum()} of 200" in told and "Raise time.end" in told
+    assert not sir(outputs=outputs).run(methods=["tornado"]).warnings
+
+
 def test_a_series_with_a_sampled_start():
     starts = np.array([0.01, 0.5, 2])
     found = values(one_state("x*(1 - x)", "x0", 10, x0=0.1), "series(x)", x0=starts)

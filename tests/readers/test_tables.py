@@ -77,6 +77,26 @@ def test_what_is_ambiguous_is_refused_with_its_row(read, text, cause):
         read(text)
 
 
+def test_tables_pasted_from_papers(read):
+    expected = {"b": {"value": 0.5, "range": [0.3, 0.9]}}
+    assert read("Parameter,Baseline (range)\nb,0.5 (0.3–0.9)\n") == expected
+    assert read("| Name | Value | Plausible range |\n|---|---|---|\n| b | 0.5 | 0.3-0.9 |\n") == expected
+
+
+def test_a_column_that_is_not_read_is_named(read):
+    (told,) = read("name,value,95% CI\nb,0.5,0.3-0.9\n", lambda path: checked_ranges(path)[1])
+    assert '"95% CI" was not read' in told
+
+
+def test_a_formula_without_a_value_is_not_an_empty_cell(read, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["name", "value", "min", "max"], ["b", 0.5, "=B2*0.8", "=B2*1.2"]):
+        book.active.append(row)
+    book.save(tmp_path / "ranges.xlsx")
+    with pytest.raises(InputError, match=":2: has a formula"):
+        read((tmp_path / "ranges.xlsx").read_bytes())
+
+
 def test_salibs_lognormal_is_converted_from_the_log_scale(read):
     fields = read("a 1.5 0.4 NA lognorm\nb 0 1 NA unif\n")["a"]
     ours = Distribution("lognormal", mean=fields["mean"], sd=fields["sd"])

@@ -97,6 +97,22 @@ def test_a_run_without_an_output_keeps_its_place(runs):
     )
 
 
+def test_a_status_column_marks_failed_runs(runs):
+    bad = runs.a > 0.8
+    results = sensitivity.analyze(
+        runs.assign(status=np.where(bad, "crashed", "OK"), y=runs.y.where(~bad, 0)),
+        inputs="rest",
+        outputs="y",
+    )
+    assert set(results.prcc.n) == {(~bad).sum()} and "--outputs" in warning(results, "crashed")
+
+
+def test_some_inputs_of_a_sobol_design_still_use_its_independent_rows(command, ranges):
+    command("sample", ranges, "--out", "design.csv", "--design", "sobol")
+    simulate("design.csv")
+    assert sensitivity.analyze("runs.csv", inputs="a", outputs="y").prcc.n.tolist() == [1024]
+
+
 def test_the_authors_prccs_of_an_sir_model(public):
     results = sensitivity.analyze(
         public / "samples/sir_england_lhs_samples.csv", inputs="rest", outputs="peak_prev,attack_rate"

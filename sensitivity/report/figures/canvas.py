@@ -79,6 +79,8 @@ class Canvas:
 
     def rows(self, table: str, output: str | None, column: str) -> pd.DataFrame:
         """One output's rows of a table, which must have something in `column`."""
+        if not isinstance(output, str | None):
+            raise InputError("This figure shows one output.", "Give its name.")
         whole = self.results.table(table)
         own = whole if output is None else self.results._of(table, output)
         if not len(own) or own[column].isna().all():

@@ -31,9 +31,9 @@ _MAIN: _Kinds = {
     "tornado": ("tornado", "at_low", bars.tornado, "The change in ", " from its baseline as each parameter alone moves to either end of its range (of its central 95 %, if it has tails)."),
     "distribution": ("histogram", "count", samples.distribution, "The distribution of ", " over {n} samples."),
     "series": ("series", "median", trends.series, "The distribution of ", " over time, across {n} samples."),
-    "prcc_over_time": ("prcc_over_time", "prcc", trends.over_time, "PRCC of ", " over time, from {n} samples. A parameter with no effect falls within the grey band 95 times in 100."),
+    "prcc_over_time": ("prcc_over_time", "prcc", trends.over_time, "PRCC of ", " over time, from {n} samples, with 95 % intervals. A parameter with no effect falls within the grey band 95 times in 100."),
     "prcc_heat_map": ("prcc_over_time", "prcc", trends.heat_map, "PRCC of ", " over time, from {n} samples. White is undefined."),
-    "sobol_over_time": ("sobol_over_time", "ST", partial(trends.over_time, index="sobol"), "Total Sobol indices for ", " over time."),
+    "sobol_over_time": ("sobol_over_time", "ST", partial(trends.over_time, index="sobol"), "Total Sobol indices for ", " over time, with 95 % intervals."),
     "sobol_heat_map": ("sobol_over_time", "ST", partial(trends.heat_map, index="sobol"), "Total Sobol indices for ", " over time. White is undefined."),
     "sobol2": ("sobol2", "S2", trends.interactions, "Second-order Sobol indices for ", ", among at most 12 parameters. A dot marks an index that cannot be told from zero."),
     "sobol_groups": ("sobol_groups", "ST", partial(bars.variance, table="sobol_groups"), "Sobol indices of groups of parameters for ", f". {_INTERVALS}"),
@@ -118,8 +118,8 @@ def _candidates(canvas: Canvas) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
         yield ("prcc",), caption, partial(bars.prcc_panels, outputs=ranked)
     yield from each(_MAIN, outputs)
     for figure, typed in zip(record["figures"], record["study"].get("figures", []), strict=False):
-        rows = results.table(f"figure_{figure['name']}")
-        if len(rows) and rows.value.notna().any():
+        rows = results.tables.get(f"figure_{figure['name']}")
+        if rows is not None and rows.value.notna().any():
             yield (
                 (figure["name"],),
                 declared.caption(canvas, figure, typed.get("set", {})),

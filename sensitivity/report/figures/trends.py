@@ -30,6 +30,13 @@ def _lines(canvas: Canvas, wide: pd.DataFrame, order: list[str], across: Rich, u
     return ax
 
 
+def _bands(ax: Axes, low: pd.DataFrame, high: pd.DataFrame, order: list[str]) -> None:
+    for i, name in enumerate(order[:LINES]):
+        ax.fill_between(
+            low.index, low[name], high[name], color=tint(line_style(i)["color"], 0.15), linewidth=0, zorder=1
+        )
+
+
 def convergence(canvas: Canvas, output: str, index: str = "prcc") -> None:
     rows = canvas.rows("convergence", output, "value")
     rows = rows[rows["index"] == ("prcc" if index == "prcc" else "ST")]
@@ -44,10 +51,7 @@ def convergence(canvas: Canvas, output: str, index: str = "prcc") -> None:
         "Samples" if index == "prcc" else "Base size",
         [_OVER_TIME[index][1], canvas.labels(output)],
     )
-    for i, name in enumerate(order[:LINES]):
-        ax.fill_between(
-            wide.index, low[name], high[name], color=tint(line_style(i)["color"], 0.15), linewidth=0, zorder=1
-        )
+    _bands(ax, low, high, order)
     ax.set_xscale("log")
     sizes = wide.index[::-2][::-1]
     ax.set_xticks(sizes, [f"{size:,}" for size in sizes])
@@ -68,6 +72,11 @@ def _by_time(canvas: Canvas, output: str, index: str) -> tuple[pd.DataFrame, lis
 def over_time(canvas: Canvas, output: str, index: str = "prcc") -> None:
     wide, order, label = _by_time(canvas, output, index)
     ax = _lines(canvas, wide, order, canvas.time, label)
+    rows, ends = canvas.results._of(f"{index}_over_time", output), "ci" if index == "prcc" else "ST"
+    low, high = (
+        rows.pivot_table(f"{ends}_{end}", "time", "parameter", dropna=False) for end in ("low", "high")
+    )
+    _bands(ax, low, high, order)
     ax.set_xlim(wide.index[0], wide.index[-1])
     if index == "prcc":
         floor = canvas.results.record["facts"]["noise_floor"]

@@ -189,28 +189,30 @@ def sobol_tables(design: Design, sample: Sample, findings: Findings) -> None:
                 "convergence",
                 convergence_columns(name, names, "ST", size, found["ST"], found["ST_low"], found["ST_high"]),
             )
-        if (
-            width := np.nan_to_num(
-                np.r_[found["ST_high"] - found["ST_low"], found["S1_high"] - found["S1_low"]]
-            ).max()
-        ) > 0.2:
-            findings.warn(
-                "sample size",
-                base,
-                f"With a base size of {base:,} the widest Sobol interval of {name} spans {width:.2f}",
-                "its indices are rough",
-                "Raise sampling.sobol_samples; a skewed output needs many more.",
-                name,
-            )
+        _report_width(name, found, base, findings)
     for name, y in sample.series().items():
         by_time, times = (
             [sobol_indices(design, np.ascontiguousarray(column)) for column in y.T],
             sample.times_of(y),
         )
         columns = {key: np.concatenate([part[key] for part in by_time]) for key in by_time[0]}
+        _report_width(name, columns, base, findings)
         findings.add(
             "sobol_over_time",
             {"output": name, "parameter": names * len(times), **columns, "time": times.repeat(len(names))},
+        )
+
+
+def _report_width(name: str, indices: Columns, base: int, findings: Findings) -> None:
+    width = max(np.nan_to_num(indices[f"{key}_high"] - indices[f"{key}_low"]).max() for key in ("S1", "ST"))
+    if width > 0.2:
+        findings.warn(
+            "rough indices",
+            base,
+            f"With a base size of {base:,} the widest Sobol interval of {name} spans {width:.2f}",
+            "its indices are rough",
+            "Raise sampling.sobol_samples; a skewed output needs many more.",
+            name,
         )
 
 

@@ -28,6 +28,16 @@ def elasticities(spec: Spec, findings: Findings) -> None:
         names = [
             name for name, p in spec.parameters.items() if p.distribution and p.distribution.kind != "integer"
         ]
+        twice = evaluator(spec.values(spec.baseline_row.repeat(2, axis=0)), 2)
+        if any(y.ndim == 1 and abs(y[0] - y[1]) > 1e-12 * abs(y[0]) for y in twice.outputs.values()):
+            findings.warn(
+                "noise",
+                2,
+                "The function gives two results for the same parameters",
+                "it has no elasticities, its tornado is noisy, and the seed does not fix its results",
+                "Seed its random numbers, and average enough paths in each call.",
+            )
+            return
         findings.notes.append(
             "A Python function cannot be differentiated exactly, so its elasticities are finite differences alone."
         )

@@ -94,13 +94,15 @@ def _report_failures(sample: Sample, findings: Findings) -> None:
 def _report_ties(name: str, y: np.ndarray, sample: Sample, findings: Findings) -> None:
     rows, notes = len(y), sample.batch.notes
     value, count = commonest(y)
+    if count < rows and "rising" in notes and notes["rising"][y == value].mean() > 0.9:
+        return  # a peak time cut off at the end, which has a warning of its own
     if count == rows:
         findings.warn(
             "constant",
             rows,
             f"{name} is {value:.6g} in all {rows:,} samples, within numerical error",
             "its sensitivity indices are undefined",
-            "Choose another output, or ranges over which it changes.",
+            "Choose another output, or ranges over which it changes; for a trajectory, check that someone is infected at the start.",
             name,
         )
     elif count > max(TIED * rows, 4) and not notes.get(f"unresolved {name}", np.zeros(1)).sum() > count / 2:
@@ -156,6 +158,12 @@ def _report_notes(sample: Sample, findings: Findings) -> None:
         "In # R0 > 1 but there is no endemic equilibrium, as in an epidemic that burns out",
         "endemic() gives the disease-free state there",
         "For the size of the outbreak, use peak(), final() or integral().",
+    )
+    tell(
+        "rising",
+        "In # a curve whose peak is asked for is still rising at time.end",
+        "peak() and peak_time() there describe the end, and not its true peak",
+        "Raise time.end.",
     )
     tell(
         "negative",

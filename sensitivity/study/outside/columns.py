@@ -36,6 +36,9 @@ class Frame:
             raise InputError(f'The table has no column "{name}".', remedy)
         return name
 
+    def cells(self, name: str) -> list[str]:
+        return [str(cell) for cell in self._table.iloc[:, self.names.index(name)].fillna("")]
+
     def is_text(self, name: str) -> bool:
         return not pd.api.types.is_numeric_dtype(self._table.iloc[:, self.names.index(name)].infer_objects())
 
@@ -63,6 +66,7 @@ def choose(
     note: Note | None,
     findings: Findings,
 ) -> tuple[list[str], list[str]]:
+    inputs, outputs = (given if isinstance(given, str | None) else list(given) for given in (inputs, outputs))
     if not inputs and not note:
         raise InputError(
             "The inputs are not named, and an output taken for one would ruin every PRCC.",
@@ -99,7 +103,7 @@ def choose(
 def _named(table: Table, names: Sequence[str] | str) -> list[str]:
     if isinstance(names, str):
         names = [names] if names in table.names else [n.strip() for n in names.split(",") if n.strip()]
-    found = [table.find(name) for name in names]
+    found = [table.find(str(name)) for name in names]
     if twice := {name for name in found if found.count(name) > 1}:
         raise InputError(f"{listed(sorted(twice))} is named twice.", "Name each column once.", table.path)
     return found
@@ -107,6 +111,9 @@ def _named(table: Table, names: Sequence[str] | str) -> list[str]:
 
 def _rest(table: Table, taken: list[str], findings: Findings) -> list[str]:
     reasons = {name: _why_not(table, name) for name in table.names if name not in taken}
+    reasons = {
+        name: why for name, why in reasons.items() if (name.casefold(), why) != ("status", "no numbers")
+    }
     if passed := [f"{name} ({reason})" for name, reason in reasons.items() if reason]:
         findings.warnings.append(f"These columns were passed over: {listed(passed, 100)}.")
     return [name for name, reason in reasons.items() if not reason]

@@ -151,7 +151,9 @@ def match(design: Design, x: np.ndarray) -> np.ndarray:
 
     span = np.ptp(design.rows, axis=0)
     span[span == 0] = 1
-    nearest = KDTree(x / span).query(design.rows / span, p=np.inf, distance_upper_bound=0.01)[1]
+    nearest = KDTree(np.nan_to_num(x / span, nan=1e100)).query(
+        design.rows / span, p=np.inf, distance_upper_bound=0.01
+    )[1]
     error = np.abs(x[np.minimum(nearest, len(x) - 1)] - design.rows)
     same = (nearest < len(x)) & (error <= _ROUNDING * (np.abs(design.rows) + span)).all(axis=1)
     return np.where(same, nearest, -1)

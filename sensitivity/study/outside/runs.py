@@ -1,5 +1,6 @@
 """The analysis of runs that were made elsewhere."""
 
+import dataclasses
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -24,6 +25,32 @@ from .designs import Note, match, notes_near, read_note
 _METHODS = ("prcc", "sobol", "pawn")
 _INSTEAD = "Use --methods prcc,pawn, which work on any runs, or start from sensitivity sample --design sobol."
 _SEED = 1  # of the dummy input, and of PAWN's noise floor
+_SUCCESS = (
+    "",
+    "ok",
+    "success",
+    "successful",
+    "succeeded",
+    "done",
+    "complete",
+    "completed",
+    "converged",
+    "finished",
+)
+_REMEDIES = {
+    "rough indices": "Make a larger design, with sensitivity sample --design sobol --samples N.",
+    "ties": "To study the other runs alone, remove these from the table; if the value marks a failure, leave its cells empty.",
+    "failed runs": "failures.csv shows where they lie. To keep them for the outputs that they do have, analyze those alone, with --outputs.",
+}
+
+
+class _Findings(Findings):
+    """With remedies that need no study file."""
+
+    def warn(
+        self, kind: str, count: int, finding: str, consequence: str, remedy: str, output: str = ""
+    ) -> None:
+        super().warn(kind, count, finding, consequence, _REMEDIES.get(kind, remedy), output)
 
 
 def analyze(
@@ -41,12 +68,12 @@ def analyze(
             f'"{unknown[0]}" is not a method for runs made elsewhere.', f"Choose from {listed(_METHODS)}."
         )
     runs: Table = Frame(table) if isinstance(table, pd.DataFrame) else Runs(Path(table))
-    findings, note = Findings(list(runs.warnings)), _note(runs, design)
+    findings, note = _Findings(list(runs.warnings)), _note(runs, design)
     names, outputs = choose(runs, inputs, outputs, note, findings)
-    sample = _sample(runs, names, outputs, findings)
+    sample, order = _sample(runs, names, outputs, findings)
     chosen = list(methods or ("prcc", "sobol"))
     with threadpool_limits(1, "blas"):
-        independent = _sobol(runs, sample, note, chosen, bool(methods), findings)
+        independent = _sobol(runs, sample, order, note, chosen, bool(methods), findings)
         good = independent.successes()
         _check_inputs(good, runs.path, findings)
         _check_outputs(good, findings)
@@ -71,13 +98,15 @@ def _note(runs: Table, design: str | os.PathLike[str] | None) -> Note | None:
 
     def fit(note: Note) -> float:
         x = np.column_stack([runs.column(runs.find(name)) for name in note.inputs])
-        x = x[np.isfinite(x).all(axis=1)]
-        return float(np.mean(match(note.sobol, x) >= 0)) if note.sobol and len(x) else 0.01
+        return float(np.mean(match(note.sobol, x) >= 0)) if note.sobol else 0.01
 
     return max(notes, key=fit, default=None)
 
 
-def _sample(runs: Table, names: list[str], outputs: list[str], findings: Findings) -> Sample:
+def _sample(
+    runs: Table, names: list[str], outputs: list[str], findings: Findings
+) -> tuple[Sample, np.ndarray]:
+    """The runs, and the row of the table that each is."""
     x = np.column_stack([runs.column(name) for name in names])
     ys = {name: runs.column(name) for name in outputs}
     known = np.isfinite(x).all(axis=1)
@@ -86,15 +115,20 @@ def _sample(runs: Table, names: list[str], outputs: list[str], findings: Finding
             raise InputError(f'The column "{name}" holds no numbers.', "Leave it out.", runs.path)
     if not known.all():
         findings.warn(
-            "failed runs",
+            "missing inputs",
             (~known).sum(),
             f"In {share((~known).sum(), len(x), 'runs')} an input is missing, first in run {known.argmin() + 1}",
             "they were left out",
             "Fill them in, if they are known.",
         )
     status = Status(len(x))
+    for name in (name for name in runs.names if name.casefold() == "status" and runs.is_text(name)):
+        causes = np.array(runs.cells(name), dtype=object)
+        if any(cause.casefold() in _SUCCESS for cause in causes):
+            status.fail(np.array([cause.casefold() not in _SUCCESS for cause in causes]), causes)
     for name, y in ys.items():
         status.fail(np.isnan(y), f"{name} is missing")
+    ys = {name: np.where(status.ok, y, np.nan) for name, y in ys.items()}
     ranked(names, x[known & status.ok], runs.path)
     # One order, so that no result depends on that of the file, and a shuffled one, so that any first part is fair.
     order = np.flatnonzero(known)
@@ -102,20 +136,27 @@ def _sample(runs: Table, names: list[str], outputs: list[str], findings: Finding
     order = order[np.random.default_rng(_SEED).permutation(len(order))]
     batch = Batch(status.causes, ys).take(order)
     without_noise(batch)
-    return Sample(names, x[order], batch)
+    return Sample(names, x[order], batch), order
 
 
 def _sobol(
-    runs: Table, sample: Sample, note: Note | None, methods: list[str], asked: bool, findings: Findings
+    runs: Table,
+    sample: Sample,
+    order: np.ndarray,
+    note: Note | None,
+    methods: list[str],
+    asked: bool,
+    findings: Findings,
 ) -> Sample:
     """Adds the Sobol indices, if the rows are our design. Returns the rows that are independent of each other."""
     wanted, design = "sobol" in methods, note.sobol if note else None
     factors = [runs.find(name) for name in design.factors] if design else []
-    if design and set(factors) == set(sample.names):
-        rows = match(design, sample.x[:, [sample.names.index(name) for name in factors]])
-    else:
-        rows = np.array([-1])
-    if design is None or np.mean(rows >= 0) < 0.5:
+    rows = (
+        match(design, np.column_stack([runs.column(name)[order] for name in factors]))
+        if design
+        else np.array([-1])
+    )
+    if design is None or np.mean(rows >= 0) < 0.05:
         if wanted and asked:
             findings.warn(
                 "method left out",
@@ -133,10 +174,14 @@ def _sobol(
             lost,
             f"{share(lost, len(rows), 'runs of the Sobol design')} are missing, changed or failed",
             "there are no Sobol indices, which need every run",
-            "Complete them, or use --methods prcc,pawn.",
+            "Complete them, with five significant digits in each input, or use --methods prcc,pawn.",
         )
     elif wanted:
-        indices.sobol_tables(design, Sample(factors, design.rows, sample.batch.take(rows)), findings)
+        indices.sobol_tables(
+            dataclasses.replace(design, factors=tuple(factors)),
+            Sample(factors, design.rows, sample.batch.take(rows)),
+            findings,
+        )
         findings.facts |= {
             "sobol_samples": len(rows) // (len(factors) + 2),
             "runs": {"Sobol indices": len(rows)},

@@ -145,7 +145,7 @@ def _infection(
             remedy = (
                 f"If {listed(sources)} holds infection, add it to the list; if {state} does not, remove that."
                 if sources
-                else "R0 is defined only without imported infection: remove that term."
+                else f"If {state} holds no infection, remove it from the list. If it does, remove its constant inflow: R0 is undefined with imported infection."
             )
             raise table.error(
                 "compartments",

@@ -4,7 +4,18 @@ import re
 from dataclasses import dataclass, field
 
 from ...errors import InputError
-from ...model.expression import COMPARISONS, LOGIC, TIME, Node, calls_in, names_in, substitute, symbol, walk
+from ...model.expression import (
+    COMPARISONS,
+    LOGIC,
+    TIME,
+    Node,
+    calls_in,
+    evaluate,
+    names_in,
+    substitute,
+    symbol,
+    walk,
+)
 from ...model.names import canonical
 from ...model.parser import TRAJECTORY_CALLS
 from ...model.scope import Scope
@@ -84,6 +95,13 @@ class Quantities:
                 "Add [time] with end = …, and [initial] with a value for each state.",
             )
         require_constant(self.scope, *call.args[1:])
+        times = [*call.args[1:], self.model.timing.end]
+        if call.value == "at" and not names_in(*times):
+            time, end = evaluate(times, {})
+            if not 0 <= time <= end * (1 + 1e-13):
+                raise InputError(
+                    f"asks for the time {time:g}, outside 0 to {end:g}.", "Change it, or time.end."
+                )
 
     def _require_infection(self, call: Node) -> None:
         model, name = self.model, call.value

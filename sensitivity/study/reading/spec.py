@@ -22,7 +22,7 @@ from ...readers.toml import parse_toml
 from . import sampling
 from .declarations import read_scope
 from .model import read_model
-from .parameters import read_parameters, read_spread
+from .parameters import as_fields, read_parameters, read_spread
 from .quantities import Quantities, read_constraints, read_outputs, require_column_name
 from .requests import read_claims, read_figures
 from .section import Section, Source
@@ -83,6 +83,9 @@ class Spec:
         self.warnings = list(self.inherited_warnings)
         self.is_symbolic = not (function or bare)
         root.allow(COMMON_KEYS + MODEL_KEYS * self.is_symbolic)
+        for table in (root.table(key) for key, value in document.items() if isinstance(value, dict)):
+            if " " in str(table.data.get("title", "")) and not set("+*/(") & set(str(table.data["title"])):
+                raise table.error("title", "is inside a table.", "Move it to the top of the file.")
         self.title, self.citation = root.text("title", name), root.text("source", "")
         self.settings = settings = root.table("sampling")
         settings.allow(sampling.KEYS)
@@ -201,6 +204,15 @@ class Spec:
             from ...evaluate.function import FunctionEvaluator
 
             integers = [name for name, d in self.space.distributions.items() if d.kind == "integer"]
+            typed = {
+                name: as_fields(entry).get("value")
+                for name, entry in self.root.table("parameters").data.items()
+            }
+            integers += [
+                name
+                for name, p in self.parameters.items()
+                if not p.distribution and isinstance(typed[name], int)
+            ]
             function = (
                 partial(_with_references, self.function, self.fractions) if self.fractions else self.function
             )
