@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..report import console
 from ..results.folder import RECORD
 from ..results.tables import Tables
+from ..study.analysis.description import emptied_susceptibles
 from ..study.outcome import load_results, redraw
 from ..study.study import load
 
@@ -36,7 +37,7 @@ def run(options: Namespace) -> int:
 def describe(options: Namespace) -> int:
     study = load(options.path)
     print(study.describe(latex=options.latex))
-    _warn(study._spec.warnings)
+    _warn(study._spec.warnings + emptied_susceptibles(study._spec))
     return 0
 
 

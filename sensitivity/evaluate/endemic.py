@@ -39,6 +39,9 @@ class Endemic:
         ]
         # Nothing replenishes the susceptible: the disease-free states form a continuum, and no branch leaves it.
         self._closed = len(free.steady.reduction.eliminated) > len(steady.reduction.eliminated)
+        self._imported = bool(infection.imported)
+        if self._imported:
+            return
         baseline = take(pilot, slice(1))
         state = self._matrix(free(baseline, Status(1))[0])
         same_totals = steady.whole(state[:, steady.positions], baseline)
@@ -67,8 +70,9 @@ class Endemic:
             x[where] = steady.settle(start[where], constants[where], relax=True)
             self._add(layers, x, values, constants)
 
-        complete = np.full(rows, not self._closed)
-        for strain in [] if self._closed else self._strains:
+        branching = not (self._closed or self._imported)
+        complete = np.full(rows, branching)
+        for strain in self._strains if branching else []:
             origin[:, :m] = strain
             roots, followed = steady.trace(origin, constants, 1e-3 * sizes)
             complete &= followed
@@ -88,7 +92,7 @@ class Endemic:
                     start[:, :m] += 1e-4 * layers[position].infection[:, None]
                     follow_dynamics(start, (layers[position].infection > 0) & ~layers[position].stable)
         found = sum((layer.infection > 0 for layer in layers), np.zeros(rows))
-        if not self._closed:
+        if self._imported or not self._closed:
             status.fail((found == 0) & (r0 > 1 + 1e-6) & ~complete, "the endemic equilibrium was not found")
         return layers
 

@@ -62,6 +62,9 @@ class Equilibria:
         self, values: Values, status: Status
     ) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray, list[Layer]]:
         """The disease-free state, R0, whether that state is stable, and the endemic equilibria."""
+        if self.infection.imported:  # the state without infection is then only somewhere to search from
+            state, r0 = self.free(values, Status(len(status)))[0], np.full(len(status), np.inf)
+            return state, r0, r0 < 1, self.endemic.search(values, state, r0, status)
         state, stable = self.free(values, status)
         r0 = self.generation(state, values, status)
         return state, r0, stable & (r0 <= 1), self.endemic.search(values, state, r0, status)
@@ -178,7 +181,8 @@ class SymbolicEvaluator:
         else:
             free = endemic = self.equilibria.free(values, status)[0]
             r0 = self.equilibria.generation(free, values, status)
-        notes["R0"] = r0
+        if not self.equilibria.infection.imported:
+            notes["R0"] = r0
         found = {R0: (r0, steady.ACCURACY * r0)}
         for call, nodes in self._at_equilibrium.items():
             value, bound = tabulate(

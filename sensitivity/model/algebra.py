@@ -8,10 +8,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import sympy
 
 from .calculus import derivatives
-from .expression import ONE, ZERO, Node, number, sub, substitute, symbol
+from .expression import (
+    COMPARISONS,
+    ONE,
+    ZERO,
+    Node,
+    evaluate,
+    names_in,
+    number,
+    sub,
+    substitute,
+    symbol,
+    walk,
+)
 from .system import Model, without_infection
 
 _MOST_INFECTED, _MOST_TRANSITIONS, _MOST_NODES, _MOST_OPERATIONS = 8, 18, 1500, 400
@@ -27,7 +40,11 @@ class Formulas:
 
 
 def next_generation_formulas(
-    model: Model, free_rates: Mapping[str, Node], eliminated: Mapping[str, Node], known: Mapping[str, Node]
+    model: Model,
+    free_rates: Mapping[str, Node],
+    eliminated: Mapping[str, Node],
+    known: Mapping[str, Node],
+    pilot: Mapping[str, Any],
 ) -> Formulas | None:
     """`free_rates` hold without infection, once the `eliminated` states are gone; `known` are disease-free values."""
     assert model.infection
@@ -41,6 +58,7 @@ def next_generation_formulas(
     entries = without_infection([row.get(state, ZERO) for row in rows for state in new], new)
     entries = substitute(entries, {symbol(state): node for state, node in {**eliminated, **known}.items()})
     entries = substitute(entries, {symbol(state): node for state, node in known.items()})
+    entries = _decided(entries, pilot)
     if sum(node.size for node in (*entries, *free_rates.values())) > _MOST_NODES:
         return None
     algebra = _Algebra()
@@ -49,7 +67,8 @@ def next_generation_formulas(
         {symbol(s): n for s, n in known.items()},
     )
     solved = _solve(
-        list(map(algebra.convert, rates)), [algebra.convert(symbol(s)) for s in free_rates if s not in known]
+        list(map(algebra.convert, _decided(rates, pilot))),
+        [algebra.convert(symbol(s)) for s in free_rates if s not in known],
     )
     converted = list(map(algebra.convert, entries))
     unsolved = {algebra.convert(symbol(state)) for state in free_rates} - solved.keys()
@@ -67,6 +86,24 @@ def next_generation_formulas(
         )
     except ValueError:  # V is singular, or an entry is infinite
         return None
+
+
+def _decided(entries: list[Node], pilot: Mapping[str, Any]) -> list[Node]:
+    """Without the conditions that come out the same in every row of the pilot, or powers of 0 that are 0 there."""
+    while True:
+        tests = [
+            node.args[0] if node.op == "if" else node
+            for node in walk(entries)
+            if node.op in ("if", *COMPARISONS) or node.args[:1] == (ZERO,)
+        ]
+        tests = [node for node in tests if names_in(node) <= pilot.keys()]
+        outcomes = (set(np.ravel(outcome).tolist()) for outcome in evaluate(tests, pilot))
+        settled = {
+            node: number(*seen) for node, seen in zip(tests, outcomes, strict=True) if seen in ({0}, {1})
+        }
+        if (simpler := substitute(entries, settled)) == entries:
+            return entries
+        entries = simpler
 
 
 class _Algebra:
@@ -95,6 +132,9 @@ class _Algebra:
             if turned := _sign_absorbed(value):
                 return self.restore(turned)
             return Node("neg", (self.restore(-value),))
+        factor, rest = value.as_coeff_Mul()
+        if factor.is_Rational and 0 < abs(factor.limit_denominator(12) / (factor or 1) - 1) < 1e-11:
+            return self.restore(factor.limit_denominator(12) * rest)  # N × 1/N, after rounding
         if value.is_Rational and (value.q == 1 or value.q > 12):
             return number(float(value))
         if value.is_Add:

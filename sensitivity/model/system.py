@@ -3,7 +3,21 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from .expression import COMPARISONS, TIME, ZERO, Node, dependents, names_in, number, substitute, symbol, walk
+import numpy as np
+
+from .expression import (
+    COMPARISONS,
+    TIME,
+    ZERO,
+    Node,
+    dependents,
+    names_in,
+    number,
+    substitute,
+    symbol,
+    tabulate,
+    walk,
+)
 
 
 @dataclass(frozen=True)
@@ -22,6 +36,7 @@ class Infection:
     # The start with everyone made susceptible. It fixes the totals of a closed population; where there are
     # several ways to do that, there are several entries, and without an initial state there is none.
     susceptible: tuple[Mapping[str, Node], ...]
+    imported: str = ""  # a state that gains infection even when there is none; then there is no R0
 
 
 @dataclass(frozen=True)
@@ -65,3 +80,13 @@ def without_infection(roots: Sequence[Node], infected: Iterable[str]) -> list[No
     tests = [node for node in walk(roots) if node.op in COMPARISONS and node in affected]
     just_above = substitute(tests, dict.fromkeys(symbols, number(1e-100)))
     return substitute(roots, dict.fromkeys(symbols, ZERO) | dict(zip(tests, just_above, strict=True)))
+
+
+def is_zero(node: Node) -> bool:
+    """For all positive values of its names, as are min(0, capacity) and 0^power."""
+    if node.op == "num":
+        return node is ZERO
+    rng = np.random.default_rng(0)
+    return not tabulate(
+        [node], {name: 10 ** rng.uniform(-3, 3, 32) for name in sorted(names_in(node))}, 32
+    ).any()

@@ -12,6 +12,7 @@ from functools import cache
 
 from .expression import ONE, ZERO, Node, add, names_in, substitute, symbol
 from .scope import Scope
+from .system import is_zero
 
 _MOST_TERMS = 500  # a product that would expand to more stays whole
 
@@ -131,7 +132,7 @@ class Terms:
 
     def _needs_infection(self, term: Term, state: str) -> bool:
         *_, binding = self.scope.bindings(self.scope.states[state])
-        return substitute([self.scope.expand(term.node(), binding)], self._no_infection)[0] is ZERO
+        return is_zero(substitute([self.scope.expand(term.node(), binding)], self._no_infection)[0])
 
     def _shape(self, term: Term) -> object:
         return tuple(

@@ -115,7 +115,9 @@ def description(results: Tables, r0: str, equilibria: pd.DataFrame) -> str:
     if model:
         lines = [f"  d{head}/dt = {body}" for head, body in model["equations"]]
         lines += [f"  {head} = {body}" for head, body in model["definitions"]]
-        parts.append("\n".join([f"The model, with {model['states']:,} states:", *lines]))
+        parts.append(
+            "\n".join([f"The model, with {model['states']:,} state{'s' * (model['states'] > 1)}:", *lines])
+        )
     if r0:
         lines = [_counted(model)]
         if found := model["next_generation"]:

@@ -110,13 +110,13 @@ class Study:
         if has_r0(spec):
             batch = spec.evaluator_of({"y": spec.quantities("R0()")})(spec.values(spec.baseline_row), 1)
             r0 = f"{batch.outputs['y'][0]:.10g}" if batch.ok[0] else f"undefined ({batch.status[0]})"
-            if batch.ok[0] and spec.model.autonomous:
-                equilibria = equilibria_table(spec)[0]
+        if spec.model.infection and spec.model.autonomous:
+            equilibria = equilibria_table(spec)[0]
         return (description if latex else console.description)(record, r0, equilibria)
 
     def equilibria(self) -> pd.DataFrame:
         """A row for each equilibrium at the baseline, indexed by its kind and whether it is stable."""
-        if not (has_r0(self._spec) and self._spec.model.autonomous):
+        if not (self._spec.model.infection and self._spec.model.autonomous):
             raise InputError(
                 "Equilibria need equations that do not depend on time, and [infection].",
                 "For other models, use outputs such as final(x).",

@@ -86,6 +86,53 @@ def test_a_backward_bifurcation_agrees_with_the_polynomial_in_every_row():
     assert f"In {int(unstable.sum()):,} of 4,000" in warning(results, "is unstable")
 
 
+def test_terms_that_vanish_for_positive_parameters_are_no_imports():
+    capacity = {
+        "equations": {"I": "b*(1 - I)*I - g*I - r*min(I, c)"},
+        "infection": {"compartments": ["I"]},
+        "parameters": {"b": 0.5, "g": 0.1, "r": 0.2, "c": 0.1},
+    }
+    assert values(capacity, "R0", "endemic(I)") == pytest.approx([5 / 3, 0.4 + 0.12**0.5])
+    assert "R0 = b/(g + r)" in Study(**capacity).describe()
+    power = {
+        "equations": {"S": "mu - b*S*I^p - mu*S", "I": "b*S*I^p - 2*mu*I"},
+        "infection": {"compartments": ["I"]},
+        "parameters": {"mu": 0.01, "b": 0.5, "p": 2},
+    }
+    assert values(power, "R0", "endemic(I)") == pytest.approx([0, 0.25 + 0.0425**0.5])
+
+
+def test_imported_infection_has_an_endemic_state_but_no_r0():
+    imports = {
+        "equations": {"S": "(1 - p)*A - b*S*I - mu*S", "I": "p*A + b*S*I - (g + mu)*I"},
+        "infection": {"compartments": ["I"]},
+        "parameters": {"A": 10, "p": 0.01, "b": 5e-4, "mu": 0.01, "g": 0.1},
+    }
+    b = np.geomspace(1e-6, 0.1, 50)
+    roots = [np.roots([0.11 * own, 0.0011 - 10 * own, -0.001]).max() for own in b]
+    assert values(imports, "endemic(I)", b=b) == pytest.approx(roots, rel=1e-9)
+    study = Study(**imports, outputs={"I_star": "endemic(I)"}, sampling={"spread": 0.2, "samples": 500})
+    assert not study.run().warnings and study.equilibria().index.tolist() == [("endemic", True)]
+    assert "endemic, stable" in study.describe()
+    with pytest.raises(InputError, match="no disease-free state"):
+        values(imports, "R0")
+
+
+def test_r0_after_everyone_is_vaccinated_is_not_passed_off_as_that_of_the_outbreak():
+    equations = {"S": "-b*S*I - v*S", "V": "v*S - e*b*V*I", "I": "b*(S + e*V)*I - g*I", "R": "g*I"}
+    study = sir(
+        equations=equations,
+        definitions={},
+        initial={"S": 0.99, "V": 0, "I": 0.01, "R": 0},
+        parameters={"b": 0.5, "v": 0.001, "g": 0.1, "e": 0.1},
+    )
+    assert "not an outbreak" in warning(study.run(methods=["tornado"]), "S empties")
+
+
+def test_a_large_population_leaves_no_rounding_in_the_formula():
+    assert "R0 = beta/gamma" in sir(initial={"S": 1.4e9, "I": 1, "R": 0}).describe()
+
+
 def test_the_fitter_of_two_strains_is_endemic():
     strains = {
         "equations": {"S": "1 - S - a*S*I - b*S*J", "I": "a*S*I - 2*I", "J": "b*S*J - 2*J"},

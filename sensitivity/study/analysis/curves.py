@@ -166,7 +166,7 @@ def _bifurcation(
     status = Status(len(x))
     with np.errstate(all="ignore"):
         free, r0, stable, layers = equilibria.all(values, status)
-    branches = [(free, stable, status.ok, False)]
+    branches = [(free, stable, status.ok & np.isfinite(r0), False)]
     for layer in layers:
         state = dict.fromkeys(free, np.nan) | dict(
             zip(equilibria.endemic.steady.states, layer.states.T, strict=True)

@@ -104,7 +104,7 @@ def has_r0(spec: Spec) -> bool:
     repeats = all(pulse.every for pulse in model.pulses) and (
         model.timing.period or TIME.value not in names_in(*model.rates.values())
     )
-    return bool(model.infection and repeats)
+    return bool(model.infection and not model.infection.imported and repeats)
 
 
 def _next_generation(spec: Spec) -> dict[str, Any] | None:
@@ -123,7 +123,7 @@ def _next_generation(spec: Spec) -> dict[str, Any] | None:
     known = {name: number(0) for name, column in state.items() if not column[status.ok].any()} | dict(
         spec.model.infection.given
     )
-    found = next_generation_formulas(spec.model, reduction.rates, reduction.eliminated, known)
+    found = next_generation_formulas(spec.model, reduction.rates, reduction.eliminated, known, pilot)
     if not found:
         return None
     if found.r0:
@@ -147,7 +147,7 @@ def equilibria_table(spec: Spec) -> tuple[pd.DataFrame, str]:
     with np.errstate(all="ignore"):
         free, _, stable, layers = equilibria.all(spec.values(spec.baseline_row), status)
     states = equilibria.endemic.steady.states
-    rows = [([free[name][0] for name in states], ("disease-free", bool(stable[0])))]
+    rows = [([free[name][0] for name in states], ("disease-free", bool(stable[0])))] * has_r0(spec)
     rows += [
         (layer.states[0], ("endemic", bool(layer.stable[0])))
         for layer in sorted(layers, key=lambda layer: layer.infection[0])
@@ -155,6 +155,25 @@ def equilibria_table(spec: Spec) -> tuple[pd.DataFrame, str]:
     rows = rows if status.ok[0] else []
     index = pd.MultiIndex.from_arrays([[key[i] for _, key in rows] for i in (0, 1)], names=["kind", "stable"])
     return pd.DataFrame([values for values, _ in rows], index=index, columns=states), status.causes[0]
+
+
+def emptied_susceptibles(spec: Spec) -> list[str]:
+    """A warning if R0 belongs to a state that lacks the class in which most people start, as when all get vaccinated."""
+    if not (has_r0(spec) and spec.model.autonomous and spec.model.initial):
+        return []
+    free, values, status = (
+        spec.evaluator_of({"R0": R0}).equilibria.free,
+        spec.values(spec.baseline_row),
+        Status(1),
+    )
+    with np.errstate(all="ignore"):
+        state = free(values, status)[0]
+    start = dict(zip(free.start, tabulate(free.start.values(), values, 1)[0], strict=True))
+    largest = max(start, key=start.__getitem__)
+    return [
+        f"Even without infection {largest} empties, so R0 describes the long run in which it is 0, and not an outbreak from the initial state. "
+        f"For that, set the rates that drain {largest} to 0, or write the formula that you mean as an output."
+    ] * bool(status.ok[0] and start[largest] > 0 and not state[largest][0])
 
 
 def overwritten_parameters(spec: Spec) -> list[str]:

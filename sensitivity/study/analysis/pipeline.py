@@ -8,12 +8,12 @@ import numpy as np
 
 from ...errors import InputError
 from ...evaluate.runner import Runner, workers
-from ...model.expression import R0
+from ...model.expression import R0, calls_in
 from ..reading.quantities import is_series, require_column_name
 from ..reading.spec import Spec
 from . import claims, curves, indices, local, ranking, robustness, sampling, uncertainty
 from .capacity import require_room
-from .description import idle_parameters, overwritten_parameters, study_record
+from .description import emptied_susceptibles, idle_parameters, overwritten_parameters, study_record
 from .findings import Findings
 
 _MISTAKES = (
@@ -39,6 +39,8 @@ def analyse(
     with workers(jobs, scheduler, batches) as options:
         runner = Runner(spec.evaluator, spec.values, **options)
         baseline = _baseline(spec, findings)
+        if any(R0 in calls_in(node) for node in spec.outputs.values()):
+            findings.warnings += emptied_susceptibles(spec)
         times = curves.series_times(spec) if spec.is_symbolic else getattr(spec.evaluator, "times", None)
         questions, figures = claims.prepare(spec), curves.prepare(spec)
         require_room(

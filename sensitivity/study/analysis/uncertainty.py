@@ -102,12 +102,12 @@ def _report_ties(name: str, y: np.ndarray, sample: Sample, findings: Findings) -
             rows,
             f"{name} is {value:.6g} in all {rows:,} samples, within numerical error",
             "its sensitivity indices are undefined",
-            "Choose another output, or ranges over which it changes; for a trajectory, check that someone is infected at the start.",
+            "Choose another output, or ranges over which it changes; for a trajectory, check that someone is infected at the start, or lower time.atol.",
             name,
         )
     elif count > max(TIED * rows, 4) and not notes.get(f"unresolved {name}", np.zeros(1)).sum() > count / 2:
         finding = f"{name} is {value:.6g} in {share(count, rows)}"
-        if "R0" in notes and np.mean(notes["R0"][y == value] <= 1) > 0.9:
+        if value == 0 and "R0" in notes and np.mean(notes["R0"][y == value] <= 1) > 0.9:
             findings.warn(
                 "ties",
                 count,

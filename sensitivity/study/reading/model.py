@@ -6,7 +6,7 @@ from ...errors import InputError, listed, suggest
 from ...model.expression import TIME, ZERO, Node, names_in
 from ...model.names import canonical
 from ...model.scope import Declared, Scope
-from ...model.system import Infection, Model, Pulse, Timing, without_infection
+from ...model.system import Infection, Model, Pulse, Timing, is_zero, without_infection
 from ...model.terms import Terms
 from .declarations import read_body, require_plain, split_key
 from .section import Section
@@ -129,7 +129,7 @@ def _pulses(entry: Section, scope: Scope) -> list[Pulse]:
 
 def _infection(
     table: Section, scope: Scope, rates: dict[str, Node], initial: dict[str, Node]
-) -> tuple[Infection, NewInfections]:
+) -> tuple[Infection, NewInfections | None]:
     table.allow(("compartments", "new", "disease_free"))
     names = list(
         dict.fromkeys(_state(table, "compartments", text, scope)[0] for text in table.texts("compartments"))
@@ -137,21 +137,10 @@ def _infection(
     if not names:
         raise table.error("compartments", "is empty.", "List the states that hold infection.")
     infected = [element for name in names for element in scope.elements(name)]
-    for state, inflow in zip(
-        infected, without_infection([rates[state] for state in infected], infected), strict=True
-    ):
-        if inflow is not ZERO:
-            sources = sorted({name.partition("[")[0] for name in names_in(inflow) & rates.keys()})
-            remedy = (
-                f"If {listed(sources)} holds infection, add it to the list; if {state} does not, remove that."
-                if sources
-                else f"If {state} holds no infection, remove it from the list. If it does, remove its constant inflow: R0 is undefined with imported infection."
-            )
-            raise table.error(
-                "compartments",
-                f"allows no disease-free state: {state} changes even when all of them are empty.",
-                remedy,
-            )
+    inflows = without_infection([rates[state] for state in infected], infected)
+    imported = next(
+        (state for state, inflow in zip(infected, inflows, strict=True) if not is_zero(inflow)), ""
+    )
     with table.at("compartments"):
         terms = Terms(scope, names)
         shown = {} if "new" in table else terms.new_infections()
@@ -163,7 +152,7 @@ def _infection(
             raise given.error(key, "is not an infected compartment.", "Add it to infection.compartments.")
         given.text(key)
         shown[name] = read_body(given, key, scope)
-    if not shown:
+    if not shown and not imported:
         raise table.error(
             None,
             "has no term that looks like new infection.",
@@ -172,7 +161,7 @@ def _infection(
     new = dict.fromkeys(infected, ZERO) | _per_state(given, scope)
     for name, term in shown.items():
         new |= {scope.element(name, b): scope.expand(term, b) for b in scope.bindings(scope.states[name])}
-    if any(node is not ZERO for node in without_infection(list(new.values()), infected)):
+    if not imported and not all(map(is_zero, without_infection(list(new.values()), infected))):
         raise table.error(
             "new",
             "has a term that is not zero when no one is infected.",
@@ -181,4 +170,6 @@ def _infection(
     free = _per_state(table.table("disease_free"), scope, constant=True)
     if any(free.pop(state, ZERO) is not ZERO for state in infected):
         raise table.error("disease_free", "gives an infected compartment a value other than 0.", "Remove it.")
-    return Infection(new, free, susceptible), NewInfections(shown, "new" not in table)
+    return Infection(new, free, susceptible, imported), None if imported else NewInfections(
+        shown, "new" not in table
+    )

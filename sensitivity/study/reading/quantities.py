@@ -110,6 +110,11 @@ class Quantities:
                 f"uses {name}, which needs to know who is infected.",
                 'Add [infection] with compartments = ["I"].',
             )
+        if (state := model.infection.imported) and name != "endemic":
+            raise InputError(
+                f"uses {name}, but there is no disease-free state: {state} changes even when all of infection.compartments are empty.",
+                "Check that they are the states that hold infection, and all of them. If infection is imported, R0 is undefined, but endemic() works.",
+            )
         if call.args and TIME.value in names_in(*call.args):
             raise InputError(f"uses t inside {name}(), but an equilibrium has no time.", "Use at(x, time).")
         if model.autonomous:
