@@ -58,7 +58,7 @@ def network_steady(values: np.ndarray) -> tuple[float, float]:
 
 
 def roadrunner_loop(
-    study: Mapping[str, Any], times: np.ndarray, state: str
+    study: Mapping[str, Any], times: np.ndarray, state: str, tighter: float = 1
 ) -> Callable[[np.ndarray], np.ndarray]:
     import libsbml
     import roadrunner
@@ -75,7 +75,10 @@ def roadrunner_loop(
         rule.setVariable(name)
         rule.setMath(libsbml.parseL3FormulaWithModel(formula, model))
     runner = roadrunner.RoadRunner(libsbml.writeSBMLToString(document))
-    runner.integrator.relative_tolerance, runner.integrator.absolute_tolerance = 1e-6, 1e-9
+    runner.integrator.relative_tolerance, runner.integrator.absolute_tolerance = (
+        1e-6 / tighter,
+        1e-9 / tighter,
+    )
     runner.integrator.maximum_num_steps, runner.timeCourseSelections = 1_000_000, [state]
     places = np.arange(len(study["parameters"]), dtype=np.int32)
     assert runner.model.getGlobalParameterIds()[: len(places)] == list(study["parameters"])

@@ -21,14 +21,15 @@ def document(name: str, **changes: Any) -> dict[str, Any]:
     return {key: table for key, table in tables.items() if key not in ("claims", "figures")} | changes
 
 
-def best(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
-    """The least time in seconds, after a run that may compile; and the result."""
-    result, times = work(), []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times), result
+def best(*works: Callable[[], Any], rounds: int = 7) -> list[tuple[float, Any]]:
+    """Each one's least time in seconds, and its result. They take turns, since a machine's speed drifts."""
+    results, times = [work() for work in works], [float("inf")] * len(works)  # the first run may compile
+    for _ in range(rounds):
+        for i, work in enumerate(works):
+            start = time.perf_counter()
+            work()
+            times[i] = min(times[i], time.perf_counter() - start)
+    return list(zip(times, results, strict=True))
 
 
 @contextmanager

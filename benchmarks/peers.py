@@ -41,8 +41,9 @@ def _compare(
     rows, ours = _ours(study, count)
     shared = min(size for _, size in peers.values())
     exact, pace = truth(rows[:shared]), 0.0
-    for name, (method, size) in {"**epi-sensitivity**": (ours, count), **peers}.items():
-        seconds, found = best(partial(method, rows[:size]))
+    methods = {"**epi-sensitivity**": (ours, count), **peers}
+    timings = best(*(partial(method, rows[:size]) for method, size in methods.values()))
+    for (name, (_, size)), (seconds, found) in zip(methods.items(), timings, strict=True):
         error = np.max(np.abs(found[:shared] - exact) / np.abs(exact).max(axis=1, keepdims=True))
         assert error < 2e-2, f"{name} disagrees on {work}: {error}"
         pace = pace or seconds / size
@@ -84,6 +85,7 @@ def _stiff() -> None:
 
     peers = {
         "libroadrunner": (by_hand.roadrunner_loop(study, times, "T"), 1000),
+        "libroadrunner, tolerances ÷ 30": (by_hand.roadrunner_loop(study, times, "T", tighter=30), 1000),
         "`odeint`": (by_odeint(**TOLERANCES), 200),
     }
     _compare("Stiff trajectory (HIV)", study, 1000, by_odeint(rtol=1e-11, atol=1e-16), peers)
@@ -135,10 +137,13 @@ def _prcc() -> None:
             ]
         )
 
-    seconds, ours = best(lambda: sensitivity.prcc(x, y).prcc.to_numpy().reshape(100, 10), 5)
+    peers = {"OpenTURNS, without": by_openturns, "pingouin": by_pingouin}
+    (seconds, ours), *timings = best(
+        lambda: sensitivity.prcc(x, y).prcc.to_numpy().reshape(100, 10),
+        *(partial(method, y[:, :5]) for method in peers.values()),
+    )
     row("PRCC of one output", "**epi-sensitivity**, with intervals", f"{1e4 * seconds:,.1f}", "1.0", "")
-    for name, method in (("OpenTURNS, without", by_openturns), ("pingouin", by_pingouin)):
-        theirs, found = best(partial(method, y[:, :5]))
+    for name, (theirs, found) in zip(peers, timings, strict=True):
         gap = np.abs(found - ours[:5]).max()
         assert gap < 1e-9, f"{name} disagrees"
         row("", name, f"{2e5 * theirs:,.1f}", f"{20 * theirs / seconds:.1f}", f"{gap:.0e}")

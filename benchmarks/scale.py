@@ -55,8 +55,8 @@ def main() -> None:
     stiff = sensitivity.Study(**document("hiv"))
     ways: dict[str, Callable[[int], float]] = {
         "In a running Python": lambda jobs: best(
-            lambda: stiff.run(samples=50_000, methods=["prcc"], jobs=jobs), 1
-        )[0],
+            lambda: stiff.run(samples=50_000, methods=["prcc"], jobs=jobs), rounds=1
+        )[0][0],
         "As a command, with its start-up": lambda jobs: _run(
             document("hiv"), "--samples", 50_000, "--methods", "prcc", "--jobs", jobs
         )[0],

@@ -1,6 +1,7 @@
 """Partial rank correlation coefficients (Marino, Hogue, Ray & Kirschner 2008)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -119,15 +120,20 @@ class RankedInputs:
 
     def _rank_noise(self, output: Ranking, slopes: np.ndarray) -> float:
         """The variance that this adds to the output's residual, judged from a sample of pairs of rows."""
+        return float(np.mean((self._pair_shifts(output) - slopes @ self._input_shifts) ** 2)) / self.rows
+
+    def _pair_shifts(self, ranking: Ranking) -> np.ndarray:
+        first, second = ranking.scores[self._pairs]
+        return np.asarray(np.sign(first - second) * self.rows / (2 * ranking.spread) - first)
+
+    @cached_property
+    def _input_shifts(self) -> np.ndarray:
+        return np.array([self._pair_shifts(ranking) for ranking in self.rankings])
+
+    @cached_property
+    def _pairs(self) -> np.ndarray:
         first = np.arange(_PAIRS) * max(self.rows // _PAIRS, 1)
-        first, second = (
-            first % self.rows,
-            (first + (1 + first // self.rows) * 37 % (self.rows - 1) + 1) % self.rows,
-        )
-        scores = np.vstack([output.scores[[first, second]][None], self.scores[:, [first, second]]])
-        spreads = np.array([output.spread, *(ranking.spread for ranking in self.rankings)]) / self.rows
-        shifts = np.sign(scores[:, 0] - scores[:, 1]) / (2 * spreads[:, None]) - scores[:, 0]
-        return float(np.mean((shifts[0] - slopes @ shifts[1:]) ** 2)) / self.rows
+        return np.array([first, first + (1 + first // self.rows) * 37 % (self.rows - 1) + 1]) % self.rows
 
 
 class _Influence:
@@ -135,13 +141,14 @@ class _Influence:
 
     Fisher's formula takes that to be 1, which holds for normal data, and fails for ranks of strong effects and
     for ties. A row acts through its own residuals, and by shifting the rank of every row above it (as for
-    Spearman's coefficient: Borkowf 2002). Single precision is ample for a variance, and twice as fast.
+    Spearman's coefficient: Borkowf 2002). Single precision is ample for a variance, and twice as fast;
+    "clip" only spares the check of indices.
     """
 
     def __init__(self, inputs: RankedInputs, isolating: np.ndarray) -> None:
         self._inputs, self._isolating = inputs, isolating
         self._own = np.array([(row @ inputs.scores).astype(np.float32) for row in isolating])
-        self._places = np.empty(self._own.shape, dtype=np.int32)
+        self._places = np.empty(self._own.shape, dtype=np.intp)
         for places, ranking in zip(self._places, inputs.rankings, strict=True):
             places[ranking.order] = np.arange(inputs.rows)
         self._spreads = np.array([ranking.spread for ranking in inputs.rankings])
@@ -150,7 +157,9 @@ class _Influence:
 
     def _below(self, column: int, values: np.ndarray) -> np.ndarray:
         ranking = self._inputs.rankings[column]
-        return ranking.running(values.take(ranking.order)).take(self._places[column])
+        return ranking.running(values.take(ranking.order, mode="clip")).take(
+            self._places[column], mode="clip"
+        )
 
     def variance(
         self, output: Ranking, slopes: np.ndarray, rest: np.ndarray, left: float, prcc: np.ndarray
@@ -168,8 +177,10 @@ class _Influence:
         influence -= (np.diag(on_inputs) / self._spreads).astype(single)[:, None] * self._own_shift
         half = (prcc / 2).astype(single)[:, None]
         influence += a * (s.astype(single)[:, None] * e + half * a) - half * (e * e)
-        ordered = a.take(output.order, axis=1) - (prcc / s).astype(single)[:, None] * e.take(output.order)
-        influence = influence.take(output.order, axis=1)
+        ordered = a.take(output.order, axis=1, mode="clip") - (prcc / s).astype(single)[:, None] * e.take(
+            output.order
+        )
+        influence = influence.take(output.order, axis=1, mode="clip")
         influence -= (on_output / output.spread).astype(single)[:, None] * output.running(ordered)
         influence -= influence.mean(axis=1, keepdims=True)
         variance = np.einsum("ij,ij->i", influence, influence).astype(float) / n

@@ -52,7 +52,27 @@ def _reciprocal(value: complex) -> complex:
 
 
 @inlined
-def _substitute(a: Pointer, size: int, lanes: int, pivots: Pointer, v: Pointer) -> None:
+def _substitute(a: Pointer, size: int, pivots: Pointer, v: Pointer) -> None:
+    """For one matrix. Each sum stays in a register, and takes the newest unknown last."""
+    for j in range(size):
+        best = int(pivots[j].real)
+        if best != j:
+            v[j], v[best] = v[best], v[j]
+    for i in range(1, size):
+        total = v[i]
+        for j in range(i):
+            total -= a[i * size + j] * v[j]
+        v[i] = total
+    for i in range(size - 1, -1, -1):
+        total = v[i]
+        for j in range(size - 1, i, -1):
+            total -= a[i * size + j] * v[j]
+        v[i] = total * a[i * size + i]
+
+
+@inner
+def _substitute_blocks(system: Pointer, a: Pointer, v: Pointer) -> None:
+    size, lanes, pivots = system[SIZE], system[BLOCKS], at(a, system[ENTRIES])
     for j in range(size):
         for k in range(lanes):
             best = int(pivots[j * lanes + k].real)
@@ -68,11 +88,6 @@ def _substitute(a: Pointer, size: int, lanes: int, pivots: Pointer, v: Pointer) 
                 v[i * lanes + k] -= a[(i * size + j) * lanes + k] * v[j * lanes + k]
         for k in range(lanes):
             v[i * lanes + k] *= a[(i * size + i) * lanes + k]
-
-
-@inner
-def _substitute_blocks(system: Pointer, matrix: Pointer, v: Pointer) -> None:
-    _substitute(matrix, system[SIZE], system[BLOCKS], at(matrix, system[ENTRIES]), v)
 
 
 @inner
@@ -114,7 +129,7 @@ def solve(system: Pointer, matrix: Pointer, b: Pointer, count: int) -> None:
     border, entries, length = system[BORDER], system[ENTRIES], system[SIZE] * system[BLOCKS]
     corner, pivots = at(matrix, entries - border * border), at(matrix, entries + length)
     if not length:
-        _substitute(corner, border, 1, pivots, b)
+        _substitute(corner, border, pivots, b)
         return
     v, right = at(pivots, border), at(matrix, system[SIZE] * length)
     lower = at(right, border * length)
@@ -128,7 +143,7 @@ def solve(system: Pointer, matrix: Pointer, b: Pointer, count: int) -> None:
         for i in range(length):
             total += lower[r * length + i] * v[i]
         v[length + r] -= total
-    _substitute(corner, border, 1, pivots, at(v, length))
+    _substitute(corner, border, pivots, at(v, length))
     for c in range(border):
         for i in range(length):
             v[i] -= right[c * length + i] * v[length + c]
