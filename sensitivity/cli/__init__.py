@@ -1,5 +1,6 @@
 """The command line. Whatever goes wrong ends in one message and an exit status."""
 
+import atexit
 import errno
 import gc
 import io
@@ -29,6 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     options = parser().parse_args(arguments)
     gc.set_threshold(100_000)  # the default spends a tenth of a short run sweeping the libraries' objects
+    atexit.register(gc.freeze)  # and so does the last sweep
     try:
         from . import commands
 
