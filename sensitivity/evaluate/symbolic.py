@@ -109,9 +109,9 @@ class SymbolicEvaluator:
             if call.value in ("endemic", "disease_free")
         }
         slow = bool(timed) or not model.autonomous
-        self.batch_rows = max(
-            16, min(4096, 65536 // len(model.rates or "x")) // (4 if slow else 1) // self._replicates
-        )
+        # Each batch costs some Python for every state, so even the largest model needs many rows in one.
+        rows = min(4096, max(256, 65536 // len(model.rates or "x")))
+        self.batch_rows = max(16, rows // (4 if slow else 1) // self._replicates)
         self(take(pilot, slice(1)), 1)  # compiles everything now, before any thread starts
 
     def of(self, outputs: Mapping[str, Node]) -> "SymbolicEvaluator":

@@ -47,6 +47,8 @@ def distribution(canvas: Canvas, output: str) -> None:
         ax.set_xscale("log")
     else:
         few_ticks(ax.xaxis)
+    if bins["count"].max() > 0.8 * summary.n:  # or the tail would not show
+        ax.set_yscale("log")
     ax.set(xlabel=canvas.text(canvas.labels.with_unit(output)), ylabel="Samples (%)")
     canvas.legend(ax, list(keys.values()), list(keys))
 

@@ -24,7 +24,7 @@ def _lines(canvas: Canvas, wide: pd.DataFrame, order: list[str], across: Rich, u
     names = [canvas.labels(name) for name in order[:LINES]]
     if rest := order[LINES:]:
         handles += ax.plot(wide.index, wide[rest], color=tint(GREY, 0.5), linewidth=0.6, zorder=1.5)[:1]
-        names.append("others")
+        names.append("others" if rest[1:] else canvas.labels(rest[0]))
     ax.set(xlabel=canvas.text(across), ylabel=canvas.text(up, 1.8))
     canvas.legend(ax, handles, names)
     return ax
