@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 
 from ..errors import InputError, RunError
+from ..report.rich import tidy
 from .arguments import parser
 
 _BAD_PATH = (
@@ -56,5 +57,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    print("".join(c if c.isprintable() or c == "\n" else " " for c in message), file=sys.stderr)
+    print("\n".join(map(tidy, message.split("\n"))), file=sys.stderr)
     return status

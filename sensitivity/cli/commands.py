@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..report import console
 from ..results.folder import RECORD
 from ..results.tables import Tables
-from ..study.analysis.description import emptied_susceptibles
+from ..study.analysis.cautions import emptied_susceptibles
 from ..study.outcome import load_results, redraw
 from ..study.study import load
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.calculus import derivatives, tangent
+from ..model.calculus import along_trajectory, derivatives, tangent
 from ..model.expression import (
     COMPARISONS,
     ONE,
@@ -71,12 +71,11 @@ class Solver:
         self.states, self._records = list(rates), records or Records()
         records, flows = self._records, list(rates.values())
         self._jacobian = Jacobian(self.states, flows)
-        motion = {TIME: ONE} | {symbol(state): rate for state, rate in rates.items()}
         functions = {
             "rates": flows,
             "drift": tangent(flows, {TIME: ONE}),
             "observe": records.series,
-            "peak": [*records.peaks, *tangent(records.peaks, motion)],
+            "peak": [*records.peaks, *along_trajectory(records.peaks, rates)],
             "noise": [*(noise.get(s, ZERO) for s in rates), _fastest_rate(rates, noise)] if noise else [],
         }
         inputs, functions["step"] = ([], []) if noise else explicit_step(rates)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model.calculus import error_bounds, tangent
-from ..model.expression import ONE, TIME, ZERO, Node, add, build, evaluate, mul, number, symbol, tabulate
+from ..model.calculus import along_trajectory, error_bounds
+from ..model.expression import TIME, ZERO, Node, add, build, evaluate, mul, number, symbol, tabulate
 from ..model.system import Model
 from .batch import Status, Values, take
 from .solver import Records, Solver
@@ -44,9 +44,10 @@ class Trajectories:
         self._floors = error_bounds(
             list(self._areas), {symbol(state): number(self.atol) for state in model.rates}
         )
-        motion = {TIME: ONE} | {symbol(state): rate for state, rate in model.rates.items()}
         self._slopes = (
-            {} if model.noise else dict(zip(self._peaks, tangent(self._peaks, motion), strict=True))
+            {}
+            if model.noise
+            else dict(zip(self._peaks, along_trajectory(self._peaks, model.rates), strict=True))
         )
         observed = [part for node in self._series for part in (node, self._bounds[node])]
         self._solver = Solver(

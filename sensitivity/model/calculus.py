@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .expression import ONE, ZERO, Node, add, build, div, mul, neg, number, sub, symbol, tabulate, walk
+from .expression import ONE, TIME, ZERO, Node, add, build, div, mul, neg, number, sub, symbol, tabulate, walk
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -108,3 +108,8 @@ def error_bounds(roots: Sequence[Node], errors: Mapping[Node, Node]) -> list[Nod
         else:
             bounds[node] = errors.get(node, ZERO)
     return [bounds[root] for root in roots]
+
+
+def along_trajectory(roots: Sequence[Node], rates: Mapping[str, Node]) -> list[Node]:
+    """d/dt of each expression, as the states move at their `rates`."""
+    return tangent(roots, {TIME: ONE} | {symbol(state): rate for state, rate in rates.items()})

@@ -10,7 +10,7 @@ from ..readers.sbml.model import Imported, read_sbml
 from ..readers.toml import parse_toml
 from ..report.rich import tidy
 from ..results.toml_format import inline
-from .analysis.description import idle_parameters, overwritten_parameters
+from .analysis.cautions import idle_parameters, overwritten_parameters
 from .reading.section import Source
 from .reading.spec import Spec
 

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -52,8 +52,8 @@ class Results(Tables):
             dummy=dummy,
             all=all,
         )
-        with reserved(Path(folder)) as place, Painters(None if figures else 1) as painters:
-            publish(restyled, place, painters if figures else None)
+        with reserved(Path(folder)) as place, Painters(None) if figures else nullcontext() as painters:
+            publish(restyled, place, painters)
         return Path(folder)
 
     def _restyled(self, **changes: Any) -> "Results":

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, Self
 
@@ -91,9 +92,9 @@ class Study:
         model_jobs = jobs or (None if spec.is_symbolic else 1)
         if out is None:
             return results_of(*analyse(spec, model_jobs, scheduler, None))
-        with reserved(Path(out)) as folder, Painters(jobs if figures else 1) as painters:
+        with reserved(Path(out)) as folder, Painters(jobs) if figures else nullcontext() as painters:
             results = results_of(*analyse(spec, model_jobs, scheduler, folder.batches))
-            publish(results, folder, painters if figures else None)
+            publish(results, folder, painters)
             folder.forget_batches()
         return results
 

@@ -1,8 +1,9 @@
 """Single steps. Each takes y and its rates f, and gives the next state and an estimate of its error.
 
 In memory, y is followed by the step and its window, and then by `k`: seven stages, of which the first is f;
-the next state; its error; and one spare number. The stiff method's drift and matrix come after those. Times are kept inside `window`, so that a rate that
-jumps at either end is always read on this side of the jump.
+the next state; its error; and one spare number. The stiff method's drift and matrix come after those.
+
+Times are kept inside `window`, so that a rate that jumps at either end is always read on this side of the jump.
 """
 
 import math

@@ -13,7 +13,8 @@ from ..reading.quantities import is_series, require_column_name
 from ..reading.spec import Spec
 from . import claims, curves, indices, local, ranking, robustness, sampling, uncertainty
 from .capacity import require_room
-from .description import emptied_susceptibles, idle_parameters, overwritten_parameters, study_record
+from .cautions import emptied_susceptibles, idle_parameters, overwritten_parameters
+from .description import study_record
 from .findings import Findings
 
 _MISTAKES = (

@@ -32,6 +32,12 @@ def prcc_columns(output: str, names: list[str], estimate: Estimate, rows: int) -
     }
 
 
+def tested_prcc_columns(output: str, names: list[str], estimate: Estimate, rows: int) -> dict[str, Any]:
+    """The whole of prcc.csv, for one output."""
+    tests = {"p_holm": holm(estimate.p_value), "noise_floor": noise_floor(rows, len(names))}
+    return prcc_columns(output, names, estimate, rows) | tests
+
+
 def rank(sample: Sample, seed: int, findings: Findings, *, independent: bool) -> None:
     """`independent` says whether Sobol indices are there to turn to."""
     latin = findings.facts.get("rejected_share") == 0 and bool(sample.batch.ok.all())
@@ -58,14 +64,10 @@ def rank(sample: Sample, seed: int, findings: Findings, *, independent: bool) ->
             "Fix one of them, or relax the constraints.",
         )
         return
-    floor = findings.facts["noise_floor"] = noise_floor(rows, count)
+    findings.facts["noise_floor"] = noise_floor(rows, count)
     estimates = {name: inputs.prcc(y) for name, y in sample.scalars().items()}
     for name, estimate in estimates.items():
-        findings.add(
-            "prcc",
-            prcc_columns(name, names, estimate, rows)
-            | {"p_holm": holm(estimate.p_value), "noise_floor": floor},
-        )
+        findings.add("prcc", tested_prcc_columns(name, names, estimate, rows))
         if np.isfinite(estimate.explained):
             _check_fit(
                 name,

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError, listed
-from ...estimate.prcc import Collinear, RankedInputs, holm, least_rows, noise_floor
-from ..analysis.ranking import prcc_columns
+from ...estimate.prcc import Collinear, RankedInputs, least_rows
+from ..analysis.ranking import tested_prcc_columns
 
 
 def prcc(X: Any, Y: Any) -> pd.DataFrame:
@@ -26,12 +26,7 @@ def prcc(X: Any, Y: Any) -> pd.DataFrame:
         rows = complete & np.isfinite(y)
         if inputs is None or not np.array_equal(rows, used):
             used, inputs = rows, ranked(names, x[rows])
-        estimate = inputs.prcc(y[rows])
-        more: dict[str, Any] = {
-            "p_holm": holm(estimate.p_value),
-            "noise_floor": noise_floor(inputs.rows, len(names)),
-        }
-        parts.append(prcc_columns(output, names, estimate, inputs.rows) | more)
+        parts.append(tested_prcc_columns(output, names, inputs.prcc(y[rows]), inputs.rows))
     return pd.DataFrame(
         {key: np.concatenate([np.broadcast_to(part[key], len(names)) for part in parts]) for key in parts[0]}
     )

@@ -105,7 +105,6 @@ def _write(table: pd.DataFrame, note: dict[str, Any], out: Path) -> None:
 class Note:
     """What is known of a design of ours."""
 
-    path: Path
     parameters: list[dict[str, Any]]
     sobol: Design | None
 
@@ -126,7 +125,7 @@ def read_note(path: Path) -> Note:
             design = Design(
                 "sobol", np.where(from_b, b, a).reshape(-1, len(names)), names, int(note["scrambles"])
             )
-        return Note(path, note["parameters"], design)
+        return Note(note["parameters"], design)
     except (OSError, ValueError, KeyError, TypeError, IndexError, AttributeError):
         raise InputError(
             "is missing or damaged.",

@@ -93,6 +93,8 @@ def _note(runs: Table, design: str | os.PathLike[str] | None) -> Note | None:
             runs.find(name)
         return note
     notes = [note for note in (notes_near(runs.path) if runs.path else ()) if holds(runs, note)]
+    if len(notes) == 1:
+        return notes[0]
     if len({frozenset(note.inputs) for note in notes}) > 1:
         return None
 
