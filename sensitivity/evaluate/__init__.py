@@ -1,1 +1,1 @@
-"""Parameter rows to output rows, in batches, each row with a status: R0, equilibria, trajectories."""
+"""Parameter rows to output rows, in batches, each output with a status: R0, equilibria, trajectories."""

@@ -14,7 +14,7 @@ import numpy as np
 from ..model.expression import Node, walk
 from .batch import Batch, Values
 
-_PARTS = ("outputs", "errors", "notes")
+_PARTS = ("outputs", "causes", "errors", "notes")
 _PATIENCE = 1.0  # seconds of work that are not worth saving
 
 
@@ -68,11 +68,13 @@ class Checkpoints:
     def load(self, key: str) -> Batch | None:
         try:
             with (self._folder / f"{key}.npz").open("rb") as file, np.load(file) as saved:
-                parts = [
+                outputs, codes, errors, notes = (
                     {name: saved[f"{part}{i}"] for i, name in enumerate(saved[part].tolist())}
                     for part in _PARTS
-                ]
-                batch = Batch(saved["causes"].astype(object)[saved["status"]], *parts)
+                )
+                wording = saved["wording"].astype(object)
+                causes = {name: wording[column] for name, column in codes.items()}
+                batch = Batch(int(saved["rows"]), outputs, causes, errors, notes)
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
             return None  # absent or damaged: it is simply computed again
         self.reused += len(batch)
@@ -86,12 +88,14 @@ class Checkpoints:
         while self._unsaved:
             key, batch = self._unsaved.popitem()
             codes: dict[str, int] = {}
-            arrays = {
-                "status": np.array([codes.setdefault(cause, len(codes)) for cause in batch.status], np.int32)
+            parts = {part: getattr(batch, part) for part in _PARTS}
+            parts["causes"] = {
+                name: np.array([codes.setdefault(cause, len(codes)) for cause in column], np.int32)
+                for name, column in batch.causes.items()
             }
-            arrays["causes"] = np.array(list(codes))
-            for part in _PARTS:
-                arrays[part] = np.array(list(getattr(batch, part)), dtype=str)
-                arrays |= {f"{part}{i}": column for i, column in enumerate(getattr(batch, part).values())}
+            arrays = {"rows": np.array(len(batch)), "wording": np.array(list(codes), dtype=str)}
+            for part, columns in parts.items():
+                arrays[part] = np.array(list(columns), dtype=str)
+                arrays |= {f"{part}{i}": column for i, column in enumerate(columns.values())}
             np.savez(self._folder / "unfinished.npz", allow_pickle=False, **arrays)
             os.replace(self._folder / "unfinished.npz", self._folder / f"{key}.npz")

@@ -94,13 +94,13 @@ class FunctionEvaluator:
             else:
                 for name, value in found.items():
                     outputs[name][first:last] = value
-        status = Status(rows)
-        status.fail(causes != OK, causes)
+        statuses = {}
         for name, value in outputs.items():
+            status = Status(rows)
+            status.fail(causes != OK, causes)
             status.fail(~np.isfinite(value.reshape(rows, -1)).all(axis=1), f"{name} is undefined")
-        for value in outputs.values():
-            value[~status.ok] = np.nan
-        return Batch(status.causes, outputs)
+            value[~status.ok], statuses[name] = np.nan, status.causes
+        return Batch(rows, outputs, statuses)
 
 
 def _is_labelled_by_time(result: Any, vectorized: bool) -> bool:

@@ -135,28 +135,27 @@ class SymbolicEvaluator:
         return _restore, (self._pickled,)
 
     def __call__(self, values: Values, rows: int) -> Batch:
-        status, notes = Status(rows), dict[str, np.ndarray]()
+        statuses, notes = {call: Status(rows) for call in self._calls}, dict[str, np.ndarray]()
         with np.errstate(all="ignore"):
-            found = self._steady_quantities(values, status, notes)
+            found = self._steady_quantities(values, rows, statuses, notes)
             for call, inner in self._inner.items():
                 method = critical_value if call.value == "critical" else finite_elasticity
-                found[call] = method(inner, values, call.args[-1].value, status)
+                found[call] = method(inner, values, call.args[-1].value, statuses[call])
             copies = self._replicates
             if self.trajectories:
                 if copies > 1:
                     again = np.arange(rows).repeat(copies)
                     found = {call: (value[again], error[again]) for call, (value, error) in found.items()}
                     values = take(values, again)
-                paths = Status(rows * copies)
-                paths.fail(~status.ok.repeat(copies), "")
-                timed, seen = self.trajectories(
-                    values, paths, self._seeds(values) if self.model.noise else None
+                timed, paths, seen = self.trajectories(
+                    values, rows * copies, self._seeds(values) if self.model.noise else None
                 )
                 found |= timed
                 notes |= {name: flag.reshape(rows, copies).max(axis=1) for name, flag in seen.items()}
-                for copy in range(copies):
-                    status.fail(~paths.ok[copy::copies], paths.causes[copy::copies])
-            return self._combine(found, values, status, notes)
+                for call, path in paths.items():
+                    for copy in range(copies):
+                        statuses[call].fail(~path.ok[copy::copies], path.causes[copy::copies])
+            return self._combine(found, values, rows, statuses, notes)
 
     def _seeds(self, values: Values) -> np.ndarray:
         """A path's noise follows from the seed, its parameters and its number, not from where it is run."""
@@ -166,35 +165,46 @@ class SymbolicEvaluator:
         return np.array([zlib.crc32(row.tobytes(), salt) for row in table], dtype=np.int64)
 
     def _steady_quantities(
-        self, values: Values, status: Status, notes: dict[str, np.ndarray]
+        self, values: Values, rows: int, statuses: dict[Node, Status], notes: dict[str, np.ndarray]
     ) -> dict[Node, Estimate]:
+        """Also sets the status of each quantity that it finds."""
         if not self.equilibria or not self._kinds & {"R0", "endemic", "disease_free"}:
             return {}
+        of_free, of_r0, of_endemic = Status(rows), Status(rows), Status(rows)
+        statuses[R0] = of_r0
         if not self.model.autonomous:
-            r0 = self.equilibria.threshold(values, status)
+            r0 = self.equilibria.threshold(values, of_r0)
             notes["R0"] = r0
             return {R0: (r0, periodic.ACCURACY * r0)}
         if "endemic" in self._kinds:
-            free, r0, stable, layers = self.equilibria.all(values, status)
+            free, r0, stable, layers = self.equilibria.all(values, of_endemic)
             endemic, seen = self.equilibria.endemic.choose(layers, free, stable)
-            notes |= seen
+            notes |= {name: flag & of_endemic.ok for name, flag in seen.items()}
+            of_r0.fail(np.isnan(r0) & ~of_endemic.ok, of_endemic.causes)
+            if "disease_free" in self._kinds and not of_r0.ok.all():
+                self.equilibria.free(values, of_free)
         else:
-            free = endemic = self.equilibria.free(values, status)[0]
-            r0 = self.equilibria.generation(free, values, status)
+            free = endemic = self.equilibria.free(values, of_free)[0]
+            of_r0.include(of_free)
+            r0 = self.equilibria.generation(free, values, of_r0)
         if not self.equilibria.infection.imported:
             notes["R0"] = r0
         found = {R0: (r0, steady.ACCURACY * r0)}
         for call, nodes in self._at_equilibrium.items():
-            value, bound = tabulate(
-                nodes, {**values, **(endemic if call.value == "endemic" else free)}, len(status)
-            ).T
+            state, statuses[call] = (endemic, of_endemic) if call.value == "endemic" else (free, of_free)
+            value, bound = tabulate(nodes, {**values, **state}, rows).T
             found[call] = value, bound
         return found
 
     def _combine(
-        self, found: dict[Node, Estimate], values: Values, status: Status, notes: dict[str, np.ndarray]
+        self,
+        found: dict[Node, Estimate],
+        values: Values,
+        rows: int,
+        statuses: dict[Node, Status],
+        notes: dict[str, np.ndarray],
     ) -> Batch:
-        rows, copies = len(status), self._replicates
+        copies = self._replicates
         known = {name: column[:, None] for name, column in values.items()}
         unresolved = {}
         for call, name in self._calls.items():
@@ -205,7 +215,8 @@ class SymbolicEvaluator:
             if call.value in TRAJECTORY_CALLS and not self.model.noise:
                 unresolved[name] = below[:, -1] & (error[:, -1] > 0)
             known[name], known[f"{name} error"] = value, error
-        outputs, errors = {}, {}
+        failed = {name: statuses[call] for call, name in self._calls.items() if not statuses[call].ok.all()}
+        outputs, errors, causes = {}, {}, {}
         for name, nodes in self._formulas.items():
             used = names_in(nodes[0])
             width = self.model.timing.points if used & self._series else 1
@@ -220,13 +231,16 @@ class SymbolicEvaluator:
                 value = np.where(np.ptp(paths, axis=1) == 0, paths[:, 0], paths.mean(axis=1))
             if flags := [unresolved[quantity] for quantity in used & unresolved.keys()]:
                 notes[f"unresolved {name}"] = np.any(flags, axis=0)
+            status = Status(rows)
+            for quantity in failed:
+                if quantity in used:
+                    status.include(failed[quantity])
             status.fail(~np.isfinite(value).all(axis=1), f"{name} is undefined")
-            outputs[name], errors[name] = (value, error) if width > 1 else (value[:, 0], error[:, 0])
-        for name, value in outputs.items():
-            outputs[name] = np.array(value, dtype=float)
+            value, error = (value, error) if width > 1 else (value[:, 0], error[:, 0])
+            outputs[name], causes[name] = np.array(value, dtype=float), status.causes
             outputs[name][~status.ok] = np.nan
-            errors[name] = errors[name].astype(np.float32 if value.ndim > 1 else float)  # a series is large
-        return Batch(status.causes, outputs, errors, notes)
+            errors[name] = error.astype(np.float32 if width > 1 else float)  # a series is large
+        return Batch(rows, outputs, causes, errors, notes)
 
     @cached_property
     def _timed_names(self) -> set[str]:

@@ -59,9 +59,10 @@ class Trajectories:
         return add(number(_ABSOLUTE_MARGIN * self.atol), relative)
 
     def __call__(
-        self, values: Values, status: Status, seeds: np.ndarray | None = None
-    ) -> tuple[dict[Node, Estimate], dict[str, np.ndarray]]:
-        model, timing, rows = self._model, self._model.timing, len(status)
+        self, values: Values, rows: int, seeds: np.ndarray | None = None
+    ) -> tuple[dict[Node, Estimate], dict[Node, Status], dict[str, np.ndarray]]:
+        """The value and the status of each call, and what was noticed in each row."""
+        model, timing, status = self._model, self._model.timing, Status(rows)
         states = self._solver.states
         start = tabulate([model.initial.get(state, ZERO) for state in states], values, rows)
         end, period = tabulate([timing.end or ZERO, timing.period or ZERO], values, rows).T
@@ -117,4 +118,4 @@ class Trajectories:
         for slot, (node, slope) in enumerate(self._slopes.items()):
             last, pace = tabulate([node, slope], at_end, rows).T
             notes["rising"] |= (solution.snapshots[:, slot, 0] == end) & (pace * end > 1e-3 * np.abs(last))
-        return found, notes
+        return found, dict.fromkeys(found, status), {name: flag & status.ok for name, flag in notes.items()}

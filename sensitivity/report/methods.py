@@ -115,7 +115,11 @@ def _sampling(results: Tables, labels: Labels) -> Iterator[Rich]:
             else "no set was"
         )
         yield ["Every set meets ", joined(map(labels.expression, typed)), f"; {outcome} rejected for that."]
-    if facts.get("failed"):
+    by_output = facts.get("failed_outputs", {})
+    if by_output and list(by_output.values()) != [facts["failed"]] * len(record["outputs"]):
+        counts = [[f"{count:,} for ", labels(name)] for name, count in by_output.items()]
+        yield ["Sets in which an output failed (", joined(counts), ") were left out for that output alone."]
+    elif facts.get("failed"):
         yield f"The model failed for {facts['failed']:,} of them, which were left out."
 
 
@@ -157,10 +161,12 @@ def _indices(results: Tables, labels: Labels) -> Iterator[Rich]:
         if what in runs:
             yield [f"The {what}", Cite(key), f" took {runs[what]:,} runs."]
     if "pawn" in tables:
+        least, most = tables["pawn"].n.min(), tables["pawn"].n.max()
+        used = f"{most:,}" if least == most else f"{least:,} to {most:,}"
         yield [
             "PAWN indices",
             Cite("pianosi2018"),
-            f" use ten slices of {tables['pawn'].n.iloc[0]:,} of the samples.",
+            f" use ten slices of {used} of the samples.",
         ]
     local = results.elasticities
     if local.difference.notna().any():

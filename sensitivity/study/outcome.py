@@ -62,7 +62,8 @@ class Results(Tables):
 
 def results_of(findings: Findings, record: Mapping[str, Any]) -> Results:
     told = {key: getattr(findings, key) for key in ("warnings", "diagnostics", "notes", "failures", "facts")}
-    return Results(findings.tables(), {**record, **told})
+    outputs = [entry["name"] for entry in record["outputs"]]
+    return Results(findings.tables(outputs), {**record, **told})
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:

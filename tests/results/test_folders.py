@@ -90,7 +90,7 @@ def test_a_file_of_someone_elses_is_not_overwritten(command, small):
 def test_a_failed_run_and_a_full_disk_leave_the_earlier_results(command, small, monkeypatch):
     command("run", small, "--out", "out", "--no-figures")
     before = contents(Path("out"))
-    Path("bad.toml").write_text(SMALL + 'y = "log(-beta)"\n')
+    Path("bad.toml").write_text(SMALL.partition("[outputs]")[0] + '[outputs]\ny = "log(-beta)"\n')
     assert command("run", "bad.toml", "--out", "out", "--no-figures")[0] == 1
 
     def full(table, path):

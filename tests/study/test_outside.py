@@ -104,7 +104,7 @@ def test_a_status_column_marks_failed_runs(runs):
         inputs="rest",
         outputs="y",
     )
-    assert set(results.prcc.n) == {(~bad).sum()} and "--outputs" in warning(results, "crashed")
+    assert set(results.prcc.n) == {(~bad).sum()} and "failures.csv" in warning(results, "crashed")
 
 
 def test_some_inputs_of_a_sobol_design_still_use_its_independent_rows(command, ranges):

@@ -187,9 +187,9 @@ def pawn(canvas: Canvas, output: str) -> None:
     _whiskers(ax, places, rows.pawn_min, rows.pawn_max)
 
 
-def shares(canvas: Canvas, table: str) -> None:
+def shares(canvas: Canvas, table: str, output: str | None = None) -> None:
     """How often R0 exceeds 1, or a run fails, at either end of each parameter's range."""
-    rows = leading(canvas.rows(table, None, "distance"), "distance")
+    rows = leading(canvas.rows(table, output, "distance"), "distance")
     what: Rich = ["Samples with ", R0, " > 1 (%)"] if table == "threshold" else "Samples that failed (%)"
     ax, places = _frame(canvas, list(rows.parameter), what)
     _pairs(

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from ...errors import listed
+from ...results.tables import Tables
 from ..formulas import R0
 from ..rich import Rich, joined
 from ..stems import Stems
@@ -81,13 +83,19 @@ def _has(canvas: Canvas, kind: str, table: str, column: str, output: str) -> boo
     )
 
 
+def _counts(results: Tables, output: str) -> dict[str, str]:
+    """The numbers of samples that an output's captions give."""
+    facts = results.record["facts"]
+    failed = facts["failed_outputs"].get(output, 0) if "failed_outputs" in facts else facts.get("failed", 0)
+    return {
+        "n": f"{facts.get('samples', 0) - failed:,}",
+        "shown": f"{len(samples.first_samples(results, [output])):,}",
+    }
+
+
 def _candidates(canvas: Canvas) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
     results, labels, record = canvas.results, canvas.labels, canvas.results.record
-    outputs, facts = [entry["name"] for entry in record["outputs"]], record["facts"]
-    numbers = {
-        "n": f"{facts.get('samples', 0) - facts.get('failed', 0):,}",
-        "shown": f"{len(samples.first_samples(results)):,}",
-    }
+    outputs = [entry["name"] for entry in record["outputs"]]
     crowded = (
         f" Only the {MOST} largest are shown."
         if sum(p["varied"] for p in record["parameters"]) > MOST
@@ -101,7 +109,7 @@ def _candidates(canvas: Canvas) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
                     more = crowded * (getattr(draw, "func", draw).__module__ == bars.__name__)
                     yield (
                         (kind, output),
-                        [before, labels(output), after.format(**numbers), more],
+                        [before, labels(output), after.format(**_counts(results, output)), more],
                         partial(draw, output=output),
                     )
 
@@ -110,10 +118,11 @@ def _candidates(canvas: Canvas) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
         panels = joined(
             [f"({letter}) ", labels(output)] for letter, output in zip("abcd", ranked, strict=False)
         )
+        sizes = [_counts(results, output)["n"] for output in ranked]
         caption = [
             "Partial rank correlation coefficients of ",
             panels,
-            f", from {numbers['n']} samples. {_PRCC}{crowded}",
+            f", from {sizes[0] if len(set(sizes)) == 1 else listed(sizes)} samples. {_PRCC}{crowded}",
         ]
         yield ("prcc",), caption, partial(bars.prcc_panels, outputs=ranked)
     yield from each(_MAIN, outputs)
@@ -126,13 +135,15 @@ def _candidates(canvas: Canvas) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
                 partial(declared.draw, name=figure["name"]),
             )
     ends = " when each parameter is in the lowest, or the highest, fifth of its distribution."
-    shares: dict[str, Rich] = {
-        "threshold": ["How often ", R0, " exceeds 1"],
-        "failures": "How often the model fails",
-    }
-    for table, what in shares.items():
-        if table in results.tables:
-            yield (table,), [what, ends], partial(bars.shares, table=table)
+    if "threshold" in results.tables:
+        yield ("threshold",), ["How often ", R0, " exceeds 1", ends], partial(bars.shares, table="threshold")
+    if "failures" in results.tables:
+        failing = [name for name in dict.fromkeys(results.tables["failures"].get("output", [])) if name]
+        if not failing:
+            yield ("failures",), ["How often the model fails", ends], partial(bars.shares, table="failures")
+        for output in failing if canvas.look.all else failing[:_FIRST]:
+            draw = partial(bars.shares, table="failures", output=output)
+            yield ("failures", output), ["How often ", labels(output), " fails", ends], draw
     flagged = {entry["output"] for entry in record["diagnostics"] if entry["kind"] in _SHAPE_WARNINGS}
     yield from each(_SHAPE, [output for output in outputs if canvas.look.all or output in flagged])
     yield from each(_ROBUSTNESS, outputs if canvas.look.all else outputs[:_FIRST])

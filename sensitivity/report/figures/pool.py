@@ -59,7 +59,8 @@ class Painters:
         from .saving import save
 
         folder.mkdir()
-        results = Tables({**results.tables, "samples": first_samples(results)}, results.record)
+        outputs = [entry["name"] for entry in results.record["outputs"]]
+        results = Tables({**results.tables, "samples": first_samples(results, outputs)}, results.record)
         waiting = deque(enumerate(catalogue(Canvas(results, Look.of(results))), 1))
         packed, done = pickle.dumps(results), {}
 

@@ -1,5 +1,6 @@
 """Figures of the samples themselves."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,14 @@ from .canvas import BLUE, PALE, Canvas, few_ticks, tint
 POINTS, PANELS = 500, 12
 
 
-def first_samples(results: Tables) -> pd.DataFrame:
-    """More points than these would only hide each other."""
+def first_samples(results: Tables, outputs: Iterable[str]) -> pd.DataFrame:
+    """The first rows in which each of these outputs has a value. More points would only hide each other."""
     samples = results.samples
-    return samples.iloc[np.flatnonzero(samples.status == "ok")[: max(POINTS, 4 * samples.shape[1])]]
+    most, chosen = max(POINTS, 4 * samples.shape[1]), np.zeros(len(samples), dtype=bool)
+    for output in outputs:
+        if output in samples:
+            chosen[np.flatnonzero(samples[output].notna())[:most]] = True
+    return samples[chosen]
 
 
 def distribution(canvas: Canvas, output: str) -> None:
@@ -62,7 +67,7 @@ def _panel_names(results: Tables, output: str) -> list[str]:
 
 def scatter(canvas: Canvas, output: str, residuals: bool = False) -> None:
     inputs = list(canvas.rows("prcc", output, "prcc").parameter)
-    samples, names = first_samples(canvas.results), _panel_names(canvas.results, output)
+    samples, names = first_samples(canvas.results, [output]), _panel_names(canvas.results, output)
     if not len(samples):
         raise InputError("These results have no samples.csv to draw from.", "Run the study again.")
     y = samples[output].to_numpy(dtype=float)

@@ -8,6 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 
+from ...estimate.prcc import noise_floor
 from ..rich import Rich
 from .canvas import BLUE, GREY, PALE, Canvas, few_ticks, line_style, tint
 from .categories import MOST, Categories
@@ -79,7 +80,7 @@ def over_time(canvas: Canvas, output: str, index: str = "prcc") -> None:
     _bands(ax, low, high, order)
     ax.set_xlim(wide.index[0], wide.index[-1])
     if index == "prcc":
-        floor = canvas.results.record["facts"]["noise_floor"]
+        floor = noise_floor(int(rows.n.iloc[0]), rows.parameter.nunique())
         ax.axhspan(-floor, floor, color=PALE, linewidth=0, zorder=0)
         ax.set(ylim=(-1.05, 1.05), yticks=[-1, -0.5, 0, 0.5, 1])
 

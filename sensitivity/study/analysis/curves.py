@@ -76,19 +76,19 @@ def _scenarios(entry: Section, figure: dict[str, Any]) -> list[tuple[str, Sectio
 
 
 def compute(jobs: list[tuple[str, Job]], runner: Runner, findings: Findings) -> None:
-    statuses: dict[str, Counter[str]] = {}
+    statuses: dict[tuple[str, str], Counter[str]] = {}
     for name, job in jobs:
         for columns, status in job(runner):
             findings.add(f"figure_{name}", columns)
-            statuses.setdefault(name, Counter()).update(status.tolist())
-    for name, counts in statuses.items():
+            statuses.setdefault((name, columns["quantity"]), Counter()).update(status.tolist())
+    for (name, quantity), counts in statuses.items():
         total = counts.total()
         del counts["ok"]
         if counts:
             findings.warn(
                 "failed runs",
                 counts.total(),
-                f"{share(counts.total(), total, 'runs')} for the figure {name} failed ({counts.most_common(1)[0][0]})",
+                f"{share(counts.total(), total, 'runs')} of {quantity} for the figure {name} failed ({counts.most_common(1)[0][0]})",
                 "they are left out of it",
                 "Narrow its ranges if that matters.",
             )
@@ -115,13 +115,12 @@ def _time_course(
                 "time": series_times(spec),
                 "value": y[0],
             }
-            spread = summary(band.outputs[text][band.ok]) if band and band.ok.any() and not path else {}
-            first = text == figure["of"][0]
-            status = np.concatenate([batch.status, band.status]) if band and not path else batch.status
-            yield (
-                columns | {"low": spread.get("q2.5", np.nan), "high": spread.get("q97.5", np.nan)},
-                status[: len(status) * first],
-            )
+            spread, status = {}, batch.status_of(text)
+            if band and not path:
+                status = np.concatenate([status, band.status_of(text)])
+                if band.ok_of(text).any():
+                    spread = summary(band.outputs[text][band.ok_of(text)])
+            yield columns | {"low": spread.get("q2.5", np.nan), "high": spread.get("q97.5", np.nan)}, status
 
 
 def _swept(spec: Spec, figure: dict[str, Any]) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
@@ -183,4 +182,4 @@ def _bifurcation(
                 "endemic": endemic,
                 "stable": stable[present],
             }
-            yield columns, status.causes[: 0 if position or i else None]
+            yield columns, status.causes[: 0 if position else None]

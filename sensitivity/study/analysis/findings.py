@@ -1,13 +1,17 @@
 """What an analysis has found so far: tables, and what the user must be told."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...errors import listed
 from ...evaluate.batch import Batch
 from ...results.csv_format import text_columns
+
+_BY_SIZE_FIRST = ("convergence", "spreads")  # tables whose outer order is not that of the outputs
 
 
 @dataclass
@@ -31,11 +35,16 @@ class Findings:
             parts[:] = [pd.concat(parts, ignore_index=True)]
         return parts[0] if parts else None
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self, outputs: Sequence[str] = ()) -> dict[str, pd.DataFrame]:
+        """In the order of `outputs`, although those that fail in different rows are analysed apart."""
         tables = {
             name: table for name in self._parts if (table := self.table(name)) is not None and len(table)
         }
-        for table in tables.values():
+        places = {output: place for place, output in enumerate(outputs)}
+        for name, table in tables.items():
+            if name != "samples" and name not in _BY_SIZE_FIRST and "output" in table:
+                order = np.argsort(table.output.map(places).to_numpy(), kind="stable")
+                table = tables[name] = table.iloc[order].reset_index(drop=True)
             for column in text_columns(table):
                 table[column] = table[column].fillna("").astype(str)
         return tables
@@ -78,9 +87,41 @@ class Sample:
             self.times if self.times is not None and len(self.times) == y.shape[1] else np.arange(y.shape[1])
         )
 
-    def successes(self) -> "Sample":
-        ok = self.batch.ok
-        return self if ok.all() else Sample(self.names, self.x[ok], self.batch.take(ok), self.times)
+    def take(self, rows: np.ndarray) -> "Sample":
+        """The rows that a mask picks."""
+        return self if rows.all() else Sample(self.names, self.x[rows], self.batch.take(rows), self.times)
+
+    def only(self, outputs: Sequence[str]) -> "Sample":
+        if list(outputs) == list(self.batch.outputs):
+            return self
+        return Sample(self.names, self.x, self.batch.only(outputs), self.times)
+
+    def successes(self) -> Iterator["Sample"]:
+        """Each set of outputs that succeeded in the same rows, with those rows alone, if there are any."""
+        for outputs in self.batch.alike():
+            if (ok := self.batch.ok_of(outputs[0])).any():
+                yield self.only(outputs).take(ok)
+
+
+@dataclass(frozen=True)
+class Subject:
+    """Some of a run's outputs, as a warning names them. It need not name them if they are all."""
+
+    outputs: Sequence[str]
+    is_all: bool
+
+    @classmethod
+    def of(cls, outputs: Sequence[str], batch: Batch) -> "Subject":
+        return cls(outputs, len(outputs) == len(batch.outputs))
+
+    def after(self, preposition: str) -> str:
+        """Such as " for a and b"."""
+        return "" if self.is_all else f" {preposition} {listed(self.outputs, 20)}"
+
+    @property
+    def output(self) -> str:
+        """For the `output` of a diagnostic."""
+        return self.outputs[0] if len(self.outputs) == 1 else ""
 
 
 def share(count: float, total: int, things: str = "samples") -> str:

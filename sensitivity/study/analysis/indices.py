@@ -1,6 +1,5 @@
 """The methods that need a design of their own (Sobol, eFAST, Morris), and PAWN, which needs none."""
 
-from collections import Counter
 from collections.abc import Callable
 from itertools import combinations
 
@@ -14,7 +13,8 @@ from ...estimate.screening import morris_effects, pawn_indices
 from ...estimate.sobol import Columns, efast_indices, second_order_indices, sobol_indices
 from ...evaluate.runner import Runner
 from ..reading.spec import Spec
-from .findings import Findings, Sample, share
+from .failures import complete_outputs
+from .findings import Findings, Sample, Subject, share
 from .ranking import convergence_columns
 from .sampling import output_constraints, without_noise
 
@@ -65,20 +65,14 @@ def own_designs(spec: Spec, runner: Runner, times: np.ndarray | None, findings: 
                 f"{absent} independent inputs",
                 f"Choose ranges that always meet it. Or: {_INSTEAD}",
             )
-        elif failed := int((~batch.ok).sum()):
-            cause = Counter(batch.status[~batch.ok]).most_common(1)[0][0]
-            findings.warn(
-                "method left out",
-                failed,
-                f"{share(failed, rows, 'runs of the design')} failed ({cause})",
-                f"{absent} every run",
-                f"Narrow the ranges. Or: {_INSTEAD}",
-            )
-        else:
-            without_noise(batch)
-            findings.facts.setdefault("runs", {})[what] = rows
-            return design, Sample(space.names, design.rows, batch, times)
-        return None
+            return None
+        sample = Sample(space.names, design.rows, batch, times)
+        sample = complete_outputs(sample, what, f"Narrow the ranges. Or: {_INSTEAD}", findings)
+        if not sample.batch.outputs:
+            return None
+        without_noise(sample.batch)
+        findings.facts.setdefault("runs", {})[what] = rows
+        return design, sample
 
     if {"sobol", "sobol2", "sobol_groups"} & set(methods):
         findings.facts["sobol_samples"] = base
@@ -217,15 +211,20 @@ def _report_width(name: str, indices: Columns, base: int, findings: Findings) ->
 
 
 def pawn_table(sample: Sample, seed: int, findings: Findings) -> None:
-    sample = sample.successes()
+    for part in sample.successes():
+        _pawn(part, Subject.of(list(part.batch.outputs), sample.batch), seed, findings)
+
+
+def _pawn(sample: Sample, subject: Subject, seed: int, findings: Findings) -> None:
     rows = min(len(sample.x), _PAWN_ROWS)
     if rows < 50:
         findings.warn(
             "method left out",
             rows,
-            f"There are only {rows} samples to slice",
-            "there are no PAWN indices",
+            f"There are only {rows} samples to slice{subject.after('for')}",
+            f"there are no PAWN indices{subject.after('of')}",
             "Use at least 50, and preferably 1,000.",
+            subject.output,
         )
         return
     for name, y in sample.scalars().items():

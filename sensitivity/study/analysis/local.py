@@ -6,8 +6,8 @@ from ...errors import listed
 from ...evaluate.differences import finite_elasticities
 from ...evaluate.runner import Runner
 from ..reading.spec import Spec
-from .findings import Findings
-from .sampling import output_constraints
+from .findings import Findings, Subject
+from .sampling import drop_constraints
 
 TOLERANCE = 1e-6
 _ZERO = 1e-11
@@ -121,7 +121,7 @@ def tornado(spec: Spec, runner: Runner, findings: Findings) -> None:
     rows = spec.baseline_row.repeat(2 * len(names), axis=0)
     rows[np.arange(len(rows)), np.arange(len(names)).repeat(2)] = ends.ravel()
     batch = runner(rows)
-    output_constraints(spec, rows, batch)
+    drop_constraints(spec, batch)
     for name, y in batch.outputs.items():
         if y.ndim == 1:
             findings.add(
@@ -135,12 +135,16 @@ def tornado(spec: Spec, runner: Runner, findings: Findings) -> None:
                     "at_high": y[1::2],
                 },
             )
-    if len(failed := np.flatnonzero(~batch.ok)):
-        swings = listed(f"{names[i // 2]} = {ends.flat[i]:.4g}" for i in failed)
-        findings.warn(
-            "failed runs",
-            len(failed),
-            f"The model fails at {swings} ({batch.status[failed[0]]})",
-            "those swings are missing from the tornado",
-            "Narrow those ranges.",
-        )
+    batch = batch.only(name for name, y in batch.outputs.items() if y.ndim == 1)
+    for outputs in batch.alike():
+        if len(failed := np.flatnonzero(~batch.ok_of(outputs[0]))):
+            subject = Subject.of(outputs, batch)
+            swings = listed(f"{names[i // 2]} = {ends.flat[i]:.4g}" for i in failed)
+            findings.warn(
+                "failed runs",
+                len(failed),
+                f"The model fails{subject.after('for')} at {swings} ({batch.status_of(outputs[0])[failed[0]]})",
+                f"those swings are missing from the tornado{subject.after('of')}",
+                "Narrow those ranges.",
+                subject.output,
+            )

@@ -1,6 +1,7 @@
 """A whole run, from a checked study to its tables."""
 
 import sys
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from . import claims, curves, indices, local, ranking, robustness, sampling, unc
 from .capacity import require_room
 from .cautions import emptied_susceptibles, idle_parameters, overwritten_parameters
 from .description import study_record
-from .findings import Findings
+from .findings import Findings, Subject
 
 _MISTAKES = (
     "at() asks",
@@ -94,19 +95,23 @@ def analyse(
 
 def _baseline(spec: Spec, findings: Findings) -> dict[str, np.ndarray]:
     batch = spec.evaluator(spec.values(spec.baseline_row), 1)
-    sampling.output_constraints(spec, spec.baseline_row, batch)
-    cause = batch.status[0]
-    if cause.startswith(_MISTAKES):
-        raise InputError(
-            f"At the baseline, {cause}.", "Correct that entry of the study.", spec.root.source.path
-        )
-    if cause != "ok":
+    for (cause,) in batch.causes.values():
+        if cause.startswith(_MISTAKES):
+            raise InputError(
+                f"At the baseline, {cause}.", "Correct that entry of the study.", spec.root.source.path
+            )
+    sampling.drop_constraints(spec, batch)
+    if not spec.is_symbolic:  # a misspelt output in a constraint is then found before any long work
+        sampling.output_constraints(spec, spec.baseline_row, deepcopy(batch))
+    for cause in dict.fromkeys(own[0] for own in batch.causes.values()):
+        subject = Subject.of([name for name, own in batch.causes.items() if own[0] == cause], batch)
         findings.warn(
             "failed runs",
             1,
-            f"The model fails at the baseline ({cause})",
-            "there are no baseline values",
+            f"The model fails{subject.after('for')} at the baseline ({cause})",
+            f"there are no baseline values{subject.after('of')}",
             "Check the parameters' values.",
+            subject.output,
         )
     if not spec.is_symbolic:
         columns = {"status", *spec.baseline}

@@ -9,7 +9,7 @@ from ...errors import listed
 from ...estimate.diagnostics import importance_order, monotonicity
 from ...estimate.prcc import Collinear, Estimate, RankedInputs, holm, least_rows, noise_floor
 from ...estimate.ties import commonest
-from .findings import Findings, Sample
+from .findings import Findings, Sample, Subject
 
 _FALSE_ALARM, _LOST = (
     1e-3,
@@ -40,16 +40,25 @@ def tested_prcc_columns(output: str, names: list[str], estimate: Estimate, rows:
 
 def rank(sample: Sample, seed: int, findings: Findings, *, independent: bool) -> None:
     """`independent` says whether Sobol indices are there to turn to."""
-    latin = findings.facts.get("rejected_share") == 0 and bool(sample.batch.ok.all())
-    sample = sample.successes()
+    for part in sample.successes():
+        latin = findings.facts.get("rejected_share") == 0 and len(part.x) == len(sample.x)
+        subject = Subject.of(list(part.batch.outputs), sample.batch)
+        _rank(part, subject, seed, findings, latin=latin, independent=independent)
+
+
+def _rank(
+    sample: Sample, subject: Subject, seed: int, findings: Findings, *, latin: bool, independent: bool
+) -> None:
+    """Outputs that succeeded in the same rows, and so share the ranks of the inputs."""
     names, (rows, count) = sample.names, sample.x.shape
     if rows < least_rows(count):
         findings.warn(
             "sample size",
             rows,
-            f"Only {rows} samples succeeded, and {count} parameters need {least_rows(count)}",
-            "there are no PRCCs",
+            f"Only {rows} samples succeeded{subject.after('for')}, and {count} parameters need {least_rows(count)}",
+            f"there are no PRCCs{subject.after('of')}",
             "Draw more samples.",
+            subject.output,
         )
         return
     try:
@@ -59,12 +68,12 @@ def rank(sample: Sample, seed: int, findings: Findings, *, independent: bool) ->
         findings.warn(
             "collinear",
             len(error.columns),
-            f"Among the samples used, {culprits} cannot be told apart or never change",
-            "there are no PRCCs",
+            f"Among the samples used{subject.after('for')}, {culprits} cannot be told apart or never change",
+            f"there are no PRCCs{subject.after('of')}",
             "Fix one of them, or relax the constraints.",
+            subject.output,
         )
         return
-    findings.facts["noise_floor"] = noise_floor(rows, count)
     estimates = {name: inputs.prcc(y) for name, y in sample.scalars().items()}
     for name, estimate in estimates.items():
         findings.add("prcc", tested_prcc_columns(name, names, estimate, rows))
@@ -81,7 +90,7 @@ def rank(sample: Sample, seed: int, findings: Findings, *, independent: bool) ->
         _over_time(name, y, sample, inputs, findings)
     del inputs
     _dummy(sample, seed, findings)
-    _convergence(sample, estimates, findings)
+    _convergence(sample, subject, estimates, findings)
 
 
 def _over_time(name: str, y: np.ndarray, sample: Sample, inputs: RankedInputs, findings: Findings) -> None:
@@ -167,7 +176,7 @@ def _dummy(sample: Sample, seed: int, findings: Findings) -> None:
             )
 
 
-def _convergence(sample: Sample, final: dict[str, Estimate], findings: Findings) -> None:
+def _convergence(sample: Sample, subject: Subject, final: dict[str, Estimate], findings: Findings) -> None:
     rows, count = sample.x.shape
     sizes = sorted(
         {
@@ -194,9 +203,10 @@ def _convergence(sample: Sample, final: dict[str, Estimate], findings: Findings)
         findings.warn(
             "sample size",
             rows,
-            f"With {rows:,} samples the widest PRCC interval spans {width:.2f}",
+            f"With {rows:,} samples the widest PRCC interval{subject.after('of')} spans {width:.2f}",
             "the order of parameters with similar PRCCs is not settled",
             f"About {float(f'{rows * (width / 0.1) ** 2:.2g}'):,.0f} samples would bring it to 0.1.",
+            subject.output,
         )
 
 

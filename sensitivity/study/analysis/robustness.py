@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,12 +10,12 @@ from ...design.hypercube import Impossible, meets_all
 from ...design.space import Space, generator
 from ...errors import listed
 from ...estimate.diagnostics import importance_order
-from ...estimate.prcc import Collinear, RankedInputs, least_rows
+from ...estimate.prcc import Collinear, Estimate, RankedInputs, least_rows, noise_floor
 from ...estimate.ranks import rank_correlations
 from ...evaluate.runner import Runner
 from ..reading.parameters import spread_around
 from ..reading.spec import Spec
-from .findings import Findings, Sample
+from .findings import Findings, Sample, Subject
 from .ranking import prcc_columns
 from .sampling import Drawing, without_noise
 
@@ -40,30 +41,44 @@ def across_spreads(spec: Spec, runner: Runner, sample: Sample, findings: Finding
                 min(len(sample.x), max(_ROWS, 20 * len(names))), f"±{100 * spread:g} %"
             )
             without_noise(batch, plateaus=True)
-            rows = Sample(names, x, batch).successes()
-            inputs = RankedInputs(rows.x) if len(rows.x) >= least_rows(len(names)) else None
-        except (Impossible, Collinear):
-            inputs = None
-        if inputs is None:
+            estimates = _estimates(Sample(names, x, batch).only(list(sample.scalars())))
+        except Impossible:
+            estimates = {}
+        wanted = [name for name in sample.scalars() if sample.batch.ok_of(name).any()]
+        if missing := [name for name in wanted if name not in estimates]:
+            subject = Subject(missing, len(missing) == len(wanted))
             findings.notes.append(
-                f"The ranking at ±{100 * spread:g} % is left out: too few rows there meet the constraints and succeed."
+                f"The ranking{subject.after('for')} at ±{100 * spread:g} % is left out: too few rows there meet the constraints and succeed."
             )
-            continue
-        for name, y in rows.scalars().items():
-            estimate = inputs.prcc(y)
-            findings.add(
-                "spreads",
-                prcc_columns(name, names, estimate, len(y))
-                | {"spread": spread, "rank": importance_order(estimate.prcc)},
-            )
+        for name in wanted:
+            if name in estimates:
+                estimate, rows = estimates[name]
+                findings.add(
+                    "spreads",
+                    prcc_columns(name, names, estimate, rows)
+                    | {"spread": spread, "rank": importance_order(estimate.prcc)},
+                )
+
+
+def _estimates(sample: Sample) -> dict[str, tuple[Estimate, int]]:
+    """The PRCCs of each output that has enough rows, and the number of those."""
+    found: dict[str, tuple[Estimate, int]] = {}
+    for part in sample.successes():
+        if len(part.x) >= least_rows(len(part.names)):
+            with suppress(Collinear):
+                inputs = RankedInputs(part.x)
+                found |= {name: (inputs.prcc(y), len(y)) for name, y in part.scalars().items()}
+    return found
 
 
 def check_constraints(spec: Spec, runner: Runner, sample: Sample, findings: Findings) -> None:
     """Rejecting rows makes parameters dependent, and then one can borrow another's effect."""
     share = findings.facts["rejected_share"]
-    sample = sample.successes()
+    if not share:
+        return
+    sample = sample.take(sample.batch.any_ok)
     names, x = sample.names, sample.x[:50_000]
-    if not share or len(x) < least_rows(len(names)):
+    if len(x) < least_rows(len(names)):
         return
     worst = max(findings.facts["rejected_by"], key=findings.facts["rejected_by"].get)
     induced = np.nan_to_num(rank_correlations(x) - spec.space.correlation_matrix())
@@ -97,10 +112,13 @@ def check_constraints(spec: Spec, runner: Runner, sample: Sample, findings: Find
             changes = np.abs(first - second) > np.sum(
                 np.split(both.errors.get(name, 0 * both.outputs[name]), 2), axis=0
             )
-            if np.ptp(y) and not changes.any() and np.isfinite(first - second).any():
+            ok = sample.batch.ok_of(name)[: len(x)]
+            y = y[: len(x)][ok]
+            if len(y) and np.ptp(y) and not changes.any() and np.isfinite(first - second).any():
                 own = [] if prcc is None else prcc.prcc[prcc.output == name].tolist()
-                plain = rank_correlations(np.column_stack([x[:, j], y[: len(x)]]))[0, 1]
-                if own and (abs(own[j]) > findings.facts["noise_floor"] or abs(plain) > 3 / np.sqrt(len(x))):
+                plain = rank_correlations(np.column_stack([x[ok, j], y]))[0, 1]
+                floor = noise_floor(int(sample.batch.ok_of(name).sum()), len(names)) if own else np.nan
+                if own and (abs(own[j]) > floor or abs(plain) > 3 / np.sqrt(len(y))):
                     partner = names[int(np.abs(induced[j]).argmax())]
                     findings.warn(
                         "borrowed effect",

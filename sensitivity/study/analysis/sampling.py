@@ -1,7 +1,5 @@
 """The main sample: drawn, evaluated, held to its constraints, and grown if its size is automatic."""
 
-import dataclasses
-
 import numpy as np
 
 from ...design.hypercube import MAX_SPACE_FILLING, Impossible, Sampler, Tally
@@ -9,7 +7,7 @@ from ...design.space import generator
 from ...errors import InputError, suggest
 from ...estimate.prcc import Collinear, RankedInputs, least_rows
 from ...estimate.ties import is_constant, merge_plateaus
-from ...evaluate.batch import Batch
+from ...evaluate.batch import OK, Batch, Status
 from ...evaluate.runner import Runner
 from ...model.expression import names_in, tabulate
 from ..reading.spec import Spec
@@ -18,12 +16,22 @@ from .findings import Findings, Sample
 _FIRST_ROWS = 500
 
 
+def drop_constraints(spec: Spec, batch: Batch) -> None:
+    """For rows that are not held to the constraints, such as the baseline."""
+    if spec.is_symbolic:
+        for text in spec.output_constraints:
+            batch.pop(f"@constraint {text}")
+
+
 def output_constraints(spec: Spec, rows: np.ndarray, batch: Batch) -> dict[str, np.ndarray]:
-    """Which rows meet each constraint on the outputs, whose columns leave the batch. A failed row is kept."""
-    found = {}
+    """Which rows meet each constraint on the outputs, whose columns leave the batch.
+
+    A row in which a constraint cannot be judged is kept, and fails: it may not belong to the sample at all.
+    """
+    found, unjudged = {}, Status(len(rows))
     for text, node in spec.output_constraints.items():
         if spec.is_symbolic:
-            column = batch.outputs.pop(f"@constraint {text}")
+            column, causes = batch.pop(f"@constraint {text}")
         else:
             known = spec.values(rows) | {name: y for name, y in batch.outputs.items() if y.ndim == 1}
             for name in names_in(node) - known.keys():
@@ -33,15 +41,21 @@ def output_constraints(spec: Spec, rows: np.ndarray, batch: Batch) -> dict[str, 
                     suggest(name, known),
                 )
             column = tabulate([node], known, len(rows))[:, 0]
-        found[text] = (column == 1) | ~batch.ok
+            causes = batch.only(name for name in batch.outputs if name in names_in(node)).status
+        failed = causes != OK
+        for cause in set(causes[failed]):
+            why = cause.removeprefix(f"@constraint {text} is ")
+            unjudged.fail(causes == cause, f'the constraint "{text}" cannot be judged ({why})')
+        found[text] = (column == 1) | failed
+    batch.fail(unjudged)
     return found
 
 
 def without_noise(batch: Batch, *, plateaus: bool = False) -> dict[str, int]:
     """Give one value to outputs that differ only by numerical error. Returns how many rows of each moved."""
-    ok, moved = batch.ok, dict[str, int]()
+    moved = dict[str, int]()
     for name, y in batch.outputs.items():
-        columns = y.reshape(len(y), -1)
+        ok, columns = batch.ok_of(name), y.reshape(len(y), -1)
         errors = np.broadcast_to(batch.errors.get(name, np.zeros(len(y))).reshape(len(y), -1), columns.shape)
         for column, error in zip(columns.T, errors.T, strict=True) if ok.any() else ():
             values, error = column[ok], error[ok]
@@ -145,16 +159,20 @@ def main_sample(spec: Spec, runner: Runner, times: np.ndarray | None, findings: 
 
 
 def _widest_interval(sample: Sample) -> float:
-    sample = sample.successes()
+    """An output that has failed in every row has none, and must not make the sample grow."""
+    return max((_widest_of(part, len(sample.x)) for part in sample.successes()), default=0.0)
+
+
+def _widest_of(sample: Sample, drawn: int) -> float:
     if len(sample.x) < least_rows(len(sample.names)):
         return 2.0
     outputs = {name: y.copy() for name, y in sample.batch.outputs.items()}
-    without_noise(
-        dataclasses.replace(sample.batch, outputs=outputs, errors=dict(sample.batch.errors)), plateaus=True
-    )
+    without_noise(Batch(len(sample.x), outputs, {}, sample.batch.errors), plateaus=True)
     try:
         inputs = RankedInputs(sample.x)
     except Collinear as error:
+        if len(sample.x) < drawn:  # the failures did that, and the ranking will say so
+            return 0.0
         raise InputError(
             f"The constraints leave {sample.names[error.columns[0]]} no freedom to vary.",
             "Fix it, or relax them.",

@@ -1,13 +1,13 @@
 """The distribution of each output, and what was noticed while computing it."""
 
-from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
-from ...errors import RunError, listed
 from ...estimate.diagnostics import histogram, split, summary
 from ...estimate.ties import commonest
+from .failures import report_failures
 from .findings import Findings, Sample, share
 
 TIED = 0.05  # of the samples: a smaller tie hardly moves a PRCC
@@ -22,8 +22,23 @@ def summarise(
         "samples",
         dict(zip(sample.names, sample.x.T, strict=True)) | sample.scalars() | {"status": sample.batch.status},
     )
-    _report_failures(sample, findings)
-    sample = sample.successes()
+    report_failures(sample, findings)
+    for part in sample.successes():
+        _distributions(part, baseline, thresholds, findings)
+        _report_accuracy(part, findings)
+    _report_notes(sample, findings)
+    r0 = sample.batch.notes.get("R0", sample.batch.outputs[thresholds[0]] if thresholds else None)
+    if r0 is not None and (known := ~np.isnan(r0) & sample.batch.any_ok).any():
+        above = r0[known] > 1
+        findings.facts["p_r0_above_1"] = float(above.mean())
+        if min(above.sum(), (~above).sum()) >= max(_LEAST_SIDE, 0.01 * len(above)):
+            x = sample.x if known.all() else sample.x[known]
+            findings.add("threshold", {"parameter": sample.names, **split(x, above)})
+
+
+def _distributions(
+    sample: Sample, baseline: Mapping[str, np.ndarray], thresholds: list[str], findings: Findings
+) -> None:
     rows = len(sample.x)
     for name, y in sample.scalars().items():
         found = {key: float(value) for key, value in summary(y).items()}
@@ -50,45 +65,6 @@ def summarise(
             "series",
             {"output": name, "time": sample.times_of(y), "baseline": baseline.get(name, np.nan), **columns},
         )
-    _report_notes(sample, findings)
-    r0 = sample.batch.notes.get("R0", sample.batch.outputs[thresholds[0]] if thresholds else None)
-    if r0 is not None:
-        findings.facts["p_r0_above_1"] = float(np.mean(r0 > 1))
-        if min((r0 > 1).sum(), (r0 <= 1).sum()) >= max(_LEAST_SIDE, 0.01 * rows):
-            findings.add("threshold", {"parameter": sample.names, **split(sample.x, r0 > 1)})
-
-
-def _report_failures(sample: Sample, findings: Findings) -> None:
-    failed, rows = ~sample.batch.ok, len(sample.x)
-    count = findings.facts["failed"] = int(failed.sum())
-    if not count:
-        return
-    causes = listed(
-        (f"{cause} ({n:,})" for cause, n in Counter(sample.batch.status[failed]).most_common()), 3
-    )
-    if count == rows:
-        raise RunError(
-            f"All {rows:,} samples failed: {causes}.\nCheck the equations and the ranges; sensitivity describe shows the baseline."
-        )
-    where = split(sample.x, failed)
-    findings.add("failures", {"parameter": sample.names, **where})
-    places = [
-        f"{sample.names[j]} is {'high' if where['distance'][j] > 0 else 'low'} ({where['least'][j]:.3g} to {where['most'][j]:.3g})"
-        for j in np.argsort(-np.abs(where["distance"]))[:3]
-        if where["p_value"][j] * len(sample.names) < 0.01
-    ]
-    remedy = (
-        f"They lie where {listed(places)}; narrow the ranges or add a constraint."
-        if places
-        else "No one parameter marks them out; samples.csv has each row's cause."
-    )
-    findings.warn(
-        "failed runs",
-        count,
-        f"{share(count, rows)} failed: {causes}",
-        f"the results describe the other {rows - count:,} only",
-        remedy,
-    )
 
 
 def _report_ties(name: str, y: np.ndarray, sample: Sample, findings: Findings) -> None:
@@ -127,20 +103,29 @@ def _report_ties(name: str, y: np.ndarray, sample: Sample, findings: Findings) -
             )
 
 
+def _tell(
+    sample: Sample,
+    findings: Findings,
+    note: str,
+    finding: str,
+    consequence: str,
+    remedy: str,
+    output: str = "",
+) -> None:
+    """Warn of the rows that have a note. Their share takes the place of the # in `finding`."""
+    if count := int(sample.batch.notes.get(note, np.zeros(1)).sum()):
+        findings.warn(
+            note.partition(" ")[0] if output else note,
+            count,
+            finding.replace("#", share(count, len(sample.x)), 1),
+            consequence,
+            remedy,
+            output,
+        )
+
+
 def _report_notes(sample: Sample, findings: Findings) -> None:
-    notes, rows = sample.batch.notes, len(sample.x)
-
-    def tell(note: str, finding: str, consequence: str, remedy: str, output: str = "") -> None:
-        if count := int(notes.get(note, np.zeros(1)).sum()):
-            findings.warn(
-                note.partition(" ")[0] if output else note,
-                count,
-                finding.replace("#", share(count, rows), 1),
-                consequence,
-                remedy,
-                output,
-            )
-
+    notes, tell = sample.batch.notes, partial(_tell, sample, findings)
     tell(
         "bistable",
         "# are bistable",
@@ -173,6 +158,10 @@ def _report_notes(sample: Sample, findings: Findings) -> None:
     )
     if stiff := int(notes.get("stiff", np.zeros(1)).sum()):
         findings.facts["stiff"] = stiff
+
+
+def _report_accuracy(sample: Sample, findings: Findings) -> None:
+    notes, rows, tell = sample.batch.notes, len(sample.x), partial(_tell, sample, findings)
     for name, y in sample.batch.outputs.items():
         if np.ptp(y):
             tell(

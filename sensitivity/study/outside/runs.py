@@ -15,6 +15,7 @@ from ...evaluate.batch import Batch, Status
 from ...readers.runs import Runs
 from ..analysis import indices, ranking, uncertainty
 from ..analysis.description import versions
+from ..analysis.failures import complete_outputs
 from ..analysis.findings import Findings, Sample, share
 from ..analysis.sampling import without_noise
 from ..outcome import Results, results_of
@@ -40,7 +41,7 @@ _SUCCESS = (
 _REMEDIES = {
     "rough indices": "Make a larger design, with sensitivity sample --design sobol --samples N.",
     "ties": "To study the other runs alone, remove these from the table; if the value marks a failure, leave its cells empty.",
-    "failed runs": "failures.csv shows where they lie. To keep them for the outputs that they do have, analyze those alone, with --outputs.",
+    "failed runs": "failures.csv shows where they lie.",
 }
 
 
@@ -74,9 +75,9 @@ def analyze(
     chosen = list(methods or ("prcc", "sobol"))
     with threadpool_limits(1, "blas"):
         independent = _sobol(runs, sample, order, note, chosen, bool(methods), findings)
-        good = independent.successes()
-        _check_inputs(good, runs.path, findings)
-        _check_outputs(good, findings)
+        _check_inputs(independent.take(independent.batch.any_ok), runs.path, findings)
+        for part in independent.successes():
+            _check_outputs(part, findings)
         findings.facts |= {"samples": len(independent.x), "methods": chosen}
         uncertainty.summarise(independent, {}, [name for name in outputs if name == "R0"], findings)
         if "prcc" in chosen:
@@ -128,15 +129,17 @@ def _sample(
         causes = np.array(runs.cells(name), dtype=object)
         if any(cause.casefold() in _SUCCESS for cause in causes):
             status.fail(np.array([cause.casefold() not in _SUCCESS for cause in causes]), causes)
-    for name, y in ys.items():
-        status.fail(np.isnan(y), f"{name} is missing")
     ys = {name: np.where(status.ok, y, np.nan) for name, y in ys.items()}
-    ranked(names, x[known & status.ok], runs.path)
+    own = {
+        name: np.where(status.ok & np.isnan(y), f"{name} is missing", status.causes) for name, y in ys.items()
+    }
+    batch = Batch(len(x), ys, own)
+    ranked(names, x[known & batch.any_ok], runs.path)
     # One order, so that no result depends on that of the file, and a shuffled one, so that any first part is fair.
     order = np.flatnonzero(known)
     order = order[np.lexsort([*(ys[name][order] for name in sorted(ys)), *x[order].T[np.argsort(names)]])]
     order = order[np.random.default_rng(_SEED).permutation(len(order))]
-    batch = Batch(status.causes, ys).take(order)
+    batch = batch.take(order)
     without_noise(batch)
     return Sample(names, x[order], batch), order
 
@@ -170,7 +173,7 @@ def _sobol(
         elif wanted:
             findings.notes.append(f"Sobol indices need a design of their own. {_INSTEAD}")
         return sample
-    if lost := int(((rows < 0) | ~sample.batch.ok[rows]).sum()):
+    if lost := int(((rows < 0) | ~sample.batch.any_ok[rows]).sum()):
         findings.warn(
             "method left out",
             lost,
@@ -179,15 +182,16 @@ def _sobol(
             "Complete them, with five significant digits in each input, or use --methods prcc,pawn.",
         )
     elif wanted:
-        indices.sobol_tables(
-            dataclasses.replace(design, factors=tuple(factors)),
-            Sample(factors, design.rows, sample.batch.take(rows)),
-            findings,
+        whole = Sample(factors, design.rows, sample.batch.take(rows))
+        whole = complete_outputs(
+            whole, "Sobol indices", "Complete them, or use --methods prcc,pawn.", findings
         )
-        findings.facts |= {
-            "sobol_samples": len(rows) // (len(factors) + 2),
-            "runs": {"Sobol indices": len(rows)},
-        }
+        if whole.batch.outputs:
+            indices.sobol_tables(dataclasses.replace(design, factors=tuple(factors)), whole, findings)
+            findings.facts |= {
+                "sobol_samples": len(rows) // (len(factors) + 2),
+                "runs": {"Sobol indices": len(rows)},
+            }
     ends = rows.reshape(-1, len(factors) + 2)[:, [0, -1]].ravel()
     ends = ends[ends >= 0]
     findings.notes.append(
