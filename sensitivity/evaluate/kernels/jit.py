@@ -13,6 +13,8 @@ from numba.core import types
 from numba.core.compiler import Compiler
 from numba.extending import intrinsic
 
+from .disk_cache import keep_on_disk
+
 # Kernels work on raw pointers: for three equations, reference counts on arrays cost more than the arithmetic.
 Pointer = Any
 
@@ -54,10 +56,9 @@ def inlined(function: Callable[..., Any]) -> Any:
 def kernel(function: Callable[..., Any]) -> Any:
     """A function for Python to call. It releases the GIL, and is cached on disk wherever that is possible."""
     function.__qualname__ += f"_{_SOURCES.hexdigest()[:8]}"
-    try:
-        return numba.njit(error_model="numpy", nogil=True, cache=True)(function)
-    except RuntimeError:  # neither the package nor the user's cache folder can be written
-        return numba.njit(error_model="numpy", nogil=True)(function)
+    compiled = numba.njit(error_model="numpy", nogil=True)(function)
+    keep_on_disk(compiled)
+    return compiled
 
 
 def _at(context: Any, source: Any, offset: Any) -> Any:
