@@ -20,12 +20,13 @@ KNOB = symbol("@knob")  # constant 0, which is 1 unless a solver turns it
 
 _INTRINSICS = ("exp", "log", "log10", "sqrt", "sin", "cos", "floor", "ceil", "pow")
 _LIBRARY = {name: f"llvm.{name}.f64" for name in _INTRINSICS} | {"tan": "tan", "tanh": "tanh"}
-_LIBRARY |= {"abs": "llvm.fabs.f64", "min": "llvm.minimum.f64", "max": "llvm.maximum.f64"}
+_LIBRARY |= {"abs": "llvm.fabs.f64"}
 _DECLARATIONS = "\n".join(
-    f"declare double @{name}({'double, double' if op in ('pow', 'min', 'max') else 'double'})"
+    f"declare double @{name}({'double, double' if op == 'pow' else 'double'})"
     for op, name in _LIBRARY.items()
 )
 _PREDICATES = {"<": "olt", "<=": "ole", ">": "ogt", ">=": "oge", "==": "oeq", "!=": "one"}
+_PREDICATES |= {"min": "olt", "max": "ogt"}  # given llvm.minimum, older versions of LLVM abort on x86
 _STORES_PER_BLOCK = 64  # LLVM's scheduling is quadratic in the length of a block
 
 
@@ -138,7 +139,7 @@ class _Code:
             test = self.emit(f"{op} i1 {left}, {right}")
         else:
             test = self.emit(f"fcmp {'one' if op == 'if' else 'oeq'} double {first}, 0.0")
-        result = self.select(test, *(args[1:] if op == "if" else ("1.0", "0.0")))
+        result = self.select(test, *(args[-2:] if op in ("if", "min", "max") else ("1.0", "0.0")))
         return self.select(self.emit(f"fcmp uno double {first}, {last}"), _literal(np.nan), result)
 
 
