@@ -13,9 +13,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
-from ..errors import InputError, RunError, listed
+from ..errors import InputError, listed
+from .lock import acquire
 
 RECORD = "run.json"
 
@@ -40,36 +39,17 @@ class Folder:
         if any(place.exists() and not place.is_dir() for place in (self.path, *self.path.parents)):
             raise InputError("is a file, or lies inside one.", "Give a folder for the results.", self.shown)
         missing = [place for place in self.work.parents if not place.exists()]
-        lock = self._acquire()
+        release = acquire(self.work, self.shown)
         try:
             self._replay()
             yield self
         finally:
             if not self._journal.exists():
                 shutil.rmtree(self._staging, ignore_errors=True)
-            with suppress(OSError):
-                (self.work / "lock").unlink()
-            lock.release()
+            release()
             with suppress(OSError):  # each stays unless it is empty
                 for place in (self.work, *missing):
                     place.rmdir()
-
-    def _acquire(self) -> FileLock:
-        # The lock file is removed after use, so a lock on one that has just gone must not count.
-        while True:
-            self.work.mkdir(parents=True, exist_ok=True)
-            path = self.work / "lock"
-            with suppress(FileNotFoundError), path.open("a") as witness:
-                lock = FileLock(path)
-                try:
-                    lock.acquire(timeout=0)
-                except Timeout:
-                    raise RunError(
-                        f"Another run is writing to {self.shown}.\nWait for it, or choose another --out."
-                    ) from None
-                if path.exists() and os.path.samestat(path.stat(), os.fstat(witness.fileno())):
-                    return lock
-                lock.release()
 
     def ours(self) -> list[str]:
         with suppress(OSError, ValueError, KeyError, TypeError):

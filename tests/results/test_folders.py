@@ -1,6 +1,10 @@
 import errno
 import json
+import os
+import platform
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +15,7 @@ from hypothesis import strategies as st
 import sensitivity
 from sensitivity.results import tables
 from sensitivity.results.csv_format import read_csv, write_csv
+from sensitivity.results.folder import Folder
 from tests.support import SMALL, csv_bytes, shipped, sir
 
 
@@ -119,6 +124,33 @@ def test_a_crash_while_moving_files_in_is_finished_by_the_next_reader(tmp_path, 
     assert not (tmp_path / "out" / "run.json").exists()
     loaded = sensitivity.load_results(tmp_path / "out")
     assert loaded.samples.equals(new.samples) and loaded.prcc.prcc.equals(new.prcc.prcc)
+
+
+@pytest.fixture(params=["ENOSYS", "ENOLCK", "EOPNOTSUPP"])
+def no_locks(request, monkeypatch):
+    def refuse(*_):
+        code = getattr(errno, request.param)
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
+
+
+def test_a_run_completes_on_a_disk_without_locks(no_locks, command, small):
+    assert command("run", small, "--out", "out", "--methods", "prcc", "--no-figures")[0] == 0
+    assert len(sensitivity.load_results("out").prcc) == 4
+    assert sorted(path.name for path in Path().iterdir()) == ["out", "small.toml"]
+
+
+def test_without_locks_a_live_run_keeps_others_out_and_a_dead_one_does_not(no_locks, tmp_path, capsys):
+    folder = Folder(tmp_path / "out")
+    with folder.locked(), pytest.raises(sensitivity.RunError, match="Another run"), folder.locked():
+        pass
+    dead = int(subprocess.check_output([sys.executable, "-Sc", "import os; print(os.getpid())"]))
+    for owner in ("", f"{dead} {platform.node()}", f"{os.getpid()} elsewhere"):
+        folder.work.mkdir()
+        (folder.work / "owner").write_text(owner)
+        with folder.locked():
+            assert ("another machine" in capsys.readouterr().err) == owner.endswith("elsewhere")
 
 
 @pytest.fixture
