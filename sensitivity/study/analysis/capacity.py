@@ -1,29 +1,11 @@
 """Refusing, before it starts, a run that cannot fit in memory."""
 
-import os
-from contextlib import suppress
-from pathlib import Path
-
 from ...design import salib
 from ..reading.spec import Spec
+from .memory import available_bytes
 
 _GIB = 2**30
 _AT_REST = 0.4 * _GIB
-
-
-def available_bytes() -> float:
-    """The least of the machine's memory, the container's and the process's limit."""
-    limits = [float("inf")]
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
-    with suppress(ImportError):
-        import resource
-
-        limits += [limit for limit in resource.getrlimit(resource.RLIMIT_AS)[:1] if limit > 0]
-    return min(limits)
 
 
 def require_room(spec: Spec, scalars: int, series_points: int) -> None:
