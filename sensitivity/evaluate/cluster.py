@@ -29,6 +29,7 @@ def cluster(address: str) -> Iterator[dict[str, Any]]:
 
         def submit(self, func: Any, callback: Callable[[Any], None]) -> Future[Any]:
             # joblib is not told of a task that the scheduler gives up, and would wait for ever.
+            # It has called this method by this name since 1.5.
             future = super().submit(func, callback)
             future.add_done_callback(lambda done: callback(done.exception()) if done.exception() else None)
             return future

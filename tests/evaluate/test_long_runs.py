@@ -16,6 +16,7 @@ import sensitivity
 from tests.support import ROOT, csv_bytes, tables_of
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
+OUR_COPY = os.environ | {"PYTHONPATH": str(ROOT)}  # for processes that start in another folder
 
 
 @pytest.fixture(scope="module")
@@ -92,9 +93,10 @@ def test_a_changed_study_reuses_nothing(study, command, tmp_path):
     assert status == 0 and "Resumed" not in errors
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_tables(study, tmp_path):
-    path, whole = study
-    quiet = {"stderr": subprocess.DEVNULL, "cwd": tmp_path}
+@contextmanager
+def local_cluster(folder, **settings):
+    """The address of a new scheduler, and a function that starts a worker for it."""
+    quiet = {"stderr": subprocess.DEVNULL, "cwd": folder, "env": OUR_COPY | settings}
     common = [
         "--host",
         "127.0.0.1",
@@ -108,17 +110,40 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_tables(study, tmp_path):
         scheduler = stack.enter_context(
             process("distributed.cli.dask_scheduler", "--port", 0, *common, **quiet)
         )
-        note = tmp_path / "scheduler.json"
+        note = folder / "scheduler.json"
         wait_for(lambda: note.exists() and note.read_text().endswith("}"), scheduler)
         address = json.loads(note.read_text())["address"]
         worker = ("distributed.cli.dask_worker", "--no-nanny", "--nthreads", 1, *common)
-        doomed = stack.enter_context(process(*worker, **quiet))
+        yield address, lambda: stack.enter_context(process(*worker, **quiet))
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_tables(study, tmp_path):
+    path, whole = study
+    with local_cluster(tmp_path) as (address, start_worker):
+        doomed = start_worker()
         with under_way(path, tmp_path / "out", "--scheduler", address, "--no-figures") as child:
-            stack.enter_context(process(*worker, **quiet))
+            start_worker()
             doomed.kill()
             errors = child.communicate()[1]
             assert child.returncode == 0, errors
     assert csv_bytes(tmp_path / "out") == whole
+
+
+def test_a_task_that_the_cluster_gives_up_on_is_a_message(tmp_path):
+    # In a process of its own, so that a hang fails the test.
+    (tmp_path / "fatal.py").write_text(
+        "import os, sys, sensitivity\n"
+        "def model(a, home=os.getpid()):\n"
+        "    return a if os.getpid() == home else os._exit(1)\n"
+        "sensitivity.Study.from_function(model, {'a': (0, 1)}).run(scheduler=sys.argv[1])\n"
+    )
+    with local_cluster(tmp_path, DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES="0") as (
+        address,
+        start_worker,
+    ):
+        start_worker()
+        with process("fatal", address, cwd=tmp_path, env=OUR_COPY, stderr=subprocess.PIPE) as child:
+            assert "RunError: The cluster stopped working" in child.communicate(timeout=120)[1]
 
 
 def test_a_dead_worker_process_is_a_message():
