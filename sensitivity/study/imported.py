@@ -66,7 +66,8 @@ def _expose_numbers(model: Imported) -> list[str]:
     for name, rule in model.definitions.items():
         if names_in(rule) <= switches:
             model.definitions[name] = exposed(name, rule)
-            unvaried += [name] * (model.definitions[name] is rule and model.baseline(rule) not in (0, 1))
+            if model.definitions[name] is rule and model.baseline(rule) not in (0, 1):
+                unvaried.append(name)
     return unvaried
 
 
@@ -97,10 +98,12 @@ def _text(
     lines = [
         "# Each species is a concentration, or an amount if the SBML gives it only substance units.",
         '# For R0 and endemic(), add [infection] with compartments = ["…"].',
-        *(
-            ["# A name ending in _now is the current value of a parameter that events overwrite."]
-            * bool(model.overwritten)
-        ),
+    ]
+    if model.overwritten:
+        lines.append("# A name ending in _now is the current value of a parameter that events overwrite.")
+    if model.amounts:
+        lines.append("# A name ending in _amount is the amount of a species whose compartment is resized.")
+    lines += [
         f"title = {_quoted(model.title)}",
         f"source = {_quoted(f'Imported from {path.name}')}",
         *_table("equations", model.equations),
@@ -110,8 +113,11 @@ def _text(
         "[parameters]",
     ]
     for name, value in model.parameters.items():
-        fields = [f"value = {value!r}", *["fixed = true"] * (name in fixed)]
-        fields += [f"description = {_quoted(model.descriptions[name])}"] if name in model.descriptions else []
+        fields = [f"value = {value!r}"]
+        if name in fixed:
+            fields.append("fixed = true")
+        if name in model.descriptions:
+            fields.append(f"description = {_quoted(model.descriptions[name])}")
         entry = f"{name} = {{ {', '.join(fields)} }}" if len(fields) > 1 else f"{name} = {value!r}"
         lines.append(entry + (f"  # {fixed[name]}" if name in fixed else ""))
     for label, time, changes in model.pulses:

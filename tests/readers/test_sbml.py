@@ -1,31 +1,10 @@
-import tomllib
-
 import libsbml
 import numpy as np
 import pytest
 
 import sensitivity
+from tests.readers.sbml_support import event, formula, imported, made
 from tests.support import values
-
-
-def formula(element, text):
-    element.setMath(libsbml.parseL3Formula(text))
-
-
-def made(parent, kind, **fields):
-    element = getattr(parent, f"create{kind}")()
-    for key, value in fields.items():
-        formula(element, value) if key == "Math" else getattr(element, f"set{key}")(value)
-    return element
-
-
-def event(model, trigger, delay=None, **changes):
-    own = made(model, "Event", Id=f"event{model.getNumEvents()}", UseValuesFromTriggerTime=True)
-    made(own, "Trigger", Math=trigger, InitialValue=False, Persistent=True)
-    if delay:
-        made(own, "Delay", Math=delay)
-    for name, text in changes.items():
-        made(own, "EventAssignment", Variable=name, Math=text)
 
 
 @pytest.fixture
@@ -91,13 +70,6 @@ def document():
     return document
 
 
-def imported(command, path):
-    status, _, errors = command("new", "study.toml", "--from", path)
-    assert status == 0, errors
-    with open("study.toml", "rb") as file:
-        return tomllib.load(file), errors
-
-
 def assert_matches_roadrunner(study, path, amounts=()):
     import roadrunner
 
@@ -126,12 +98,28 @@ def test_every_feature_matches_roadrunner_and_the_study_runs(command, document, 
     }
 
 
+def test_a_compartment_that_grows_and_is_drained_matches_roadrunner(command, document, tmp_path):
+    event(document.getModel(), "time > 40.5 && time < 60", pond="pond/3")
+    libsbml.writeSBMLToFile(document, "model.xml")
+    assert_matches_roadrunner(imported(command, "model.xml")[0], tmp_path / "model.xml", amounts=["R"])
+
+
 REFUSED = {
     "algebraic rule": lambda model: made(model, "AlgebraicRule", Math="S - I"),
     "event2, whose trigger": lambda model: event(model, "I > 3", beta="0"),
     "simultaneous": lambda model: event(model, "time > 10.5", beta="1"),
     "delayed event": lambda model: event(model, "time > 50", "2", beta="I"),
-    "resizes the compartment": lambda model: event(model, "time > 50", pond="1"),
+    "whose trigger or delay": lambda model: event(model, "sin(time) > 0.5", S="1"),
+    "can call off": lambda model: (
+        event(model, "time > 50 && time < 51", "2", S="1").getTrigger().setPersistent(False)
+    ),
+    "delay is negative": lambda model: event(model, "time > 50", "-2", S="1"),
+    "two rules for fatigue": lambda model: made(model, "RateRule", Variable="fatigue", Math="1"),
+    "two initial values for N0": lambda model: made(model, "InitialAssignment", Symbol="N0", Math="1"),
+    "works out as infinite": lambda model: formula(model.getRule("fatigue"), "I*exp(1000)"),
+    "a random number": lambda model: model.getFunctionDefinition(0).setAnnotation(
+        '<distribution xmlns="http://sbml.org/annotations/distribution" definition="normal"/>'
+    ),
     "fast reaction birth": lambda model: model.getReaction("birth").setFast(True),
     "delay()": lambda model: formula(model.getRule("fatigue"), "delay(I, 1)"),
     "arcsin()": lambda model: formula(model.getRule("fatigue"), "asin(I)"),
@@ -163,6 +151,11 @@ def test_anything_else_is_refused_by_name(command, document, tmp_path, name):
 def test_other_files_are_refused(command, tmp_path, text):
     (tmp_path / "model.xml").write_text(text)
     assert command("new", "study.toml", "--from", "model.xml")[0] == 2
+
+
+def test_a_sum_that_would_overflow_libsbmls_stack_is_refused_unread(command, tmp_path):
+    (tmp_path / "model.xml").write_text(f"<math><apply><plus/>{'<pi/>' * 60_000}</apply></math>")
+    assert "formula of over 50,000 elements" in command("new", "study.toml", "--from", "model.xml")[2]
 
 
 @pytest.mark.parametrize("entry", ["0950", "0955", "0958", "0963", "0964", "0982", "1045"])

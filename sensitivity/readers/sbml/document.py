@@ -9,7 +9,7 @@ from xml.parsers import expat
 from ...errors import InputError
 from ..text import decode, read_bytes
 
-_MAX_MEGABYTES, _MAX_DEPTH = 20, 300
+_MAX_MEGABYTES, _MAX_DEPTH, _MAX_FORMULA = 20, 1000, 50_000
 _DECORATIVE = ("layout", "render", "groups", "l3v2extendedmath")
 
 
@@ -49,6 +49,11 @@ def open_document(path: Path, warnings: list[str]) -> Any:
     for rule in model.getListOfRules():
         if rule.isAlgebraic():
             raise refuse("an algebraic rule", rule)
+    _require_one_each("rules", [(rule.getVariable(), rule) for rule in model.getListOfRules()])
+    starts = [(start.getSymbol(), start) for start in model.getListOfInitialAssignments()]
+    starts += [(rule.getVariable(), rule) for rule in model.getListOfRules() if rule.isAssignment()]
+    _require_one_each("initial values", starts)
+    _require_one_each("definitions", [(own.getId(), own) for own in model.getListOfFunctionDefinitions()])
     for constraint in model.getListOfConstraints():
         raise refuse("a constraint", constraint)
     for reaction in model.getListOfReactions():
@@ -57,6 +62,14 @@ def open_document(path: Path, warnings: list[str]) -> Any:
         if not reaction.isSetKineticLaw():
             raise refuse(f"no kinetic law for the reaction {reaction.getId()}", reaction)
     return document
+
+
+def _require_one_each(what: str, elements: list[tuple[str, Any]]) -> None:
+    seen = set()
+    for id_, element in elements:
+        if id_ in seen:
+            raise refuse(f"two {what} for {id_}", element)
+        seen.add(id_)
 
 
 def _decoded(path: Path, warnings: list[str]) -> str:
@@ -69,18 +82,25 @@ def _decoded(path: Path, warnings: list[str]) -> str:
 
 
 def _require_plain_xml(text: str) -> None:
-    """Entities can read other files or expand without end, and deep nesting overflows libsbml's stack."""
-    parser, depth = expat.ParserCreate(), 0
+    """Entities can read other files or expand without end, and deep nesting overflows libsbml's stack.
 
-    def enter(*_: Any) -> None:
-        nonlocal depth
-        depth += 1
-        if depth > _MAX_DEPTH:
-            raise refuse(f"elements nested over {_MAX_DEPTH} deep")
+    So does a very long sum, which libsbml nests in pairs.
+    """
+    parser, count = expat.ParserCreate(), 0
+    opened: list[int] = []  # for each open element, how many came before it
 
-    def leave(*_: Any) -> None:
-        nonlocal depth
-        depth -= 1
+    def enter(_: str, attributes: dict[str, str]) -> None:
+        nonlocal count
+        opened.append(count)
+        count += 1
+        if len(opened) > _MAX_DEPTH:
+            raise refuse(f"elements nested over {_MAX_DEPTH:,} deep")
+        if len(attributes.get("formula", "")) > _MAX_FORMULA:  # Level 1
+            raise refuse(f"a formula of over {_MAX_FORMULA:,} characters")
+
+    def leave(name: str) -> None:
+        if count - opened.pop() > _MAX_FORMULA and name.rpartition(":")[2] == "math":
+            raise refuse(f"a formula of over {_MAX_FORMULA:,} elements")
 
     def declared(*_: Any) -> None:
         raise refuse("a DOCTYPE")

@@ -1,8 +1,7 @@
 """SBML's MathML as our expressions, with function definitions written out."""
 
 import math
-from collections.abc import Callable, Mapping
-from functools import reduce
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -24,20 +23,33 @@ from ...model.expression import (
     symbol,
 )
 from .document import refuse
+from .triggers import truth
 
 _MAX_SIZE = 20_000
 _AVOGADRO = 6.02214179e23  # as SBML Level 3 fixes it
 _UNDEFINED = Node("div", (ZERO, ZERO))
+_LONG = 16  # operands; more are halved, since a study limits how deep a formula may be
+_ASSOCIATIVE = (libsbml.AST_PLUS, libsbml.AST_TIMES)
+# A function with one of these annotations has only a stand-in for its body.
+_STAND_INS = {
+    "sbml.org/annotations/distribution": "a random number",
+    "sbml.org/annotations/symbols": "a rate of change",
+}
 
 
 def _chain(sign: str) -> Callable[..., Node]:
-    return lambda *args: reduce(
-        lambda a, b: build("and", a, b), [build(sign, a, b) for a, b in pairwise(args)]
-    )
+    return lambda *args: _fold("and", [build(sign, a, b) for a, b in pairwise(args)])
 
 
-def _folded(op: str, *empty: Node) -> Callable[..., Node]:
-    return lambda *args: reduce(lambda a, b: build(op, a, b), args or empty)
+def _fold(op: str, args: Sequence[Node]) -> Node:
+    if len(args) < 2:
+        return args[0]
+    cut = len(args) // 2 if len(args) > 3 else len(args) - 1
+    return build(op, _fold(op, args[:cut]), _fold(op, args[cut:]))
+
+
+def _logical(op: str, empty: Node) -> Callable[..., Node]:
+    return lambda *args: _fold(op, [truth(arg) for arg in args or [empty]])
 
 
 def _applied(op: str) -> Callable[..., Node]:
@@ -45,11 +57,14 @@ def _applied(op: str) -> Callable[..., Node]:
 
 
 def _flat(op: str, join: Callable[..., Node]) -> Callable[..., Node]:
-    """libsbml reads a long sum as a deep tree of pairs."""
     return lambda *args: join(*(part for arg in args for part in (arg.args if arg.op == op else [arg])))
 
 
 def _piecewise(*args: Node) -> Node:
+    if len(args) > 2 * _LONG:
+        cut = len(args) // 4 * 2
+        is_early = _fold("or", args[1:cut:2])
+        return build("if", is_early, _piecewise(*args[: cut - 1]), _piecewise(*args[cut:]))
     result = args[-1] if len(args) % 2 else _UNDEFINED
     for i in range(len(args) // 2 * 2 - 2, -1, -2):
         result = build("if", args[i + 1], args[i], result)
@@ -81,14 +96,14 @@ _MEANINGS: dict[str, Callable[..., Node]] = {
     "FUNCTION_ROOT": lambda n, x: build("sqrt", x) if n is number(2) else build("pow", x, div(ONE, n)),
     "FUNCTION_SINH": lambda x: div(sub(build("exp", x), build("exp", neg(x))), number(2)),
     "FUNCTION_COSH": lambda x: div(add(build("exp", x), build("exp", neg(x))), number(2)),
-    "FUNCTION_MIN": _folded("min"),
-    "FUNCTION_MAX": _folded("max"),
+    "FUNCTION_MIN": lambda *args: _fold("min", args),
+    "FUNCTION_MAX": lambda *args: _fold("max", args),
     "FUNCTION_QUOTIENT": _quotient,
     "FUNCTION_REM": lambda a, b: sub(a, mul(b, _quotient(a, b))),
     "FUNCTION_PIECEWISE": _piecewise,
-    "LOGICAL_AND": _folded("and", ONE),
-    "LOGICAL_OR": _folded("or", ZERO),
-    "LOGICAL_XOR": _folded("!=", ZERO),
+    "LOGICAL_AND": _logical("and", ONE),
+    "LOGICAL_OR": _logical("or", ZERO),
+    "LOGICAL_XOR": _logical("!=", ZERO),
     "LOGICAL_NOT": _applied("not"),
     **{
         f"RELATIONAL_{word}": _chain(sign)
@@ -96,6 +111,19 @@ _MEANINGS: dict[str, Callable[..., Node]] = {
     },
 }
 _BY_TYPE = {getattr(libsbml, f"AST_{name}"): meaning for name, meaning in _MEANINGS.items()}
+
+
+def _operands(tree: Any) -> list[Any]:
+    """In order, and for a sum or a product with those of the sums or products directly inside it."""
+    kind, operands = tree.getType(), []
+    stack = [tree.getChild(i) for i in range(tree.getNumChildren())]
+    while stack:
+        part = stack.pop()
+        if kind in _ASSOCIATIVE and part.getType() == kind:
+            stack += [part.getChild(i) for i in range(part.getNumChildren())]
+        else:
+            operands.append(part)
+    return operands[::-1]
 
 
 class Mathematics:
@@ -110,6 +138,20 @@ class Mathematics:
         return self._convert(element.getMath(), names, element)
 
     def _convert(self, tree: Any, names: Mapping[str, Node], element: Any) -> Node:
+        """Without recursion, since libsbml reads even a flat sum as a deep tree of pairs."""
+        done: list[Node] = []
+        stack: list[tuple[Any, int | None]] = [(tree, None)]
+        while stack:
+            part, count = stack.pop()
+            if count is None:
+                operands = _operands(part)
+                stack += [(part, len(operands)), *((operand, None) for operand in reversed(operands))]
+            else:
+                first = len(done) - count
+                done[first:] = [self._apply(part, done[first:], names, element)]
+        return done[0]
+
+    def _apply(self, tree: Any, args: list[Node], names: Mapping[str, Node], element: Any) -> Node:
         kind, name = tree.getType(), tree.getName()
         if tree.isNumber():
             if not math.isfinite(tree.getValue()):
@@ -120,7 +162,6 @@ class Mathematics:
             if name not in names:
                 raise refuse(f'the undeclared name "{name}"', element)
             return names[name]
-        args = [self._convert(tree.getChild(i), names, element) for i in range(tree.getNumChildren())]
         if kind == libsbml.AST_FUNCTION:
             result = self._call(name, args, element)
         elif kind not in _BY_TYPE:
@@ -128,7 +169,7 @@ class Mathematics:
         else:
             try:
                 result = _BY_TYPE[kind](*args)
-            except (TypeError, AttributeError):
+            except (TypeError, AttributeError, IndexError):
                 raise refuse(
                     f"{name or tree.getOperatorName()} with {len(args)} arguments", element
                 ) from None
@@ -140,6 +181,9 @@ class Mathematics:
         definition = self._model.getFunctionDefinition(name)
         if definition is None or definition.getBody() is None or definition.getNumArguments() != len(args):
             raise refuse(f"a call of {name}() that fits no function definition", element)
+        for annotation, meaning in _STAND_INS.items():
+            if annotation in definition.getAnnotationString():
+                raise refuse(f"the function {name}(), annotated as {meaning}", definition)
         places = [symbol(f"@argument {i}") for i in range(len(args))]
         if name not in self._functions:
             self._functions[name] = None

@@ -23,9 +23,11 @@ from ...model.expression import (
     substitute,
     symbol,
     tabulate,
+    walk,
 )
 from ...model.parser import KEYWORDS
 from .document import open_document, refuse
+from .events import Events
 
 _RESERVED = (*KEYWORDS, "t", "status")
 _MAX_SIZE = 20_000
@@ -47,7 +49,7 @@ class Imported:
         from .mathematics import Mathematics
 
         model = self._model = self._document.getModel()
-        self._read = Mathematics(model)
+        self.read = Mathematics(model)
         self.title: str = model.getName() or model.getId() or path.stem
         self.equations: dict[str, Node] = {}
         self.definitions: dict[str, Node] = {}
@@ -55,10 +57,10 @@ class Imported:
         self.parameters: dict[str, float] = {}
         self.descriptions: dict[str, str] = {}
         self.structural: set[str] = set()  # parameters that are sizes or stoichiometries
-        self.overwritten: dict[
-            str, str
-        ] = {}  # for each id that an event sets, the state that holds its value
-        self.pulses: list[tuple[str, Node, dict[str, Node]]] = []
+        # For each id that an event sets, the state that holds its value.
+        self.overwritten: dict[str, str] = {}
+        # For each concentration that is held as an amount, that state and the compartment's size.
+        self.amounts: dict[str, tuple[str, Node]] = {}
 
         reactions = list(model.getListOfReactions())
         self._references = [
@@ -85,18 +87,20 @@ class Imported:
         for id_ in sorted(assigned):
             if id_ not in self._rules and self._own[id_] not in self.species:
                 self.overwritten[self._own[id_]] = self.fresh(f"{id_}_now")
-        self._names = {id_: symbol(self.overwritten.get(own, own)) for id_, own in self._own.items()}
+        self.names = {id_: symbol(self.overwritten.get(own, own)) for id_, own in self._own.items()}
         for id_, thing in self._things.items():
             self._declare(id_, thing)
         for reaction in reactions:
             self._rate(reaction)
         self._flows()
         self._settle_starts()
-        self._dilute(assigned)
-        for event in model.getListOfEvents():
-            self._pulse(event)
+        self._follow_sizes(assigned)
+        if self.amounts:
+            self._settle_starts()
+        self.pulses = Events(self, list(model.getListOfEvents())).pulses()
         if not self.equations:
             raise refuse("no species or rate rule, and so nothing that changes")
+        self._require_finite()
 
     def fresh(self, name: str) -> str:
         while name in self._taken or name in _RESERVED:
@@ -109,11 +113,11 @@ class Imported:
         if thing.getName() not in ("", id_):
             self.descriptions[name] = thing.getName()
         if rule is not None and rule.isAssignment():
-            self.definitions[name] = self._read(rule, self._names)
+            self.definitions[name] = self.read(rule, self.names)
             return
-        start = self._read(self._starts[id_], self._names) if id_ in self._starts else self._value(thing)
+        start = self.read(self._starts[id_], self.names) if id_ in self._starts else self._value(thing)
         if rule is not None or name in self.species:
-            self.equations[name] = self._read(rule, self._names) if rule is not None else ZERO
+            self.equations[name] = self.read(rule, self.names) if rule is not None else ZERO
             self.initial[name] = start
             return
         if start.op == "num":
@@ -137,6 +141,8 @@ class Imported:
             )
         elif kind == "compartment":
             value = thing.getSize() if thing.isSetSize() else 1
+            if not thing.isSetSize() and thing.getSpatialDimensionsAsDouble() != 0:
+                self.warnings.append(f"The compartment {thing.getId()} has no size, so it is given 1.")
         elif kind == "speciesReference":
             value = thing.getStoichiometry() / thing.getDenominator()
         else:
@@ -151,14 +157,16 @@ class Imported:
         compartment = self._model.getCompartment(species.getCompartment())
         if compartment is None:
             raise refuse(f"no compartment for the species {species.getId()}", species)
-        return ONE if compartment.getSpatialDimensionsAsDouble() == 0 else self._names[compartment.getId()]
+        # Before Level 3, a compartment without dimensions has no size.
+        is_point = compartment.getLevel() < 3 and compartment.getSpatialDimensions() == 0
+        return ONE if is_point else self.names[compartment.getId()]
 
     def _rate(self, reaction: Any) -> None:
-        law, names = reaction.getKineticLaw(), dict(self._names)
+        law, names = reaction.getKineticLaw(), dict(self.names)
         for local in map(law.getParameter, range(law.getNumParameters())):
             name = self.fresh(f"{reaction.getId()}_{local.getId()}")
             self.parameters[name], names[local.getId()] = self._value(local).value, symbol(name)
-        self.definitions[self._own[reaction.getId()]] = self._read(law, names)
+        self.definitions[self._own[reaction.getId()]] = self.read(law, names)
 
     def _flows(self) -> None:
         terms: dict[str, list[Node]] = {}
@@ -166,10 +174,10 @@ class Imported:
             if self._own.get(reference.getSpecies()) not in self.species:
                 raise refuse(f'the undeclared species "{reference.getSpecies()}"', reference)
             if reference.isSetStoichiometryMath():
-                count = self._read(reference.getStoichiometryMath(), self._names)
+                count = self.read(reference.getStoichiometryMath(), self.names)
             else:
-                count = self._names[reference.getId()] if reference.isSetId() else self._value(reference)
-            flow = mul(count, self._names[reaction.getId()])
+                count = self.names[reference.getId()] if reference.isSetId() else self._value(reference)
+            flow = mul(count, self.names[reaction.getId()])
             terms.setdefault(reference.getSpecies(), []).append(flow if sign > 0 else neg(flow))
         for id_, flows in terms.items():
             species = self._things[id_]
@@ -180,9 +188,9 @@ class Imported:
                     f"reactions that change {id_}, a species that is constant or has a rule", species
                 )
             factor = species.getConversionFactor() or self._model.getConversionFactor()
-            if factor and factor not in self._names:
+            if factor and factor not in self.names:
                 raise refuse(f'the undeclared conversion factor "{factor}"', species)
-            rate = mul(self._names[factor] if factor else ONE, add(*flows))
+            rate = mul(self.names[factor] if factor else ONE, add(*flows))
             self.equations[self._own[id_]] = (
                 rate if species.getHasOnlySubstanceUnits() else div(rate, self._size(species))
             )
@@ -214,74 +222,50 @@ class Imported:
         for name in list(self.definitions):
             value(name)
 
-    def _written_out(self, node: Node) -> Node:
+    def _require_finite(self) -> None:
+        """A study has no way to write such a number, and would read `inf` as a name."""
+        formulas = [*self.equations.items(), *self.definitions.items(), *self.initial.items()]
+        formulas += [(name, number(value)) for name, value in self.parameters.items()]
+        formulas += [change for _, _, changes in self.pulses for change in changes.items()]
+        for name, formula in formulas:
+            if any(part.op == "num" and not math.isfinite(part.value) for part in walk([formula])):
+                raise refuse(f"a formula for {name} that works out as infinite or undefined")
+
+    def written_out(self, node: Node) -> Node:
         while used := names_in(node) & self.definitions.keys():
             node = substitute([node], {symbol(name): self.definitions[name] for name in used})[0]
         return node
 
-    def _is_constant(self, node: Node) -> bool:
-        return names_in(self._written_out(node)) <= self.parameters.keys()
+    def is_constant(self, node: Node) -> bool:
+        return names_in(self.written_out(node)) <= self.parameters.keys()
 
     def baseline(self, node: Node) -> float:
-        return float(tabulate([self._written_out(node)], self.parameters, 1)[0, 0])
+        return float(tabulate([self.written_out(node)], self.parameters, 1)[0, 0])
 
-    def _dilute(self, assigned: set[str]) -> None:
-        """A concentration falls as its compartment grows."""
+    def _follow_sizes(self, assigned: set[str]) -> None:
+        """When a compartment is resized, its species keep their amounts, and so their concentrations change."""
         for species in self._model.getListOfSpecies():
-            name, size, id_ = self._own[species.getId()], self._size(species), species.getCompartment()
-            if (
-                species.getHasOnlySubstanceUnits()
-                or species.getId() in self._rules
-                or self._is_constant(size)
-            ):
+            name, size = self._own[species.getId()], self._size(species)
+            if species.getHasOnlySubstanceUnits() or name in self.definitions or self.is_constant(size):
                 continue
-            if id_ in assigned or size.value not in self.equations:
-                raise refuse(f"an event or an assignment rule that resizes the compartment {id_}", species)
-            self.equations[name] = sub(
-                self.equations[name], div(mul(symbol(name), self.equations[size.value]), size)
-            )
-
-    def _pulse(self, event: Any) -> None:
-        label, trigger = (
-            event.getId() or event.getName() or "(unnamed)",
-            self._read(event.getTrigger(), self._names),
-        )
-        forward = {0: (">", ">=", "=="), 1: ("<", "<=", "==")}
-        sides = [self._written_out(arg) for arg in trigger.args]
-        time = next(
-            (trigger.args[1 - i] for i, signs in forward.items() if trigger.op in signs and sides[i] is TIME),
-            None,
-        )
-        delay = self._read(event.getDelay(), self._names) if event.isSetDelay() else ZERO
-        if time is None or not self._is_constant(add(time, delay)):
-            raise refuse(f"the event {label}, whose trigger or delay is not a fixed time", event)
-        changes = {
-            self._names[a.getVariable()].value: self._read(a, self._names)
-            for a in event.getListOfEventAssignments()
-        }
-        if not changes.keys() <= self.equations.keys():
-            raise refuse(f"the event {label}, which sets something that has an assignment rule", event)
-        if (
-            self.baseline(delay)
-            and event.getUseValuesFromTriggerTime()
-            and not all(map(self._is_constant, changes.values()))
-        ):
-            raise refuse(f"the delayed event {label}, which uses values from when it was triggered", event)
-        start = self.baseline(time)
-        if start < 0 or (start == 0 and trigger.op not in "<>"):  # the trigger is true from the beginning
-            if event.getTrigger().getInitialValue() or (start < 0 and trigger.op == "=="):
+            has_rule, rate = species.getId() in self._rules, self.equations[name]
+            growth = mul(symbol(name), self.equations.get(size.value, ZERO))
+            if size.value in self.equations and species.getCompartment() not in assigned:
+                if not has_rule:
+                    self.equations[name] = sub(rate, div(growth, size))
+                continue
+            # This size can jump, so the state is the amount, which does not.
+            amount = self.fresh(f"{name}_amount")
+            gain = rate.args[0] if rate.op == "div" and rate.args[1] is size else mul(rate, size)
+            self.amounts[name] = amount, size
+            self.equations[amount] = add(gain, growth) if has_rule else gain
+            self.initial[amount] = mul(self.initial.pop(name), size)
+            del self.equations[name]
+            if has_rule and size.value in self.definitions:
                 self.warnings.append(
-                    f"The event {label} never fires, since its trigger does not turn true after time 0."
+                    f"{name} has a rate rule, and an assignment rule resizes its compartment {size.value}. "
+                    f"As in libroadrunner, {name} is also diluted as {size.value} grows. If the rate rule already "
+                    f"gives the whole change in concentration, as the SBML specification reads it, give {size.value} "
+                    "a rate rule instead."
                 )
-                return
-            time = ZERO
-        time = add(time, delay)
-        for other, when, sets in self.pulses:
-            touched = [
-                names_in(*map(self._written_out, own.values())) | own.keys() for own in (changes, sets)
-            ]
-            if self.baseline(when) == self.baseline(time) and (
-                touched[0] & sets.keys() or touched[1] & changes.keys()
-            ):
-                raise refuse(f"the simultaneous events {other} and {label}, whose order matters", event)
-        self.pulses.append((label, time, changes))
+        self.definitions |= {name: div(symbol(amount), size) for name, (amount, size) in self.amounts.items()}

@@ -1,0 +1,146 @@
+"""SBML's events as pulses."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from ...model import printing
+from ...model.expression import ONE, TIME, ZERO, Node, add, build, mul, names_in, substitute, symbol, walk
+from .document import refuse
+from .triggers import Firing, Trigger
+
+if TYPE_CHECKING:
+    from .model import Imported
+
+Pulse = tuple[str, Node, dict[str, Node]]  # the event's label, a time, and the new values of states
+
+
+class Events:
+    def __init__(self, model: "Imported", events: list[Any]) -> None:
+        self._model = model
+        self._events = [(event, self._changes(event)) for event in events]
+        changed = {state for _, changes in self._events for state in changes}
+        # Models often count the days in a variable of their own.
+        self._clocks = {
+            symbol(state): add(model.initial[state], mul(rate, TIME))
+            for state, rate in model.equations.items()
+            if events and state not in changed and model.is_constant(rate)
+        }
+
+    def pulses(self) -> list[Pulse]:
+        found: list[Pulse] = []
+        for event, changes in self._events:
+            own = self._pulses_of(event, changes)
+            for pulse in own:
+                for other in found:
+                    if self._clash(pulse, other):
+                        raise refuse(
+                            f"the simultaneous events {other[0]} and {pulse[0]}, whose order matters", event
+                        )
+            found += own
+        return found
+
+    def _changes(self, event: Any) -> dict[str, Node]:
+        model, changes = self._model, {}
+        for assignment in event.getListOfEventAssignments():
+            state, value = model.names[assignment.getVariable()].value, model.read(assignment, model.names)
+            if state in model.amounts:  # if the event also resizes the compartment, its old size counts
+                state, size = model.amounts[state]
+                value = mul(value, size)
+            if state not in model.equations:
+                raise refuse(
+                    f"the event {_label(event)}, which sets something that has an assignment rule", event
+                )
+            if state in changes:
+                raise refuse(f"the event {_label(event)}, which sets {assignment.getVariable()} twice", event)
+            changes[state] = value
+        return changes
+
+    def _pulses_of(self, event: Any, changes: dict[str, Node]) -> list[Pulse]:
+        model, label = self._model, _label(event)
+        test = self._in_terms_of_time(model.read(event.getTrigger(), model.names))
+        delay = model.read(event.getDelay(), model.names) if event.isSetDelay() else ZERO
+        not_fixed = refuse(f"the event {label}, whose trigger or delay is not a fixed time", event)
+        if not names_in(model.written_out(test)) <= {*model.parameters, TIME.value}:
+            raise not_fixed
+        trigger = Trigger(test, self._sign, model.baseline)
+        if not all(map(model.is_constant, [delay, *trigger.remainder()])):
+            raise not_fixed
+        if not model.baseline(delay) >= 0:
+            raise refuse(f"the event {label}, whose delay is negative or undefined", event)
+        if model.baseline(delay):
+            if event.getUseValuesFromTriggerTime() and not all(map(model.is_constant, changes.values())):
+                raise refuse(
+                    f"the delayed event {label}, which uses values from when it was triggered", event
+                )
+            if not event.getTrigger().getPersistent() and trigger.can_fall():
+                raise refuse(f"the delayed event {label}, which its trigger can call off", event)
+        firings = trigger.rises(event.getTrigger().getInitialValue())
+        if not all(math.isfinite(model.baseline(firing.time)) for firing in firings):
+            raise refuse(f"the event {label}, whose time is infinite or undefined", event)
+        self._warn(label, firings)
+        return [
+            (
+                label,
+                add(firing.time, delay),
+                {state: build("if", firing.condition, new, symbol(state)) for state, new in changes.items()},
+            )
+            for firing in firings
+        ]
+
+    def _warn(self, label: str, firings: list[Firing]) -> None:
+        model = self._model
+        if not firings:
+            model.warnings.append(
+                f"The event {label} never fires, since its trigger does not turn true after time 0."
+            )
+        for firing in firings:
+            if firing.condition is not ONE:
+                holds = "holds" if model.baseline(firing.condition) else "does not hold"
+                model.warnings.append(
+                    f"The event {label} fires at t = {printing.text(firing.time)} only if "
+                    f"{printing.text(firing.condition)}, which {holds} at the baseline."
+                )
+
+    def _in_terms_of_time(self, node: Node) -> Node:
+        """Constants keep their names, so that editing one in the study moves the pulse."""
+        model = self._model
+        while moving := {
+            symbol(name): model.definitions[name]
+            for name in names_in(node) & model.definitions.keys()
+            if not model.is_constant(symbol(name))
+        }:
+            node = substitute([node], moving)[0]
+        return substitute([node], self._clocks)[0]
+
+    def _sign(self, node: Node) -> int:
+        """A parameter is taken to keep the sign of its baseline, as it does within any spread."""
+        node = self._model.written_out(node)
+        signs: dict[Node, int] = {}
+        for part in walk([node]):
+            own = [signs[arg] for arg in (part.args[1:] if part.op == "if" else part.args)]
+            if part.op in ("num", "sym"):
+                value = part.value if part.op == "num" else self._model.parameters[part.value]
+                signs[part] = (value > 0) - (value < 0)
+            elif part.op in ("mul", "div"):
+                signs[part] = math.prod(own)
+            elif part.op == "neg":
+                signs[part] = -own[0]
+            elif part.op in ("add", "min", "max", "if") and len(set(own)) == 1:
+                signs[part] = own[0]
+            else:
+                signs[part] = int(part.op == "exp" or (part.op in ("pow", "sqrt") and own[0] > 0))
+        return signs[node]
+
+    def _clash(self, first: Pulse, second: Pulse) -> bool:
+        """Whether two pulses coincide, to within rounding, and one sets what the other sets or uses."""
+        model = self._model
+        if not math.isclose(model.baseline(first[1]), model.baseline(second[1]), rel_tol=1e-11):
+            return False
+        return any(
+            one.keys() & (names_in(*map(model.written_out, other.values())) | other.keys())
+            for one, other in ((first[2], second[2]), (second[2], first[2]))
+        )
+
+
+def _label(event: Any) -> str:
+    return event.getId() or event.getName() or "(unnamed)"
