@@ -9,7 +9,8 @@ import numpy as np
 from ..errors import InputError, listed, suggest
 
 BY_RANGE = ("uniform", "loguniform", "triangular", "integer")
-BY_MOMENTS = ("normal", "lognormal", "gamma", "beta")
+BY_MOMENTS = ("normal", "lognormal", "gamma", "beta", "laplace")
+_SIGNED = ("normal", "laplace")
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Distribution:
         if kind not in kinds:
             raise InputError(
                 f'has the unknown distribution "{kind}".',
-                suggest(kind, kinds, f"Choose from {listed(kinds)}."),
+                suggest(kind, kinds, f"Choose from {listed(kinds, 9)}."),
             )
         if self.low > self.high:
             raise InputError(
@@ -64,7 +65,7 @@ class Distribution:
             raise InputError(
                 f"is {self.kind}, which needs a mean and an sd above zero.", "Add mean = … and sd = …."
             )
-        if self.kind != "normal" and self.mean <= 0:
+        if self.kind not in _SIGNED and self.mean <= 0:
             raise InputError(
                 f"is {self.kind}, but its mean is not above zero.",
                 "Give the mean of the parameter itself, not of its logarithm.",
@@ -73,7 +74,9 @@ class Distribution:
             raise InputError(
                 "is beta, which needs a mean below 1 and sd² below mean·(1 − mean).", "Lower the sd."
             )
-        if not 1e-12 < self.sd / (abs(self.mean) or self.sd) < (math.inf if self.kind == "normal" else 1e6):
+        # A lognormal prior that spans several powers of ten has an enormous sd.
+        widest = math.inf if self.kind in _SIGNED else 1e30 if self.kind == "lognormal" else 1e6
+        if not 1e-12 < self.sd / (abs(self.mean) or self.sd) < widest:
             raise InputError(
                 "has an sd out of all proportion to its mean.", "Check both; to hold it, use fixed = true."
             )
@@ -90,6 +93,8 @@ class Distribution:
         mean, sd = self.mean, self.sd
         if self.kind == "normal":
             return stats.norm(mean, sd)
+        if self.kind == "laplace":
+            return stats.laplace(mean, sd / math.sqrt(2))
         if self.kind == "lognormal":
             ratio = (sd / mean) ** 2
             return stats.lognorm(math.sqrt(math.log1p(ratio)), scale=mean / math.sqrt(1 + ratio))

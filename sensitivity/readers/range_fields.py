@@ -6,7 +6,8 @@ from typing import Any
 
 from ..errors import InputError, listed, suggest
 from ..model.names import canonical, plain
-from .cells import Row, Sheet
+from .cells import Sheet
+from .percentages import as_fractions, share_between_ends, with_percent_signs
 
 _KINDS = {
     "uniform": ("", "u", "unif"),
@@ -16,12 +17,20 @@ _KINDS = {
     "lognormal": ("lognorm",),
     "gamma": (),
     "beta": (),
+    "laplace": (),
     "integer": ("int", "discrete", "discreteuniform"),
     "fixed": ("constant",),
 }
 _SPELLINGS = {word: kind for kind, words in _KINDS.items() for word in (kind, *words)}
-_SALIB_KINDS = ("unif", "logunif", "triang", "norm", "truncnorm", "lognorm")
 BLANK = ("", "-", "na", "n/a", "none")
+SWITCHES = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), True) | dict.fromkeys(
+    ("0", "0.0", "false", "f", "no", "n"), False
+)
+# Whether a cell of a column headed "scale" or "log" asks for the logarithmic scale.
+SCALES = dict.fromkeys(("log", "log10", "log2", "ln", "logarithmic"), True) | dict.fromkeys(
+    ("lin", "linear", "identity"), False
+)
+_ROLES = {"low": "a lower end", "high": "an upper end", "value": "a value", "mean": "a mean", "sd": "an sd"}
 
 
 def headed_fields(sheet: Sheet, cells: dict[str, str]) -> dict[str, Any]:
@@ -29,60 +38,80 @@ def headed_fields(sheet: Sheet, cells: dict[str, str]) -> dict[str, Any]:
     if spelt not in _SPELLINGS:
         raise InputError(
             f'has the unknown distribution "{cells["distribution"]}".',
-            suggest(spelt, _KINDS, f"Choose from {listed(_KINDS, 9)}."),
+            suggest(spelt, _KINDS, f"Choose from {listed(_KINDS, 10)}."),
         )
     kind = _SPELLINGS[spelt]
     fields: dict[str, Any] = {role: cells[role] for role in ("group", "unit", "description") if role in cells}
-    if "range" not in cells and (
-        both := re.fullmatch(r"(.*[0-9%])\s+([(\[].*[)\]])", cells.get("value", ""))
+    numbers, is_fixed = _numbers(sheet, cells)
+    fields |= {role: numbers[role] for role in ("value", "mean", "sd") if role in numbers}
+    if "low" in numbers:
+        fields["range"] = [numbers["low"], numbers["high"]]
+    is_fixed |= SWITCHES.get(cells.get("fixed", "").casefold(), False)
+    is_fixed |= not SWITCHES.get(cells.get("varied", "").casefold(), True)
+    if (
+        is_fixed
+        and "fixed" not in cells.get("range", "").casefold()
+        and not numbers.keys() & {"value", "mean"}
     ):
-        cells["value"], cells["range"] = both.groups()  # 0.5 (0.3–0.9)
-    if "value" in cells and not cells.keys() & {"low", "range"} and len(_ends(cells["value"])) == 2:
-        cells["range"] = cells.pop("value")
-    fields |= {role: _number(sheet, cells[role], role) for role in ("value", "mean", "sd") if role in cells}
-    if ("low" in cells) != ("high" in cells):
-        raise InputError("has only one end of its range.", "Give both; equal ends fix it.")
-    ends = (
-        [cells["low"], cells["high"]] if "low" in cells else _ends(cells["range"]) if "range" in cells else []
-    )
-    if len(ends) > 2 or (
-        len(ends) == 1
-        and "value" in fields
-        and not sheet.is_number(ends[0])
-        and ends[0].casefold() != "fixed"
-    ):
-        raise InputError(
-            f'has the range "{cells["range"]}", which does not have two clear ends.', "Write it like 0.1–0.5."
-        )
-    if ends and ends[0].casefold() != "fixed":
-        fields["range"] = [_number(sheet, ends[0], "lower end"), _number(sheet, ends[-1], "upper end")]
+        raise InputError("is marked as fixed, but has no value.", "Give the value to fix it at.")
+    if (SCALES | SWITCHES).get(cells.get("scale", "").casefold()) and "range" in fields and not is_fixed:
+        if kind not in ("uniform", "loguniform", "fixed"):
+            raise InputError(
+                f"is {kind} on a logarithmic scale, so its numbers could be those of its logarithm.",
+                "Give the distribution of the parameter itself, and remove the scale.",
+            )
+        kind = "loguniform" if kind == "uniform" else kind
     if kind == "uniform" and "sd" in fields and not spelt:
         raise InputError(
             "has an sd, but no distribution.", "Add a distribution column: normal, lognormal, gamma or beta."
         )
-    if kind in ("normal", "lognormal", "gamma", "beta"):
+    if kind in ("normal", "lognormal", "gamma", "beta", "laplace"):
         if "mean" not in fields and "value" in fields and "sd" in fields:
             fields["mean"] = fields["value"]
     elif "mean" in fields:
         fields.setdefault("value", fields["mean"])
         fields = {key: value for key, value in fields.items() if key not in ("mean", "sd")}
-    if kind == "fixed" or (ends and ends[0].casefold() == "fixed"):
+    if kind == "fixed" or is_fixed:
         return fields | {"fixed": True}
     return fields if kind == "uniform" else fields | {"distribution": kind}
+
+
+def _numbers(sheet: Sheet, cells: dict[str, str]) -> tuple[dict[str, float], bool]:
+    """The row's numbers by role, and whether its range is the word "fixed"."""
+    if ("low" in cells) != ("high" in cells):
+        raise InputError("has only one end of its range.", "Give both; equal ends fix it.")
+    texts = {role: cells[role] for role in (*_ROLES, "range") if role in cells}
+    texts = {role: with_percent_signs(text) for role, text in texts.items()}
+    both = re.fullmatch(r"(.*[0-9%⁰¹²³⁴-⁹])\s*([(\[].*[)\]])", texts.get("value", ""))
+    one_cell = False
+    if both and "range" not in texts:  # 0.5 (0.3–0.9)
+        (texts["value"], texts["range"]), one_cell = both.groups(), "low" not in texts
+    if "value" in texts and not texts.keys() & {"low", "range"} and len(split_ends(texts["value"])) == 2:
+        texts["range"] = texts.pop("value")
+    typed = texts.pop("range", "")
+    ends = split_ends(typed) if typed and "low" not in texts else []
+    is_fixed = bool(ends) and ends[0].casefold() == "fixed"
+    if len(ends) > 2 or (len(ends) == 1 and "value" in texts and not (is_fixed or sheet.is_number(ends[0]))):
+        raise InputError(
+            f'has the range "{typed}", which does not have two clear ends.', "Write it like 0.1–0.5."
+        )
+    if ends and not is_fixed:
+        texts["low"], texts["high"] = ends[0], ends[-1]
+    numbers = {role: _number(sheet, text, role) for role, text in texts.items()}
+    marked = {role for role, text in texts.items() if plain(text).endswith("%")}
+    return as_fractions(numbers, marked, one_cell=one_cell), is_fixed
 
 
 def _number(sheet: Sheet, cell: str, role: str) -> float:
     try:
         return sheet.number(cell)
     except InputError as error:
-        raise InputError(
-            f"has a {role} that {error.cause}".replace("a upper", "an upper"), error.remedy
-        ) from None
+        raise InputError(f"has {_ROLES[role]} that {error.cause}", error.remedy) from None
 
 
-def _ends(cell: str) -> list[str]:
-    """The two ends of "0.1–0.5", "1/14 to 1/7" or "[0.1, 0.5]"."""
-    text = plain(cell).strip()
+def split_ends(cell: str) -> list[str]:
+    """The two ends of "0.1–0.5", "1/14 to 1/7", "[0.1, 0.5]" or "5–20%", each complete in itself."""
+    text = with_percent_signs(plain(cell).strip())
     bracketed = re.fullmatch(r"[\[(]([^()]*(?:\^\([^()]*\)[^()]*)*)[\])]", text)
     text = bracketed[1].strip() if bracketed else text
     for separator in (
@@ -91,51 +120,17 @@ def _ends(cell: str) -> list[str]:
         "," if bracketed else r"\Z.",
     ):
         if len(parts := re.split(separator, text)) > 1:
-            return (
-                [text, "", ""] if re.search(r"[*xX]\s*10$", parts[0]) else parts
-            )  # 2×10-3 has lost its superscript
+            if len(parts) > 2 or re.search(r"[*xX]\s*10$", parts[0]):  # 2×10-3 has lost its superscript
+                return [text, "", ""]
+            return list(share_between_ends(parts[0].strip(), parts[1].strip()))
     return [text]
 
 
-def salib_fields(sheet: Sheet, row: Row) -> dict[str, Any]:
-    """SALib's parameter file: name, two or more numbers, then optionally a group and a distribution."""
-    name, *rest = row.cells
-    if len(rest) == 1 and len(_ends(rest[0])) == 2:
-        rest = _ends(rest[0])
-    count = next((i for i, cell in enumerate(rest) if not sheet.is_number(cell)), len(rest))
-    words = rest[count:]
-    kind = words.pop() if words and (len(words) > 1 or words[0] in _SALIB_KINDS) else "unif"
-    if (
-        kind not in _SALIB_KINDS
-        or len(words) > 1
-        or count not in {"triang": (2, 3), "truncnorm": (4,)}.get(kind, (2,))
-    ):
-        raise sheet.error(
-            row,
-            f'has no headings, and "{" ".join(row.cells)[:60]}" is not a name, a lower and an upper end.',
-            "Add a row of headings, such as parameter, min, max, baseline.",
+def lognormal_fields(log_mean: float, log_sd: float) -> dict[str, Any]:
+    """SALib and PEtab give the mean and sd of the logarithm; a study gives those of the parameter."""
+    if not (abs(log_mean) < 100 and 0 < log_sd < 11):
+        raise InputError(
+            "is lognormal, whose two numbers are the mean and sd of its logarithm.", "Check them."
         )
-    try:
-        a, b, *more = (sheet.number(cell) for cell in rest[:count])
-    except InputError as error:
-        raise sheet.error(row, f"{name} has an end that {error.cause}", error.remedy) from None
-    fields: dict[str, Any] = {"range": [a, b]}
-    if kind == "triang":  # the last number is where the peak lies, as a share of the range
-        low, high, share = (a, b, more[0]) if more else (0, a, b)
-        fields = {"range": [low, high], "value": low + share * (high - low)}
-    elif kind in ("norm", "truncnorm"):
-        fields = fields | {"mean": more[0], "sd": more[1]} if more else {"mean": a, "sd": b}
-    elif kind == "lognorm":  # SALib's mean and sd are those of the logarithm
-        if not (abs(a) < 300 and 0 < b < 5):
-            raise sheet.error(
-                row,
-                f"{name} is lognorm, whose two numbers are the mean and sd of its logarithm.",
-                "Check them.",
-            )
-        mean = math.exp(a + b * b / 2)
-        fields = {"mean": mean, "sd": mean * math.sqrt(math.expm1(b * b))}
-    if kind != "unif":
-        fields["distribution"] = _SPELLINGS[kind]
-    if words and words[0].casefold() not in BLANK:
-        fields["group"] = words[0]
-    return fields
+    mean = math.exp(log_mean + log_sd**2 / 2)
+    return {"distribution": "lognormal", "mean": mean, "sd": mean * math.sqrt(math.expm1(log_sd**2))}

@@ -10,13 +10,16 @@ from typing import Any
 from ..errors import InputError, listed
 from ..model.names import canonical, plain
 from .cells import Row, Sheet, read_sheet
-from .range_fields import BLANK, headed_fields, salib_fields
+from .petab import is_petab, petab_entries
+from .range_fields import BLANK, headed_fields
+from .range_settings import warn_of_percent_units, with_settings
+from .salib import salib_entries
 
 _MAX_MEGABYTES = 10
 
 # For each role, its headings from the most to the least specific: "Upper bound" wins over "Maximum".
 _HEADINGS = {
-    "name": "symbol, parameter name, parameter, param, par, name, variable, factor, input",
+    "name": "symbol, parameter id, parameter name, parameter, param, par, name, variable, factor, input",
     "low": "lower bound, lower limit, lower, lb, low, lo, min value, minimum value, min, minimum, from",
     "high": "upper bound, upper limit, upper, ub, high, hi, max value, maximum value, max, maximum, to",
     "range": "range, interval, bounds, value range, parameter range",
@@ -95,6 +98,9 @@ def _entries(sheet: Sheet) -> Iterator[Entry]:
     labels = Row(rows[0].line, [row.cells[0] for row in rows])
     for position, row in enumerate(rows[:30]):
         is_words = len(row.cells) > 1 and not any(map(sheet.is_number, row.cells))
+        if is_petab(row):
+            found = petab_entries(sheet, row, rows[position + 1 :])
+            return (Entry(name, own.line, fields) for own, name, fields in found)
         if is_words and _is_header(roles := _columns(sheet, row)):
             return _by_heading(sheet, row, roles, rows[position + 1 :])
     if _is_header(_columns(sheet, labels) | {"name": 0}) and not _is_salib(sheet, rows[-1], strictly=True):
@@ -117,7 +123,7 @@ def _entries(sheet: Sheet) -> Iterator[Entry]:
             f"has the headings {listed(above[-1].cells)}, which do not say where the ranges are.",
             "Head the columns parameter, min and max.",
         )
-    return (Entry(row.cells[0], row.line, salib_fields(sheet, row)) for row in body)
+    return (Entry(row.cells[0], row.line, fields) for row, fields in salib_entries(sheet, body))
 
 
 def _is_salib(sheet: Sheet, row: Row, strictly: bool = False) -> bool:
@@ -179,6 +185,8 @@ def _by_heading(sheet: Sheet, header: Row, roles: dict[str, int], rows: list[Row
     if "name" not in roles and 0 in roles.values():
         raise sheet.error(header, "has no column of parameter names.", "Head that column parameter.")
     roles = {"name": 0} | roles
+    roles = with_settings(header, roles, rows)
+    warn_of_percent_units(sheet, header, roles, rows)
     if unread := [f'"{cell}"' for i, cell in enumerate(header.cells) if cell and i not in roles.values()]:
         sheet.warnings.append(
             f"{sheet.path}: {listed(unread)} was not read. If that holds ranges or distributions, head it min, max, range or distribution."

@@ -1,0 +1,58 @@
+"""The columns of a range table that qualify its numbers: scales, units, and which parameters vary."""
+
+import re
+
+from ..errors import listed
+from .cells import Row, Sheet
+from .percentages import with_percent_signs
+from .range_fields import BLANK, SCALES, SWITCHES
+
+# These headings have other uses, so their cells must agree.
+_SETTINGS = (
+    ("scale", r"(parameter|sampling)?scale|scaling|transform(ation)?|spacing", SCALES),
+    ("scale", r"(is|use)?log(10)?(scale|uniform|transform)?", SCALES | SWITCHES),
+    ("varied", r"(is)?(estimated?|vary|varied|free|sampled?)", SWITCHES),
+    ("fixed", r"(is)?(fix|fixed|constant)", SWITCHES),
+)
+
+
+def _column(rows: list[Row], position: int) -> list[str]:
+    """Its cells that say something, in lower case."""
+    cells = (row.cells[position].casefold() for row in rows if position < len(row.cells))
+    return [cell for cell in cells if cell not in BLANK and cell.strip("-:")]
+
+
+def with_settings(header: Row, roles: dict[str, int], rows: list[Row]) -> dict[str, int]:
+    """Adds the columns that give a scale, or say which parameters are varied."""
+    roles = dict(roles)
+    for position, heading in enumerate(header.cells):
+        word, cells = re.sub(r"[^a-z0-9]", "", heading.casefold()), _column(rows, position)
+        for role, pattern, words in _SETTINGS:
+            if not (re.fullmatch(pattern, word) and cells and all(cell in words for cell in cells)):
+                continue
+            if roles.get("value") == position:  # "estimate" is the baseline, if it alone can be
+                if not all(cell.isalpha() for cell in cells):
+                    continue
+                del roles["value"]
+            roles[role] = position
+    return roles
+
+
+def warn_of_percent_units(sheet: Sheet, header: Row, roles: dict[str, int], rows: list[Row]) -> None:
+    """A model may well take percentages, so numbers are only scaled by a sign in their own row's numbers."""
+    numeric = [roles[role] for role in ("low", "high", "range", "value", "mean") if role in roles]
+    in_percent = re.compile(r"(^|[(\[ ,])(%|per ?cent(age)?)([)\]]|$)", re.IGNORECASE)
+    in_heading = any(in_percent.search(header.cells[i]) for i in numeric)
+    names = [
+        row.cells[roles["name"]]
+        for row in rows
+        if _column([row], roles["name"])
+        and (cells := [cell for i in numeric for cell in _column([row], i)])
+        and not any("%" in with_percent_signs(cell) for cell in cells)
+        and (in_heading or ("unit" in roles and any(map(in_percent.search, _column([row], roles["unit"])))))
+    ]
+    if names:
+        sheet.warnings.append(
+            f"{sheet.path}: the numbers of {listed(names)} are in percent, and were kept as typed, so 40 is "
+            "not 0.4. If the model takes a fraction, write 40% in the cell."
+        )
