@@ -68,6 +68,8 @@ def importance_order(prcc: np.ndarray) -> np.ndarray:
 
 def summary(y: np.ndarray) -> dict[str, np.ndarray]:
     """Along the first axis."""
+    if not np.isfinite(y).all():
+        return _summary_with_gaps(y)
     low, quarter, median, three_quarters, high = np.quantile(y, [0.025, 0.25, 0.5, 0.75, 0.975], axis=0)
     scale = np.abs(y).max(axis=0)
     shifted = (y - median) / np.where(scale > 0, scale, 1)  # a constant then has an sd of exactly 0
@@ -81,6 +83,25 @@ def summary(y: np.ndarray) -> dict[str, np.ndarray]:
         "q25": quarter,
         "q75": three_quarters,
     }
+
+
+def _summary_with_gaps(y: np.ndarray) -> dict[str, np.ndarray]:
+    """Runs made elsewhere may lack some times, which are left out, and may hold Inf, which counts."""
+    if y.ndim > 1:
+        parts = [_summary_with_gaps(column) for column in y.T]
+        return {key: np.array([part[key] for part in parts]) for key in parts[0]}
+    y = y[~np.isnan(y)]
+    if not len(y):
+        return dict.fromkeys(summary(np.zeros(1)), np.array(np.nan))
+    finite = y[np.isfinite(y)]
+    found = summary(np.clip(y, finite.min(), finite.max()) if len(finite) else np.zeros(1))
+    if len(finite) < len(y):
+        found |= {"mean": np.array(sum(y[np.isinf(y)].tolist())), "sd": np.array(np.nan)}
+        for key, level in {"q2.5": 0.025, "q25": 0.25, "median": 0.5, "q75": 0.75, "q97.5": 0.975}.items():
+            for neighbour in (np.quantile(y, level, method="lower"), np.quantile(y, level, method="higher")):
+                if np.isinf(neighbour):
+                    found[key] = neighbour
+    return found
 
 
 def histogram(y: np.ndarray) -> Columns:

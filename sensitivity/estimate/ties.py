@@ -8,6 +8,8 @@ _PILE = 0.02  # of the rows
 
 def is_constant(values: np.ndarray, error: np.ndarray | float = 0.0) -> bool:
     """Whether one number lies within the error, or the rounding, of every value."""
+    if np.isinf(values).any():
+        return bool((values == values.flat[0]).all())
     margin = error + ROUNDING * np.abs(values)
     return not len(values) or bool((values - margin).max() <= (values + margin).min())
 

@@ -32,6 +32,11 @@ _WORD = re.compile(r'"([^"]*)"|([^\s"]+)')
 class Row:
     line: int
     cells: list[str]
+    empty_after: int = 0  # how many empty cells followed the last of these
+
+    @property
+    def width(self) -> int:
+        return len(self.cells) + self.empty_after
 
 
 @dataclass
@@ -128,7 +133,8 @@ def read_sheet(path: Path, megabytes: int = MAX_MEGABYTES) -> Sheet:
     rows: Iterable[tuple[int, list[str]]]
     if data.startswith(b"PK\x03\x04"):
         rows, sheet.other_sheets = read_workbook(data, path)
-        sheet.warnings += [f"{path}: {sheet.other_sheets}"] * bool(sheet.other_sheets)
+        if sheet.other_sheets:
+            sheet.warnings.append(f"{path}: {sheet.other_sheets}")
     else:
         rows = _text_rows(decode(data, path, sheet.warnings), sheet)
     try:
@@ -138,10 +144,11 @@ def read_sheet(path: Path, megabytes: int = MAX_MEGABYTES) -> Sheet:
                     f"has over {_MAX_COLUMNS:,} columns, the limit.", "Check its line breaks.", path, line
                 )
             cells = [unescape(cell.strip()) if "'" in cell else cell.strip() for cell in cells]
+            width = len(cells)
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not (cells[0].startswith("#") and _is_comment(cells, sheet)):
-                sheet.rows.append(Row(line, cells))
+                sheet.rows.append(Row(line, cells, width - len(cells)))
     except csv.Error as error:
         raise InputError(f"is not a table: {error}.", "Check its quotes.", path) from None
     if not sheet.rows:
@@ -169,7 +176,8 @@ def _text_rows(text: str, sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
     if sheet.delimiter == " ":
         for number, line in enumerate(lines, 1):
             words = _WORD.findall(_uncommented(line))
-            yield number, [quoted or bare.strip(",") for quoted, bare in words if bare != ","]
+            cells = [quoted or bare.strip(",") for quoted, bare in words if bare != ","]
+            yield number, [*cells, ""] if line.endswith(" ") else cells  # R writes an empty last cell so
         return
     source = (("" if line.lstrip().startswith("# ") else line) + "\n" for line in lines)
     reader = csv.reader(

@@ -63,7 +63,9 @@ def _fields(sheet: Sheet, cells: dict[str, str], has_estimate: bool) -> dict[str
     fields: dict[str, Any] = {}
     if "nominalvalue" in cells:
         fields["value"] = _number(sheet, cells["nominalvalue"], "nominalValue")
-    estimated = SWITCHES.get(cells.get("estimate", "").casefold()) if has_estimate else True
+    has_bounds = bool(cells.keys() & {"lowerbound", "upperbound"})
+    unsaid = None if has_estimate and has_bounds else has_bounds
+    estimated = SWITCHES.get(cells["estimate"].casefold()) if "estimate" in cells else unsaid
     if estimated is None:
         raise InputError("has an estimate that is neither 1 nor 0.", "Give 1 to vary it, or 0 to fix it.")
     if not estimated:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,10 @@ import numpy as np
 from ..errors import InputError, listed, suggest
 from ..model.names import canonical, plain
 from .cells import Row, read_sheet
+from .row_names import has_row_names
 
-_MISSING = re.compile(r"|-|\.|na|n/a|[-+]?nan|null|none|[-+]?inf(inity)?|#.*[!?]|#n/a", re.IGNORECASE)
+_MISSING = re.compile(r"|-|\.|na|n/a|[-+]?nan|null|none|#.*[!?]|#n/a", re.IGNORECASE)
+_INFINITE = re.compile(r"([-+]?)(inf|infinity|infinite|∞|1\.#inf0*)", re.IGNORECASE)
 
 
 class Runs:
@@ -32,7 +35,7 @@ class Runs:
         above = [
             row
             for row in above
-            if not all(re.fullmatch(r"\[.*\]|\(.*\)", c) or _MISSING.fullmatch(c) for c in row.cells[1:])
+            if not all(re.fullmatch(r"\[.*\]|\(.*\)", c) or _is_marker(c) for c in row.cells[1:])
         ] or above
         header = max(reversed(above), key=lambda row: len(set(row.cells) - {""}))
         self._rows = [row for row in rows[rows.index(header) + 1 :] if row.cells != header.cells]
@@ -41,13 +44,8 @@ class Runs:
             self.warnings.append(
                 f'{path}:{row.line}: "{" ".join(row.cells)[:60].strip()}" is not a run, and was passed over.'
             )
-        # R leaves out the heading above its row names.
-        labels = [row.cells[0] for row in self._rows]
-        counted = labels == [str(i + 1) for i in range(len(labels))] or not any(
-            map(sheet.is_number, labels[:20])
-        )
-        shifted = width == len(header.cells) + 1 and counted
-        self.names = [name or f"column {i}" for i, name in enumerate([""] * shifted + header.cells, 1)]
+        headings = ["", *header.cells] if has_row_names(sheet, header, self._rows) else header.cells
+        self.names = [name or f"column {i}" for i, name in enumerate(headings, 1)]
         for row in self._rows:
             if len(row.cells) > len(self.names):
                 raise sheet.error(
@@ -56,6 +54,7 @@ class Runs:
                     "If its decimals have commas, use points, or separate the cells with semicolons.",
                 )
         self._header = header
+        self._columns: dict[str, np.ndarray] = {}
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -78,40 +77,51 @@ class Runs:
         return found[0]
 
     def cells(self, name: str) -> list[str]:
+        return self._cells(name, self._rows)
+
+    def _cells(self, name: str, rows: list[Row]) -> list[str]:
         position = self.names.index(self.find(name))
-        return [row.cells[position] if position < len(row.cells) else "" for row in self._rows]
+        return [row.cells[position] if position < len(row.cells) else "" for row in rows]
 
     def is_text(self, name: str) -> bool:
-        cells = [cell for cell in self.cells(name)[:1000] if not _MISSING.fullmatch(cell)]
+        cells = [cell for cell in self._cells(name, self._rows[:1000]) if not _is_marker(cell)]
+        if not cells:  # a table that is sorted may start with its failures
+            cells = [cell for cell in self.cells(name) if not _is_marker(cell)][:1000]
         return not any(
             self._sheet.is_number(cell) and not re.search(r"[0-9]:[0-9]|[0-9]-[0-9]+-", cell)
             for cell in cells
         )
 
     def column(self, name: str) -> np.ndarray:
-        """NaN where a cell is empty or marks a failure."""
+        """NaN where a cell is empty or marks a failure. The array is shared, and must not be changed."""
+        if name not in self._columns:
+            self._columns[name] = self._parsed(name)
+        return self._columns[name]
+
+    def _parsed(self, name: str) -> np.ndarray:
         cells = self.cells(name)
         if self._sheet.has_plain_numbers:
-            try:
-                values = np.array(cells, dtype=float)
-            except ValueError:
-                pass
-            else:
-                return np.where(np.isfinite(values), values, np.nan)
+            with suppress(ValueError):
+                return np.array(cells, dtype=float)
         return np.array([self._number(cell, row, name) for cell, row in zip(cells, self._rows, strict=True)])
 
     def _number(self, cell: str, row: Row, name: str) -> float:
         if _MISSING.fullmatch(plain(cell)):
             return np.nan
+        if infinite := _INFINITE.fullmatch(plain(cell)):
+            return float(f"{infinite[1]}inf")
         if cell.casefold() in ("true", "false"):
             return float(cell.casefold() == "true")
         try:
-            value = self._sheet.number(cell)
+            return self._sheet.number(cell)
         except InputError as error:
             raise self._sheet.error(
                 row, f"{name} {error.cause}", f"{error.remedy} Leave a failed run's cell empty."
             ) from None
-        return value if np.isfinite(value) else np.nan
+
+
+def _is_marker(cell: str) -> bool:
+    return bool(_MISSING.fullmatch(cell) or _INFINITE.fullmatch(cell))
 
 
 def _is_units(row: Row) -> bool:

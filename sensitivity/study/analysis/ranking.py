@@ -1,5 +1,6 @@
 """PRCC for every output, with the checks of whether it can be believed."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ _WIDE = 0.3
 _ENOUGH = 100_000  # rows, past which the checks learn nothing more
 
 
-def prcc_columns(output: str, names: list[str], estimate: Estimate, rows: int) -> dict[str, Any]:
+def prcc_columns(output: str, names: list[str], estimate: Estimate, rows: int | np.ndarray) -> dict[str, Any]:
     return {
         "output": output,
         "parameter": names,
@@ -93,9 +94,21 @@ def _rank(
     _convergence(sample, subject, estimates, findings)
 
 
+def _at_one_time(y: np.ndarray, x: np.ndarray, inputs: RankedInputs) -> Estimate:
+    """Runs made elsewhere may lack some times."""
+    known = ~np.isnan(y)
+    if known.all():
+        return inputs.prcc(y)
+    if known.sum() >= least_rows(x.shape[1]):
+        with suppress(Collinear):
+            return RankedInputs(x[known]).prcc(y[known])
+    undefined = np.full(x.shape[1], np.nan)
+    return Estimate(undefined, undefined, undefined, undefined, np.nan)
+
+
 def _over_time(name: str, y: np.ndarray, sample: Sample, inputs: RankedInputs, findings: Findings) -> None:
-    times, rows = sample.times_of(y), len(y)
-    estimates = [inputs.prcc(np.ascontiguousarray(column)) for column in y.T]
+    times, rows = sample.times_of(y), (~np.isnan(y)).sum(axis=0).repeat(len(sample.names))
+    estimates = [_at_one_time(np.ascontiguousarray(column), sample.x, inputs) for column in y.T]
     keys = ("prcc", "ci_low", "ci_high", "p_value")
     stacked = Estimate(
         **{key: np.concatenate([getattr(e, key) for e in estimates]) for key in keys}, explained=np.nan

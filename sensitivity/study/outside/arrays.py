@@ -14,6 +14,7 @@ def prcc(X: Any, Y: Any) -> pd.DataFrame:
     """The PRCC of each column of `Y` with each column of `X`, in the form of prcc.csv.
 
     A row with a missing value is left out for the outputs that it touches; the column `n` counts the rest.
+    An infinite output is ranked beyond every finite one.
     """
     if all(isinstance(table, pd.DataFrame | pd.Series) for table in (X, Y)) and not X.index.equals(Y.index):
         raise InputError("X and Y have different row labels.", "Align them, or pass Y.to_numpy().")
@@ -23,7 +24,7 @@ def prcc(X: Any, Y: Any) -> pd.DataFrame:
     complete, parts = np.isfinite(x).all(axis=1), []
     used, inputs = complete, None
     for output, y in zip(outputs, np.ascontiguousarray(ys.T), strict=True):
-        rows = complete & np.isfinite(y)
+        rows = complete & ~np.isnan(y)
         if inputs is None or not np.array_equal(rows, used):
             used, inputs = rows, ranked(names, x[rows])
         parts.append(tested_prcc_columns(output, names, inputs.prcc(y[rows]), inputs.rows))
@@ -32,11 +33,12 @@ def prcc(X: Any, Y: Any) -> pd.DataFrame:
     )
 
 
-def ranked(names: list[str], x: np.ndarray, file: object = None) -> RankedInputs:
+def ranked(names: list[str], x: np.ndarray, file: object = None, *, averaged: bool = False) -> RankedInputs:
     """The inputs' ranks, or the reason why they can have no PRCCs."""
     if len(x) < least_rows(len(names)):
+        runs = "distinct sets of inputs" if averaged else "complete runs"
         raise InputError(
-            f"There are {len(x)} complete runs, too few for {len(names)} inputs.",
+            f"There are {len(x)} {runs}, too few for {len(names)} inputs.",
             f"Give at least {least_rows(len(names))}.",
             file,
         )

@@ -1,55 +1,24 @@
 """Which columns of a table of runs are inputs, and which outputs. Inputs are never guessed."""
 
-import re
 from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import dataclass
 
-import numpy as np
-import pandas as pd
-
-from ...errors import InputError, listed, suggest
-from ...readers.runs import Runs
+from ...errors import InputError, listed
+from ...results.folder import RECORD
 from ..analysis.findings import Findings
+from .bookkeeping import set_counters, why_not
 from .designs import Note
-
-_ID = re.compile(
-    r"(run|sample|sim(ulation)?|row|iter(ation)?|trial|job|case|set)?[ _.]?(id|no\.?|number|index|idx|#)?"
-    r"|seed|column 1|unnamed: 0",
-    re.IGNORECASE,
-)
+from .statuses import status_columns
+from .table import Table
+from .times import Clock, find_clock
 
 
-class Frame:
-    """A DataFrame, read as `Runs` reads a file."""
-
-    path: Path | None = None
-
-    def __init__(self, table: pd.DataFrame) -> None:
-        self._table, self.names = table, [str(name) for name in table.columns]
-        self.warnings: list[str] = []
-        if len(set(self.names)) < len(self.names) or table.empty:
-            raise InputError("The table is empty, or repeats a column's name.", "Give each column its own.")
-
-    def find(self, name: str) -> str:
-        if name not in self.names:
-            remedy = suggest(name, self.names, f"Its columns are {listed(self.names, 20)}.")
-            raise InputError(f'The table has no column "{name}".', remedy)
-        return name
-
-    def cells(self, name: str) -> list[str]:
-        return [str(cell) for cell in self._table.iloc[:, self.names.index(name)].fillna("")]
-
-    def is_text(self, name: str) -> bool:
-        return not pd.api.types.is_numeric_dtype(self._table.iloc[:, self.names.index(name)].infer_objects())
-
-    def column(self, name: str) -> np.ndarray:
-        if self.is_text(name):
-            raise InputError(f'The column "{name}" is not all numbers.', "Mark a failed run with NaN.")
-        values = self._table.iloc[:, self.names.index(name)].to_numpy(dtype=float, na_value=np.nan)
-        return np.where(np.isfinite(values), values, np.nan)
-
-
-Table = Runs | Frame
+@dataclass(frozen=True)
+class Columns:
+    inputs: list[str]
+    outputs: list[str]
+    statuses: list[str]
+    clock: Clock | None  # if the table has a row for each run and time
 
 
 def holds(table: Table, note: Note) -> bool:
@@ -65,7 +34,7 @@ def choose(
     outputs: Sequence[str] | str | None,
     note: Note | None,
     findings: Findings,
-) -> tuple[list[str], list[str]]:
+) -> Columns:
     inputs, outputs = (given if isinstance(given, str | None) else list(given) for given in (inputs, outputs))
     if not inputs and not note:
         raise InputError(
@@ -77,14 +46,21 @@ def choose(
     chosen = _named(table, outputs or [])
     if rest and not chosen:
         raise InputError("--inputs rest needs the outputs to be named.", "Add --outputs y1,y2.", table.path)
-    varied = (
-        _rest(table, chosen, findings) if rest else _named(table, inputs or (note.inputs if note else []))
-    )
+    varied = [] if rest else _named(table, inputs or (note.inputs if note else []))
     if both := [name for name in varied if name in chosen]:
         raise InputError(f"{listed(both)} is both an input and an output.", "Name it once.", table.path)
+    ours = [p["name"] for p in note.parameters] if note else []
+    statuses, passed = status_columns(table, varied + chosen + ours), dict[str, str]()
+    if rest:
+        varied, clock = _other_inputs(table, chosen + statuses, passed)
+    else:
+        clock = find_clock(table, varied, varied + chosen + ours, named=True)
     if not chosen:
-        ours = [p["name"] for p in note.parameters] if note else []
-        chosen = _rest(table, varied + ours, findings)
+        taken = varied + ours + statuses + ([clock.name] if clock else [])
+        chosen = _rest(table, taken, passed, as_inputs=False)
+    if passed:
+        reasons = listed((f"{name} ({reason})" for name, reason in passed.items()), 100)
+        findings.warnings.append(f"These columns were passed over: {reasons}.")
     if not (varied and chosen):
         raise InputError(
             f"No column is left to be an {'output' if varied else 'input'}.",
@@ -97,7 +73,10 @@ def choose(
         )
     if rest or not inputs or not outputs:
         findings.notes.append(f"The inputs are {listed(varied, 100)}. The outputs are {listed(chosen, 100)}.")
-    return varied, chosen
+    if table.path and table.path.name == "samples.csv" and table.path.with_name(RECORD).exists():
+        # Our own status gives the first failure of any output, and exactly the outputs that failed are empty.
+        statuses = [name for name in statuses if name != "status"]
+    return Columns(varied, chosen, statuses, clock)
 
 
 def _named(table: Table, names: Sequence[str] | str) -> list[str]:
@@ -109,22 +88,18 @@ def _named(table: Table, names: Sequence[str] | str) -> list[str]:
     return found
 
 
-def _rest(table: Table, taken: list[str], findings: Findings) -> list[str]:
-    reasons = {name: _why_not(table, name) for name in table.names if name not in taken}
-    reasons = {
-        name: why for name, why in reasons.items() if (name.casefold(), why) != ("status", "no numbers")
-    }
-    if passed := [f"{name} ({reason})" for name, reason in reasons.items() if reason]:
-        findings.warnings.append(f"These columns were passed over: {listed(passed, 100)}.")
+def _rest(table: Table, taken: list[str], passed: dict[str, str], *, as_inputs: bool) -> list[str]:
+    """The usable columns that are not taken. The others join `passed`, each with its reason."""
+    reasons = {name: why_not(table, name, as_input=as_inputs) for name in table.names if name not in taken}
+    passed |= {name: reason for name, reason in reasons.items() if reason}
     return [name for name, reason in reasons.items() if not reason]
 
 
-def _why_not(table: Table, name: str) -> str:
-    if table.is_text(name):
-        return "no numbers"
-    values = table.column(name)
-    values = values[np.isfinite(values)]
-    if not len(values) or not np.ptp(values):
-        return "constant"
-    distinct = not (values % 1).any() and len(np.unique(values)) == len(values)
-    return "an id" if distinct and (np.ptp(values) == len(values) - 1 or _ID.fullmatch(name)) else ""
+def _other_inputs(table: Table, taken: list[str], passed: dict[str, str]) -> tuple[list[str], Clock | None]:
+    names = _rest(table, taken, passed, as_inputs=True)
+    if clock := find_clock(table, names, taken, named=False):
+        passed |= {name: f"changes with {clock.name}" for name in names if name not in clock.inputs}
+        passed.pop(clock.name, None)
+        names = clock.inputs
+    passed |= dict.fromkeys(set_counters(table, names), "an id")
+    return [name for name in names if name not in passed], clock

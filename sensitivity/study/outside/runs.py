@@ -11,7 +11,6 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from ...errors import InputError, listed
-from ...evaluate.batch import Batch, Status
 from ...readers.runs import Runs
 from ..analysis import indices, ranking, uncertainty
 from ..analysis.description import versions
@@ -20,24 +19,15 @@ from ..analysis.findings import Findings, Sample, share
 from ..analysis.sampling import without_noise
 from ..outcome import Results, results_of
 from .arrays import ranked
-from .columns import Frame, Table, choose, holds
+from .checks import check_inputs, check_outputs
+from .columns import Columns, choose, holds
 from .designs import Note, match, notes_near, read_note
+from .gathering import gather
+from .table import Frame, Table
 
 _METHODS = ("prcc", "sobol", "pawn")
 _INSTEAD = "Use --methods prcc,pawn, which work on any runs, or start from sensitivity sample --design sobol."
 _SEED = 1  # of the dummy input, and of PAWN's noise floor
-_SUCCESS = (
-    "",
-    "ok",
-    "success",
-    "successful",
-    "succeeded",
-    "done",
-    "complete",
-    "completed",
-    "converged",
-    "finished",
-)
 _REMEDIES = {
     "rough indices": "Make a larger design, with sensitivity sample --design sobol --samples N.",
     "ties": "To study the other runs alone, remove these from the table; if the value marks a failure, leave its cells empty.",
@@ -70,21 +60,21 @@ def analyze(
         )
     runs: Table = Frame(table) if isinstance(table, pd.DataFrame) else Runs(Path(table))
     findings, note = _Findings(list(runs.warnings)), _note(runs, design)
-    names, outputs = choose(runs, inputs, outputs, note, findings)
-    sample, order = _sample(runs, names, outputs, findings)
+    columns = choose(runs, inputs, outputs, note, findings)
+    sample, order = _sample(runs, columns, note, findings)
     chosen = list(methods or ("prcc", "sobol"))
-    with threadpool_limits(1, "blas"):
+    with threadpool_limits(1, "blas"), np.errstate(invalid="ignore"):  # an output may hold Inf
         independent = _sobol(runs, sample, order, note, chosen, bool(methods), findings)
-        _check_inputs(independent.take(independent.batch.any_ok), runs.path, findings)
+        check_inputs(independent.take(independent.batch.any_ok), runs.path, findings)
         for part in independent.successes():
-            _check_outputs(part, findings)
+            check_outputs(part, findings)
         findings.facts |= {"samples": len(independent.x), "methods": chosen}
-        uncertainty.summarise(independent, {}, [name for name in outputs if name == "R0"], findings)
+        uncertainty.summarise(independent, {}, [name for name in sample.scalars() if name == "R0"], findings)
         if "prcc" in chosen:
             ranking.rank(independent, _SEED, findings, independent=findings.table("sobol") is not None)
         if "pawn" in chosen:
             indices.pawn_table(independent, _SEED, findings)
-    return results_of(findings, _record(runs.path, sample, outputs))
+    return results_of(findings, _record(runs.path, sample, columns.outputs))
 
 
 def _note(runs: Table, design: str | os.PathLike[str] | None) -> Note | None:
@@ -107,41 +97,37 @@ def _note(runs: Table, design: str | os.PathLike[str] | None) -> Note | None:
 
 
 def _sample(
-    runs: Table, names: list[str], outputs: list[str], findings: Findings
+    runs: Table, columns: Columns, note: Note | None, findings: Findings
 ) -> tuple[Sample, np.ndarray]:
-    """The runs, and the row of the table that each is."""
-    x = np.column_stack([runs.column(name) for name in names])
-    ys = {name: runs.column(name) for name in outputs}
-    known = np.isfinite(x).all(axis=1)
-    for name, column in (dict(zip(names, x.T, strict=True)) | ys).items():
-        if not np.isfinite(column).any():
-            raise InputError(f'The column "{name}" holds no numbers.', "Leave it out.", runs.path)
-    if not known.all():
-        findings.warn(
-            "missing inputs",
-            (~known).sum(),
-            f"In {share((~known).sum(), len(x), 'runs')} an input is missing, first in run {known.argmin() + 1}",
-            "they were left out",
-            "Fill them in, if they are known.",
-        )
-    status = Status(len(x))
-    for name in (name for name in runs.names if name.casefold() == "status" and runs.is_text(name)):
-        causes = np.array(runs.cells(name), dtype=object)
-        if any(cause.casefold() in _SUCCESS for cause in causes):
-            status.fail(np.array([cause.casefold() not in _SUCCESS for cause in causes]), causes)
-    ys = {name: np.where(status.ok, y, np.nan) for name, y in ys.items()}
-    own = {
-        name: np.where(status.ok & np.isnan(y), f"{name} is missing", status.causes) for name, y in ys.items()
-    }
-    batch = Batch(len(x), ys, own)
-    ranked(names, x[known & batch.any_ok], runs.path)
+    """The independent runs, and a row of the table that holds the inputs of each."""
+    names = columns.inputs
+    found = gather(runs, columns, [runs.find(name) for name in note.inputs] if note else [], findings)
+    x, ys = np.column_stack([runs.column(name)[found.rows] for name in names]), found.batch.outputs
+    ranked(names, x[found.batch.any_ok], runs.path, averaged=len(x) < found.complete_rows)
     # One order, so that no result depends on that of the file, and a shuffled one, so that any first part is fair.
-    order = np.flatnonzero(known)
-    order = order[np.lexsort([*(ys[name][order] for name in sorted(ys)), *x[order].T[np.argsort(names)]])]
+    order = np.lexsort([*(ys[name] for name in sorted(ys) if ys[name].ndim == 1), *x.T[np.argsort(names)]])
     order = order[np.random.default_rng(_SEED).permutation(len(order))]
-    batch = batch.take(order)
+    batch = found.batch.take(order)
     without_noise(batch)
-    return Sample(names, x[order], batch), order
+    return Sample(names, x[order], batch, found.times), found.rows[order]
+
+
+def _finite_outputs(sample: Sample, findings: Findings) -> Sample:
+    """A variance needs a finite value from every run, at every time."""
+    kept = []
+    for name, y in sample.batch.outputs.items():
+        if count := int((~np.isfinite(y)).reshape(len(y), -1).any(axis=1).sum()):
+            findings.warn(
+                "method left out",
+                count,
+                f"In {share(count, len(y), 'runs of the Sobol design')} {name} is infinite, or lacks some times",
+                f"there are no Sobol indices for {name}, which need a finite value from every run",
+                "Use its PRCCs, or give it a finite value there.",
+                name,
+            )
+        else:
+            kept.append(name)
+    return sample.only(kept)
 
 
 def _sobol(
@@ -182,10 +168,11 @@ def _sobol(
             "Complete them, with five significant digits in each input, or use --methods prcc,pawn.",
         )
     elif wanted:
-        whole = Sample(factors, design.rows, sample.batch.take(rows))
+        whole = Sample(factors, design.rows, sample.batch.take(rows), sample.times)
         whole = complete_outputs(
             whole, "Sobol indices", "Complete them, or use --methods prcc,pawn.", findings
         )
+        whole = _finite_outputs(whole, findings)
         if whole.batch.outputs:
             indices.sobol_tables(dataclasses.replace(design, factors=tuple(factors)), whole, findings)
             findings.facts |= {
@@ -197,50 +184,7 @@ def _sobol(
     findings.notes.append(
         f"The rows of a Sobol design repeat each other's values, so all but the Sobol indices use its {len(ends):,} independent rows."
     )
-    return Sample(sample.names, sample.x[ends], sample.batch.take(ends))
-
-
-def _check_inputs(sample: Sample, path: Path | None, findings: Findings) -> None:
-    names, x, rows = sample.names, sample.x, len(sample.x)
-    inflation = ranked(names, x, path).inflation
-    strengths, directions = np.linalg.eigh(np.atleast_2d(np.corrcoef(x, rowvar=False)))
-    tied = (
-        np.abs(directions[:, 0]) > 0.01 if strengths[0] < 1e-5 else inflation * (1 - len(names) / rows) > 10
-    )
-    if tied.any():
-        culprits = listed((name for name, flag in zip(names, tied, strict=True) if flag), 20)
-        findings.warn(
-            "collinear",
-            tied.sum(),
-            f"The inputs {culprits} are nearly collinear, as are fractions that sum to one, or an output taken for an input",
-            "their PRCCs mislead",
-            "Leave one of them out.",
-        )
-    levels = np.array([len(np.unique(column)) for column in x.T])
-    if ((levels > 20) & (levels < 0.55 * rows)).all() and len(np.unique(x[:, :2], axis=0)) < 0.8 * rows:
-        findings.warn(
-            "repeated rows",
-            rows,
-            f"The {rows:,} runs repeat each other's inputs, as replicates or another tool's Sobol design do",
-            "intervals and p-values, which assume independent runs, are too confident",
-            "Average the replicates, or use a Latin hypercube.",
-        )
-
-
-def _check_outputs(sample: Sample, findings: Findings) -> None:
-    for name, y in sample.scalars().items():
-        noise = 10 * -y.min()
-        if 0 < noise < 1e-4 * y.max() and (count := int((np.abs(y) <= noise).sum())) > uncertainty.TIED * len(
-            y
-        ):
-            findings.warn(
-                "unresolved",
-                count,
-                f"In {share(count, len(y), 'runs')} {name} is within {noise:.1g} of zero, on either side, which looks like a solver's error",
-                "its PRCCs partly rank noise",
-                "Set the values below the solver's accuracy to 0, and analyze again.",
-                name,
-            )
+    return Sample(sample.names, sample.x[ends], sample.batch.take(ends), sample.times)
 
 
 def _record(path: Path | None, sample: Sample, outputs: list[str]) -> dict[str, Any]:
