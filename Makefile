@@ -1,10 +1,11 @@
-# Every target sets up what it needs in .venv.
+# Every target sets up what it needs in .venv, or for test-lowest in .venv-lowest.
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST ?= .venv-lowest
 STUDIES := $(wildcard studies/*.toml)
 
-.PHONY: prcc studies test lint bench
+.PHONY: prcc studies test test-lowest lint bench
 
 prcc: $(VENV)/.base
 	$(BIN)/sensitivity run studies/behaviour.toml
@@ -14,6 +15,17 @@ studies: $(VENV)/.base
 
 test: $(VENV)/.test
 	$(BIN)/pytest -q -n auto --dist loadfile
+
+# These tests use every dependency. numba's cache holds one version of numba, so this one has its own.
+test-lowest: $(LOWEST)/.pinned
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q -p no:cacheprovider --disable-warnings \
+		tests/cli/test_commands.py \
+		tests/evaluate/test_compiled_functions.py \
+		tests/evaluate/test_solver_cache.py \
+		tests/evaluate/test_long_runs.py::test_a_task_that_the_cluster_gives_up_on_is_a_message \
+		tests/readers/test_sbml_meaning.py \
+		tests/readers/test_tables.py \
+		tests/results/test_folders.py
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
@@ -33,3 +45,9 @@ $(VENV)/.base: pyproject.toml | $(BIN)/pip
 $(VENV)/.test $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e '.[$*]'
 	@touch $@ $(VENV)/.base
+
+$(LOWEST)/.pinned: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/pip install -q --no-compile --only-binary :all: -r $(LOWEST)/pins.txt -e '.[sbml,cluster]' pytest hypothesis
+	@touch $@
