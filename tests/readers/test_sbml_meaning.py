@@ -77,6 +77,7 @@ def test_a_concentration_that_is_set_as_its_compartment_is_resized_fills_the_old
 def test_a_size_given_by_a_rule_dilutes(at_ten, size):
     document, model = decay("k*I*C")
     made(model, "AssignmentRule", Variable="C", Math=size)
+    made(model, "InitialAssignment", Symbol="I", Math="5*k")
     assert at_ten(document) == math.exp(-2) / 11
 
 

@@ -197,7 +197,8 @@ class Imported:
 
     def _settle_starts(self) -> None:
         """An initial assignment uses the values at time 0, however those change later."""
-        constants = [self._own[id_] for id_ in self._starts if self._own[id_] in self.definitions]
+        started = {self._own[id_] for id_ in self._starts}
+        constants = (started & self.definitions.keys()) - self.amounts.keys()
         known: dict[str, Node | None] = {TIME.value: ZERO}
 
         def at_start(node: Node) -> Node:
