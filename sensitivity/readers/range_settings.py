@@ -22,15 +22,25 @@ def _column(rows: list[Row], position: int) -> list[str]:
     return [cell for cell in cells if cell not in BLANK and cell.strip("-:")]
 
 
-def with_settings(header: Row, roles: dict[str, int], rows: list[Row]) -> dict[str, int]:
+def with_settings(sheet: Sheet, header: Row, roles: dict[str, int], rows: list[Row]) -> dict[str, int]:
     """Adds the columns that give a scale, or say which parameters are varied."""
-    roles = dict(roles)
+    roles, rows = dict(roles), [row for row in rows if row.cells != header.cells]
     for position, heading in enumerate(header.cells):
         word, cells = re.sub(r"[^a-z0-9]", "", heading.casefold()), _column(rows, position)
         for role, pattern, words in _SETTINGS:
-            if not (re.fullmatch(pattern, word) and cells and all(cell in words for cell in cells)):
+            known = [cell for cell in cells if cell in words]
+            if not (re.fullmatch(pattern, word) and known):
                 continue
-            if roles.get("value") == position:  # "estimate" is the baseline, if it alone can be
+            if len(known) < len(cells):
+                if all(map(sheet.is_number, known)):  # numbers, some of which happen to be 0 or 1
+                    continue
+                row = next(row for row in rows if set(_column([row], position)) - words.keys())
+                raise sheet.error(
+                    row,
+                    f'has "{row.cells[position][:60]}" under "{heading}", whose meaning is unclear.',
+                    f"Use one of {listed(words, 20)}.",
+                )
+            if roles.get("value") == position:  # "estimate" is the baseline, if no other column is
                 if not all(cell.isalpha() for cell in cells):
                     continue
                 del roles["value"]

@@ -185,7 +185,7 @@ def _by_heading(sheet: Sheet, header: Row, roles: dict[str, int], rows: list[Row
     if "name" not in roles and 0 in roles.values():
         raise sheet.error(header, "has no column of parameter names.", "Head that column parameter.")
     roles = {"name": 0} | roles
-    roles = with_settings(header, roles, rows)
+    roles = with_settings(sheet, header, roles, rows)
     warn_of_percent_units(sheet, header, roles, rows)
     if unread := [f'"{cell}"' for i, cell in enumerate(header.cells) if cell and i not in roles.values()]:
         sheet.warnings.append(

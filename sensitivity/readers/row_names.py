@@ -17,7 +17,7 @@ _REMARK_HEADING = re.compile(
 def has_row_names(sheet: Sheet, header: Row, rows: list[Row]) -> bool:
     """If the last column is empty, such a table looks like one whose rows end in a spare delimiter."""
     labels, headings = [row.cells[0] for row in rows], len(header.cells)
-    numbers = [int(label) for label in labels if re.fullmatch("[0-9]{1,9}", label)]
+    numbers = [float(label) for label in labels if re.fullmatch(r"[0-9]{1,9}(\.0)?", label)]
     is_text = not any(map(sheet.is_number, labels[:20]))
     if not rows or len(set(labels)) < len(labels) or not (is_text or len(numbers) == len(labels)):
         return False

@@ -44,7 +44,8 @@ class Runs:
             self.warnings.append(
                 f'{path}:{row.line}: "{" ".join(row.cells)[:60].strip()}" is not a run, and was passed over.'
             )
-        headings = ["", *header.cells] if has_row_names(sheet, header, self._rows) else header.cells
+        filled = [row for row in self._rows if not all(map(_MISSING.fullmatch, row.cells))]
+        headings = ["", *header.cells] if has_row_names(sheet, header, filled) else header.cells
         self.names = [name or f"column {i}" for i, name in enumerate(headings, 1)]
         for row in self._rows:
             if len(row.cells) > len(self.names):

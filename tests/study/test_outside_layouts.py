@@ -138,6 +138,12 @@ def test_runs_that_stop_early_count_at_the_times_that_they_have(analyze, runs):
     assert warning(results, "some runs have no row")
 
 
+def test_an_input_that_is_missing_in_one_row_is_still_an_input(analyze, runs):
+    table = long_format(runs).sort_values("time").reset_index(drop=True)
+    table.loc[0, "a"] = np.nan
+    assert prccs_at(analyze(table), 5) == expected(table[table.time == 5])
+
+
 def test_runs_at_times_of_their_own_are_refused(analyze, runs):
     table = long_format(runs)
     with pytest.raises(InputError, match="do not share"):
@@ -225,6 +231,7 @@ def test_a_sobol_design_may_come_back_with_times_and_infinities(command, tmp_pat
     [
         ("\t", "\terror", "{}", ""),
         (",", ",t_end", "{}", ""),
+        (",", ",error", "{}.0", ""),
         (" ", " t_end", '"{}"', ""),
         ("\t", "\tnote", "run{}", ""),
         ("\t", "\terror", "{}00", ""),

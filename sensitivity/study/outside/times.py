@@ -66,13 +66,16 @@ def _times(table: Table, name: str) -> np.ndarray | None:
 
 def _holds_still(column: np.ndarray, times: np.ndarray) -> bool:
     """No value of an input is commoner at any time than at the one that most runs have. A state's values move."""
-    values, moments = groups(column), groups(times)
+    known = np.isfinite(column)
+    if not known.any():
+        return False
+    values, moments = groups(column[known]), groups(times[known])
     sizes = np.bincount(moments)
     shown = np.bincount(values[moments == sizes.argmax()], minlength=values.max() + 1)
     _, first, counts = np.unique(groups(values, moments), return_index=True, return_counts=True)
     excess = np.maximum(counts - shown[values[first]], 0).sum()
     # Unless every time has as many rows, a few runs may lack even that time.
-    allowed = 0.2 * (len(times) - sizes.max()) if np.ptp(sizes) else 0
+    allowed = 0.2 * (sizes.sum() - sizes.max()) if np.ptp(sizes) else 0
     return bool(excess <= allowed and np.count_nonzero(shown) > 1)
 
 
