@@ -197,3 +197,12 @@ def test_other_long_or_odd_formulas_keep_their_value(at_ten, name):
     parameters(model, y=0)
     made(model, "AssignmentRule", Variable="y", Math=LONG[name][0])
     assert at_ten(document, "y") == LONG[name][1]
+
+
+@pytest.mark.parametrize(("trigger", "seen"), [("time > 5", 3), ("time >= 5", 2)])
+def test_an_event_sees_a_switch_as_it_is_when_the_trigger_turns_true(at_ten, trigger, seen):
+    document, model = decay()
+    parameters(model, y=0, level=0)
+    made(model, "AssignmentRule", Variable="level", Math="piecewise(3, time > 5, 2)")
+    event(model, trigger, y="level")
+    assert at_ten(document, "y_now") == seen

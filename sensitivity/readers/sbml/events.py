@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ...model import printing
 from ...model.expression import ONE, TIME, ZERO, Node, add, build, mul, names_in, substitute, symbol, walk
 from .document import refuse
-from .triggers import Firing, Trigger
+from .triggers import Firing, Trigger, just_after
 
 if TYPE_CHECKING:
     from .model import Imported
@@ -82,10 +82,16 @@ class Events:
             (
                 label,
                 add(firing.time, delay),
-                {state: build("if", firing.condition, new, symbol(state)) for state, new in changes.items()},
+                {state: self._outcome(firing, state, new) for state, new in changes.items()},
             )
             for firing in firings
         ]
+
+    def _outcome(self, firing: Firing, state: str, new: Node) -> Node:
+        spelt_out = self._in_terms_of_time(new)
+        if (later := just_after(spelt_out, self._sign)) is not spelt_out:
+            new = build("if", firing.is_late, later, new)
+        return build("if", firing.condition, new, symbol(state))
 
     def _warn(self, label: str, firings: list[Firing]) -> None:
         model = self._model
@@ -119,7 +125,7 @@ class Events:
         for part in walk([node]):
             own = [signs[arg] for arg in (part.args[1:] if part.op == "if" else part.args)]
             if part.op in ("num", "sym"):
-                value = part.value if part.op == "num" else self._model.parameters[part.value]
+                value = part.value if part.op == "num" else self._model.parameters.get(part.value, 0)
                 signs[part] = (value > 0) - (value < 0)
             elif part.op in ("mul", "div"):
                 signs[part] = math.prod(own)

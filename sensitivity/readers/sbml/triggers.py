@@ -24,10 +24,12 @@ from ...model.expression import (
     neg,
     number,
     sub,
+    substitute,
     walk,
 )
 
 Side = Literal["before", "at", "after"]
+Sign = Callable[[Node], int]  # 1 or -1 for a constant that keeps that sign in every sample, and otherwise 0
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _OFFSETS: dict[Side, int] = {"before": -1, "at": 0, "after": 1}
 
@@ -36,14 +38,13 @@ _OFFSETS: dict[Side, int] = {"before": -1, "at": 0, "after": 1}
 class Firing:
     time: Node
     condition: Node
+    is_late: Node  # whether the trigger is true only after that time, as `time > 5` is
 
 
 class Trigger:
-    """`sign` is 1 or -1 for a constant that keeps that sign in every sample, and otherwise 0."""
-
-    def __init__(self, node: Node, sign: Callable[[Node], int], baseline: Callable[[Node], float]) -> None:
+    def __init__(self, node: Node, sign: Sign, baseline: Callable[[Node], float]) -> None:
         self._node, self._sign = truth(node), sign
-        tests = {part: self._against_time(part) for part in walk([self._node]) if part.op in COMPARISONS}
+        tests = {part: _against_time(part, sign) for part in walk([self._node]) if part.op in COMPARISONS}
         self._tests = {part: test for part, test in tests.items() if test}
         moments = dict.fromkeys(moment for _, moment in self._tests.values() if moment is not ZERO)
         self._moments = [ZERO, *sorted(moments, key=baseline)]
@@ -76,7 +77,7 @@ class Trigger:
             condition = reduce(lambda a, b: _logic("and", a, b), conditions)
             if condition is not ZERO:
                 time = moment if self._sign(moment) > 0 else build("max", moment, ZERO)
-                firings.append(Firing(time, condition))
+                firings.append(Firing(time, condition, _logic("not", at)))
         return firings
 
     def _value(self, node: Node, moment: Node, side: Side, different: list[Node]) -> Node:
@@ -112,15 +113,29 @@ class Trigger:
             return build(op, number(signs.pop()), ZERO)
         return build(op, left, right)
 
-    def _against_time(self, test: Node) -> tuple[str, Node] | None:
-        """A comparison as `time op moment`, if it is linear in time."""
-        left, right, op = _line(test.args[0]), _line(test.args[1]), test.op
-        if left is None or right is None:
-            return None
-        if self._sign(sub(left[0], right[0])) < 0:
-            left, right, op = right, left, _MIRRORED[op]
-        slope = sub(left[0], right[0])
-        return (op, div(sub(right[1], left[1]), slope)) if self._sign(slope) > 0 else None
+
+def _against_time(test: Node, sign: Sign) -> tuple[str, Node] | None:
+    """A comparison as `time op moment`, if it is linear in time."""
+    left, right, op = _line(test.args[0]), _line(test.args[1]), test.op
+    if left is None or right is None:
+        return None
+    if sign(sub(left[0], right[0])) < 0:
+        left, right, op = right, left, _MIRRORED[op]
+    slope = sub(left[0], right[0])
+    return (op, div(sub(right[1], left[1]), slope)) if sign(slope) > 0 else None
+
+
+def just_after(node: Node, sign: Sign) -> Node:
+    """The expression an instant later, when `time > 5` is true although the time is still 5."""
+    later = {}
+    for part in walk([node]):
+        if part.op in COMPARISONS and (test := _against_time(part, sign)):
+            op, moment = test
+            if op in ("==", "!="):
+                later[part] = number(op == "!=")
+            else:
+                later[part] = build(">=" if op[0] == ">" else "<", TIME, moment)
+    return substitute([node], later)[0]
 
 
 def truth(node: Node) -> Node:
