@@ -25,7 +25,10 @@ def cluster(address: str) -> Iterator[dict[str, Any]]:
 
     class Backend(DaskDistributedBackend):
         def effective_n_jobs(self, n_jobs: int) -> int:
-            return max(2, super().effective_n_jobs(n_jobs))  # given 1, joblib would do the work here
+            try:
+                return max(2, super().effective_n_jobs(n_jobs))  # given 1, joblib would do the work here
+            except OSError as error:  # this asks the scheduler, and must not pass for a fault of the disk
+                raise CommClosedError(str(error)) from error
 
         def submit(self, func: Any, callback: Callable[[Any], None]) -> Future[Any]:
             # joblib is not told of a task that the scheduler gives up, and would wait for ever.
