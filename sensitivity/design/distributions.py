@@ -128,6 +128,12 @@ class Distribution:
         return float(self.quantile(0.5))
 
     @property
+    def support(self) -> tuple[float, float]:
+        """The least and the greatest value that it allows."""
+        low = max(self.low, 0) if self.kind in ("lognormal", "gamma", "beta") else self.low
+        return low, min(self.high, 1) if self.kind == "beta" else self.high
+
+    @property
     def swing(self) -> np.ndarray:
         """The ends of the range or, where it has tails, of its central 95 %."""
         return np.array([self.low, self.high]) if self.kind in BY_RANGE else self.quantile([0.025, 0.975])

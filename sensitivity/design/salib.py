@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .distributions import BY_RANGE
 from .space import Design, Space, generator
 
 SCRAMBLES = 8
@@ -74,12 +75,22 @@ def morris_paths(base: int) -> int:
     return max(20, base // 8)
 
 
-def morris_design(space: Space, base: int, seed: int) -> Design:
-    """Morris's (1991) paths, on the middles of equally likely slices, so that tails stay finite."""
+def morris_spans(space: Space, *, ends: bool) -> np.ndarray:
+    """The share of each distribution between its outer levels.
+
+    Those are the `ends` of a range. Otherwise, and always where there are tails, they are the middles of the
+    outer ones of equally likely slices.
+    """
+    inner = (MORRIS_LEVELS - 1) / MORRIS_LEVELS
+    return np.array([1 if ends and own.kind in BY_RANGE else inner for own in space.distributions.values()])
+
+
+def morris_design(space: Space, base: int, seed: int, *, ends: bool) -> Design:
+    """Morris's (1991) paths."""
     from SALib.sample import morris
 
     unit = morris.sample(
         unit_problem(len(space.names)), morris_paths(base), MORRIS_LEVELS, seed=generator(seed, "morris")
     )
-    middles = (unit * (MORRIS_LEVELS - 1) + 0.5) / MORRIS_LEVELS
-    return Design("morris", space.scale(middles), tuple(space.names), unit=unit)
+    levels = 0.5 + (unit - 0.5) * morris_spans(space, ends=ends)
+    return Design("morris", space.scale(levels), tuple(space.names), unit=unit)

@@ -12,16 +12,18 @@ from .ties import is_constant
 _SLICES = 10
 
 
-def morris_effects(design: Design, y: np.ndarray, rng: np.random.Generator) -> Columns:
-    """In the output's units, for a move across a parameter's whole distribution (Campolongo et al. 2007)."""
+def morris_effects(design: Design, y: np.ndarray, spans: np.ndarray, rng: np.random.Generator) -> Columns:
+    """In the output's units, for a move across a parameter's whole distribution (Campolongo et al. 2007).
+
+    `spans` are the shares of the distributions that lie between the outer levels.
+    """
     from SALib.analyze import morris
 
     require(design, y, "morris")
     found = morris.analyze(
         unit_problem(len(design.factors)), design.unit, y - y.mean(), num_levels=MORRIS_LEVELS, seed=rng
     )
-    # SALib takes the outer levels to be the ends of the range; ours are the middles of the outer slices.
-    scale = np.nan if is_constant(y) else MORRIS_LEVELS / (MORRIS_LEVELS - 1)
+    scale = np.nan if is_constant(y) else 1 / spans
     size, half, mean, sd = (
         scale * np.asarray(found[key], dtype=float) for key in ("mu_star", "mu_star_conf", "mu", "sigma")
     )

@@ -7,15 +7,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, RunError
-from .batch import OK, Batch, Status, Values, take
-
-Outputs = dict[str, np.ndarray]
+from .batch import Batch, Status, Values, take
 
 
 class FunctionEvaluator:
     """Calls `function(**parameters)`, with numbers or, if `vectorized`, with a column for each.
 
-    The first `pilot` row that works tells what the outputs are.
+    The first `pilot` rows that work tell what the outputs are. `integers` arrive as such where they are whole.
     """
 
     threads = False
@@ -29,78 +27,115 @@ class FunctionEvaluator:
         self.batch_rows = 4096 if vectorized else 32
         self.times: np.ndarray | None = None
         _require_signature(function, pilot)
-        problems = []
+        self.shapes: dict[str, tuple[int, ...]] = {}
+        known, problems = set[str](), []
         for row in range(len(next(iter(pilot.values())))):
             try:
                 result = self._call(take(pilot, np.array([row])))
-                self.shapes = {name: value.shape[1:] for name, value in self._outputs(result, 1).items()}
+                named, times = self._named(result), _times(result, vectorized)
+                if all(value is None for value in named.values()):
+                    raise TypeError("the function returned nothing")
+                found = {name: self._column(name, value, 1) for name, value in named.items()}
             except Exception as error:
                 problems.append(error)
-            else:
-                self.times = _times(result, vectorized)
-                return
-        raise RunError(
-            f"The model failed at its baseline and every row tried: {_cause(problems[0])}"
-        ) from problems[0]
+                continue
+            self.times = times if self.times is None else self.times
+            for name, value in found.items():
+                if name not in known:
+                    self.shapes[name] = value.shape[1:]
+                if value.ndim > 1 or not np.isnan(value[0]):  # one NaN may stand for a whole series
+                    known.add(name)
+            if known == self.shapes.keys():
+                break
+        if not self.shapes:
+            raise RunError(
+                f"The model failed at its baseline and every row tried: {_cause(problems[0])}"
+            ) from problems[0]
 
     def _call(self, values: Values) -> Any:
         # Copies, since a model may change its arguments in place.
-        columns = {name: c.astype(int) if name in self._integers else c.copy() for name, c in values.items()}
+        columns = {
+            name: column.astype(int) if name in self._integers and _is_whole(column) else column.copy()
+            for name, column in values.items()
+        }
         return self._function(
             **(columns if self._vectorized else {name: c[0].item() for name, c in columns.items()})
         )
 
-    def _outputs(self, result: Any, rows: int) -> Outputs:
-        found = {}
-        for name, value in _named(result, self._vectorized, self._unnamed).items():
-            array = np.asarray(value)
-            if array.dtype.kind not in "biuf":
-                raise TypeError(
-                    f"output {name} is {type(value).__name__}, not a real number or a series of them"
-                )
-            if not self._vectorized or not array.ndim:
-                array = np.broadcast_to(array, (rows, *array.shape))
-            if len(array) != rows or array.ndim > 2 or not array.size:
-                raise ValueError(f"output {name} has shape {array.shape} for {rows} rows")
-            found[str(name)] = (
-                array.astype(float).reshape(rows) if array.size == rows else array.astype(float)
+    def _named(self, result: Any) -> dict[str, Any]:
+        return {str(name): value for name, value in _named(result, self._vectorized, self._unnamed).items()}
+
+    def _column(self, name: str, value: Any, rows: int) -> np.ndarray:
+        """An output, with a row for each that was asked for. None and complex numbers are undefined."""
+        array = np.asarray(np.nan if value is None else value)
+        if array.dtype.kind == "c":
+            array = np.where(array.imag == 0, array.real, np.nan)
+        if array.dtype.kind not in "biuf":
+            raise TypeError(f"output {name} is {type(value).__name__}, not a real number or a series of them")
+        if not self._vectorized or not array.ndim:
+            array = np.broadcast_to(array, (rows, *array.shape))
+        if len(array) != rows or array.ndim > 2 or not array.size:
+            raise ValueError(f"output {name} has shape {array.shape} for {rows} rows")
+        return array.astype(float).reshape(rows) if array.size == rows else array.astype(float)
+
+    def _checked(self, name: str, value: Any, rows: int) -> np.ndarray | float:
+        """The column of an output, if it has the form that it had at the baseline."""
+        column = self._column(name, value, rows)
+        if np.isnan(column).all():
+            return np.nan
+        if column.shape[1:] != self.shapes[name]:
+            raise ValueError(f"output {name} differs in length from that of the baseline")
+        times = _times({name: value}, self._vectorized)
+        if (
+            times is not None
+            and self.times is not None
+            and not np.allclose(times, self.times, rtol=1e-9, atol=0)
+        ):
+            raise ValueError(
+                "a series has other times than the baseline's; return every row's at the same times"
             )
+        return column
+
+    def _attempt(self, values: Values, rows: int) -> dict[str, np.ndarray | float | Exception]:
+        """Each output of one call, or what went wrong with it."""
+        try:
+            named = self._named(self._call(values))
+            if extra := named.keys() - self.shapes.keys():
+                raise ValueError(f"there is an output {min(extra)}, which the baseline does not have")
+        except Exception as error:
+            return dict.fromkeys(self.shapes, error)
+        found: dict[str, np.ndarray | float | Exception] = {}
+        for name in self.shapes:
+            try:
+                found[name] = self._checked(name, named.get(name), rows)
+            except Exception as error:
+                found[name] = error
         return found
 
     def __call__(self, values: Values, rows: int) -> Batch:
-        causes = np.full(rows, OK, dtype=object)
+        statuses = {name: Status(rows) for name in self.shapes}
         outputs = {name: np.full((rows, *shape), np.nan) for name, shape in self.shapes.items()}
         pending = [(0, rows)] if self._vectorized else [(row, row + 1) for row in reversed(range(rows))]
         while pending:
             first, last = pending.pop()
-            try:
-                result = self._call(take(values, slice(first, last)))
-                found, times = self._outputs(result, last - first), _times(result, self._vectorized)
-                if {name: value.shape[1:] for name, value in found.items()} != self.shapes:
-                    raise ValueError("the outputs differ in name or length from those of the baseline")
-                if (
-                    times is not None
-                    and self.times is not None
-                    and not np.allclose(times, self.times, rtol=1e-9, atol=0)
-                ):
-                    raise ValueError(
-                        "a series has other times than the baseline's; return every row's at the same times"
-                    )
-            except Exception as error:
-                if last - first > 1:  # halve the batch until the row at fault stands alone
-                    pending += [((first + last) // 2, last), (first, (first + last) // 2)]
+            found = self._attempt(take(values, slice(first, last)), last - first)
+            if last - first > 1 and any(isinstance(value, Exception) for value in found.values()):
+                middle = (first + last) // 2  # halve the batch until the row at fault stands alone
+                pending += [(middle, last), (first, middle)]
+                continue
+            for name, value in found.items():
+                if isinstance(value, Exception):
+                    statuses[name].fail(np.arange(rows) == first, _cause(value))
                 else:
-                    causes[first] = _cause(error)
-            else:
-                for name, value in found.items():
                     outputs[name][first:last] = value
-        statuses = {}
-        for name, value in outputs.items():
-            status = Status(rows)
-            status.fail(causes != OK, causes)
-            status.fail(~np.isfinite(value.reshape(rows, -1)).all(axis=1), f"{name} is undefined")
-            value[~status.ok], statuses[name] = np.nan, status.causes
-        return Batch(rows, outputs, statuses)
+        for name, column in outputs.items():
+            statuses[name].fail(~np.isfinite(column.reshape(rows, -1)).all(axis=1), f"{name} is undefined")
+            column[~statuses[name].ok] = np.nan
+        return Batch(rows, outputs, {name: status.causes for name, status in statuses.items()})
+
+
+def _is_whole(column: np.ndarray) -> bool:
+    return bool(((column == np.round(column)) & (np.abs(column) < 2.0**63)).all())
 
 
 def _is_labelled_by_time(result: Any, vectorized: bool) -> bool:

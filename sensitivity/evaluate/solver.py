@@ -58,6 +58,7 @@ class Solution:
     snapshots: np.ndarray  # row, peak or recorded time, (time, *state)
     went_negative: np.ndarray
     was_stiff: np.ndarray
+    reached: np.ndarray  # the time up to which a row can be trusted: its end, unless it failed
 
 
 class Solver:
@@ -110,22 +111,26 @@ class Solver:
         seeds: np.ndarray | None = None,
         troughs: bool = True,
         final_pulses: bool = False,
+        signed: np.ndarray | bool = False,
     ) -> Solution:
-        """`troughs` keeps dwindling states accurate below atol, since an infection can return from there."""
+        """`troughs` keeps dwindling states accurate below atol, since an infection can return from there.
+
+        `signed` marks the states that are no counts, and pass freely through zero. A record outside the time span stays NaN.
+        """
         rows, n = start.shape
         records, address = self._records, self._program.address
         times = self._times(values, end, status)
-        if max_step is None:  # error control cannot see a brief change in a rate that it steps right over
-            max_step = end / (200 if self._timed or self._noise else 1)
         inputs = (
             self._program.constants(values, rows),
             np.full((rows, n), atol, dtype=float, order="C"),
             np.array(end, dtype=float),
-            np.full(rows, max_step, dtype=float),
+            np.full(rows, self.longest_step(end) if max_step is None else max_step, dtype=float),
             times,
             np.zeros(rows, dtype=np.int64) if seeds is None else seeds,
+            np.full((rows, n), signed, dtype=float, order="C"),
         )
         final, outcome = np.full((rows, n), np.nan), np.zeros((rows, 2), dtype=np.int64)
+        reached = np.zeros(rows)
         series = np.full((rows, records.points if records.series else 0, len(records.series)), np.nan)
         snapshots = np.full((rows, len(records.peaks) + len(records.times), n + 1), np.nan)
         work = self._jacobian.work(kernel.VECTORS, spare=4 + 7 * len(records.peaks))
@@ -135,7 +140,7 @@ class Solver:
             plan = kernel.Plan(
                 rtol, trough_rtol, self._step, address["observe"], address["peak"], self._noise, final_pulses
             )
-            results = (final, series, snapshots, outcome)
+            results = (final, series, snapshots, outcome, reached)
             kernel.integrate(
                 self._system,
                 plan,
@@ -155,21 +160,29 @@ class Solver:
             run((outcome[:, 0] != kernel.OK) & (outcome[:, 1] & kernel.DIPPED > 0), 0.0)
         for code, cause in _CAUSES.items():
             status.fail(outcome[:, 0] == code, cause)
+        # Close to a blow-up, the error grows without bound too.
+        reached[outcome[:, 0] == kernel.BLOW_UP] *= 1 - min(1e4 * rtol, 0.01)
         notes = outcome[:, 1]
         return Solution(
-            final, series, snapshots, notes & kernel.WENT_NEGATIVE > 0, notes & kernel.WAS_STIFF > 0
+            final, series, snapshots, notes & kernel.WENT_NEGATIVE > 0, notes & kernel.WAS_STIFF > 0, reached
         )
+
+    def longest_step(self, end: np.ndarray) -> np.ndarray:
+        """By default. Error control cannot see a brief change in a rate that it steps right over."""
+        return end / (200 if self._timed or self._noise else 1)
 
     def _times(self, values: Values, end: np.ndarray, status: Status) -> np.ndarray:
         times = tabulate(self._schedule, values, len(end)).reshape(len(end), len(self._actions), 3)
         first, every, end = times[:, :, 0], times[:, :, 1], end[:, None]
         status.fail(~((end > 0) & (end < np.inf))[:, 0], "time.end is not positive")
-        outside = ~((first >= 0) & (first <= end * (1 + 1e-13)))
-        status.fail((outside & (self._actions < 0)).any(axis=1), "at() asks for a time outside 0 to time.end")
         status.fail((~(first >= 0) & (self._actions > 0)).any(axis=1), "a pulse comes before time 0")
         status.fail((~(every * MAX_PULSES > end)).any(axis=1), "the interval between pulses is too short")
-        first[outside] = np.inf
+        first[~within_span(first, end)] = np.inf
         return times
+
+
+def within_span(time: np.ndarray, end: np.ndarray) -> np.ndarray:
+    return (time >= 0) & (time <= end * (1 + 1e-13))
 
 
 def switches(roots: Sequence[Node]) -> list[Node]:

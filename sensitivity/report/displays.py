@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from ..results.tables import Tables
-from .findings import by_size, elasticity_column, sampling_error
+from .findings import by_size, elasticity_column, sampling_error, some_names
 from .labels import Labels, label
-from .numbers import MISSING, estimate, fixed, given, percent, probability, within
+from .numbers import MISSING, estimate, fixed, given, probability, within
 from .rich import Math, Rich
 from .stems import Stems
 
@@ -130,18 +130,23 @@ def _pairs(table: pd.DataFrame, name: Rich, labels: Labels) -> Display:
     return Display(["The largest second-order Sobol indices for ", name, "."], head, rows, "llrrl")
 
 
-def _elasticities(table: pd.DataFrame, name: Rich, labels: Labels) -> Display:
+def _elasticities(table: pd.DataFrame, name: Rich, labels: Labels, integrated: bool = False) -> Display:
     rows = [
         [labels(r.parameter), fixed(r.analytic, 6), fixed(r.numeric, 6), given(abs(r.difference), 1)]
         for r in by_size(table.assign(value=elasticity_column(table)), "value").itertuples()
     ]
-    head = ["Parameter", "Exact", "Finite difference", "Difference"]
+    head = [
+        "Parameter",
+        "Sensitivity equations" if integrated else "Exact",
+        "Finite difference",
+        "Difference",
+    ]
     if table.analytic.isna().all():
         caption = ["Elasticities of ", name, " at the baseline, by finite differences."]
         return Display(caption, ["Parameter", "Elasticity"], [row[::2] for row in rows], "lr")
-    return Display(
-        ["Elasticities of ", name, " at the baseline, computed two independent ways."], head, rows, "lrrr"
-    )
+    ending = ", where both apply." if (table.analytic.isna() & table.numeric.notna()).any() else "."
+    caption = ["Elasticities of ", name, " at the baseline, computed two independent ways", ending]
+    return Display(caption, head, rows, "lrrr")
 
 
 def claimed(table: pd.DataFrame) -> dict[str, str]:
@@ -178,16 +183,31 @@ def _crosscheck(table: pd.DataFrame, name: Rich, labels: Labels) -> Display:
     return Display(caption, head, rows, "l" + "r" * (len(head) - 1))
 
 
+def spread_exceptions(table: pd.DataFrame, labels: Labels) -> Rich:
+    """Sentences on the parameters that were not uniform over the whole of every spread."""
+    if "sampled" not in table:  # an older folder
+        return ""
+    sentences: list[Rich] = []
+    for spread, rows in table[table.sampled == "cut to its range"].groupby("spread"):
+        names = some_names(list(rows.parameter), labels)
+        sentences.append([f" At ±{100 * spread:g} % the spread is cut to the given range for ", names, "."])
+    if own := list(table.parameter[table.sampled == "own distribution"].unique()):
+        sentences.append([" The given distribution stands in for a spread of ", some_names(own, labels), "."])
+    return sentences
+
+
 def _spreads(table: pd.DataFrame, name: Rich, labels: Labels) -> Display:
     cells: dict[str, list[Rich]] = {}
     for _, r in table.sort_values(["spread", "rank"], kind="stable").iterrows():
         cell = [estimate(r.prcc, r.ci_low, r.ci_high)[0], f" ({r['rank']:.0f})"] if r["rank"] > 0 else MISSING
-        cells.setdefault(r.parameter, []).append(cell)
-    head = ["Parameter", *(f"±{percent(spread)}" for spread in sorted(table.spread.unique()))]
+        mark = "" if r.get("sampled", "in full") == "in full" else " †"
+        cells.setdefault(r.parameter, []).append([cell, mark])
+    head = ["Parameter", *(f"±{100 * spread:g} %" for spread in sorted(table.spread.unique()))]
     caption = [
         "PRCC of ",
         name,
-        " (and its rank) when every parameter is uniform within a given spread of its baseline.",
+        " (and its rank) when every parameter is uniform within a given spread of its baseline",
+        [", except as marked (†).", exceptions] if (exceptions := spread_exceptions(table, labels)) else ".",
     ]
     return Display(
         caption, head, [[labels(p), *own] for p, own in cells.items()], "l" + "r" * (len(head) - 1)
@@ -241,10 +261,12 @@ def every(results: Tables, labels: Labels) -> Iterator[tuple[str, Display]]:
         yield stem("parameters"), parameters(entries, labels)
     if len(results.uncertainty):
         yield stem("uncertainty"), _uncertainty(results.uncertainty, labels)
+    integrated = results.record["facts"].get("integrated_elasticities", [])
     for kind, (column, show) in BY_OUTPUT.items():
         for output, table in results.table(kind).groupby("output", sort=False):
             if table[column].notna().any():
-                yield stem(kind, output), show(table, labels(output), labels)
+                options = {"integrated": True} if kind == "elasticities" and output in integrated else {}
+                yield stem(kind, output), show(table, labels(output), labels, **options)
     if len(results.checks):
         yield stem("checks"), checks(results.checks)
 

@@ -53,7 +53,9 @@ def _spread(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
                 opening,
                 " is ",
                 given(row["median"]),
-                " in every sample, so its sensitivity is undefined.",
+                " in every sample that has a value, so its sensitivity is undefined."
+                if results.record["facts"].get("failed")
+                else " in every sample, so its sensitivity is undefined.",
             ]
         elif row.sd > 0:
             low, middle, high = (
@@ -98,7 +100,7 @@ def _drivers(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
         ]
         reach = np.maximum(sure.ci_low.abs(), sure.ci_high.abs())
         if rivals := list(sure.parameter[reach >= min(abs(top.ci_low), abs(top.ci_high))])[1:]:
-            yield ["The sample cannot rank it above ", _names(rivals, labels), "."]
+            yield ["The sample cannot rank it above ", some_names(rivals, labels), "."]
     ways = []
     for verb, side in (("rises", sure[1:].query("prcc > 0")), ("falls", sure[1:].query("prcc < 0"))):
         items: list[Rich] = [
@@ -110,12 +112,12 @@ def _drivers(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
     if ways:
         yield ["Among the others, ", labels(output), " ", joined(ways, ", and "), "."]
     if quiet := [name for name in table.parameter[table.p_holm >= SIGNIFICANCE] if name not in bent]:
-        yield ["No monotone effect of ", _names(quiet, labels, " or "), " can be told from chance."]
+        yield ["No monotone effect of ", some_names(quiet, labels, " or "), " can be told from chance."]
     if bent:
-        yield ["It is not monotone in ", _names(bent, labels), ", whose importance PRCC understates."]
+        yield ["It is not monotone in ", some_names(bent, labels), ", whose importance PRCC understates."]
 
 
-def _names(names: list[str], labels: Labels, last: str = " and ") -> Rich:
+def some_names(names: list[str], labels: Labels, last: str = " and ") -> Rich:
     return joined([*map(labels, names[:8]), *[f"{len(names) - 8} more"] * (len(names) > 8)], last)
 
 
@@ -152,7 +154,9 @@ def _elasticity(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
             labels(top.parameter),
             way,
             size,
-            " %, and no parameter moves it more.",
+            " %, and no parameter moves it more."
+            if len(table) == len(results.record["parameters"])
+            else " %, the most among the parameters that have an elasticity.",
         ]
 
 

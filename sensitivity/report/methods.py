@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from importlib import resources
 
 from ..errors import listed
+from ..model.expression import Node, walk
+from ..model.names import canonical
+from ..model.parser import TRAJECTORY_CALLS, parse
 from ..results.tables import Tables
 from .formulas import R0, convention
 from .labels import Labels
@@ -14,7 +17,9 @@ from .rich import Cite, Rich, joined, render
 
 
 def paragraph(results: Tables, labels: Labels) -> Rich:
-    sentences = [s for part in (_model, _sampling, _indices, _software) for s in part(results, labels)]
+    sentences = [
+        s for part in (_model, _sampling, _indices, _elasticities, _software) for s in part(results, labels)
+    ]
     return [[" " * bool(i), sentence] for i, sentence in enumerate(sentences)]
 
 
@@ -27,37 +32,53 @@ def references(text: Rich) -> dict[str, str]:
     }
 
 
+def _quantities(results: Tables) -> set[str]:
+    """The kinds of derived quantity that the run computed. An older folder does not list them."""
+    record = results.record
+    if "quantities" in record["facts"]:
+        return set(record["facts"]["quantities"])
+    nodes = [_parsed(results, entry["expression"]) for entry in record["outputs"]]
+    return {node.value for node in walk(nodes) if node.op == "call"}
+
+
+def _parsed(results: Tables, expression: str) -> Node:
+    return parse(expression, {canonical(name): name for name in results.record["model"]["names"]})
+
+
+def _own_r0(results: Tables) -> tuple[str, str] | None:
+    """The name and the formula of an output that is called R0, but is not the model's derived number."""
+    definitions = dict(results.record["model"]["definitions"])
+    for entry in results.record["outputs"]:
+        if canonical(entry["name"]).replace("_", "") == "R0":
+            node = _parsed(results, entry["expression"])
+            if (node.op, node.value) != ("call", "R0"):
+                is_definition = node.op == "sym" and node.value in definitions
+                return entry["name"], definitions[node.value] if is_definition else entry["expression"]
+    return None
+
+
 def _model(results: Tables, labels: Labels) -> Iterator[Rich]:
     model, facts = results.record["model"], results.record["facts"]
     if not model:
         return
-    asked = " ".join(entry["expression"] for entry in results.record["outputs"])
-    if model["periodic"]:
-        yield [
-            R0,
-            " is the threshold of the periodic model",
-            Cite("wang2008"),
-            ", ",
-            convention(model, labels),
-            ".",
-        ]
-    elif model["has_r0"]:
-        yield [
-            R0,
-            " is the spectral radius of the next-generation matrix",
-            Cite("vandendriessche2002"),
-            ", ",
-            convention(model, labels),
-            ".",
-        ]
-    if "endemic(" in asked:
+    used, own = _quantities(results), _own_r0(results)
+    if own:
+        yield [labels(own[0]), " is defined as ", labels.expression(own[1]), "."]
+    if used & {"R0", "critical"} or (model["has_r0"] and "threshold" in results.tables and not own):
+        if model["periodic"]:
+            meaning: Rich = ["the threshold of the periodic model", Cite("wang2008")]
+        else:
+            meaning = ["the spectral radius of the next-generation matrix", Cite("vandendriessche2002")]
+        subject = "The reproduction number derived from the equations" if own else R0
+        yield [subject, " is ", meaning, ", ", convention(model, labels), "."]
+    if "endemic" in used:
         yield (
             "Endemic values are those of the stable equilibrium with most infection; failing one, of the disease-free "
             "state if it is stable or the only equilibrium, and otherwise of the unstable equilibrium with most infection."
         )
-    if re.search(r"\b(peak|peak_time|final|at|integral|series)\(", asked):
+    if used & set(TRAJECTORY_CALLS):
         if facts.get("replicates"):
-            yield f"The stochastic equations were integrated in Itô's sense, and each output is the mean of {facts['replicates']} paths."
+            yield f"The stochastic equations were integrated in Itô's sense, and each output that is read from them is the mean of {facts['replicates']} paths."
         else:
             stiff = f", by a stiff method in {facts['stiff']:,} samples" if facts.get("stiff") else ""
             yield [
@@ -65,6 +86,8 @@ def _model(results: Tables, labels: Labels) -> Iterator[Rich]:
                 given(model["rtol"]),
                 f"{stiff}.",
             ]
+    if facts.get("replicates") and used & {"R0", "critical", "endemic", "disease_free"}:
+        yield "Thresholds and equilibria are those of the equations without their noise."
 
 
 def _sampling(results: Tables, labels: Labels) -> Iterator[Rich]:
@@ -90,6 +113,8 @@ def _sampling(results: Tables, labels: Labels) -> Iterator[Rich]:
             Cite("mckay1979"),
             f", with seed {record['seed']}.",
         ]
+        if settings.get("samples") == "auto":
+            yield "That size was chosen from the width of the PRCC intervals, by adding hypercubes as needed."
     if settings.get("correlations"):
         pairs = [
             [
@@ -107,14 +132,18 @@ def _sampling(results: Tables, labels: Labels) -> Iterator[Rich]:
             labels(entry["reference"]),
             " takes what the others leave.",
         ]
-    if constraints := settings.get("constraints"):
+    if constraints := facts.get("constraints", settings.get("constraints")):
         typed = [constraints] if isinstance(constraints, str) else constraints
         outcome = (
             f"{percent(facts['rejected_share'])} of the sets drawn were"
             if facts["rejected_share"]
             else "no set was"
         )
-        yield ["Every set meets ", joined(map(labels.expression, typed)), f"; {outcome} rejected for that."]
+        yield [
+            "Every set analysed meets ",
+            joined(map(labels.expression, typed)),
+            f"; {outcome} rejected for that.",
+        ]
     by_output = facts.get("failed_outputs", {})
     if by_output and list(by_output.values()) != [facts["failed"]] * len(record["outputs"]):
         counts = [[f"{count:,} for ", labels(name)] for name, count in by_output.items()]
@@ -127,17 +156,14 @@ def _indices(results: Tables, labels: Labels) -> Iterator[Rich]:
     tables, facts = results.tables, results.record["facts"]
     runs = facts.get("runs", {})
     if "prcc" in tables or "prcc_over_time" in tables:
+        # Only prcc.csv holds adjusted p-values.
+        adjusted: Rich = [", adjusted across parameters by Holm's method", Cite("holm1979")]
+        if "prcc_over_time" in tables:
+            adjusted = [adjusted, " except over time"] if "prcc" in tables else ""
         yield [
-            [
-                "We computed partial rank correlation coefficients (PRCC)",
-                Cite("marino2008"),
-                " with average ranks for ties, ",
-            ],
-            [
-                "95 % intervals from their influence function, and two-sided t tests, adjusted across parameters by Holm's method",
-                Cite("holm1979"),
-                ".",
-            ],
+            ["We computed partial rank correlation coefficients (PRCC)", Cite("marino2008")],
+            " with average ranks for ties, 95 % intervals from their influence function, and two-sided t tests",
+            [adjusted, "."],
         ]
     if "Sobol indices" in runs:
         orders = "First-order, second-order and total" if "sobol2" in tables else "First-order and total"
@@ -168,22 +194,36 @@ def _indices(results: Tables, labels: Labels) -> Iterator[Rich]:
             Cite("pianosi2018"),
             f" use ten slices of {used} of the samples.",
         ]
-    local = results.elasticities
-    if local.difference.notna().any():
-        yield [
-            [
-                "Elasticities (normalised forward sensitivity indices",
-                Cite("chitnis2008"),
-                ") were found by exact differentiation at the baseline; ",
-            ],
-            [
-                "the largest gap from independent finite differences was ",
-                given(local.difference.abs().max(), 1),
-                ".",
-            ],
-        ]
-    elif local.numeric.notna().any():
-        yield ["Elasticities", Cite("chitnis2008"), " are finite differences at the baseline."]
+
+
+def _elasticities(results: Tables, labels: Labels) -> Iterator[Rich]:
+    table = results.elasticities.dropna(subset="numeric")
+    if not len(table):
+        return
+    opening: Rich = ["Elasticities (normalised forward sensitivity indices", Cite("chitnis2008"), ")"]
+    checked, alone = table.dropna(subset="analytic"), table[table.analytic.isna()]
+    if not len(checked):
+        yield [opening, " are finite differences at the baseline."]
+        return
+    integrated = checked.output.isin(results.record["facts"].get("integrated_elasticities", []))
+    equations = "by integrating the forward sensitivity equations"
+    way: Rich = equations if integrated.all() else "by exact differentiation"
+    if integrated.any() and not integrated.all():
+        way = [way, " (for ", joined(map(labels, checked.output[integrated].unique())), f", {equations})"]
+    yield [
+        [opening, " were found at the baseline ", way],
+        [
+            "; the largest gap from independent finite differences was ",
+            given(checked.difference.abs().max(), 1),
+            ".",
+        ],
+    ]
+    exceptions: list[Rich] = []
+    for output, rows in alone.groupby("output", sort=False):
+        some = [" to ", joined(map(labels, rows.parameter))] if output in set(checked.output) else ""
+        exceptions.append(["of ", labels(output), some])
+    if exceptions:
+        yield ["Those ", joined(exceptions), " are finite differences alone."]
 
 
 def _software(results: Tables, labels: Labels) -> Iterator[Rich]:

@@ -61,7 +61,8 @@ class Results(Tables):
 
 
 def results_of(findings: Findings, record: Mapping[str, Any]) -> Results:
-    told = {key: getattr(findings, key) for key in ("warnings", "diagnostics", "notes", "failures", "facts")}
+    told = {key: getattr(findings, key) for key in ("diagnostics", "notes", "facts")}
+    told |= {key: list(map(str, getattr(findings, key))) for key in ("warnings", "failures")}
     outputs = [entry["name"] for entry in record["outputs"]]
     return Results(findings.tables(outputs), {**record, **told})
 

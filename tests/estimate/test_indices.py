@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
+from scipy.special import ndtr
 
 from sensitivity.design.distributions import Distribution
 from sensitivity.design.hypercube import latin_hypercube
 from sensitivity.design.salib import sobol_design
 from sensitivity.design.space import Space, generator
 from sensitivity.estimate.sobol import sobol_indices
-from tests.support import column, of_function, warning
+from tests.support import column, kinds, of_function, warning
 
 # The Ishigami function's partial variances, for a = 7 and b = 0.1.
 V1, V2, V13 = (1 + np.pi**4 / 50) ** 2 / 2, 49 / 8, 8 * np.pi**8 / 22500
@@ -49,6 +50,26 @@ def test_second_order_and_groups(results):
 
 def test_morris_gives_a_line_its_slope_times_the_range(results):
     assert column(results.table("morris"), "line", "mu").tolist() == pytest.approx([6 * np.pi, -2 * np.pi, 0])
+
+
+def test_morris_sees_the_second_input_of_ishigami(results):
+    # Every step is from sin² = 0 to 3/4 or back, over two thirds of the range.
+    assert column(results.table("morris"), "f", "mu_star").y == pytest.approx(7 * 0.75 * 1.5)
+    assert "aliasing" not in kinds(results)
+
+
+def test_an_effect_that_repeats_at_morris_step_is_reported():
+    study = of_function(lambda a, b: a + 5 * np.sin(3 * np.pi * b) ** 2, {"a": (0, 1), "b": (0, 1)})
+    assert "changes with b between" in warning(study.run(methods=["morris"]), "understates")
+
+
+def test_morris_keeps_inside_a_range_whose_end_fails_and_inside_tails():
+    def model(a, b):
+        return {"line": 2 * a, "ends": np.where(a > 0, 3 * a, np.nan), "tail": ndtr(b)}
+
+    normal = {"distribution": "normal", "mean": 0, "sd": 1}
+    results = of_function(model, {"a": (0, 1), "b": normal}).run(methods=["morris"])
+    assert results.table("morris").mu.tolist() == pytest.approx([2, 0, 3, 0, 0, 1]) and not results.warnings
 
 
 def test_pawn_tells_an_effect_from_none(results):

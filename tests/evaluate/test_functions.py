@@ -92,3 +92,20 @@ def test_a_script_without_a_main_guard_runs_once_under_spawn(tmp_path):
     )
     assert subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True) == "70 1.0\n"
     assert (tmp_path / "out" / "figures" / "tornado_y.pdf").exists()
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_a_parameter_typed_as_an_integer_is_never_rounded(vectorized):
+    study = Study.from_function(lambda a, K: a * K, {"a": (0, 2), "K": 1}, vectorized=vectorized)
+    assert study.evaluate({"a": 1, "K": [0.5, 2.9, 1e30]})["y"].tolist() == [0.5, 2.9, 1e30]
+
+
+@pytest.mark.parametrize("n", [3, (3, 3), {"distribution": "integer", "range": (1, 5), "fixed": True}])
+def test_an_integer_stays_one_when_it_is_changed(n, tmp_path):
+    study = Study.from_function(lambda a, n: a * len(range(n)), {"a": (0, 2), "n": n})
+    (tmp_path / "ranges.csv").write_text("name,low,high\nn,4,4\n")
+    changes = [{}, {"set": {"n": 5}}, {"ranges": tmp_path / "ranges.csv"}]
+    found = [
+        study.run(samples=10, methods=["tornado"], **change).uncertainty.baseline[0] for change in changes
+    ]
+    assert found == [3, 5, 4]

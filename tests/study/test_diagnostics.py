@@ -120,3 +120,16 @@ def test_the_tornado_holds_the_ends_of_each_range():
     assert table[["low", "high", "at_low", "at_high"]].to_numpy() == pytest.approx(
         np.array([[0.225, 0.375, 2.25, 3.75], [0.075, 0.125, 4, 2.4]])
     )
+
+
+def test_every_warning_is_also_a_diagnostic():
+    study = sir(
+        equations={"S": "-beta*S*I/N - v*S", "I": "beta*S*I/N - gamma*I", "R": "gamma*I + v*S"},
+        parameters={"beta": {"value": 1, "range": [0.2, 0.4]}, "gamma": [0.1, 0.2], "v": 0.01, "zero": 0},
+    )
+    study._spec.inherited_warnings.append("The file is not UTF-8.")
+    results = study.run(methods=["tornado"], set={"gamma": 0.12})
+    assert len(results.warnings) >= 5
+    for told, parts in zip(results.warnings, results.record["diagnostics"], strict=True):
+        assert type(told) is str and told.startswith(parts["finding"]) and told.endswith(parts["remedy"])
+        assert list(parts) == ["kind", "output", "count", "finding", "consequence", "remedy"]

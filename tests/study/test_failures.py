@@ -1,11 +1,14 @@
 """A status belongs to an output: one that fails never takes the row's other outputs with it."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import sensitivity
 from sensitivity import RunError
+from sensitivity.estimate.stretches import stretches
 from sensitivity.evaluate import checkpoints
 from sensitivity.evaluate.batch import Batch
 from tests.support import column, of_function, sir, warning
@@ -118,3 +121,44 @@ def test_checkpoints_keep_the_status_of_each_output(tmp_path, monkeypatch):
     batch = store.load("key")
     assert [batch.status_of(name).tolist() for name in "xyz"] == [["one", "ok"], ["ok", "two"], ["ok", "ok"]]
     assert batch.status.tolist() == ["one", "two"]
+
+
+@pytest.mark.parametrize(
+    ("fails", "place"),
+    [
+        (
+            lambda a: (a < 0.5) | (a >= 0.75),
+            r"at both ends of its range \(0.000\d* to 0.(5|499) and 0.75\d* to",
+        ),
+        (lambda a: (a < 0.5) | (a > 0.98), "at both ends"),
+        (lambda a: (a > 0.4) & (a < 0.42), r"in the middle of its range \(0.40?\d* to 0.4(2|19)\)"),
+        (lambda a: a < 0.1, "low"),
+        (lambda a: np.sin(20 * a) < -0.5, "in separate stretches"),
+    ],
+)
+def test_failures_are_placed_where_they_lie(fails, place):
+    results = of_function(lambda a, b: np.where(fails(a), np.nan, a + b), UNIT).run(methods=["pawn"])
+    told = warning(results, "samples failed")
+    assert re.search(f"They lie where a is {place}", told) and "b is" not in told
+
+
+def test_failures_that_lie_anywhere_are_given_no_place():
+    rng = np.random.default_rng(0)
+    assert not any(stretches(rng.random(300), rng.random(300) < 0.2)[0] for _ in range(100))
+
+
+def test_none_a_complex_number_or_a_short_series_fails_its_own_output():
+    def model(a, b):
+        return {
+            "sum": a + b,
+            "when": None if a <= 0.5 else a,
+            "root": (a - 0.25) ** 0.5,
+            "path": np.nan if a <= 0.5 else [a, b] if a < 0.9 else [a, b, a],
+        }
+
+    study = sensitivity.Study.from_function(model, {"a": {"value": 0.5, "range": (0, 0.9)}, "b": (0, 1)})
+    found = study.evaluate({"a": [0.1, 0.61, 0.95], "b": 0})
+    assert found["sum"].tolist() == [0.1, 0.61, 0.95]
+    assert found["when"] == pytest.approx([np.nan, 0.61, 0.95], nan_ok=True)
+    assert found["root"] == pytest.approx([np.nan, 0.6, 0.7**0.5], nan_ok=True)
+    assert found["path"][:, 0] == pytest.approx([np.nan, 0.61, np.nan], nan_ok=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .jit import Pointer, at, call, copy, inlined, inner, kernel, rough_power
 from .linear import RATES, STATES
-from .steppers import Window, explicit, fit, inside, interpolate, noisy, stiff, unrolled
+from .steppers import Window, explicit, fit, inside, interpolate, keep_positive, noisy, stiff, unrolled
 
 OK, BLOW_UP, TOO_MANY_STEPS, UNDEFINED = range(4)
 DIPPED, REGREW, WENT_NEGATIVE, WAS_STIFF = 1, 2, 4, 8
@@ -45,6 +45,7 @@ class Row(NamedTuple):
     series: Pointer
     peaks: int
     snapshots: Pointer  # the time and then the state: first at each peak, then as recorded by events
+    signed: Pointer  # for each state, 1 if it is no count: it may pass through zero, and has no troughs
 
 
 @inlined
@@ -75,8 +76,13 @@ def _fire(plan: Plan, row: Row, t: float, y: Pointer, n: int, scratch: Pointer) 
 
 @inner
 def _offer_peaks(plan: Plan, row: Row, t: float, y: Pointer, n: int, values: Pointer, best: Pointer) -> None:
-    """Of peaks that are equal within the solver's accuracy, the first stands."""
+    """Of peaks that are equal within the solver's accuracy, the first stands.
+
+    A curve may be undefined at the start, as a ratio of two empty states is. Later, that leaves it no peak.
+    """
     for j in range(row.peaks):
+        if math.isnan(best[j]) and row.snapshots[j * (n + 1)] > 0:
+            continue
         if not values[j] - 10 * plan.rtol * abs(values[j]) <= best[j]:
             best[j] = values[j]
             _snapshot(row, j, t, y, n)
@@ -131,7 +137,9 @@ def _watch_troughs(plan: Plan, row: Row, n: int, y: Pointer, lowest: Pointer) ->
     """`lowest` is each state's least value since it first stood clear of atol."""
     notes = 0
     for i in range(n):
-        if y[i] < lowest[i]:
+        if row.signed[i]:
+            lowest[i] = math.inf
+        elif y[i] < lowest[i]:
             if lowest[i] < math.inf or y[i] > 1e3 * row.atol[i]:
                 lowest[i] = y[i]
             if y[i] < row.atol[i] and lowest[i] < math.inf:
@@ -144,7 +152,10 @@ def _watch_troughs(plan: Plan, row: Row, n: int, y: Pointer, lowest: Pointer) ->
 
 
 @inner
-def _integrate(system: Pointer, plan: Plan, row: Row, state: Pointer, work: Pointer) -> tuple[int, int]:
+def _integrate(
+    system: Pointer, plan: Plan, row: Row, state: Pointer, work: Pointer
+) -> tuple[int, int, float]:
+    """How it ended, what was noticed, and the time that it reached."""
     n, p, peaks = system[STATES], row.p, row.peaks
     best, before, after, work = work, at(work, peaks), at(work, 3 * peaks), at(work, 7 * peaks)
     lowest, curve, y, k = work, at(work, n), at(work, 6 * n), at(work, 7 * n + 3)
@@ -164,7 +175,7 @@ def _integrate(system: Pointer, plan: Plan, row: Row, state: Pointer, work: Poin
         stop = _fire(plan, row, t, y, n, scratch)
         if t >= row.end:
             copy(y, state, n)
-            return OK, notes
+            return OK, notes, t
         window = (t * (1 + 2 * _SAME_TIME) + 1e-300, stop * (1 - 2 * _SAME_TIME))
         call(system[RATES], window[0], y, p, k)
         call(plan.peak, window[0], y, p, before)
@@ -172,16 +183,16 @@ def _integrate(system: Pointer, plan: Plan, row: Row, state: Pointer, work: Poin
         pace = 1 / row.end
         for i in range(n):
             if not abs(k[i]) + abs(y[i]) < math.inf:
-                return UNDEFINED, notes
+                return UNDEFINED, notes, t
             pace = max(pace, abs(k[i]) / (abs(y[i]) + row.atol[i] / plan.rtol))
             if t == 0 or y[i] > 1e3 * row.atol[i]:
-                lowest[i] = y[i] if y[i] > 1e3 * row.atol[i] else math.inf
+                lowest[i] = y[i] if y[i] > 1e3 * row.atol[i] and not row.signed[i] else math.inf
         h = h if t else plan.rtol**0.2 / pace
         steps += 500
         while t < stop:
             steps -= 1
             if steps < 0:
-                return TOO_MANY_STEPS, notes
+                return TOO_MANY_STEPS, notes, t
             if plan.noise:
                 call(plan.noise, inside(t, window), y, p, error)
                 h = 0.1 / error[n]
@@ -195,10 +206,10 @@ def _integrate(system: Pointer, plan: Plan, row: Row, state: Pointer, work: Poin
                 noisy(system, t, step, window, y, p, k, new, error)
                 for i in range(n):
                     norm += 0 * new[i]
-                    if new[i] < 0 <= y[i]:
-                        new[i], notes = 0.0, notes | WENT_NEGATIVE
                 if norm != 0 or t + step == t:
-                    return BLOW_UP, notes
+                    return BLOW_UP, notes, t
+                if keep_positive(system, t, step, window, y, p, k, new, row.signed):
+                    notes |= WENT_NEGATIVE
             else:
                 if is_stiff:
                     stiff(system, t, step, window, y, p, k, new, error)
@@ -210,7 +221,7 @@ def _integrate(system: Pointer, plan: Plan, row: Row, state: Pointer, work: Poin
                 tiny = step < 1e-14 * t or step < 1e-30 * row.end
                 forced = forced + 1 if tiny else 0  # a few such steps cross a jump; many are a singularity
                 if forced > 60 or (tiny and not norm < math.inf):
-                    return (BLOW_UP if norm < math.inf or _is_vast(y, row.atol, n) else UNDEFINED), notes
+                    return (BLOW_UP if norm < math.inf or _is_vast(y, row.atol, n) else UNDEFINED), notes, t
                 change = 0.9 * rough_power(norm, -0.25 if is_stiff else -0.2) if norm < math.inf else 0.2
                 proposal = step * min(6.0, max(0.2, change))
                 if not norm <= 1 and not tiny:
@@ -243,7 +254,7 @@ def _integrate(system: Pointer, plan: Plan, row: Row, state: Pointer, work: Poin
             t = arrival
             notes |= _watch_troughs(plan, row, n, new, lowest)
             if notes & REGREW and plan.trough_rtol > plan.rtol:
-                return OK, notes  # to be run again, more carefully
+                return OK, notes, t  # to be run again, more carefully
             copy(new, y, n)
             if is_stiff or plan.noise:
                 call(system[RATES], inside(t, window), y, p, k)
@@ -267,14 +278,14 @@ def integrate(
     system: np.ndarray,
     plan: Plan,
     rows: np.ndarray,
-    inputs: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    inputs: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     actions: np.ndarray,
     peaks: int,
-    results: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    results: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     work: np.ndarray,
 ) -> None:
-    constants, atol, end, max_step, times, seeds = inputs
-    states, series, snapshots, outcome = results
+    constants, atol, end, max_step, times, seeds, signed = inputs
+    states, series, snapshots, outcome, reached = results
     for r in rows:
         if plan.noise:
             np.random.seed(seeds[r])
@@ -291,5 +302,8 @@ def integrate(
             at(series[r], 0),
             peaks,
             at(snapshots[r], 0),
+            at(signed[r], 0),
         )
-        outcome[r, 0], outcome[r, 1] = _integrate(at(system, 0), plan, row, at(states[r], 0), at(work, 0))
+        outcome[r, 0], outcome[r, 1], reached[r] = _integrate(
+            at(system, 0), plan, row, at(states[r], 0), at(work, 0)
+        )

@@ -136,6 +136,35 @@ def unrolled(
 
 
 @inner
+def _keep_absent(
+    system: Pointer, t: float, y: Pointer, p: Pointer, k: Pointer, new: Pointer, error: Pointer
+) -> None:
+    """Put back to zero the empty states that nothing flows into.
+
+    Solving for a stiff step leaves rounding errors in them, from which an absent strain would invade.
+    """
+    n = system[STATES]
+    kept, rates = at(k, 6 * n), at(k, 9 * n + 1)
+    largest, touched = 0.0, False
+    for i in range(n):
+        largest = max(largest, abs(new[i]))
+    for i in range(n):
+        kept[i] = 0.0 if y[i] == 0 and k[i] == 0 and abs(new[i]) < 1e-9 * largest else new[i]
+        touched |= kept[i] == 0 and new[i] != 0
+    if not touched:
+        return
+    while touched:  # a state that is fed may feed others in turn
+        call(system[RATES], t, kept, p, rates)
+        touched = False
+        for i in range(n):
+            if kept[i] == 0 and new[i] != 0 and rates[i] != 0:
+                kept[i], touched = new[i], True
+    for i in range(n):
+        if kept[i] == 0 and new[i] != 0:
+            new[i] = error[i] = 0.0
+
+
+@inner
 def stiff(
     system: Pointer,
     t: float,
@@ -165,6 +194,7 @@ def stiff(
     for i in range(n):
         error[i] = increments[5 * n + i]
         new[i] += error[i]
+    _keep_absent(system, inside(t + h, window), y, p, k, new, error)
 
 
 @inner
@@ -189,6 +219,45 @@ def noisy(
     for i in range(n):
         if abs(later[i]) < math.inf:  # the guess may have strayed below zero, where a rate is undefined
             new[i] += 0.5 * h * (later[i] - k[i])
+
+
+@inner
+def keep_positive(
+    system: Pointer,
+    t: float,
+    h: float,
+    window: Window,
+    y: Pointer,
+    p: Pointer,
+    k: Pointer,
+    new: Pointer,
+    signed: Pointer,
+) -> bool:
+    """Set to zero each count that a noisy step took below it, and say whether there was one.
+
+    A state is no count if it has been negative, or if its own drift leads on from zero to below it. From then
+    on it is marked as `signed`, and left alone.
+    """
+    n, crossed = system[STATES], False
+    for i in range(n):
+        if y[i] < 0:
+            signed[i] = 1.0
+        crossed |= new[i] < 0 and not signed[i]
+    if not crossed:
+        return False
+    emptied, drift = at(k, 2 * n), at(k, 3 * n)
+    for time, state in ((t, y), (t + h, new)):
+        for i in range(n):
+            emptied[i] = 0.0 if new[i] < 0 and not signed[i] else state[i]
+        call(system[RATES], inside(time, window), emptied, p, drift)
+        for i in range(n):
+            if new[i] < 0 and drift[i] < 0:
+                signed[i] = 1.0
+    raised = False
+    for i in range(n):
+        if new[i] < 0 and not signed[i]:
+            new[i], raised = 0.0, True
+    return raised
 
 
 @inner

@@ -206,8 +206,10 @@ def spreads(canvas: Canvas, output: str) -> None:
     for place in places[::2]:
         ax.axhspan(place - 0.5, place + 0.5, color="#F2F2F2", linewidth=0, zorder=0)
     handles: list[Any] = []
+    count = table.spread.nunique()
     for i, (_, rows) in enumerate(table.groupby("spread")):
-        rows, heights = rows.set_index("parameter").reindex(names), places + 0.27 * (i - 1)
+        heights = places + 0.81 / max(count, 3) * (i - (count - 1) / 2)
+        rows = rows.set_index("parameter").reindex(names)
         ax.hlines(heights, rows.ci_low, rows.ci_high, color=COLOURS[i], linewidth=0.8)
         handles += ax.plot(rows.prcc, heights, MARKERS[i], color=COLOURS[i], markersize=3)
     ax.set(xlim=(-1.05, 1.05), xticks=[-1, -0.5, 0, 0.5, 1])

@@ -7,6 +7,7 @@ from typing import Any
 
 from ...errors import listed
 from ...results.tables import Tables
+from ..displays import spread_exceptions
 from ..formulas import R0
 from ..rich import Rich, joined
 from ..stems import Stems
@@ -28,7 +29,7 @@ _Kinds = dict[str, tuple[str, str, Callable[..., None], str, str]]
 _MAIN: _Kinds = {
     "prcc": ("prcc", "prcc", bars.prcc, "Partial rank correlation coefficients of ", f", from {{n}} samples. {_PRCC}"),
     "sobol": ("sobol", "ST", bars.variance, "Sobol indices for ", f": the share of its variance due to each parameter alone (first-order), and with all interactions (total). {_INTERVALS}"),
-    "elasticities": ("elasticities", "numeric", bars.elasticities, "Elasticities of ", " at the baseline: its percentage change for a 1 % rise in each parameter. Circles, where shown, are finite differences that check the exact bars."),
+    "elasticities": ("elasticities", "numeric", bars.elasticities, "Elasticities of ", " at the baseline: its percentage change for a 1 % rise in each parameter. Circles, where shown, are finite differences that check the bars."),
     "crosscheck": ("crosscheck", "numeric", bars.crosscheck, "Elasticities of ", " by exact differentiation, by finite differences and as claimed. PRCC is on another scale: compare its sign and order only."),
     "tornado": ("tornado", "at_low", bars.tornado, "The change in ", " from its baseline as each parameter alone moves to either end of its range (of its central 95 %, if it has tails)."),
     "distribution": ("histogram", "count", samples.distribution, "The distribution of ", " over {n} samples."),
@@ -107,9 +108,10 @@ def _candidates(canvas: Canvas) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
             for output in chosen:
                 if _has(canvas, kind, table, column, output):
                     more = crowded * (getattr(draw, "func", draw).__module__ == bars.__name__)
+                    cut = spread_exceptions(results._of(table, output), labels) if kind == "spreads" else ""
                     yield (
                         (kind, output),
-                        [before, labels(output), after.format(**_counts(results, output)), more],
+                        [before, labels(output), after.format(**_counts(results, output)), cut, more],
                         partial(draw, output=output),
                     )
 

@@ -1,11 +1,11 @@
 """Which outputs failed, in how many rows, why, and where in the parameters."""
 
 from collections import Counter
-
-import numpy as np
+from collections.abc import Sequence
 
 from ...errors import RunError, listed
 from ...estimate.diagnostics import split
+from ...estimate.stretches import Stretch, stretches
 from ...evaluate.batch import Batch
 from .findings import Findings, Sample, Subject, share
 
@@ -42,11 +42,11 @@ def _locate(sample: Sample, own: Batch, subject: Subject, findings: Findings) ->
     where = split(sample.x, ~own.ok)
     for output in [""] if subject.is_all else subject.outputs:
         findings.add("failures", {"parameter": names, **where, "output": output})
-    places = [
-        f"{names[j]} is {'high' if where['distance'][j] > 0 else 'low'} ({where['least'][j]:.3g} to {where['most'][j]:.3g})"
-        for j in np.argsort(-np.abs(where["distance"]))[:3]
-        if where["p_value"][j] * len(names) < 0.01
-    ]
+    found = {
+        name: stretches(column, ~own.ok, len(names)) for name, column in zip(names, sample.x.T, strict=True)
+    }
+    leading = sorted(found, key=lambda name: -found[name][1])[:3]
+    places = [_place(name, found[name][0]) for name in leading if found[name][0]]
     remedy = (
         f"They lie where {listed(places)}; narrow the ranges or add a constraint."
         if places
@@ -62,12 +62,26 @@ def _locate(sample: Sample, own: Batch, subject: Subject, findings: Findings) ->
     )
 
 
-def complete_outputs(sample: Sample, what: str, remedy: str, findings: Findings) -> Sample:
-    """The outputs that succeeded in every run of a design, and a warning that the others have no `what`."""
-    batch = sample.batch
+def _place(name: str, found: list[Stretch]) -> str:
+    spans = listed(
+        (f"{s.least:.3g}" if s.least == s.most else f"{s.least:.3g} to {s.most:.3g}" for s in found), 4
+    )
+    low, high = found[0].at_low_end, found[-1].at_high_end
+    if len(found) == 1:
+        where = "low" if low else "high" if high else "in the middle of its range"
+    else:
+        where = "at both ends of its range" if len(found) == 2 and low and high else "in separate stretches"
+    return f"{name} is {where} ({spans})"
+
+
+def complete_outputs(
+    sample: Sample, what: str, remedy: str, findings: Findings, wanted: Sequence[str] | None = None
+) -> Sample:
+    """Of the `wanted` outputs, those that succeeded in every run of a design. The others get a warning."""
+    batch = sample.batch if wanted is None else sample.batch.only(wanted)
     for outputs in batch.alike():
         if count := int((~batch.ok_of(outputs[0])).sum()):
-            subject, own = Subject.of(outputs, batch), batch.only(outputs)
+            subject, own = Subject.of(outputs, sample.batch), batch.only(outputs)
             cause = Counter(own.status[~own.ok]).most_common(1)[0][0]
             findings.warn(
                 "method left out",

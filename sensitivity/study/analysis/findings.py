@@ -10,6 +10,7 @@ import pandas as pd
 from ...errors import listed
 from ...evaluate.batch import Batch
 from ...results.csv_format import text_columns
+from ..caution import Caution, diagnostic
 
 _BY_SIZE_FIRST = ("convergence", "spreads")  # tables whose outer order is not that of the outputs
 
@@ -17,7 +18,6 @@ _BY_SIZE_FIRST = ("convergence", "spreads")  # tables whose outer order is not t
 @dataclass
 class Findings:
     warnings: list[str] = field(default_factory=list)
-    diagnostics: list[dict[str, Any]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # worth knowing, but nothing is amiss
     failures: list[str] = field(default_factory=list)  # claims and cross-checks that failed unexpectedly
     facts: dict[str, Any] = field(default_factory=dict)  # for the record, such as each design's size
@@ -52,19 +52,21 @@ class Findings:
     def warn(
         self, kind: str, count: int, finding: str, consequence: str, remedy: str, output: str = ""
     ) -> None:
-        sentence = f"{finding}, so {consequence}. {remedy}"
-        if sentence not in self.warnings:
-            self.warnings.append(sentence)
-            self.diagnostics.append(
-                {
-                    "kind": kind,
-                    "output": output,
-                    "count": int(count),
-                    "finding": finding,
-                    "consequence": consequence,
-                    "remedy": remedy,
-                }
-            )
+        caution = Caution(kind, finding, consequence, remedy, count, output)
+        if caution not in self.warnings:
+            self.warnings.append(caution)
+
+    def leave_out(self, asked: bool, finding: str, what: str, remedy: str) -> None:
+        """Say why there are no `what`: in a warning if the user asked for them, and otherwise in a note."""
+        if asked:
+            self.warn("method left out", 1, finding, f"there are no {what}", remedy)
+        else:
+            self.notes.append(f"{finding}, so there are no {what}.")
+
+    @property
+    def diagnostics(self) -> list[dict[str, Any]]:
+        """The parts of each warning, however it got here."""
+        return [diagnostic(warning) for warning in self.warnings]
 
 
 @dataclass(frozen=True)

@@ -1,77 +1,43 @@
-"""The methods that need a design of their own (Sobol, eFAST, Morris), and PAWN, which needs none."""
+"""The methods that need a design of their own (Sobol, eFAST), and PAWN, which needs none."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import combinations
 
 import numpy as np
 
 from ...design import salib
-from ...design.hypercube import meets_all
 from ...design.space import Design, generator
-from ...errors import listed
-from ...estimate.screening import morris_effects, pawn_indices
+from ...estimate.screening import pawn_indices
 from ...estimate.sobol import Columns, efast_indices, second_order_indices, sobol_indices
 from ...evaluate.runner import Runner
 from ..reading.spec import Spec
-from .failures import complete_outputs
-from .findings import Findings, Sample, Subject, share
+from .designs import are_independent, evaluated
+from .findings import Findings, Sample, Subject
 from .ranking import convergence_columns
-from .sampling import output_constraints, without_noise
 
-_INSTEAD = "Use --methods prcc,pawn, which work on any sample."
 _PAWN_ROWS = 50_000
 
 
-def own_designs(spec: Spec, runner: Runner, times: np.ndarray | None, findings: Findings) -> None:
-    space, plan, methods = spec.space, spec.sampling, spec.sampling.methods
+def own_designs(
+    spec: Spec,
+    runner: Runner,
+    methods: Sequence[str],
+    outputs: tuple[list[str], list[str]],
+    times: np.ndarray | None,
+    findings: Findings,
+) -> None:
+    """`outputs` are the single-valued ones, and the series, which get Sobol indices only."""
+    space, plan, (scalars, series) = spec.space, spec.sampling, outputs
     base = salib.sobol_base(plan.sobol_samples)
 
-    def evaluated(what: str, make: Callable[[], Design]) -> tuple[Design, Sample] | None:
-        absent = f"there are no {what}, which need"
-        if space.correlations or spec.fractions:
-            cause = (
-                "Some parameters are correlated"
-                if space.correlations
-                else "Some parameters are fractions that sum to one"
-            )
-            findings.warn(
-                "method left out",
-                len(space.correlations or spec.fractions),
-                cause,
-                f"{absent} independent inputs",
-                _INSTEAD,
-            )
+    def run(what: str, make: Callable[[], Design], wanted: list[str]) -> tuple[Design, Sample] | None:
+        if not are_independent(spec, what, findings):
             return None
         design = make()
-        rows, met = len(design.rows), spec.met(design.rows)
-        if meets_all(met, rows).all() and spec.output_constraints and findings.facts.get("rejected_share"):
-            findings.warn(
-                "method left out",
-                findings.facts["samples"],
-                f"A constraint on the outputs rejects {100 * findings.facts['rejected_share']:.1f} % of rows",
-                f"{absent} independent inputs",
-                _INSTEAD,
-            )
+        sample = evaluated(spec, runner, design, what, wanted, findings, times)
+        if not sample:
             return None
-        if meets_all(met, rows).all():
-            batch = runner(design.rows, what)
-            met = output_constraints(spec, design.rows, batch)
-        if rejected := int((~meets_all(met, rows)).sum()):
-            broken = listed(f'"{text}"' for text, column in met.items() if not column.all())
-            findings.warn(
-                "method left out",
-                rejected,
-                f"{broken} rejects {share(rejected, rows, 'rows of the design')}",
-                f"{absent} independent inputs",
-                f"Choose ranges that always meet it. Or: {_INSTEAD}",
-            )
-            return None
-        sample = Sample(space.names, design.rows, batch, times)
-        sample = complete_outputs(sample, what, f"Narrow the ranges. Or: {_INSTEAD}", findings)
-        if not sample.batch.outputs:
-            return None
-        without_noise(sample.batch)
-        findings.facts.setdefault("runs", {})[what] = rows
+        findings.facts.setdefault("runs", {})[what] = len(design.rows)
         return design, sample
 
     if {"sobol", "sobol2", "sobol_groups"} & set(methods):
@@ -85,8 +51,10 @@ def own_designs(spec: Spec, runner: Runner, times: np.ndarray | None, findings: 
                 f"Set sampling.sobol_samples = {base} to say so.",
             )
     if {"sobol", "sobol2"} & set(methods) and (
-        found := evaluated(
-            "Sobol indices", lambda: salib.sobol_design(space, base, plan.seed, pairs="sobol2" in methods)
+        found := run(
+            "Sobol indices",
+            lambda: salib.sobol_design(space, base, plan.seed, pairs="sobol2" in methods),
+            scalars + series,
         )
     ):
         sobol_tables(*found, findings)
@@ -102,27 +70,20 @@ def own_designs(spec: Spec, runner: Runner, times: np.ndarray | None, findings: 
             'Give related parameters the same group = "name".',
         )
     elif "sobol_groups" in methods and (
-        found := evaluated(
-            "Sobol indices of groups", lambda: salib.sobol_design(space, base, plan.seed, grouped=True)
+        found := run(
+            "Sobol indices of groups",
+            lambda: salib.sobol_design(space, base, plan.seed, grouped=True),
+            scalars,
         )
     ):
-        _table("sobol_groups", *found, sobol_indices, findings)
+        add_table("sobol_groups", *found, sobol_indices, findings)
     if "efast" in methods and (
-        found := evaluated("eFAST indices", lambda: salib.efast_design(space, base, plan.seed))
+        found := run("eFAST indices", lambda: salib.efast_design(space, base, plan.seed), scalars)
     ):
-        _table("efast", *found, efast_indices, findings)
+        add_table("efast", *found, efast_indices, findings)
         findings.notes.append(
             "eFAST's frequencies interfere, which can bias an index by 0.05 however many runs are made. "
             "Its intervals do not include that; where the two differ, trust Sobol's."
-        )
-    if "morris" in methods and (
-        found := evaluated("Morris effects", lambda: salib.morris_design(space, base, plan.seed))
-    ):
-        _table(
-            "morris",
-            *found,
-            lambda design, y: morris_effects(design, y, generator(plan.seed, "morris intervals")),
-            findings,
         )
 
 
@@ -133,7 +94,7 @@ def _marked(columns: Columns) -> Columns:
     }
 
 
-def _table(
+def add_table(
     table: str,
     design: Design,
     sample: Sample,
@@ -155,7 +116,7 @@ def _table(
 
 
 def sobol_tables(design: Design, sample: Sample, findings: Findings) -> None:
-    _table("sobol", design, sample, sobol_indices, findings)
+    add_table("sobol", design, sample, sobol_indices, findings)
     names, replicates = list(design.factors), design.replicates
     block = len(names) * (2 if design.kind == "sobol pairs" else 1) + 2
     base = len(design.rows) // block

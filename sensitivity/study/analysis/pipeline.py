@@ -7,16 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, listed
 from ...evaluate.runner import Runner, workers
 from ...model.expression import R0, calls_in
 from ..reading.quantities import is_series, require_column_name
 from ..reading.spec import Spec
-from . import claims, curves, indices, local, ranking, robustness, sampling, uncertainty
+from . import claims, curves, indices, ranking, robustness, sampling, uncertainty
 from .capacity import require_room
 from .cautions import emptied_susceptibles, idle_parameters, overwritten_parameters
 from .description import study_record
+from .elasticities import elasticities
 from .findings import Findings, Subject
+from .morris import morris_table
+from .spreads import across_spreads
+from .tornado import tornado
+from .usage import what_ran
 
 _MISTAKES = (
     "at() asks",
@@ -32,11 +37,7 @@ def analyse(
     spec: Spec, jobs: int | None, scheduler: str | None, batches: Path | None
 ) -> tuple[Findings, dict[str, Any]]:
     """What was found, and the record of the study. `batches` is where finished work is kept meanwhile."""
-    findings, methods, varied = (
-        Findings(spec.warnings + overwritten_parameters(spec)),
-        spec.sampling.methods,
-        spec.space.names,
-    )
+    findings = Findings(spec.warnings + overwritten_parameters(spec))
     sampling.require_enough(spec)
     with workers(jobs, scheduler, batches) as options:
         runner = Runner(spec.evaluator, spec.values, **options)
@@ -45,21 +46,17 @@ def analyse(
             findings.warnings += emptied_susceptibles(spec)
         times = curves.series_times(spec) if spec.is_symbolic else getattr(spec.evaluator, "times", None)
         questions, figures = claims.prepare(spec), curves.prepare(spec)
-        require_room(
-            spec,
-            sum(y.ndim == 0 for y in baseline.values()),
-            sum(y.size for y in baseline.values() if y.ndim),
-        )
+        scalars = [name for name, y in baseline.items() if not y.ndim]
+        series = [name for name, y in baseline.items() if y.ndim]
+        require_room(spec, len(scalars), sum(baseline[name].size for name in series))
+        methods = _usable_methods(spec, scalars, findings)
         thresholds = [
             name
             for name in baseline
             if spec.outputs.get(name) is R0 or (not spec.is_symbolic and name == "R0")
         ]
-        findings.facts |= {
-            "methods": list(methods),
-            "replicates": spec.sampling.replicates if spec.model.noise else None,
-        }
-        if varied:
+        findings.facts |= {"methods": list(spec.sampling.methods), **what_ran(spec, questions)}
+        if spec.space.names:
             sample = sampling.main_sample(spec, runner, times, findings)
             uncertainty.summarise(sample, baseline, thresholds, findings)
             if "prcc" in methods:
@@ -67,18 +64,20 @@ def analyse(
                     spec.space.correlations or spec.fractions or findings.facts["rejected_share"]
                 )
                 ranking.rank(sample, spec.sampling.seed, findings, independent=independent)
-                robustness.across_spreads(spec, runner, sample, findings)
+                across_spreads(spec, runner, sample, findings)
             robustness.check_constraints(spec, runner, sample, findings)
             if "pawn" in methods:
                 indices.pawn_table(sample, spec.sampling.seed, findings)
             del sample
-            indices.own_designs(spec, runner, times, findings)
+            indices.own_designs(spec, runner, methods, (scalars, series), times, findings)
+            if "morris" in methods:
+                morris_table(spec, runner, scalars, findings)
             if "tornado" in methods:
-                local.tornado(spec, runner, findings)
+                tornado(spec, runner, findings)
         else:
             _baseline_only(baseline, findings)
         if "elasticities" in methods:
-            local.elasticities(spec, findings)
+            elasticities(spec, findings)
         claims.audit(spec, questions, findings)
         claims.cross_check(spec, questions, findings)
         curves.compute(figures, runner, findings)
@@ -93,10 +92,24 @@ def analyse(
     return findings, record
 
 
+def _usable_methods(spec: Spec, scalars: list[str], findings: Findings) -> list[str]:
+    methods = list(spec.sampling.methods)
+    if scalars:
+        return methods
+    if unusable := [method for method in methods if method not in ("prcc", "sobol")]:
+        remedy = "Add an output with one value, such as the last or the largest of a series."
+        findings.leave_out(
+            spec.asks_for_methods, "Every output is a series", f"results of {listed(unusable)}", remedy
+        )
+    usable = [method for method in methods if method not in unusable]
+    return [*usable, "sobol"] if "sobol2" in methods else usable
+
+
 def _baseline(spec: Spec, findings: Findings) -> dict[str, np.ndarray]:
     batch = spec.evaluator(spec.values(spec.baseline_row), 1)
-    for (cause,) in batch.causes.values():
-        if cause.startswith(_MISTAKES):
+    for name, (cause,) in batch.causes.items():
+        # A sampled time can lie outside the span at the baseline, and inside it elsewhere.
+        if cause.startswith(_MISTAKES) and not _ever_succeeds(spec, name):
             raise InputError(
                 f"At the baseline, {cause}.", "Correct that entry of the study.", spec.root.source.path
             )
@@ -130,6 +143,10 @@ def _baseline(spec: Spec, findings: Findings) -> dict[str, np.ndarray]:
     return {name: y[0] for name, y in batch.outputs.items()}
 
 
+def _ever_succeeds(spec: Spec, output: str) -> bool:
+    return bool(spec.evaluator(spec.pilot, len(next(iter(spec.pilot.values()), [0]))).ok_of(output).any())
+
+
 def _baseline_only(baseline: dict[str, np.ndarray], findings: Findings) -> None:
     findings.warn(
         "nothing varied",
@@ -154,5 +171,7 @@ def check_claims(spec: Spec) -> tuple[Findings, dict[str, Any]]:
         )
     findings = Findings(list(spec.inherited_warnings))
     with workers(1, None, None):
-        claims.audit(spec, claims.prepare(spec), findings)
+        questions = claims.prepare(spec)
+        claims.audit(spec, questions, findings)
+        findings.facts |= what_ran(spec, questions, claims_only=True)
         return findings, study_record(spec) | {"figures": [], "rerunnable": False}

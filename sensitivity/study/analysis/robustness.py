@@ -1,74 +1,17 @@
-"""Whether a ranking is an artefact of the ranges, or of the constraints."""
-
-import copy
-import dataclasses
-from contextlib import suppress
+"""Whether a ranking is an artefact of the constraints."""
 
 import numpy as np
 
-from ...design.hypercube import Impossible, meets_all
-from ...design.space import Space, generator
+from ...design.hypercube import meets_all
+from ...design.space import generator
 from ...errors import listed
-from ...estimate.diagnostics import importance_order
-from ...estimate.prcc import Collinear, Estimate, RankedInputs, least_rows, noise_floor
+from ...estimate.prcc import least_rows, noise_floor
 from ...estimate.ranks import rank_correlations
 from ...evaluate.runner import Runner
-from ..reading.parameters import spread_around
 from ..reading.spec import Spec
-from .findings import Findings, Sample, Subject
-from .ranking import prcc_columns
-from .sampling import Drawing, without_noise
+from .findings import Findings, Sample
 
-SPREADS = (0.1, 0.25, 0.5)
-_ROWS = 2000
 _PROBES = 100
-
-
-def across_spreads(spec: Spec, runner: Runner, sample: Sample, findings: Findings) -> None:
-    """PRCC again with every parameter uniform around its baseline. One that cannot be spread keeps its own."""
-    names, own = sample.names, spec.space.distributions
-    for spread in SPREADS if sample.scalars() else ():
-        trial = copy.copy(spec)
-        spreads = {
-            n: spread_around(spec.baseline[n], spread)
-            for n in names
-            if own[n].kind not in ("integer", "beta")
-        }
-        trial.space = Space({name: spreads.get(name) or own[name] for name in names}, spec.space.correlations)
-        trial.sampling = dataclasses.replace(spec.sampling, space_filling=False)
-        try:
-            x, batch = Drawing(trial, runner, f"spread {spread}").extend(
-                min(len(sample.x), max(_ROWS, 20 * len(names))), f"±{100 * spread:g} %"
-            )
-            without_noise(batch, plateaus=True)
-            estimates = _estimates(Sample(names, x, batch).only(list(sample.scalars())))
-        except Impossible:
-            estimates = {}
-        wanted = [name for name in sample.scalars() if sample.batch.ok_of(name).any()]
-        if missing := [name for name in wanted if name not in estimates]:
-            subject = Subject(missing, len(missing) == len(wanted))
-            findings.notes.append(
-                f"The ranking{subject.after('for')} at ±{100 * spread:g} % is left out: too few rows there meet the constraints and succeed."
-            )
-        for name in wanted:
-            if name in estimates:
-                estimate, rows = estimates[name]
-                findings.add(
-                    "spreads",
-                    prcc_columns(name, names, estimate, rows)
-                    | {"spread": spread, "rank": importance_order(estimate.prcc)},
-                )
-
-
-def _estimates(sample: Sample) -> dict[str, tuple[Estimate, int]]:
-    """The PRCCs of each output that has enough rows, and the number of those."""
-    found: dict[str, tuple[Estimate, int]] = {}
-    for part in sample.successes():
-        if len(part.x) >= least_rows(len(part.names)):
-            with suppress(Collinear):
-                inputs = RankedInputs(part.x)
-                found |= {name: (inputs.prcc(y), len(y)) for name, y in part.scalars().items()}
-    return found
 
 
 def check_constraints(spec: Spec, runner: Runner, sample: Sample, findings: Findings) -> None:

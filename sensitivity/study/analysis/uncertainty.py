@@ -154,7 +154,7 @@ def _report_notes(sample: Sample, findings: Findings) -> None:
         "negative",
         "In # noise took a state below zero",
         "it was set to zero there, which biases it upwards",
-        "Use noise that vanishes at zero, such as sigma*S.",
+        "Use noise that vanishes at zero, such as sigma*S. If the state may be negative, start it at or below zero.",
     )
     if stiff := int(notes.get("stiff", np.zeros(1)).sum()):
         findings.facts["stiff"] = stiff

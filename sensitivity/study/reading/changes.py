@@ -7,6 +7,7 @@ from typing import Any
 from ...errors import InputError, listed, suggest
 from ...model.names import canonical
 from ...readers.ranges import Entry, read_ranges
+from ..caution import Caution
 from .declarations import split_key
 from .parameters import DISTRIBUTION_KEYS, as_fields, read_parameters
 from .sampling import read_sampling
@@ -31,7 +32,8 @@ def _assign(spec: Spec, document: dict[str, Any], changes: Mapping[str, Any], ho
                 }
                 pairs = document.get("sampling", {}).get("correlations", [])
                 pairs[:] = [pair for pair in pairs if canonical(name) not in map(canonical, pair["between"])]
-            document["parameters"][name] = entry | {"value": number}
+            is_integer = own.is_integer and isinstance(value, int)
+            document["parameters"][name] = entry | {"value": value if is_integer else number}
             for reference, others in spec.fractions.items():
                 if name in others and reference not in map(canonical, changes):
                     rest = sum(
@@ -120,7 +122,12 @@ def overridden(spec: Spec, changes: Mapping[str, Any], ranges: Path | None, **sa
         own = result.declared.get(name)
         if own and own.explicit and own.distribution:
             result.warnings.append(
-                f"--set moves the baseline of {name}, but its own range stays ({own.distribution}). To move that too, use --ranges or edit the study."
+                Caution(
+                    "range not moved",
+                    f"--set moves the baseline of {name}, but its own range stays ({own.distribution})",
+                    "its samples are as before",
+                    "To move the range too, use --ranges or edit the study.",
+                )
             )
     return result
 
@@ -164,4 +171,7 @@ def _apply_range(spec: Spec, document: dict[str, Any], entry: Entry, path: Path 
     if entry.fields.keys() & set(DISTRIBUTION_KEYS):
         old = {key: item for key, item in old.items() if key not in DISTRIBUTION_KEYS}
     low, high = entry.fields.get("range", (0, 1))
-    document["parameters"][name] = old | ({"value": low} if low == high else {}) | entry.fields
+    new = document["parameters"][name] = old | ({"value": low} if low == high else {}) | entry.fields
+    value = new["value"]
+    if spec.declared[name].is_integer and isinstance(value, float) and value.is_integer():
+        new["value"] = int(value)  # a table's numbers are all read as floats

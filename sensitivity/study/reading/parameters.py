@@ -1,9 +1,10 @@
 """The [parameters] table."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ...design.distributions import Distribution
+from ..caution import Caution
 from .section import Section
 
 MAX_PARAMETERS = 2000
@@ -22,6 +23,8 @@ class Parameter:
     unit: str = ""
     description: str = ""
     group: str = ""
+    limits: tuple[float, float] = (-math.inf, math.inf)  # of its own range, distribution or spread
+    is_integer: bool = False  # by its distribution, or because it is fixed and was typed as one
 
 
 def read_spread(section: Section, default: float | None) -> float | None:
@@ -88,27 +91,31 @@ def _parameter(table: Section, name: str, spread: float | None, warnings: list[s
             value = distribution.centre if value is None else value
             if not low <= value <= high and not entry.flag("fixed"):
                 warnings.append(
-                    f"{name} has the baseline {value:g}, outside its range of {low:g} to {high:g}. Elasticities and tornadoes describe a point that is never sampled; move one or the other."
+                    Caution(
+                        "baseline outside range",
+                        f"{name} has the baseline {value:g}, outside its range of {low:g} to {high:g}",
+                        "elasticities and tornadoes describe a point that is never sampled",
+                        "Move one or the other.",
+                    )
                 )
     if value is None:
         raise entry.error(None, "has neither a value nor a range.", "Add value = … or range = [low, high].")
-    parameter = Parameter(
-        name,
-        value,
-        distribution,
-        explicit,
-        words["label"],
-        words["unit"],
-        words["description"],
-        words["group"],
-    )
+    own = distribution if explicit else spread_around(value, read_spread(entry, None))
+    limits = own.support if own else (-math.inf, math.inf)
     if entry.flag("fixed"):
-        return replace(parameter, distribution=None)
-    if explicit:
-        return parameter
-    spread = read_spread(entry, spread)
-    if spread and not value:
-        warnings.append(
-            f"{name} is 0, which a relative spread cannot vary, so it is held fixed. Give it a range, or fixed = true."
-        )
-    return replace(parameter, distribution=spread_around(value, spread))
+        distribution = None
+    elif not explicit:
+        spread = read_spread(entry, spread)
+        distribution = spread_around(value, spread)
+        if spread and not value:
+            warnings.append(
+                Caution(
+                    "held fixed",
+                    f"{name} is 0, which a relative spread cannot vary",
+                    "it is held fixed",
+                    "Give it a range, or fixed = true.",
+                )
+            )
+    typed = entry.data.get("value", entry.data["range"][0] if "range" in entry and not own else None)
+    is_integer = entry.data.get("distribution") == "integer" or (not distribution and isinstance(typed, int))
+    return Parameter(name, value, distribution, explicit, **words, limits=limits, is_integer=is_integer)

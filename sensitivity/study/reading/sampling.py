@@ -14,9 +14,11 @@ from .section import Section
 MAX_SAMPLES = 100_000_000
 DEFAULT_METHODS = ("prcc", "sobol", "elasticities", "tornado")
 METHODS = (*DEFAULT_METHODS, "sobol2", "sobol_groups", "efast", "morris", "pawn")
+DEFAULT_SPREADS = (0.1, 0.25, 0.5)
+MOST_SPREADS = 7  # their figure has no more colours
 KEYS = (
     "samples", "sobol_samples", "seed", "spread", "constraints", "methods", "design", "width", "max_samples",
-    "replicates", "dummy", "correlations", "fractions",
+    "replicates", "dummy", "correlations", "fractions", "spreads",
 )  # fmt: skip
 
 
@@ -31,6 +33,7 @@ class Sampling:
     max_samples: int
     replicates: int
     dummy: bool
+    spreads: tuple[float, ...]  # at which the ranking is made again
 
 
 def read_sampling(table: Section, *, cheap: bool) -> Sampling:
@@ -54,7 +57,21 @@ def read_sampling(table: Section, *, cheap: bool) -> Sampling:
         max_samples=table.integer("max_samples", 1, MAX_SAMPLES, 100_000),
         replicates=table.integer("replicates", 2, 1000, 8),
         dummy=table.flag("dummy"),
+        spreads=_read_spreads(table),
     )
+
+
+def _read_spreads(table: Section) -> tuple[float, ...]:
+    if "spreads" not in table:
+        return DEFAULT_SPREADS
+    spreads = tuple(sorted(set(table.numbers("spreads"))))
+    if len(spreads) > MOST_SPREADS or not all(1e-6 <= spread <= 1 for spread in spreads):
+        raise table.error(
+            "spreads",
+            f"must hold up to {MOST_SPREADS} fractions, each above 0 and at most 1.",
+            "Write it like spreads = [0.1, 0.25] for ±10 % and ±25 %, or spreads = [] for none.",
+        )
+    return spreads
 
 
 def find_names(section: Section, key: str, known: Mapping[str, object], kind: str) -> list[str]:

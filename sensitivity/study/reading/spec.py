@@ -22,7 +22,7 @@ from ...readers.toml import parse_toml
 from . import sampling
 from .declarations import read_scope
 from .model import read_model
-from .parameters import as_fields, read_parameters, read_spread
+from .parameters import read_parameters, read_spread
 from .quantities import Quantities, read_constraints, read_outputs, require_column_name
 from .requests import read_claims, read_figures
 from .section import Section, Source
@@ -90,6 +90,7 @@ class Spec:
         self.settings = settings = root.table("sampling")
         settings.allow(sampling.KEYS)
         self.sampling = sampling.read_sampling(settings, cheap=self.is_symbolic)
+        self.asks_for_methods = "methods" in settings
         self.spread = read_spread(settings, None)
         self.declared = read_parameters(root.table("parameters"), self.spread, self.warnings)
         columns = {"status"}
@@ -171,6 +172,16 @@ class Spec:
     def baseline_row(self) -> np.ndarray:
         return np.array([[self.baseline[name] for name in self.space.names]])
 
+    def limits(self, name: str) -> tuple[float, float]:
+        """How far a parameter may move alone: within its own limits, and those of a fraction that gives way to it."""
+        low, high = self.parameters[name].limits
+        for reference, others in self.fractions.items():
+            if name in others:
+                least, most = self.declared[reference].limits
+                both = self.baseline[name] + self.declared[reference].value
+                low, high = max(low, both - min(most, 1)), min(high, both - max(least, 0))
+        return low, high
+
     def met(self, rows: np.ndarray) -> dict[str, np.ndarray]:
         """Which rows meet each constraint on the parameters."""
         if not self.constraints:
@@ -203,16 +214,7 @@ class Spec:
         if self.function:
             from ...evaluate.function import FunctionEvaluator
 
-            integers = [name for name, d in self.space.distributions.items() if d.kind == "integer"]
-            typed = {
-                name: as_fields(entry).get("value")
-                for name, entry in self.root.table("parameters").data.items()
-            }
-            integers += [
-                name
-                for name, p in self.parameters.items()
-                if not p.distribution and isinstance(typed[name], int)
-            ]
+            integers = [name for name, p in self.parameters.items() if p.is_integer]
             function = (
                 partial(_with_references, self.function, self.fractions) if self.fractions else self.function
             )
