@@ -11,7 +11,7 @@ from ..results.tables import Tables
 from .findings import by_size, elasticity_column, sampling_error, some_names
 from .labels import Labels, label
 from .numbers import MISSING, estimate, fixed, given, probability, within
-from .rich import Math, Rich
+from .rich import Math, Rich, joined
 from .stems import Stems
 
 P = Math("p", "p", "<i>p</i>")
@@ -188,9 +188,12 @@ def spread_exceptions(table: pd.DataFrame, labels: Labels) -> Rich:
     if "sampled" not in table:  # an older folder
         return ""
     sentences: list[Rich] = []
+    cuts: dict[tuple[str, ...], list[str]] = {}
     for spread, rows in table[table.sampled == "cut to its range"].groupby("spread"):
-        names = some_names(list(rows.parameter), labels)
-        sentences.append([f" At ±{100 * spread:g} % the spread is cut to the given range for ", names, "."])
+        cuts.setdefault(tuple(rows.parameter), []).append(f"±{100 * spread:g} %")
+    for names, spreads in cuts.items():
+        cut = some_names(list(names), labels)
+        sentences.append([" At ", joined(spreads), " the spread is cut to the given range for ", cut, "."])
     if own := list(table.parameter[table.sampled == "own distribution"].unique()):
         sentences.append([" The given distribution stands in for a spread of ", some_names(own, labels), "."])
     return sentences

@@ -63,6 +63,7 @@ def test_warnings_name_the_output_that_failed(mixed):
     assert warning(mixed, "no Sobol indices for part") and warning(mixed, "tornado of part")
     failed = {entry["output"] for entry in mixed.record["diagnostics"] if entry["kind"] == "failed runs"}
     assert failed == {"part", "never"}
+    assert sum("never" in told for told in mixed.warnings) == 2  # at the baseline, and in the sample
 
 
 def test_the_report_counts_each_outputs_own_samples(mixed):

@@ -35,9 +35,10 @@ class _Found:
     integrated: bool = False
 
 
-def elasticities(spec: Spec, findings: Findings) -> None:
+def elasticities(spec: Spec, outputs: list[str], findings: Findings) -> None:
+    """Of some single-valued outputs."""
     if not spec.is_symbolic:
-        _of_function(spec, findings)
+        _of_function(spec, outputs, findings)
         return
     from ...evaluate.elasticity import exact_elasticities, has_exact_elasticity
 
@@ -45,15 +46,13 @@ def elasticities(spec: Spec, findings: Findings) -> None:
     if not names:
         findings.leave_out(spec.asks_for_methods, "The study has no parameters", "elasticities", "Add some.")
         return
-    steady = {name: node for name, node in spec.outputs.items() if has_exact_elasticity(node)}
+    steady = {name: spec.outputs[name] for name in outputs if has_exact_elasticity(spec.outputs[name])}
     if steady:
         evaluator = spec.evaluator_of(steady)
         exact = exact_elasticities(evaluator, spec.baseline)
         for output, found in _differences(spec, evaluator, names).items():
             _compare(output, replace(found, analytic=exact[output]), findings)
-    others = _possible(
-        spec, {name: node for name, node in spec.outputs.items() if name not in steady}, findings
-    )
+    others = _possible(spec, {name: spec.outputs[name] for name in outputs if name not in steady}, findings)
     if others:
         _of_trajectories(spec, others, findings)
 
@@ -71,14 +70,14 @@ def _differences(
     return found
 
 
-def _of_function(spec: Spec, findings: Findings) -> None:
+def _of_function(spec: Spec, outputs: list[str], findings: Findings) -> None:
     names = [name for name, p in spec.parameters.items() if p.distribution and not p.is_integer]
     if not names:
         cause, remedy = "No parameter of the function varies continuously", "Give one a range."
         findings.leave_out(spec.asks_for_methods, cause, "elasticities", remedy)
         return
     twice = spec.evaluator(spec.values(spec.baseline_row.repeat(2, axis=0)), 2)
-    scalars = {name: y for name, y in twice.outputs.items() if y.ndim == 1}
+    scalars = twice.only(outputs).outputs
     random = [name for name, y in scalars.items() if abs(y[0] - y[1]) > 1e-12 * abs(y[0])]
     if random:
         findings.warn(
@@ -94,17 +93,15 @@ def _of_function(spec: Spec, findings: Findings) -> None:
             "A Python function cannot be differentiated exactly, so its elasticities are finite differences alone."
         )
         for output, found in _differences(spec, spec.evaluator, names).items():
-            if output not in random:
+            if output in outputs and output not in random:
                 _compare(output, found, findings)
 
 
 def _possible(spec: Spec, outputs: Mapping[str, Node], findings: Findings) -> dict[str, Node]:
-    """Those that can have elasticities. The user is told of the others, except of series, which never do."""
+    """Those that can have elasticities. The user is told of the others."""
     found, nested, noisy = {}, [], []
     for name, node in outputs.items():
         kinds = {call.value for call in calls_in(node)}
-        if "series" in kinds:
-            continue
         if "elasticity" in kinds:
             nested.append(name)
         elif spec.model.noise and kinds & set(TRAJECTORY_CALLS):

@@ -49,13 +49,13 @@ def analyse(
         scalars = [name for name, y in baseline.items() if not y.ndim]
         series = [name for name, y in baseline.items() if y.ndim]
         require_room(spec, len(scalars), sum(baseline[name].size for name in series))
-        methods = _usable_methods(spec, scalars, findings)
+        methods = list(spec.sampling.methods)
         thresholds = [
             name
             for name in baseline
             if spec.outputs.get(name) is R0 or (not spec.is_symbolic and name == "R0")
         ]
-        findings.facts |= {"methods": list(spec.sampling.methods), **what_ran(spec, questions)}
+        findings.facts |= {"methods": methods, **what_ran(spec, questions)}
         if spec.space.names:
             sample = sampling.main_sample(spec, runner, times, findings)
             uncertainty.summarise(sample, baseline, thresholds, findings)
@@ -68,16 +68,21 @@ def analyse(
             robustness.check_constraints(spec, runner, sample, findings)
             if "pawn" in methods:
                 indices.pawn_table(sample, spec.sampling.seed, findings)
+            # An output that never succeeded has had its warning, and need not repeat it for each method.
+            scalars = [name for name in scalars if sample.batch.ok_of(name).any()]
+            series = [name for name in series if sample.batch.ok_of(name).any()]
             del sample
+            methods = _usable_methods(spec, scalars, findings)
             indices.own_designs(spec, runner, methods, (scalars, series), times, findings)
             if "morris" in methods:
                 morris_table(spec, runner, scalars, findings)
             if "tornado" in methods:
-                tornado(spec, runner, findings)
+                tornado(spec, runner, scalars, findings)
         else:
             _baseline_only(baseline, findings)
+            methods = _usable_methods(spec, scalars, findings)
         if "elasticities" in methods:
-            elasticities(spec, findings)
+            elasticities(spec, scalars, findings)
         claims.audit(spec, questions, findings)
         claims.cross_check(spec, questions, findings)
         curves.compute(figures, runner, findings)
@@ -99,7 +104,7 @@ def _usable_methods(spec: Spec, scalars: list[str], findings: Findings) -> list[
     if unusable := [method for method in methods if method not in ("prcc", "sobol")]:
         remedy = "Add an output with one value, such as the last or the largest of a series."
         findings.leave_out(
-            spec.asks_for_methods, "Every output is a series", f"results of {listed(unusable)}", remedy
+            spec.asks_for_methods, "Only series have values", f"results of {listed(unusable)}", remedy
         )
     usable = [method for method in methods if method not in unusable]
     return [*usable, "sobol"] if "sobol2" in methods else usable

@@ -42,9 +42,10 @@ def tested_prcc_columns(output: str, names: list[str], estimate: Estimate, rows:
 def rank(sample: Sample, seed: int, findings: Findings, *, independent: bool) -> None:
     """`independent` says whether Sobol indices are there to turn to."""
     for part in sample.successes():
-        latin = findings.facts.get("rejected_share") == 0 and len(part.x) == len(sample.x)
+        complete = len(part.x) == len(sample.x)
+        latin = findings.facts.get("rejected_share") == 0 and complete
         subject = Subject.of(list(part.batch.outputs), sample.batch)
-        _rank(part, subject, seed, findings, latin=latin, independent=independent)
+        _rank(part, subject, seed, findings, latin=latin, independent=independent and complete)
 
 
 def _rank(

@@ -9,37 +9,27 @@ from .findings import Findings, Subject
 from .sampling import drop_constraints
 
 
-def tornado(spec: Spec, runner: Runner, findings: Findings) -> None:
+def tornado(spec: Spec, runner: Runner, outputs: list[str], findings: Findings) -> None:
     names = spec.space.names
     ends = np.array(
         [np.clip(own.swing, *spec.limits(name)) for name, own in spec.space.distributions.items()]
     )
     rows = spec.baseline_row.repeat(2 * len(names), axis=0)
     rows[np.arange(len(rows)), np.arange(len(names)).repeat(2)] = ends.ravel()
-    batch = runner(rows)
-    drop_constraints(spec, batch)
+    whole = runner(rows)
+    drop_constraints(spec, whole)
+    batch = whole.only(outputs)
     for name, y in batch.outputs.items():
-        if y.ndim == 1:
-            findings.add(
-                "tornado",
-                {
-                    "output": name,
-                    "parameter": names,
-                    "low": ends[:, 0],
-                    "high": ends[:, 1],
-                    "at_low": y[::2],
-                    "at_high": y[1::2],
-                },
-            )
-    batch = batch.only(name for name, y in batch.outputs.items() if y.ndim == 1)
-    for outputs in batch.alike():
-        if len(failed := np.flatnonzero(~batch.ok_of(outputs[0]))):
-            subject = Subject.of(outputs, batch)
-            swings = listed(f"{names[i // 2]} = {ends.flat[i]:.4g}" for i in failed)
+        swings = {"low": ends[:, 0], "high": ends[:, 1], "at_low": y[::2], "at_high": y[1::2]}
+        findings.add("tornado", {"output": name, "parameter": names, **swings})
+    for alike in batch.alike():
+        if len(failed := np.flatnonzero(~batch.ok_of(alike[0]))):
+            subject = Subject.of(alike, whole)
+            places = listed(f"{names[i // 2]} = {ends.flat[i]:.4g}" for i in failed)
             findings.warn(
                 "failed runs",
                 len(failed),
-                f"The model fails{subject.after('for')} at {swings} ({batch.status_of(outputs[0])[failed[0]]})",
+                f"The model fails{subject.after('for')} at {places} ({batch.status_of(alike[0])[failed[0]]})",
                 f"those swings are missing from the tornado{subject.after('of')}",
                 "Narrow those ranges.",
                 subject.output,
