@@ -96,7 +96,9 @@ def _sampling(results: Tables, labels: Labels) -> Iterator[Rich]:
         return
     varied, settings = [p for p in record["parameters"] if p["varied"]], record["study"].get("sampling", {})
     count = f"{len(varied)} parameter{'s' * (len(varied) > 1)}"
-    if not record["study"]:
+    if replicates := facts.get("averaged_replicates"):
+        yield f"We analysed {facts['samples']:,} sets of {count}, each by the mean of its {replicates} runs of the model."
+    elif not record["study"]:
         yield f"We analysed {facts['samples']:,} runs of the model, in which {count} varied."
     else:
         kinds = Counter(

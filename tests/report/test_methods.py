@@ -1,8 +1,10 @@
 """The methods paragraph says what ran."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from sensitivity import Results
+from sensitivity import Results, analyze
 from sensitivity.report import methods
 from sensitivity.report.labels import Labels
 from sensitivity.report.rich import as_plain
@@ -36,6 +38,13 @@ def test_spelling_changes_nothing_even_in_an_older_folder():
 def test_a_trajectory_that_only_a_constraint_needs_is_told_of():
     sampling = {"spread": 0.1, "constraints": ["peak(I) > 1"]}
     assert "integrated" in paragraph({"R0": "R0"}, sampling=sampling)
+
+
+def test_averaged_replicates_are_not_called_runs():
+    rng = np.random.default_rng(0)
+    runs = pd.DataFrame(rng.random((20, 2)).repeat(3, axis=0), columns=["a", "b"])
+    results = analyze(runs.assign(y=runs.a + rng.random(60)), inputs=["a", "b"], outputs="y")
+    assert "20 sets of 2 parameters, each by the mean of its 3 runs" in text(results)
 
 
 @pytest.mark.parametrize(
