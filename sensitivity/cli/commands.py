@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib import resources
 from pathlib import Path
 
@@ -10,7 +10,6 @@ from ..errors import InputError
 from ..report import console
 from ..results.folder import RECORD
 from ..results.tables import Tables
-from ..study.analysis.cautions import emptied_susceptibles
 from ..study.outcome import load_results, redraw
 from ..study.study import load
 
@@ -18,6 +17,13 @@ from ..study.study import load
 def run(options: Namespace) -> int:
     study = load(options.path)
     out = options.out or Path("results", study._spec.name)
+    told: list[str] = []
+
+    def announce(warnings: list[str]) -> None:
+        told.extend(warnings)
+        _warn(warnings)
+
+    study._announce = announce
     results = study.run(
         samples=options.samples,
         seed=options.seed,
@@ -31,14 +37,14 @@ def run(options: Namespace) -> int:
     )
     if options.ranges:
         print(console.ranges(results.record["parameters"]), end="\n\n")
-    return _conclude(results, out)
+    return _conclude(results, out, told)
 
 
 def describe(options: Namespace) -> int:
-    study = load(options.path)
-    print(study.describe(latex=options.latex))
-    _warn(study._spec.warnings + emptied_susceptibles(study._spec))
-    return 0
+    text, findings = load(options.path)._description(options.latex)
+    print(text, flush=True)
+    _warn(findings.warnings)
+    return int(bool(findings.failures))
 
 
 def check(options: Namespace) -> int:
@@ -122,10 +128,15 @@ def plot(options: Namespace) -> int:
     return 0
 
 
-def _conclude(results: Tables, out: Path) -> int:
+def _conclude(results: Tables, out: Path, told: Sequence[str] = ()) -> int:
     print(console.summary(results))
     print(f"\nThe results are in {out}; open {out / 'report.html'}.", flush=True)
-    _warn(results.warnings)
+    _warn(warning for warning in results.warnings if warning not in told)
+    if told:
+        print(
+            f"\nSee also the {'warnings' if told[1:] else 'warning'} at the top, about the equations.",
+            file=sys.stderr,
+        )
     return int(bool(results.record["failures"]))
 
 

@@ -1,20 +1,26 @@
-"""The disease-free state: the one that is stable without infection."""
+"""The disease-free state: the one that is stable without infection, unless the study gives another."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..errors import InputError, listed
-from ..model.expression import ONE, ZERO, Node, tabulate
+from ..model.expression import ONE, ZERO, Node, names_in, tabulate
 from ..model.system import Infection, Model, without_infection
+from . import growth
 from .batch import Status, Values, take
+from .long_run import Fate, LongRun
 from .steady import Steady
 
 _ASK = 'Give it under [infection], like disease_free = { S = "N" }.'
+_PROBES = 512
+_SIZES = 10.0 ** np.arange(-6, 13, 1.5)  # of the starts, where nothing tells how large a population is
 
 
 def starts(model: Model, infection: Infection) -> list[dict[str, Node]]:
-    """Where to begin the search. Only a conserved total carries anything from here into the answer."""
+    """Where to begin the search. A conserved total carries its value from here into the answer."""
     if infection.given or not model.initial:
         unknown = ZERO if infection.given else ONE
         options = [
@@ -30,65 +36,204 @@ def uninfected_rates(model: Model, infection: Infection) -> dict[str, Node]:
     return dict(zip(rates, without_infection(list(rates.values()), infection.new), strict=True))
 
 
-def require_start(model: Model, infection: Infection, conserved: Mapping[str, Node]) -> None:
-    if conserved and not model.initial and not infection.given:
+def require_start(model: Model, infection: Infection, conserved: Mapping[str, Node], held: int = 0) -> None:
+    """`held` of the conserved totals need none, as R0 may not depend on them."""
+    if len(conserved) > held and not model.initial and not infection.given:
         raise InputError(
             f"infection has many disease-free states, since nothing sets the size of {listed(conserved)}.",
             f"Add an [initial] table, whose total fixes the population. Or: {_ASK}",
         )
 
 
+@dataclass(frozen=True)
+class Rest:
+    """A model without infection, for each row. A counter has its starting value."""
+
+    state: dict[str, np.ndarray]  # the one that R0 belongs to
+    status: Status  # of that
+    is_at_rest: np.ndarray  # whether that is an equilibrium
+    equilibrium: dict[str, np.ndarray]  # NaN where there is none
+    is_stable: np.ndarray  # of the equilibrium, without infection
+    has_rivals: np.ndarray  # whether another disease-free state is stable too
+
+
 class DiseaseFree:
-    def __init__(self, model: Model, infection: Infection, pilot: Values) -> None:
-        self._given = infection.given
+    """`sized` is False if only shares will be asked of it, so that one conserved total may have any value."""
+
+    def __init__(
+        self, model: Model, infection: Infection, pilot: Values, *, wide: bool = False, sized: bool = True
+    ) -> None:
+        self._given, self._has_initial, self._wide = infection.given, bool(model.initial), wide
         self.start, *alternatives = starts(model, infection)
-        rates = uninfected_rates(model, infection)
-        self.steady = Steady(rates, {}, self.start, pilot)
-        require_start(model, infection, self.steady.reduction.eliminated)
         baseline = take(pilot, slice(1))
-        found = _relaxed(self.steady, self.start, baseline, 1)
-        self._typical = found[0]
-        for start in alternatives if self.steady.reduction.eliminated else ():
-            other = Steady(rates, {}, start, pilot)
-            second = other.whole(_relaxed(other, start, baseline, 1), baseline)
-            if not np.allclose(self.steady.whole(found, baseline), second, rtol=1e-9, atol=0, equal_nan=True):
+        self._rates = uninfected_rates(model, infection)
+        self.held = growth.drifting(self._rates, infection, pilot)  # populations, kept at their starting size
+        self._prepare(pilot)
+        if np.isnan(self._typical).any():
+            populations = growth.hosts(self._rates, infection)
+            if growing := [p for p in populations if growth.outgrows_any_size(self._rates, p, baseline)]:
+                self.held += [members for members in growing if members not in self.held]
+                self._prepare(pilot)
+        eliminated = self.steady.reduction.eliminated
+        require_start(model, infection, eliminated, max(len(self.held), not sized))
+        # With a state of theirs given, the others of that population stay as they start too.
+        kin = [
+            members for members in growth.hosts(self._rates, infection) if self._given.keys() & set(members)
+        ]
+        self.pinned = {*self._given, *(state for members in kin for state in members)}
+        for start in alternatives if eliminated else ():
+            other = Steady(self._held_rates(), {}, start, pilot)
+            first, second = (
+                own.whole(
+                    _relaxed(own, self._seeded(nodes, baseline, 1), own.constants(baseline, 1)), baseline
+                )
+                for own, nodes in ((self.steady, self.start), (other, start))
+            )
+            if not np.allclose(first, second, rtol=1e-9, atol=0, equal_nan=True):
                 raise InputError(
                     "infection has many disease-free states: the population is closed, and more than one class "
                     "is susceptible.",
                     _ASK,
                 )
 
-    def __call__(self, values: Values, status: Status) -> tuple[dict[str, np.ndarray], np.ndarray]:
-        """Each state's value (a counter's is its start), and whether that is stable without infection."""
-        steady, rows = self.steady, len(status)
-        constants = steady.constants(values, rows)
-        state = dict(zip(self.start, tabulate(self.start.values(), values, rows).T, strict=True))
-        guess = np.tile(self._typical, (rows, 1))
-        given = [i for i, name in enumerate(steady.free) if name in self._given]
-        for i in given:
-            guess[:, i] = state[steady.free[i]]
-        x = steady.settle(guess, constants, relax=False)
+    def _held_rates(self) -> dict[str, Node]:
+        rates = self._rates
+        for members in self.held:
+            rates = growth.held(rates, members)
+        return rates
+
+    def _prepare(self, pilot: Values) -> None:
+        self.steady = steady = Steady(self._held_rates(), {}, self.start, pilot)
+        in_totals = names_in(*steady.reduction.eliminated.values())
+        self._unbound = np.array([state not in in_totals for state in steady.free], dtype=bool)
+        self._is_linear = steady.is_linear
+        self.fading = self._unbound & _fading(steady, pilot)
+        baseline = take(pilot, slice(1))
+        start, constants = self._seeded(self.start, baseline, 1), steady.constants(baseline, 1)
+        found = [self._stable_from(x, constants) for x in self._ladder(start)]
+        self._typical = _most_populated(found)[0]
+
+    def _seeded(self, start: Mapping[str, Node], values: Values, rows: int) -> np.ndarray:
+        x = tabulate([start[state] for state in self.steady.free], values, rows)
+        size = tabulate([start[state] for state in self.steady.states], values, rows).max(
+            axis=1, initial=0, keepdims=True
+        )
+        # An empty class gets a few members, so that it can grow if it would.
+        x = np.where(x > 0, x, 1e-4 * np.where(size > 0, size, 1e4 * self._unbound))
+        return x if self._has_initial else np.where(self.fading, 0, x)
+
+    def _ladder(self, start: np.ndarray) -> list[np.ndarray]:
+        sizes = _SIZES if self._unbound.any() and not self._is_linear else _SIZES[:0]
+        return [start, *(np.where(self._unbound, size * ~self.fading, start) for size in sizes)]
+
+    def _stable_from(self, start: np.ndarray, constants: np.ndarray, *, relax: bool = True) -> np.ndarray:
+        """The stable equilibrium that each row reaches, or NaN. A class that could grow from nothing is let to."""
+        steady = self.steady
+        x = _relaxed(steady, start, constants) if relax else steady.settle(start, constants, relax=False)
         stable = steady.is_stable(x, constants)
-        # Newton's method can land on another root, such as the one without mosquitoes.
-        doubtful = ~(stable & ((x > 0) == (self._typical > 0)).all(axis=1))
-        if given:
-            doubtful = np.isnan(x).any(axis=1)
-        if doubtful.any():
-            x[doubtful] = _relaxed(steady, self.start, take(values, doubtful), int(doubtful.sum()))
-            stable[doubtful] = steady.is_stable(x[doubtful], constants[doubtful])
+        again = ~stable & (x == 0).any(axis=1) & relax
+        if again.any():
+            present = np.where(x > 0, x, start)[again]
+            few = 1e-4 * np.where(present > 0, present, np.inf).min(axis=1, keepdims=True)
+            x[again] = _relaxed(steady, np.where(x[again] > 0, x[again], few), constants[again])
+            stable[again] = steady.is_stable(x[again], constants[again])
+        x[~stable] = np.nan
+        return x
+
+    def _stable_states(self, start: np.ndarray, constants: np.ndarray) -> list[np.ndarray]:
+        typical = np.where(np.isnan(self._typical), start, self._typical)
+        found = [self._stable_from(typical, constants, relax=False)]
+        if (
+            not self._is_linear
+        ):  # Newton's method can land on another root, such as the one without mosquitoes
+            seeded = np.where(typical > 0, typical, start)
+            beside = [np.where(self._unbound, factor * seeded * ~self.fading, start) for factor in (10, 1e-6)]
+            found += [self._stable_from(x, constants) for x in beside + [start][: self._has_initial]]
+        best = _most_populated(found)
+        lacking = np.isnan(best).any(axis=1) | ((best == 0) & (typical > 0)).any(axis=1) | self._wide
+        for rung in self._ladder(start[lacking]) if lacking.any() else ():
+            found.append(np.full_like(start, np.nan))
+            found[-1][lacking] = self._stable_from(rung, constants[lacking])
+        return found
+
+    @cached_property
+    def long_run(self) -> LongRun:
+        return LongRun(self.steady.reduction.rates, ())
+
+    def _reached(self, found: list[np.ndarray], start: np.ndarray, values: Values) -> np.ndarray:
+        """Of several stable states, the one that the start leads to."""
+        options = np.array(found)
+        sizes = np.fmax(np.fmax.reduce(options, axis=0), start)
+        ends = self.long_run(values, start, sizes)
+        gaps = np.nan_to_num(np.abs((options - ends.state) / sizes).max(axis=2), nan=np.inf)
+        nearest = options[gaps.argmin(axis=0), np.arange(len(start))]
+        return np.where((ends.fate == Fate.SETTLES)[:, None], nearest, _most_populated(found))
+
+    def __call__(self, values: Values, rows: int) -> Rest:
+        steady, constants = self.steady, self.steady.constants(values, rows)
+        first = dict(zip(self.start, tabulate(self.start.values(), values, rows).T, strict=True))
+        start = self._seeded(self.start, values, rows)
+        found = self._stable_states(start, constants)
+        x = _most_populated(found)
+        rivals = np.any([(np.abs(other - x) > 1e-6 * (other + x)).any(axis=1) for other in found], axis=0)
+        if self._has_initial and rivals.any():
+            x[rivals] = self._reached([f[rivals] for f in found], start[rivals], take(values, rivals))
+        stable, at_rest = ~np.isnan(x).any(axis=1), np.ones(rows, dtype=bool)
+        if self._given:
+            at_rest = self._take_given(x, stable, first, values, constants)
         whole = steady.whole(x, values)
-        status.fail(np.isnan(whole).any(axis=1) | ~(stable | bool(given)), "no stable disease-free state")
+        settled = first | dict(zip(steady.states, whole.T, strict=True))
+        status, state = Status(rows), dict(settled)
+        for name in steady.states if self._given else ():
+            stays = ~at_rest & ((name in self.pinned) | np.isnan(settled[name]))
+            state[name] = np.where(stays, first[name], settled[name])
+        status.fail(np.isnan(whole).any(axis=1) & at_rest, "no stable disease-free state")
+        stable &= ~np.isnan(whole).any(axis=1) & (not self.held)
+        return Rest(state, status, at_rest, settled, stable, rivals & (not self._given))
+
+    def _take_given(
+        self, x: np.ndarray, stable: np.ndarray, first: Values, values: Values, constants: np.ndarray
+    ) -> np.ndarray:
+        """Put the given state in `x` where it is an equilibrium, stable or not, and return those rows."""
+        steady = self.steady
+        guess = np.nan_to_num(x)
+        for i, name in enumerate(steady.free):
+            if name in self._given:
+                guess[:, i] = first[name]
+        own = steady.settle(guess, constants, relax=False)
+        whole, at_rest = steady.whole(own, values), ~np.isnan(own).any(axis=1)
         for name, column in zip(steady.states, whole.T, strict=True):
             if name in self._given:
-                wrong = ~np.isclose(column, state[name], rtol=1e-6, atol=0)
-                status.fail(wrong, f"the given disease_free {name} is not an equilibrium")
-            state[name] = column
-        return state, stable
+                at_rest &= np.isclose(column, first[name], rtol=1e-6, atol=0)
+        x[at_rest], stable[at_rest] = own[at_rest], steady.is_stable(own[at_rest], constants[at_rest])
+        return at_rest
 
 
-def _relaxed(steady: Steady, start: Mapping[str, Node], values: Values, rows: int) -> np.ndarray:
-    x = tabulate([start[state] for state in steady.free], values, rows)
-    size = x.max(axis=1, initial=0, keepdims=True)
-    # An empty class gets a few members, so that it can grow if it would.
-    x = np.where(x > 0, x, 1e-4 * np.where(size > 0, size, 1e4 * (not steady.reduction.eliminated)))
-    return steady.settle(x, steady.constants(values, rows), relax=True)
+def _fading(steady: Steady, pilot: Values) -> np.ndarray:
+    """The states, such as the recovered, that only ever lose. In a start they would crowd out the others."""
+    rng, rates = np.random.default_rng(0), [steady.reduction.rates[state] for state in steady.free]
+    values = {name: np.resize(column, _PROBES) for name, column in pilot.items()}
+    x = np.geomspace(1e-9, 1e15, _PROBES) * 10 ** rng.uniform(-2, 0, (len(rates), _PROBES))
+    fading = np.zeros(len(rates), dtype=bool)
+    while True:
+        point = values | dict(zip(steady.free, x * ~fading[:, None], strict=True))
+        found = fading | ~(tabulate(rates, point, _PROBES) > 0).any(axis=0)
+        if (found == fading).all():
+            return fading
+        fading = found
+
+
+def _relaxed(steady: Steady, start: np.ndarray, constants: np.ndarray) -> np.ndarray:
+    """Twice, since the first is only as accurate as its start is small."""
+    return steady.settle(steady.settle(start, constants, relax=True), constants, relax=False)
+
+
+def _most_populated(found: list[np.ndarray]) -> np.ndarray:
+    """For each row, the state with most classes present, and then with most members. The first wins a tie."""
+    best = found[0].copy()
+    for other in found[1:]:
+        gain = (other > 0).sum(axis=1) - (best > 0).sum(axis=1)
+        is_larger = (gain == 0) & (other.sum(axis=1) > best.sum(axis=1) * (1 + 1e-6))
+        better = ~np.isnan(other).any(axis=1) & (np.isnan(best).any(axis=1) | (gain > 0) | is_larger)
+        best[better] = other[better]
+    return best

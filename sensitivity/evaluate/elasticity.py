@@ -7,7 +7,8 @@ import numpy as np
 from ..model.calculus import slopes
 from ..model.expression import R0, Node, calls_in, evaluate, substitute, symbol
 from .batch import Status, Values
-from .symbolic import Equilibria, SymbolicEvaluator
+from .equilibria import Equilibria
+from .symbolic import SymbolicEvaluator
 
 _EXACT = {"R0", "endemic", "disease_free"}
 
@@ -38,23 +39,28 @@ def exact_elasticities(evaluator: SymbolicEvaluator, point: Mapping[str, float])
 def _differentiate(
     model: Equilibria, call: Node, point: Mapping[str, float], moves: Values
 ) -> tuple[float, np.ndarray]:
-    row, status = {name: np.array([value]) for name, value in point.items()}, Status(1)
+    row = {name: np.array([value]) for name, value in point.items()}
     if not model.model.autonomous:
-        r0 = float(model.threshold(row, status)[0])
-        return r0, model.threshold.response(point, r0, moves)
-    system, state = model.free.steady, model.free(row, status)[0]
+        r0 = float(model.periodic(row, Status(1))[0])
+        return r0, model.periodic.response(point, r0, moves)
+    threshold = model.threshold(row, 1)
+    if call.value == "endemic" and model.shares:  # a share moves as it does there, and a number has no limit
+        return _differentiate(model.shares, call, point, moves)
+    system, state = model.free.steady, threshold.rest.equilibrium
+    pinned = set() if threshold.rest.is_at_rest[0] else model.free.pinned
     if call.value == "endemic":
-        free, _, stable, layers = model.all(row, status)
-        state = model.endemic.choose(layers, free, stable)[0]
-        if any(state[name][0] > 0 for name in model.infection.new):
+        outcome, pinned = model.outcome(row, threshold), set()
+        state = outcome.state
+        if not outcome.notes["disease-free"][0] or outcome.notes["collapses"][0]:
             system = model.endemic.steady
-    here = {**point, **{name: column[0] for name, column in state.items()}}
-    starts = dict(zip(model.free.start, slopes(list(model.free.start.values()), point, moves), strict=True))
-    shifts = {
-        **moves,
-        **starts,
-        **system.response(np.array([here[name] for name in system.states]), point, moves),
-    }
+    shifts = dict(zip(model.free.start, slopes(list(model.free.start.values()), point, moves), strict=True))
+    equilibrium = np.array([state[name][0] for name in system.states])
+    if not (pinned and (pinned.issuperset(system.states) or np.isnan(equilibrium).any())):
+        shifts |= {
+            s: rate for s, rate in system.response(equilibrium, point, moves).items() if s not in pinned
+        }
+    state = state if call.value == "endemic" else threshold.rest.state
+    here, shifts = {**point, **{name: column[0] for name, column in state.items()}}, {**moves, **shifts}
     if call is R0:
-        return float(model.generation(state, row, status)[0]), model.generation.response(here, shifts)
+        return float(threshold.r0[0]), model.generation.response(here, shifts)
     return float(evaluate(call.args, here)[0]), slopes(call.args, here, shifts)[0]

@@ -1,6 +1,7 @@
-"""All the endemic equilibria that can be found, and the one that `endemic(x)` means."""
+"""The state that `endemic(x)` means, out of all the equilibria that were found."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,134 +9,158 @@ from ..errors import InputError
 from ..model.expression import tabulate
 from ..model.system import Infection, Model
 from .batch import Status, Values, take
-from .disease_free import DiseaseFree
+from .disease_free import DiseaseFree, Rest
+from .long_run import Fate, LongRun
+from .search import Catalogue, Layer, Search, Widening
 from .steady import Steady
 
-_MOST_STRAINS = 6
-_INVASIONS = 3
-_SMALL = 24  # states; up to here, every row is also searched by following its dynamics
+UNBOUNDED = "the model grows without bound"
 
 
 @dataclass(frozen=True)
-class Layer:
-    """At most one equilibrium for each row: NaN where it has none."""
-
-    states: np.ndarray
-    infection: np.ndarray
-    stable: np.ndarray
+class Outcome:
+    state: dict[str, np.ndarray]
+    status: Status
+    layers: list[Layer]
+    origin: np.ndarray  # every state without infection: the equilibrium, or failing that the start
+    free_is_stable: np.ndarray
+    notes: dict[str, np.ndarray]  # what is worth telling about each row
 
 
 class Endemic:
     def __init__(
-        self, model: Model, infection: Infection, free: DiseaseFree, strains: list[list[str]], pilot: Values
+        self,
+        model: Model,
+        infection: Infection,
+        free: DiseaseFree,
+        strains: list[list[str]],
+        pilot: Values,
+        wide: Widening | None,
     ) -> None:
         start = free.start if infection.given or not model.initial else model.initial
-        self.steady = steady = Steady(model.without_counters(), infection.new, start, pilot)
-        self._initial = [model.initial[state] for state in steady.free] if model.initial else []
-        self._infected = [steady.states.index(state) for state in infection.new]
-        self._strains = [
-            [state in strain for state in steady.free[: steady.infected]]
-            for strain in strains[:_MOST_STRAINS] or [list(infection.new)]
-        ]
+        self._rates, self._infection, self._wide = model.without_counters(), infection, wide
+        self.steady = steady = Steady(self._rates, infection.new, start, pilot)
+        self._start = [free.start[state] for state in steady.states]
+        self.search = Search(model, infection, steady, strains, wide)
         # Nothing replenishes the susceptible: the disease-free states form a continuum, and no branch leaves it.
-        self._closed = len(free.steady.reduction.eliminated) > len(steady.reduction.eliminated)
-        self._imported = bool(infection.imported)
-        if self._imported:
-            return
+        conserved = len(free.steady.reduction.eliminated) - len(free.held)
+        self.is_closed = conserved > len(steady.reduction.eliminated)
         baseline = take(pilot, slice(1))
-        state = self._matrix(free(baseline, Status(1))[0])
-        same_totals = steady.whole(state[:, steady.positions], baseline)
-        if np.isfinite(state).all() and not np.allclose(
-            same_totals, state, rtol=1e-8, atol=1e-8 * state.max()
-        ):
+        state = self._origin(free(baseline, 1), baseline)
+        self.search.measure_capacity(state, baseline)
+        same_totals = steady.unchecked(state[:, steady.positions], baseline)
+        if not infection.imported and not np.allclose(same_totals, state, rtol=1e-8, atol=1e-8 * state.max()):
             raise InputError(
                 "infection has many disease-free states, and it is unclear which holds the initial population.",
                 'Give it under [infection], like disease_free = { S = "N" }.',
             )
 
-    def _matrix(self, state: Values) -> np.ndarray:
-        return np.column_stack([state[name] for name in self.steady.states])
+    @cached_property
+    def long_run(self) -> LongRun:
+        return LongRun(self._rates, self._infection.new)
 
-    def search(self, values: Values, disease_free: Values, r0: np.ndarray, status: Status) -> list[Layer]:
-        steady, rows, m = self.steady, len(status), self.steady.infected
-        constants = steady.constants(values, rows)
-        whole = self._matrix(disease_free)
-        origin = whole[:, steady.positions]
-        sizes = np.where(whole > 0, whole, np.inf).min(axis=1)
-        sizes[np.isinf(sizes)] = 1
-        layers: list[Layer] = []
+    def _origin(self, rest: Rest, values: Values) -> np.ndarray:
+        state = np.column_stack([rest.equilibrium[name] for name in self.steady.states])
+        if (lacking := np.isnan(state).any(axis=1)).any():
+            state[lacking] = tabulate(self._start, take(values, lacking), int(lacking.sum()))
+        return state
 
-        def follow_dynamics(start: np.ndarray, where: np.ndarray) -> None:
-            x = np.full_like(origin, np.nan)
-            x[where] = steady.settle(start[where], constants[where], relax=True)
-            self._add(layers, x, values, constants)
-
-        branching = not (self._closed or self._imported)
-        complete = np.full(rows, branching)
-        for strain in self._strains if branching else []:
-            origin[:, :m] = strain
-            roots, followed = steady.trace(origin, constants, 1e-3 * sizes)
-            complete &= followed
-            for x in roots.swapaxes(0, 1):
-                if not self._add(layers, x, values, constants):
-                    break
-        unsure = status.ok & (~complete | (len(self._strains) > 1))
-        if self._initial:  # a second, independent way: wherever the user's own start leads
-            start = tabulate(self._initial, values, rows)
-            follow_dynamics(start, (unsure | (len(steady.free) <= _SMALL)) & start[:, :m].any(axis=1))
-        origin[:, :m] = 1e-4 * sizes[:, None] / max(m, 1)
-        follow_dynamics(origin, status.ok & (r0 > 1) & (unsure | ~_any_stable(layers, rows)))
-        if len(self._strains) > 1:  # coexistence lies on no single strain's branch, but the other can invade
-            for position in range(_INVASIONS * len(self._strains)):
-                if position < len(layers):
-                    start = layers[position].states[:, steady.positions]
-                    start[:, :m] += 1e-4 * layers[position].infection[:, None]
-                    follow_dynamics(start, (layers[position].infection > 0) & ~layers[position].stable)
-        found = sum((layer.infection > 0 for layer in layers), np.zeros(rows))
-        if self._imported or not self._closed:
-            status.fail((found == 0) & (r0 > 1 + 1e-6) & ~complete, "the endemic equilibrium was not found")
-        return layers
-
-    def _add(self, layers: list[Layer], x: np.ndarray, values: Values, constants: np.ndarray) -> bool:
-        """Keep the equilibria in `x` that are new. Returns whether it held any at all."""
-        if np.isnan(x).all():
-            return False
-        states = self.steady.whole(x, values)
-        infection = states[:, self._infected].sum(axis=1)
-        fresh = infection > 0
-        for layer in layers:
-            tolerance = 1e-6 * (states + 1e-6 * infection[:, None])
-            fresh &= ~(np.abs(layer.states - states) <= tolerance).all(axis=1)
-        if fresh.any():
-            stable = np.zeros(len(x), dtype=bool)
-            stable[fresh] = self.steady.is_stable(x[fresh], constants[fresh])
-            layers.append(
-                Layer(np.where(fresh[:, None], states, np.nan), np.where(fresh, infection, 0), stable)
-            )
-        return True
-
-    def choose(
-        self, layers: list[Layer], disease_free: Values, free_is_stable: np.ndarray
-    ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
-        """The state that `endemic` means, and what is worth telling about each row."""
-        chosen = self._matrix(disease_free)
-        rows = len(chosen)
-        any_stable, most = _any_stable(layers, rows), np.zeros(rows)
-        for layer in layers:
-            better = (layer.infection > most) & np.where(any_stable, layer.stable, ~free_is_stable)
+    def __call__(self, values: Values, rest: Rest, r0: np.ndarray, can_grow: np.ndarray) -> Outcome:
+        """`r0` is that of the disease-free equilibrium, or NaN; `can_grow` is whether infection invades it."""
+        rows, origin = len(r0), self._origin(rest, values)
+        found, status = Catalogue(self.steady, self.search.infected, values, rows), Status(rows)
+        self.search(found, origin, rest.is_stable & np.isfinite(r0) & (not self.is_closed), can_grow)
+        # Within rounding of the threshold, the endemic state cannot be told from the disease-free one.
+        free_is_stable = rest.is_stable & (~can_grow | ((r0 < 1 + 1e-6) & (found.counts == 0)))
+        chosen, notes = origin.copy(), {name: np.zeros(rows, dtype=bool) for name in (*_FATES, "indifferent")}
+        restless = ~found.any_stable & ~free_is_stable
+        # A lone focus is taken without following every row's cycle; the run's check follows some of them.
+        foci = sum((layer.is_focus for layer in found.layers), np.zeros(rows))
+        circling = restless & (foci == 1) & rest.is_stable & ~rest.has_rivals & (not self._wide)
+        for layer in found.layers:
+            chosen[circling & layer.is_focus] = layer.states[circling & layer.is_focus]
+        if len(followed := np.flatnonzero(restless & ~circling)):
+            self._follow(found, followed, chosen, status, notes)
+        most = np.zeros(rows)
+        for layer in found.layers:
+            better = layer.stable & (layer.infection > most)
             chosen[better], most[better] = layer.states[better], layer.infection[better]
-        exists = sum((layer.infection for layer in layers), np.zeros(rows)) > 0
-        state = {
-            name: np.where(most > 0, np.nan, column) for name, column in disease_free.items()
-        }  # counters
-        state |= dict(zip(self.steady.states, chosen.T, strict=True))
-        return state, {
-            "disease-free": most == 0,
-            "bistable": sum((layer.stable for layer in layers), free_is_stable.astype(int)) > 1,
-            "unstable": exists & ~any_stable,
-            "burns out": ~exists & ~free_is_stable,
+        is_free = chosen[:, self.search.infected].sum(axis=1) == 0
+        notes |= {
+            "disease-free": is_free,
+            "bistable": sum((layer.stable for layer in found.layers), free_is_stable.astype(int)) > 1,
+            "unstable": (found.counts > 0) & ~found.any_stable,
+            "circling": ~is_free & ~found.any_stable,
         }
+        has_moved = ~is_free | notes["collapses"]
+        state = {
+            name: np.where(has_moved, np.nan, column) for name, column in rest.equilibrium.items()
+        }  # counters
+        chosen[~status.ok] = np.nan
+        state |= dict(zip(self.steady.states, chosen.T, strict=True))
+        notes = {name: flag if name == "indifferent" else flag & status.ok for name, flag in notes.items()}
+        return Outcome(state, status, found.layers, origin, free_is_stable, notes)
+
+    def _follow(
+        self,
+        found: Catalogue,
+        rows: np.ndarray,
+        chosen: np.ndarray,
+        status: Status,
+        notes: dict[str, np.ndarray],
+    ) -> None:
+        """Where no state was found to be stable, see what a small outbreak does."""
+        steady, values, infected = self.steady, take(found.values, rows), self.search.infected
+        all_sizes = self.search.sizes(chosen)
+        origin, sizes = chosen[rows], all_sizes[rows]
+        seeded = np.arange(len(steady.free)) < steady.infected
+        start = np.maximum(steady.unchecked(self.search.outbreak(origin, sizes, 1e-3, seeded), values), 0)
+        ends = self.long_run(values, start, sizes)
+        negative = (ends.state < -1e-6 * sizes).any(axis=1)
+        has_infection = ends.state[:, infected].any(axis=1)
+        near = np.isin(ends.fate, (Fate.SETTLES, Fate.CYCLES)) & has_infection
+        for relax in (False, True):
+            found.settle(ends.state[near][:, steady.positions], rows[near], relax=relax)
+        nearest = _nearest(found.layers, rows, ends.state)
+        cycles, is_over = ends.fate == Fate.CYCLES, (ends.fate == Fate.SETTLES) & ~has_infection
+        around = cycles & has_infection & ~np.isnan(nearest).any(axis=1)
+        chosen[rows[around]] = nearest[around]
+        # A closed population ends wherever its outbreak leaves it, so the state before the outbreak stands.
+        burns_out = is_over & self.is_closed & ends.state.any(axis=1)
+        collapses = is_over & ~burns_out
+        chosen[rows[collapses]] = self._polished(
+            ends.state[collapses], found.constants[rows[collapses]], take(values, collapses)
+        )
+        unresolved = ~found.any_stable[rows]
+        for name, flag in zip(_FATES, (around, burns_out, collapses), strict=True):
+            notes[name][rows] = flag & unresolved
+        notes["indifferent"][rows] = (ends.fate == Fate.SETTLES) & has_infection & unresolved & ~negative
+        causes = {
+            "a state goes negative": negative,
+            UNBOUNDED: ends.fate == Fate.GROWS,
+            "the model cycles, but around no endemic equilibrium": cycles & ~around,
+            "where infection settles depends on how it starts": notes["indifferent"][rows],
+            "the endemic equilibrium was not found": ends.fate == Fate.UNKNOWN,
+        }
+        for cause, flag in causes.items():
+            status.fail(np.isin(np.arange(found.rows), rows[flag & unresolved]), cause)
+
+    def _polished(self, state: np.ndarray, constants: np.ndarray, values: Values) -> np.ndarray:
+        """A state without infection, by Newton's method where that stays close."""
+        steady = self.steady
+        exact = steady.whole(steady.settle(state[:, steady.positions], constants, relax=False), values)
+        return np.where(np.isclose(exact, state, rtol=1e-3, atol=0).all(axis=1, keepdims=True), exact, state)
 
 
-def _any_stable(layers: list[Layer], rows: int) -> np.ndarray:
-    return np.any([np.zeros(rows, dtype=bool), *(layer.stable for layer in layers)], axis=0)
+_FATES = ("cycles", "burns out", "collapses")
+
+
+def _nearest(layers: list[Layer], rows: np.ndarray, means: np.ndarray) -> np.ndarray:
+    """The equilibrium that a cycle goes around: a focus if there is one, with the same states present as in it."""
+    nearest, least = np.full_like(means, np.nan), np.full(len(rows), np.inf)
+    for layer in layers:
+        states = layer.states[rows]
+        gap = np.abs(np.log((states + 1e-300) / (np.maximum(means, 0) + 1e-300))).mean(axis=1)
+        gap = np.where(((states > 0) == (means > 0)).all(axis=1), gap + 10 * ~layer.is_focus[rows], np.inf)
+        nearest[gap < least], least = states[gap < least], np.fmin(gap, least)
+    return nearest

@@ -5,6 +5,7 @@ ordinary parameter.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -28,35 +29,41 @@ from ..model.expression import (
     tabulate,
     walk,
 )
-from ..model.system import Infection, Model, Pulse, without_infection
+from ..model.system import Infection, Model, Pulse, Timing, without_infection
 from .batch import Status, Values, take
 from .conservation import Reduction
-from .disease_free import require_start, starts, uninfected_rates
+from .disease_free import DiseaseFree, require_start, starts, uninfected_rates
+from .growth import drifting, held
 from .solver import Solver
 from .trajectories import default_atol
 
 MAX_INFECTED = 30
 ACCURACY = 1e-9
 _RTOL = 1e-11
+_MOST_PERIODS = 60
 _DIVISOR, _GROWTH = "@log divisor", "@log growth"
 
 
 class PeriodicThreshold:
     def __init__(self, model: Model, infection: Infection, pilot: Values) -> None:
-        period = model.timing.period or model.pulses[0].every or ONE
+        period = _common_period(model, pilot)
         self._m = m = len(infection.new)
         if m > MAX_INFECTED:
             raise InputError(
                 f"infection has {m} states, but a periodic R0 is limited to {MAX_INFECTED}.",
                 "Use fewer groups.",
             )
-        _require_periodic(model, period, pilot)
+        _require_periodic(model, model.timing.period or period, pilot)
         infected = list(infection.new)
 
         def rescaled(nodes: Sequence[Node]) -> list[Node]:
             return substitute(without_infection(nodes, infected), {TIME: mul(period, TIME)})
 
         free = uninfected_rates(model, infection)
+        pulsed = {state for pulse in model.pulses for state in pulse.changes}
+        self.held = [members for members in drifting(free, infection, pilot) if pulsed.isdisjoint(members)]
+        for members in self.held:
+            free = held(free, members)
         rates = {
             state: mul(period, rate) for state, rate in zip(free, rescaled(list(free.values())), strict=True)
         }
@@ -70,6 +77,8 @@ class PeriodicThreshold:
         require_start(model, infection, reduction.eliminated)
         self._free = list(reduction.rates)
         self._start = [start[state] for state in self._free]
+        if not (model.initial or infection.given):
+            self._start = _populated(model, infection, pilot, self._free)
 
         def times_matrix(nodes: list[Node]) -> list[Node]:
             """The Jacobian of `nodes` in the infected states, times the matrix W."""
@@ -83,8 +92,8 @@ class PeriodicThreshold:
         raw = times_matrix(
             [mul(period, add(model.rates[s], mul(excess, new))) for s, new in infection.new.items()]
         )
-        growth = div(add(*raw), add(*map(symbol, matrix)))
-        linear = {name: sub(rate, mul(growth, symbol(name))) for name, rate in zip(matrix, raw, strict=True)}
+        pace = div(add(*raw), add(*map(symbol, matrix)))
+        linear = {name: sub(rate, mul(pace, symbol(name))) for name, rate in zip(matrix, raw, strict=True)}
         orbit_pulses, self._pulses = [], []
         for pulse, changes in zip(model.pulses, after, strict=True):
             kept = dict(
@@ -95,7 +104,7 @@ class PeriodicThreshold:
             )
             orbit_pulses.append(Pulse(*_phases(pulse, period), kept))
             self._pulses.append(Pulse(*_phases(pulse, period), kept | spread))
-        self._rates = reduction.rates | linear | {_GROWTH: growth}
+        self._rates = reduction.rates | linear | {_GROWTH: pace}
         self._orbit, self._linear = Solver(reduction.rates, orbit_pulses), Solver(self._rates, self._pulses)
         self._atol = 1e-3 * default_atol(tabulate(self._start, take(pilot, slice(1)), 1))
 
@@ -224,6 +233,27 @@ class PeriodicThreshold:
                 for name in names_in(node) & moves.keys():
                     moved |= moves[name] != 0
         return moved
+
+
+def _common_period(model: Model, pilot: Values) -> Node:
+    """The least time, at the baseline, in which the seasons and every pulse repeat."""
+    periods = [node for node in (model.timing.period, *(pulse.every for pulse in model.pulses)) if node]
+    lengths = tabulate(periods, take(pilot, slice(1)), 1)[0]
+    for multiple in range(1, _MOST_PERIODS + 1):
+        turns = multiple * lengths.max() / lengths
+        if np.allclose(turns, np.round(turns), rtol=1e-9, atol=0):
+            return mul(number(multiple), periods[lengths.argmax()])
+    return model.timing.period or periods[lengths.argmax()]
+
+
+def _populated(model: Model, infection: Infection, pilot: Values, states: Sequence[str]) -> list[Node]:
+    """A start near the populated orbit, where hosts could also die out: the equilibrium under the first day's rates."""
+    timeless = replace(model, pulses=(), timing=Timing()).at_outset()
+    try:
+        found = DiseaseFree(timeless, infection, pilot)(take(pilot, slice(1)), 1).equilibrium
+    except InputError:  # the pulses alone set some total
+        return [ONE] * len(states)
+    return [number(found[state][0]) if found[state][0] > 0 else ONE for state in states]
 
 
 def _phases(pulse: Pulse, period: Node) -> tuple[Node, Node]:

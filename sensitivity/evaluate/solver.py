@@ -68,7 +68,10 @@ class Solver:
         pulses: Sequence[Pulse] = (),
         records: Records | None = None,
         noise: Mapping[str, Node] | None = None,
+        *,
+        implicit: bool = False,
     ) -> None:
+        self._implicit = implicit
         self.states, self._records = list(rates), records or Records()
         records, flows = self._records, list(rates.values())
         self._jacobian = Jacobian(self.states, flows)
@@ -79,7 +82,7 @@ class Solver:
             "peak": [*records.peaks, *along_trajectory(records.peaks, rates)],
             "noise": [*(noise.get(s, ZERO) for s in rates), _fastest_rate(rates, noise)] if noise else [],
         }
-        inputs, functions["step"] = ([], []) if noise else explicit_step(rates)
+        inputs, functions["step"] = ([], []) if noise or implicit else explicit_step(rates)
         for i, pulse in enumerate(pulses):
             functions[f"pulse {i}"] = [pulse.changes.get(state, symbol(state)) for state in rates]
         stores = {name: dict(enumerate(nodes)) for name, nodes in functions.items()}
@@ -138,7 +141,14 @@ class Solver:
         def run(where: np.ndarray, trough_rtol: float) -> None:
             final[where], times[where, :, 2] = start[where], 0
             plan = kernel.Plan(
-                rtol, trough_rtol, self._step, address["observe"], address["peak"], self._noise, final_pulses
+                rtol,
+                trough_rtol,
+                self._step,
+                address["observe"],
+                address["peak"],
+                self._noise,
+                final_pulses,
+                self._implicit,
             )
             results = (final, series, snapshots, outcome, reached)
             kernel.integrate(

@@ -5,7 +5,20 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..model.calculus import error_bounds, slopes
-from ..model.expression import ONE, ZERO, Node, add, build, mul, number, sub, substitute, symbol, tabulate
+from ..model.expression import (
+    ONE,
+    ZERO,
+    Node,
+    add,
+    build,
+    mul,
+    names_in,
+    number,
+    sub,
+    substitute,
+    symbol,
+    tabulate,
+)
 from .batch import Values
 from .conservation import Reduction
 from .jacobian import Jacobian
@@ -44,11 +57,21 @@ class Steady:
         self._checks = [*reduction.eliminated.values(), *reduction.implied]
         self._checks += error_bounds(self._checks, errors)
 
-    def settle(self, start: np.ndarray, constants: np.ndarray, *, relax: bool) -> np.ndarray:
-        """The equilibrium that Newton's method, or the dynamics, reach from each row; NaN if none."""
+    def settle(
+        self,
+        start: np.ndarray,
+        constants: np.ndarray,
+        *,
+        relax: bool,
+        pace: np.ndarray | float = 0.0,
+        known: np.ndarray | float = np.nan,
+    ) -> np.ndarray:
+        """The equilibrium that Newton's method, or relaxation, reach from each row; NaN if none, or if `known`."""
         x = np.array(start, dtype=float, order="C")
-        if self.free:
-            equilibrium.settle(self._system, self.infected, x, constants, relax, self._jacobian.work(1))
+        if self.free and len(x):
+            paces, known = np.full(len(x), pace, dtype=float), np.full(x.shape, known, dtype=float, order="C")
+            work = self._jacobian.work(2)
+            equilibrium.settle(self._system, self.infected, x, constants, relax, paces, known, work)
         return x
 
     def trace(
@@ -73,6 +96,21 @@ class Steady:
     def is_stable(self, x: np.ndarray, constants: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
             return self._jacobian.is_stable(self._program.run("jacobian", x, constants, self._jacobian.width))
+
+    def jacobians(self, x: np.ndarray, constants: np.ndarray) -> np.ndarray:
+        return self._jacobian.dense(self._program.run("jacobian", x, constants, self._jacobian.width))
+
+    def new_infections(self, x: np.ndarray, constants: np.ndarray) -> np.ndarray:
+        return self._program.run("new", x, constants, len(self.free))
+
+    @property
+    def is_linear(self) -> bool:
+        """Then it has at most one equilibrium."""
+        return names_in(*self._jacobian.entries.values()).isdisjoint(self.free)
+
+    def unchecked(self, x: np.ndarray, values: Values) -> np.ndarray:
+        """Every state, from the free ones. One that is negative shows that a total is overdrawn."""
+        return tabulate(self._whole, {**values, **dict(zip(self.free, x.T, strict=True))}, len(x))
 
     def whole(self, x: np.ndarray, values: Values) -> np.ndarray:
         """Every state, from the free ones. NaN where a total is overdrawn, or not conserved after all."""

@@ -13,15 +13,11 @@ from ..model.calculus import error_bounds
 from ..model.expression import (
     R0,
     Node,
-    build,
     calls_in,
     evaluate,
-    mul,
     names_in,
-    number,
     substitute,
     symbol,
-    tabulate,
 )
 from ..model.parser import TRAJECTORY_CALLS
 from ..model.system import Model
@@ -29,45 +25,9 @@ from . import periodic, steady
 from .batch import Batch, Status, Values, take
 from .checkpoints import digest
 from .differences import critical_value, finite_elasticity
-from .disease_free import DiseaseFree
-from .endemic import Endemic, Layer
-from .reproduction import NextGeneration
+from .equilibria import Equilibria, state_errors
+from .search import Widening
 from .trajectories import Estimate, Trajectories
-
-
-class Equilibria:
-    """A model's R0 and equilibria. Each part is compiled when it is first needed."""
-
-    def __init__(self, model: Model, pilot: Values) -> None:
-        assert model.infection
-        self.model, self.infection, self.pilot = model, model.infection, pilot
-
-    @cached_property
-    def free(self) -> DiseaseFree:
-        return DiseaseFree(self.model, self.infection, self.pilot)
-
-    @cached_property
-    def generation(self) -> NextGeneration:
-        return NextGeneration(self.model, self.infection)
-
-    @cached_property
-    def endemic(self) -> Endemic:
-        return Endemic(self.model, self.infection, self.free, self.generation.strains(), self.pilot)
-
-    @cached_property
-    def threshold(self) -> periodic.PeriodicThreshold:
-        return periodic.PeriodicThreshold(self.model, self.infection, self.pilot)
-
-    def all(
-        self, values: Values, status: Status
-    ) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray, list[Layer]]:
-        """The disease-free state, R0, whether that state is stable, and the endemic equilibria."""
-        if self.infection.imported:  # the state without infection is then only somewhere to search from
-            state, r0 = self.free(values, Status(len(status)))[0], np.full(len(status), np.inf)
-            return state, r0, r0 < 1, self.endemic.search(values, state, r0, status)
-        state, stable = self.free(values, status)
-        r0 = self.generation(state, values, status)
-        return state, r0, stable & (r0 <= 1), self.endemic.search(values, state, r0, status)
 
 
 class SymbolicEvaluator:
@@ -82,13 +42,14 @@ class SymbolicEvaluator:
         pilot: Values,
         seed: int = 0,
         replicates: int = 1,
+        wide: Widening | None = None,
         equilibria: Equilibria | None = None,
     ) -> None:
-        self._arguments = (model, dict(outputs), dict(pilot), seed, replicates)
+        self._arguments = (model, dict(outputs), dict(pilot), seed, replicates, wide)
         self.model, self.outputs, self.pilot, self._seed = model, dict(outputs), pilot, seed
         self._calls = {call: f"@quantity {i}" for i, call in enumerate(calls_in(*outputs.values()))}
         self._kinds = {call.value for call in self._calls}
-        self.equilibria = equilibria or (Equilibria(model, pilot) if model.infection else None)
+        self.equilibria = equilibria or (Equilibria(model, pilot, wide) if model.infection else None)
         timed = [call for call in self._calls if call.value in TRAJECTORY_CALLS]
         self.trajectories = Trajectories(model, timed, pilot) if timed else None
         self._replicates = replicates if timed and model.noise else 1
@@ -104,7 +65,7 @@ class SymbolicEvaluator:
         )
         self._series = {name for call, name in self._calls.items() if call.value == "series"}
         self._at_equilibrium = {
-            call: [call.args[0], *error_bounds(call.args, _state_errors(model))]
+            call: [call.args[0], *error_bounds(call.args, state_errors(model))]
             for call in self._calls
             if call.value in ("endemic", "disease_free")
         }
@@ -120,7 +81,7 @@ class SymbolicEvaluator:
 
     def reseeded(self, seed: int) -> "SymbolicEvaluator":
         return SymbolicEvaluator(
-            self.model, self.outputs, self.pilot, seed, self._arguments[4], self.equilibria
+            self.model, self.outputs, self.pilot, seed, *self._arguments[4:], self.equilibria
         )
 
     @cached_property
@@ -170,29 +131,27 @@ class SymbolicEvaluator:
         """Also sets the status of each quantity that it finds."""
         if not self.equilibria or not self._kinds & {"R0", "endemic", "disease_free"}:
             return {}
-        of_free, of_r0, of_endemic = Status(rows), Status(rows), Status(rows)
-        statuses[R0] = of_r0
-        if not self.model.autonomous:
-            r0 = self.equilibria.threshold(values, of_r0)
-            notes["R0"] = r0
+        equilibria = self.equilibria
+        if not equilibria.model.autonomous:
+            statuses[R0] = Status(rows)
+            r0 = notes["R0"] = equilibria.periodic(values, statuses[R0])
             return {R0: (r0, periodic.ACCURACY * r0)}
+        threshold = equilibria.threshold(values, rows)
+        found, statuses[R0] = {R0: (threshold.r0, steady.ACCURACY * threshold.r0)}, threshold.status
+        if not equilibria.infection.imported:
+            notes |= {
+                "R0": threshold.r0,
+                "rivals": threshold.rest.has_rivals,
+                "restless": ~threshold.rest.is_at_rest,
+            }
         if "endemic" in self._kinds:
-            free, r0, stable, layers = self.equilibria.all(values, of_endemic)
-            endemic, seen = self.equilibria.endemic.choose(layers, free, stable)
-            notes |= {name: flag & of_endemic.ok for name, flag in seen.items()}
-            of_r0.fail(np.isnan(r0) & ~of_endemic.ok, of_endemic.causes)
-            if "disease_free" in self._kinds and not of_r0.ok.all():
-                self.equilibria.free(values, of_free)
-        else:
-            free = endemic = self.equilibria.free(values, of_free)[0]
-            of_r0.include(of_free)
-            r0 = self.equilibria.generation(free, values, of_r0)
-        if not self.equilibria.infection.imported:
-            notes["R0"] = r0
-        found = {R0: (r0, steady.ACCURACY * r0)}
+            outcome = equilibria.outcome(values, threshold)
+            notes |= outcome.notes
         for call, nodes in self._at_equilibrium.items():
-            state, statuses[call] = (endemic, of_endemic) if call.value == "endemic" else (free, of_free)
-            value, bound = tabulate(nodes, {**values, **state}, rows).T
+            if call.value == "endemic":
+                value, bound, statuses[call] = equilibria.at_endemic(nodes, values, outcome)
+            else:
+                value, bound, statuses[call] = equilibria.at_disease_free(nodes, values, threshold.rest)
             found[call] = value, bound
         return found
 
@@ -245,10 +204,6 @@ class SymbolicEvaluator:
     @cached_property
     def _timed_names(self) -> set[str]:
         return {name for call, name in self._calls.items() if call.value in TRAJECTORY_CALLS}
-
-
-def _state_errors(model: Model) -> dict[Node, Node]:
-    return {symbol(state): mul(number(steady.ACCURACY), build("abs", symbol(state))) for state in model.rates}
 
 
 _restoring = threading.Lock()

@@ -40,6 +40,15 @@ class Declared:
     body: Any = None
 
 
+def leaves(body: object) -> Iterator[Node]:
+    """The expressions in a body that may be nested lists of them."""
+    if isinstance(body, list):
+        for item in body:
+            yield from leaves(item)
+    elif isinstance(body, Node):
+        yield body
+
+
 @dataclass
 class Scope:
     names: dict[str, str] = field(default_factory=dict)  # canonical spelling -> as declared

@@ -1,7 +1,7 @@
 """A model with every definition, group and sum written out."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -37,6 +37,11 @@ class Infection:
     # several ways to do that, there are several entries, and without an initial state there is none.
     susceptible: tuple[Mapping[str, Node], ...]
     imported: str = ""  # a state that gains infection even when there is none; then there is no R0
+    populations: tuple[
+        tuple[str, ...], ...
+    ] = ()  # the states of each kind of host whose susceptible have an equation
+    # Where they are what is left of a total that has an equation, as in N - I - R: that total and its known parts.
+    totals: tuple[tuple[str, ...], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,41 @@ class Model:
     def autonomous(self) -> bool:
         return not self.pulses and TIME.value not in names_in(*self.rates.values())
 
+    @property
+    def repeats(self) -> bool:
+        """Whether it stays the same for ever, or from one period to the next."""
+        timed = TIME.value in names_in(*self.rates.values())
+        return all(pulse.every for pulse in self.pulses) and bool(self.timing.period or not timed)
+
+    @property
+    def lacks_period(self) -> bool:
+        """Whether time acts only through waves, such as cos(2*pi*t), and yet no period is given."""
+        outside_waves = walk(self.rates.values(), lambda node: node.op in ("sin", "cos"))
+        return not self.timing.period and TIME in walk(self.rates.values()) and TIME not in outside_waves
+
+    def at_outset(self) -> "Model":
+        """The model that R0 describes: what changes without repeating is held as it is when time starts."""
+        if self.repeats:
+            return self
+        pulses = tuple(pulse for pulse in self.pulses if pulse.every)
+        held = {
+            symbol(state): start
+            for state, start in self.initial.items()
+            if self.rates[state] is ZERO and not any(state in pulse.changes for pulse in pulses)
+        }
+
+        def outset(nodes: Mapping[str, Node]) -> dict[str, Node]:
+            found = substitute(nodes.values(), held)
+            if not self.timing.period:
+                found = _from_above(found, [TIME])
+            return dict(zip(nodes, found, strict=True))
+
+        infection = self.infection and replace(self.infection, new=outset(self.infection.new))
+        timing = (
+            self.timing if TIME.value in names_in(*self.rates.values()) else replace(self.timing, period=None)
+        )
+        return replace(self, rates=outset(self.rates), infection=infection, pulses=pulses, timing=timing)
+
     def without_counters(self) -> dict[str, Node]:
         """The rates, less uninfected states that nothing depends on: a running total has no equilibrium."""
         rates = dict(self.rates)
@@ -75,7 +115,10 @@ class Model:
 
 def without_infection(roots: Sequence[Node], infected: Iterable[str]) -> list[Node]:
     """The limit as infection falls to zero from above, so max(0, I) keeps the slope that an outbreak sees."""
-    symbols = [symbol(state) for state in infected]
+    return _from_above(roots, [symbol(state) for state in infected])
+
+
+def _from_above(roots: Sequence[Node], symbols: list[Node]) -> list[Node]:
     affected = dependents(roots, symbols)
     tests = [node for node in walk(roots) if node.op in COMPARISONS and node in affected]
     just_above = substitute(tests, dict.fromkeys(symbols, number(1e-100)))
@@ -87,6 +130,6 @@ def is_zero(node: Node) -> bool:
     if node.op == "num":
         return node is ZERO
     rng = np.random.default_rng(0)
-    return not tabulate(
-        [node], {name: 10 ** rng.uniform(-3, 3, 32) for name in sorted(names_in(node))}, 32
-    ).any()
+    values = tabulate([node], {name: 10 ** rng.uniform(-3, 3, 32) for name in sorted(names_in(node))}, 32)
+    defined = values[~np.isnan(values)]  # 0 times a power that overflows is not
+    return len(defined) > 8 and not defined.any()

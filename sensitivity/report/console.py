@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..results.tables import Tables
-from . import displays
+from . import displays, threshold
 from .displays import Display
 from .findings import by_size, elasticity_column, paragraphs
 from .labels import Labels
@@ -88,11 +88,18 @@ def _counted(model: Mapping[str, Any]) -> str:
     return _wrapped(f"Counted as new infection ({'inferred' if model['inferred'] else 'as given'}): {terms}")
 
 
+def _about_r0(model: Mapping[str, Any]) -> list[str]:
+    lines = list(map(_wrapped, threshold.meaning(model)))
+    for sentence, line in threshold.alternatives(model):
+        lines += [_wrapped(sentence), f"  {tidy(line)}"] if line else [_wrapped(sentence)]
+    return lines
+
+
 def summary(results: Tables) -> str:
     record, facts = results.record, results.record["facts"]
     parts = [tidy(record["title"])]
     if record["model"] and record["model"]["has_r0"]:
-        parts[0] += "\n" + _counted(record["model"])
+        parts[0] = "\n".join([parts[0], _counted(record["model"]), *_about_r0(record["model"])])
     if "rejected_share" in facts and record["study"].get("sampling", {}).get("constraints"):
         parts[0] += f"\nThe constraints rejected {100 * facts['rejected_share']:.3g} % of the rows drawn."
     found = list(paragraphs(results, Labels(record)))
@@ -132,9 +139,11 @@ def description(results: Tables, r0: str, equilibria: pd.DataFrame) -> str:
             lines.append(
                 f"  R0 is {'the periodic threshold' if model['periodic'] else 'the spectral radius of the next-generation matrix'}, computed numerically."
             )
-        parts.append("\n".join([*lines, f"  R0 = {r0} at the baseline"]))
+        parts.append("\n".join([*lines, f"  R0 = {r0} at the baseline", *_about_r0(model)]))
     if len(equilibria):
-        parts.append("Equilibria at the baseline:\n" + _table(displays.equilibria(equilibria)))
+        what = "Equilibria of the population's shares" if equilibria.attrs.get("shares") else "Equilibria"
+        parts.append(f"{what} at the baseline:\n" + _table(displays.equilibria(equilibria)))
+    parts += map(_wrapped, record["notes"])
     outputs = [f"  {tidy(entry['name'])} = {tidy(entry['expression'])}" for entry in record["outputs"]]
     parts += [ranges(record["parameters"])] if record["parameters"] else []
     return "\n\n".join([*parts, *(["\n".join(["Outputs:", *outputs])] if outputs else [])])

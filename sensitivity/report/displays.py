@@ -188,12 +188,16 @@ def spread_exceptions(table: pd.DataFrame, labels: Labels) -> Rich:
     if "sampled" not in table:  # an older folder
         return ""
     sentences: list[Rich] = []
-    cuts: dict[tuple[str, ...], list[str]] = {}
-    for spread, rows in table[table.sampled == "cut to its range"].groupby("spread"):
-        cuts.setdefault(tuple(rows.parameter), []).append(f"±{100 * spread:g} %")
-    for names, spreads in cuts.items():
+    reasons = {
+        "cut to its range": "to the given range",
+        "cut to keep flows positive": "so that no flow is negative",
+    }
+    cuts: dict[tuple[str, tuple[str, ...]], list[str]] = {}
+    for (spread, how), rows in table[table.sampled.isin(reasons)].groupby(["spread", "sampled"]):
+        cuts.setdefault((reasons[how], tuple(rows.parameter)), []).append(f"±{100 * spread:g} %")
+    for (reason, names), spreads in cuts.items():
         cut = some_names(list(names), labels)
-        sentences.append([" At ", joined(spreads), " the spread is cut to the given range for ", cut, "."])
+        sentences.append([" At ", joined(spreads), f" the spread is cut {reason} for ", cut, "."])
     if own := list(table.parameter[table.sampled == "own distribution"].unique()):
         sentences.append([" The given distribution stands in for a spread of ", some_names(own, labels), "."])
     return sentences
@@ -282,4 +286,5 @@ def equilibria(table: pd.DataFrame, labels: Labels | None = None) -> Display:
     ]
     if len(rows) > 24:
         rows[10:-10] = [[f"({len(rows) - 20} more)", *[""] * len(table)]]
-    return Display("The equilibria at the baseline.", head, rows, "l" + "r" * len(table))
+    what = "The equilibria of the population's shares" if table.attrs.get("shares") else "The equilibria"
+    return Display(f"{what} at the baseline.", head, rows, "l" + "r" * len(table))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
+from . import threshold
 from .labels import Labels
 from .rich import Math, Rich, joined
 
@@ -75,10 +76,22 @@ def convention(model: Mapping[str, Any], labels: Labels) -> Rich:
     return ["counting as new infections ", joined(terms)]
 
 
+def with_r0(sentence: str) -> Rich:
+    """One of our own sentences, with R0 typeset."""
+    first, *others = sentence.split("R0")
+    later: list[Rich] = [[R0, part] for part in others]
+    return [first, later]
+
+
 def reproduction(record: Mapping[str, Any], labels: Labels) -> Iterator[Block]:
     model = record["model"]
-    if "new" not in model:
-        return
+    if "new" in model:
+        yield from _definition(model, labels)
+        yield from (Block(with_r0(sentence), []) for sentence in threshold.meaning(model))
+        yield from (Block([with_r0(text), f" {line}"], []) for text, line in threshold.alternatives(model))
+
+
+def _definition(model: Mapping[str, Any], labels: Labels) -> Iterator[Block]:
     source = "were inferred from the equations" if model["inferred"] else "are those that the study names"
     new = [
         (rf"\mathcal{{F}}_{{{labels.terms(name)[0]}}}", _lines(labels.terms(term)))

@@ -10,7 +10,8 @@ from ..model.expression import Node, walk
 from ..model.names import canonical
 from ..model.parser import TRAJECTORY_CALLS, parse
 from ..results.tables import Tables
-from .formulas import R0, convention
+from . import threshold
+from .formulas import R0, convention, with_r0
 from .labels import Labels
 from .numbers import given, percent
 from .rich import Cite, Rich, joined, render
@@ -71,11 +72,16 @@ def _model(results: Tables, labels: Labels) -> Iterator[Rich]:
             meaning = ["the spectral radius of the next-generation matrix", Cite("vandendriessche2002")]
         subject = "The reproduction number derived from the equations" if own else R0
         yield [subject, " is ", meaning, ", ", convention(model, labels), "."]
+        yield from map(with_r0, threshold.meaning(model))
     if "endemic" in used:
         yield (
             "Endemic values are those of the stable equilibrium with most infection; failing one, of the disease-free "
-            "state if it is stable or the only equilibrium, and otherwise of the unstable equilibrium with most infection."
+            "state if it is stable or the outbreak ends, and otherwise of the unstable equilibrium that nothing absent can invade."
         )
+        if model.get("meaning", {}).get("shares"):
+            yield "The population has no size to settle at, so these are equilibria of its shares."
+    if "self_check" in facts:
+        yield threshold.checked(facts["self_check"])
     if used & set(TRAJECTORY_CALLS):
         if facts.get("replicates"):
             yield f"The stochastic equations were integrated in Itô's sense, and each output that is read from them is the mean of {facts['replicates']} paths."
@@ -100,6 +106,8 @@ def _sampling(results: Tables, labels: Labels) -> Iterator[Rich]:
         yield f"We analysed {facts['samples']:,} sets of {count}, each by the mean of its {replicates} runs of the model."
     elif not record["study"]:
         yield f"We analysed {facts['samples']:,} runs of the model, in which {count} varied."
+        if each := facts.get("averaged_replicates"):
+            yield f"Each is the mean of {each} replicates."
     else:
         kinds = Counter(
             f"{p['kind']} as tabulated"

@@ -3,20 +3,24 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, RunError, listed, suggest
+from ..errors import InputError, listed, suggest
+from ..evaluate.batch import Batch, Evaluator, take
 from ..evaluate.runner import Runner, workers
 from ..model.names import canonical
 from ..report import console
 from ..report.figures.pool import Painters
 from ..results.tables import Tables
-from .analysis.description import equilibria_table, has_r0, study_record
+from .analysis import baseline
+from .analysis.findings import Findings
 from .analysis.pipeline import analyse, check_claims
+from .analysis.self_check import checked_batch
 from .outcome import Results, publish, reserved, results_of
 from .reading.changes import overridden
 from .reading.section import Source, as_document
@@ -25,6 +29,8 @@ from .reading.spec import Spec, read_file
 
 class Study:
     """A model and the ranges of its parameters. The keywords are the tables of a study file."""
+
+    _announce: Callable[[list[str]], None] | None = None  # the command prints some warnings before it samples
 
     def __init__(self, **tables: Any) -> None:
         self._spec = Spec(as_document(tables), Source(), "study")
@@ -91,9 +97,9 @@ class Study:
         # A function may share state, or files, between its calls.
         model_jobs = jobs or (None if spec.is_symbolic else 1)
         if out is None:
-            return results_of(*analyse(spec, model_jobs, scheduler, None))
+            return results_of(*analyse(spec, model_jobs, scheduler, None, self._announce))
         with reserved(Path(out)) as folder, Painters(jobs) if figures else nullcontext() as painters:
-            results = results_of(*analyse(spec, model_jobs, scheduler, folder.batches))
+            results = results_of(*analyse(spec, model_jobs, scheduler, folder.batches, self._announce))
             publish(results, folder, painters)
             folder.forget_batches()
         return results
@@ -103,17 +109,18 @@ class Study:
         return results_of(*check_claims(self._spec))
 
     def describe(self, *, latex: bool = False) -> str:
-        """The model as it was understood: equations, R0, equilibria and ranges."""
+        """The model as it was understood: equations, R0, equilibria and ranges, and any warnings about them."""
+        text, findings = self._description(latex)
+        start = "% Warning: " if latex else "Warning: "
+        return "\n\n".join([text, *(start + console.tidy(warning) for warning in findings.warnings)])
+
+    def _description(self, latex: bool) -> tuple[str, Findings]:
         from ..report.latex import description
 
-        spec = self._spec
-        record, equilibria, r0 = Tables({}, study_record(spec)), pd.DataFrame(), ""
-        if has_r0(spec):
-            batch = spec.evaluator_of({"y": spec.quantities("R0()")})(spec.values(spec.baseline_row), 1)
-            r0 = f"{batch.outputs['y'][0]:.10g}" if batch.ok[0] else f"undefined ({batch.status[0]})"
-        if spec.model.infection and spec.model.autonomous:
-            equilibria = equilibria_table(spec)[0]
-        return (description if latex else console.description)(record, r0, equilibria)
+        found = baseline.describe(self._spec)
+        show = description if latex else console.description
+        record = Tables({}, found.record | {"notes": found.findings.notes})
+        return show(record, found.r0, found.equilibria), found.findings
 
     def equilibria(self) -> pd.DataFrame:
         """A row for each equilibrium at the baseline, indexed by its kind and whether it is stable."""
@@ -122,10 +129,7 @@ class Study:
                 "Equilibria need equations that do not depend on time, and [infection].",
                 "For other models, use outputs such as final(x).",
             )
-        table, status = equilibria_table(self._spec)
-        if status != "ok":
-            raise RunError(f"There are no equilibria at the baseline: {status}.")
-        return table
+        return baseline.equilibria(self._spec)
 
     def evaluate(self, values: Mapping[str, Any] | pd.DataFrame | None = None) -> dict[str, np.ndarray]:
         """Each output, and `status`, with a row for each entry of `values`. Other parameters keep their baselines."""
@@ -142,11 +146,17 @@ class Study:
             )
         count = max(sizes, default=(1,))[0]
         columns = {name: np.broadcast_to(c, count) for name, c in (spec.baseline | given).items()}
-        # A model is prepared for what its pilot rows show of it, so those must include the values asked for.
-        evaluator = spec.evaluator_of(spec.outputs, given) if spec.is_symbolic else spec.evaluator
         with workers(None if spec.is_symbolic else 1, None, None) as options:
-            runner = Runner(evaluator, lambda rows: {name: c[rows] for name, c in columns.items()}, **options)
-            batch = runner(np.arange(count))
+
+            def evaluated(evaluator: Evaluator) -> Batch:
+                return Runner(evaluator, partial(take, columns), **options)(np.arange(count))
+
+            # A model is prepared for what its pilot rows show of it, so those must include the values asked for.
+            batch = (
+                checked_batch(spec, columns, given, evaluated)
+                if spec.is_symbolic
+                else evaluated(spec.evaluator)
+            )
         return batch.outputs | {"status": batch.status}
 
 

@@ -4,6 +4,8 @@ import math
 
 from sensitivity import InputError, RunError, Study
 
+from .oracle import dies_out_among_growing_hosts
+
 RELATIVE = 1e-5
 # A state may be off by this share of its size, which matters where it should be zero.
 ABSOLUTE = 1e-10
@@ -25,6 +27,13 @@ def compare(model, truth, tables=None):
     for name, expected in truth.values.items():
         found = float(row[name])
         floor = ABSOLUTE * model.sizes.get(name.removesuffix("_star"), 0)
+        if (
+            found == 0
+            and truth.outcome == "unbounded"
+            and name != "S_star"
+            and dies_out_among_growing_hosts(model)
+        ):
+            continue
         if math.isnan(found):
             if not math.isnan(expected):
                 missing.append(name)

@@ -52,6 +52,14 @@ def truth(model, effort=1):
     return Truth(outcome, values, len(stable))
 
 
+def dies_out_among_growing_hosts(model):
+    """Under standard incidence R0 does not grow with the hosts. Below 1, the limit of the infected is 0."""
+    if not {"exponential", "standard incidence"} <= set(model.features):
+        return False
+    dynamics = Dynamics(model)
+    return dynamics.reproduction_number(dynamics.vector({"S": model.sizes["S"]})) < 1
+
+
 def endemic_equilibria(dynamics, rest, effort=1):
     """Every equilibrium with infection that many starts lead to, stable or not."""
     random = np.random.default_rng(0)

@@ -39,7 +39,7 @@ def newton(system: Pointer, infected: int, x: Pointer, p: Pointer, least: float,
     previous = math.inf
     for _ in range(25):
         implicit_step(system, x, p, 0.0, work, at(work, n))
-        floor = max(NEGLIGIBLE * largest(x, infected), least)
+        floor = max(NEGLIGIBLE * largest(x, infected or n), least)
         size = 0.0
         for i in range(n):
             x[i] -= work[i]
@@ -57,31 +57,60 @@ def newton(system: Pointer, infected: int, x: Pointer, p: Pointer, least: float,
     return False
 
 
-@inner
-def _relax(system: Pointer, infected: int, x: Pointer, p: Pointer, least: float, work: Pointer) -> bool:
-    """Pseudo-transient continuation (Kelley & Keyes 1998): implicit steps, as long as the state allows."""
-    n = system[STATES]
-    call(system[RATES], 0.0, x, p, work)
-    start, shift = largest(x, infected), 1e-300
+@inlined
+def _is_near(x: Pointer, known: Pointer, n: int) -> bool:
+    near = True
     for i in range(n):
-        shift = max(shift, abs(work[i]) / (abs(x[i]) + max(1e-2 * start, least)))
-    calm = 0
+        near &= abs(x[i] - known[i]) <= 0.02 * known[i]
+    return near
+
+
+@inner
+def _relax(
+    system: Pointer,
+    infected: int,
+    x: Pointer,
+    p: Pointer,
+    least: float,
+    pace: float,
+    known: Pointer,
+    work: Pointer,
+) -> bool:
+    """Pseudo-transient continuation (Kelley & Keyes 1998): implicit steps, as long as the state allows.
+
+    The first steps are short enough to follow growth at the rate `pace`, where longer ones would undo it.
+    """
+    n = system[STATES]
+    highest, step, matrix = work, at(work, n), at(work, 2 * n)
+    call(system[RATES], 0.0, x, p, step)
+    start, shift = largest(x, infected), max(1.5 * pace, 1e-300)
+    for i in range(n):
+        highest[i] = x[i]
+        shift = max(shift, abs(step[i]) / (x[i] if x[i] > 0 else max(1e-2 * start, least)))
+    calm = taken = 0
     for _ in range(500):
-        implicit_step(system, x, p, shift, work, at(work, n))
-        floor = max(NEGLIGIBLE * largest(x, infected), least)
+        implicit_step(system, x, p, shift, step, matrix)
+        floor = max(NEGLIGIBLE * largest(x, infected or n), least)
         size = 0.0
         for i in range(n):
             # A state may treble, or lose nine tenths. Too long a step would turn growth into a fall past zero.
-            allowed = 0.9 * abs(x[i]) + floor if work[i] > 0 else 2 * abs(x[i]) + max(1e4 * floor, least)
-            size = max(size, abs(work[i]) / allowed) if abs(work[i]) < math.inf else math.inf
+            if step[i] > 0:  # a state in small units has a floor of its own
+                allowed = 0.9 * abs(x[i]) + max(min(floor, NEGLIGIBLE * highest[i]), NEGLIGIBLE * floor)
+            else:
+                allowed = 2 * abs(x[i]) + max(1e4 * floor, least)
+            size = max(size, abs(step[i]) / allowed) if abs(step[i]) < math.inf else math.inf
         if size > 1:
             shift *= 4
             continue
         for i in range(n):
-            x[i] -= work[i]
-        if largest(x, infected) < 1e-9 * start:
+            x[i] = max(x[i] - step[i], 0.0)
+            highest[i] = max(highest[i], x[i])
+        if largest(x, infected) < 1e-9 * start or _is_near(x, known, n):
             return False
+        taken += 1
         shift /= 1.5 if size > 0.6 else 3 if size > 0.1 else 10
+        if taken < 6:
+            shift = max(shift, 1.5 * pace)
         calm = calm + 1 if size < 1e-4 else 0
         if calm == 6:
             break
@@ -90,15 +119,22 @@ def _relax(system: Pointer, infected: int, x: Pointer, p: Pointer, least: float,
 
 @kernel
 def settle(
-    system: np.ndarray, infected: int, x: np.ndarray, constants: np.ndarray, relax: bool, work: np.ndarray
+    system: np.ndarray,
+    infected: int,
+    x: np.ndarray,
+    constants: np.ndarray,
+    relax: bool,
+    paces: np.ndarray,
+    known: np.ndarray,
+    work: np.ndarray,
 ) -> None:
-    """Replace each row of `x` by an equilibrium, or by NaN."""
+    """Replace each row of `x` by an equilibrium, or by NaN. One that relaxes to its `known` state gets NaN."""
     layout, n = at(system, 0), system[STATES]
     for row in range(len(x)):
         state, p = at(x[row], 0), at(constants[row], 0)
         least = 1e-300 if infected else max(NEGLIGIBLE * largest(state, n), 1e-300)
         if relax:
-            found = _relax(layout, infected, state, p, least, at(work, 0))
+            found = _relax(layout, infected, state, p, least, paces[row], at(known[row], 0), at(work, 0))
         else:
             found = newton(layout, infected, state, p, least, at(work, 0))
         if not found:

@@ -3,29 +3,31 @@
 import numpy as np
 
 from ...errors import listed
-from ...evaluate.batch import Status
-from ...model.expression import R0, names_in, number, tabulate
+from ...model.expression import names_in, number, tabulate
+from ..caution import Caution
 from ..reading.spec import Spec
-from .description import has_r0
+from .threshold import has_r0
 
 
 def emptied_susceptibles(spec: Spec) -> list[str]:
     """A warning if R0 belongs to a state that lacks the class in which most people start, as when all get vaccinated."""
-    if not (has_r0(spec) and spec.model.autonomous and spec.model.initial):
+    if not (has_r0(spec) and spec.model.at_outset().autonomous and spec.model.initial):
         return []
-    free, values, status = (
-        spec.evaluator_of({"R0": R0}).equilibria.free,
-        spec.values(spec.baseline_row),
-        Status(1),
-    )
+    free, values = spec.equilibria().free, spec.values(spec.baseline_row)
     with np.errstate(all="ignore"):
-        state = free(values, status)[0]
+        rest = free(values, 1)
     start = dict(zip(free.start, tabulate(free.start.values(), values, 1)[0], strict=True))
     largest = max(start, key=start.__getitem__)
+    if not (rest.status.ok[0] and start[largest] > 0 and rest.state[largest][0] == 0):
+        return []
     return [
-        f"Even without infection {largest} empties, so R0 describes the long run in which it is 0, and not an outbreak from the initial state. "
-        f"For that, set the rates that drain {largest} to 0, or write the formula that you mean as an output."
-    ] * bool(status.ok[0] and start[largest] > 0 and not state[largest][0])
+        Caution(
+            "emptied",
+            f"Even without infection {largest} empties",
+            "R0 describes the long run in which it is 0, and not an outbreak from the initial state",
+            f"For that, give the state that you mean under [infection], like disease_free = {{ {largest.partition('[')[0]} = {start[largest]:g} }}.",
+        )
+    ]
 
 
 def overwritten_parameters(spec: Spec) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...estimate.diagnostics import summary
-from ...evaluate.batch import Status, take
+from ...evaluate.batch import take
 from ...evaluate.runner import Runner
 from ...model.expression import TIME, Node, evaluate, names_in, tabulate
 from ..reading.changes import variant
@@ -162,15 +162,20 @@ def _bifurcation(
     (x,) = axes.values()
     nodes: list[Node] = [spec.quantities(text, "endemic") for text in figure["of"]]
     equilibria = spec.evaluator_of({"y": nodes[0]}, axes).equilibria
-    status = Status(len(x))
     with np.errstate(all="ignore"):
-        free, r0, stable, layers = equilibria.all(values, status)
-    branches = [(free, stable, status.ok & np.isfinite(r0), False)]
-    for layer in layers:
+        threshold = equilibria.threshold(values, len(x))
+        outcome = equilibria.outcome(values, threshold)
+    free, r0, status = threshold.rest.equilibrium, threshold.r0, outcome.status
+    if equilibria.shares:  # the branches are then those of the shares
+        equilibria = equilibria.shares
+        free = free | dict(zip(equilibria.endemic.steady.states, outcome.origin.T, strict=True))
+    has_free = threshold.rest.status.ok & (not equilibria.infection.imported)
+    branches = [(free, outcome.free_is_stable, has_free, False)]
+    for layer in outcome.layers:
         state = dict.fromkeys(free, np.nan) | dict(
             zip(equilibria.endemic.steady.states, layer.states.T, strict=True)
         )
-        branches.append((state, layer.stable, status.ok & (layer.infection > 0), True))
+        branches.append((state, layer.stable, layer.infection > 0, True))
     for position, (state, stable, present, endemic) in enumerate(branches):
         table = tabulate([node.args[0] for node in nodes], {**values, **state, TIME.value: 0}, len(x))
         for i, text in enumerate(figure["of"]):

@@ -4,15 +4,12 @@ import platform
 from importlib import metadata
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from ... import __version__
-from ...evaluate.batch import Status
 from ...model import printing
-from ...model.expression import R0, TIME, Node, names_in, number, tabulate
+from ...model.expression import Node
 from ..reading.parameters import Parameter, read_label
 from ..reading.spec import Spec
+from .threshold import has_r0, threshold_record
 
 _LIBRARIES = ("numpy", "scipy", "SALib", "pandas", "matplotlib", "sympy", "numba", "llvmlite", "joblib")
 
@@ -71,7 +68,7 @@ def study_record(spec: Spec) -> dict[str, Any]:
 
 
 def model_record(spec: Spec) -> dict[str, Any]:
-    scope, model, shown = spec.scope, spec.model, spec.new_infections
+    scope, model = spec.scope, spec.model
 
     def formulas(table: dict[str, Any]) -> list[list[str]]:
         heads = {name: f"{name}[{', '.join(d.indices)}]" if d.indices else name for name, d in table.items()}
@@ -87,70 +84,10 @@ def model_record(spec: Spec) -> dict[str, Any]:
             for name, g in scope.groups.items()
         },
         "has_r0": has_r0(spec),
-        "periodic": not model.autonomous and has_r0(spec),
+        "periodic": not model.at_outset().autonomous and has_r0(spec),
         "rtol": model.timing.rtol,
     }
-    if shown and model.infection:
+    if spec.splits and model.infection:
         record["infected"] = [name for name in scope.states if scope.elements(name)[0] in model.infection.new]
-        record["new"] = {name: printing.text(term) for name, term in shown.terms.items()}
-        record["inferred"] = shown.inferred
-        record["next_generation"] = _next_generation(spec) if model.autonomous else None
+        record |= threshold_record(spec)
     return record
-
-
-def has_r0(spec: Spec) -> bool:
-    model = spec.model
-    repeats = all(pulse.every for pulse in model.pulses) and (
-        model.timing.period or TIME.value not in names_in(*model.rates.values())
-    )
-    return bool(model.infection and not model.infection.imported and repeats)
-
-
-def _next_generation(spec: Spec) -> dict[str, Any] | None:
-    """F, V and R0 as formulas, where those are short. R0's is shown only if it gives the numerical values."""
-    from ...model.algebra import next_generation_formulas
-
-    assert spec.model.infection
-    equilibria, pilot = spec.evaluator_of({"R0": R0}).equilibria, spec.pilot
-    status = Status(len(next(iter(pilot.values()), [0])))
-    with np.errstate(all="ignore"):
-        state = equilibria.free(pilot, status)[0]
-        r0 = equilibria.generation(state, pilot, status)
-    if not status.ok.any():
-        return None
-    reduction = equilibria.free.steady.reduction
-    known = {name: number(0) for name, column in state.items() if not column[status.ok].any()} | dict(
-        spec.model.infection.given
-    )
-    found = next_generation_formulas(spec.model, reduction.rates, reduction.eliminated, known, pilot)
-    if not found:
-        return None
-    if found.r0:
-        formula = tabulate([found.r0], pilot | state, len(status))[:, 0]
-    agrees = found.r0 and np.allclose(formula[status.ok], r0[status.ok], rtol=1e-8, atol=0)
-    return {
-        "order": list(spec.model.infection.new),
-        "F": [[printing.text(entry) for entry in row] for row in found.F],
-        "V": [[printing.text(entry) for entry in row] for row in found.V],
-        "R0": printing.text(found.r0) if found.r0 and agrees else None,
-        "unsolved": sorted(
-            names_in(*(entry for row in found.F + found.V for entry in row)) & spec.model.rates.keys()
-        ),
-    }
-
-
-def equilibria_table(spec: Spec) -> tuple[pd.DataFrame, str]:
-    """The disease-free and the endemic equilibria at the baseline, indexed by kind; and the status."""
-    node = spec.quantities("0", "endemic")
-    equilibria, status = spec.evaluator_of({"y": node}).equilibria, Status(1)
-    with np.errstate(all="ignore"):
-        free, _, stable, layers = equilibria.all(spec.values(spec.baseline_row), status)
-    states = equilibria.endemic.steady.states
-    rows = [([free[name][0] for name in states], ("disease-free", bool(stable[0])))] * has_r0(spec)
-    rows += [
-        (layer.states[0], ("endemic", bool(layer.stable[0])))
-        for layer in sorted(layers, key=lambda layer: layer.infection[0])
-    ]
-    rows = rows if status.ok[0] else []
-    index = pd.MultiIndex.from_arrays([[key[i] for _, key in rows] for i in (0, 1)], names=["kind", "stable"])
-    return pd.DataFrame([values for values, _ in rows], index=index, columns=states), status.causes[0]

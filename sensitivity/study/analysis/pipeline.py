@@ -1,7 +1,9 @@
 """A whole run, from a checked study to its tables."""
 
 import sys
+from collections.abc import Callable
 from copy import deepcopy
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +14,15 @@ from ...evaluate.runner import Runner, workers
 from ...model.expression import R0, calls_in
 from ..reading.quantities import is_series, require_column_name
 from ..reading.spec import Spec
-from . import claims, curves, indices, ranking, robustness, sampling, uncertainty
+from . import claims, curves, indices, ranking, robustness, sampling, self_check, uncertainty
 from .capacity import require_room
 from .cautions import emptied_susceptibles, idle_parameters, overwritten_parameters
 from .description import study_record
 from .elasticities import elasticities
-from .findings import Findings, Subject
+from .findings import Findings, Sample, Subject
+from .inspection import inspect
 from .morris import morris_table
+from .outcomes import report_outcomes
 from .spreads import across_spreads
 from .tornado import tornado
 from .usage import what_ran
@@ -28,67 +32,100 @@ _MISTAKES = (
     "time.end is",
     "a pulse comes",
     "the interval between",
-    "the given disease_free",
     "the pulses do not",
 )
 
 
 def analyse(
-    spec: Spec, jobs: int | None, scheduler: str | None, batches: Path | None
+    spec: Spec,
+    jobs: int | None,
+    scheduler: str | None,
+    batches: Path | None,
+    announce: Callable[[list[str]], None] | None = None,
 ) -> tuple[Findings, dict[str, Any]]:
-    """What was found, and the record of the study. `batches` is where finished work is kept meanwhile."""
-    findings = Findings(spec.warnings + overwritten_parameters(spec))
+    """What was found, and the record of the study. `batches` is where finished work is kept meanwhile.
+
+    `announce` is given the warnings about the equations at once, since they may be reason to stop a long run.
+    """
     sampling.require_enough(spec)
+    inspection = inspect(spec)
     with workers(jobs, scheduler, batches) as options:
-        runner = Runner(spec.evaluator, spec.values, **options)
-        baseline = _baseline(spec, findings)
-        if any(R0 in calls_in(node) for node in spec.outputs.values()):
-            findings.warnings += emptied_susceptibles(spec)
-        times = curves.series_times(spec) if spec.is_symbolic else getattr(spec.evaluator, "times", None)
-        questions, figures = claims.prepare(spec), curves.prepare(spec)
-        scalars = [name for name, y in baseline.items() if not y.ndim]
-        series = [name for name, y in baseline.items() if y.ndim]
-        require_room(spec, len(scalars), sum(baseline[name].size for name in series))
-        methods = list(spec.sampling.methods)
-        thresholds = [
-            name
-            for name in baseline
-            if spec.outputs.get(name) is R0 or (not spec.is_symbolic and name == "R0")
-        ]
-        findings.facts |= {"methods": methods, **what_ran(spec, questions)}
-        if spec.space.names:
-            sample = sampling.main_sample(spec, runner, times, findings)
-            uncertainty.summarise(sample, baseline, thresholds, findings)
-            if "prcc" in methods:
-                independent = not (
-                    spec.space.correlations or spec.fractions or findings.facts["rejected_share"]
-                )
-                ranking.rank(sample, spec.sampling.seed, findings, independent=independent)
-                across_spreads(spec, runner, sample, findings)
-            robustness.check_constraints(spec, runner, sample, findings)
-            if "pawn" in methods:
-                indices.pawn_table(sample, spec.sampling.seed, findings)
-            # An output that never succeeded has had its warning, and need not repeat it for each method.
-            scalars = [name for name in scalars if sample.batch.ok_of(name).any()]
-            series = [name for name in series if sample.batch.ok_of(name).any()]
-            del sample
-            methods = _usable_methods(spec, scalars, findings)
-            indices.own_designs(spec, runner, methods, (scalars, series), times, findings)
-            if "morris" in methods:
-                morris_table(spec, runner, scalars, findings)
-            if "tornado" in methods:
-                tornado(spec, runner, scalars, findings)
-        else:
-            _baseline_only(baseline, findings)
-            methods = _usable_methods(spec, scalars, findings)
-        if "elasticities" in methods:
-            elasticities(spec, scalars, findings)
-        claims.audit(spec, questions, findings)
-        claims.cross_check(spec, questions, findings)
-        curves.compute(figures, runner, findings)
-        record = study_record(spec)
-        if runner.checkpoints and runner.checkpoints.reused:
-            print(f"Resumed: {runner.checkpoints.reused:,} rows were already finished.", file=sys.stderr)
+        if inspection.error and not spec.evaluator(spec.values(spec.baseline_row), 1).any_ok[0]:
+            raise inspection.error
+        if announce:
+            announce(inspection.warnings)
+        try:
+            return _analyse(spec, options, inspection.warnings)
+        except _Missed as missed:
+            return _analyse(spec.widened(missed.check.widening), options, inspection.warnings)
+
+
+@dataclass
+class _Missed(Exception):
+    """Integration found something that the search had not, so the run starts again with a wider one."""
+
+    check: self_check.Check
+
+
+def _check_equilibria(spec: Spec, sample: Sample | None, findings: Findings) -> None:
+    if not (check := self_check.of_sample(spec, sample)):
+        return
+    if not check.agrees and not spec.widening:
+        raise _Missed(check)
+    self_check.report(spec, check, findings)
+    batch = sample.batch if sample else spec.evaluator(spec.values(spec.baseline_row), 1)
+    report_outcomes(spec, batch.notes, len(batch), findings)
+
+
+def _analyse(spec: Spec, options: dict[str, Any], warnings: list[str]) -> tuple[Findings, dict[str, Any]]:
+    findings = Findings([*warnings, *spec.warnings, *overwritten_parameters(spec)])
+    runner = Runner(spec.evaluator, spec.values, **options)
+    baseline = _baseline(spec, findings)
+    if any(R0 in calls_in(node) for node in spec.outputs.values()):
+        findings.warnings += emptied_susceptibles(spec)
+    times = curves.series_times(spec) if spec.is_symbolic else getattr(spec.evaluator, "times", None)
+    questions, figures = claims.prepare(spec), curves.prepare(spec)
+    scalars = [name for name, y in baseline.items() if not y.ndim]
+    series = [name for name, y in baseline.items() if y.ndim]
+    require_room(spec, len(scalars), sum(baseline[name].size for name in series))
+    methods = list(spec.sampling.methods)
+    thresholds = [
+        name for name in baseline if spec.outputs.get(name) is R0 or (not spec.is_symbolic and name == "R0")
+    ]
+    findings.facts |= {"methods": methods, **what_ran(spec, questions)}
+    if spec.space.names:
+        sample = sampling.main_sample(spec, runner, times, findings)
+        _check_equilibria(spec, sample, findings)
+        uncertainty.summarise(sample, baseline, thresholds, findings)
+        if "prcc" in methods:
+            independent = not (spec.space.correlations or spec.fractions or findings.facts["rejected_share"])
+            ranking.rank(sample, spec.sampling.seed, findings, independent=independent)
+            across_spreads(spec, runner, sample, findings)
+        robustness.check_constraints(spec, runner, sample, findings)
+        if "pawn" in methods:
+            indices.pawn_table(sample, spec.sampling.seed, findings)
+        # An output that never succeeded has had its warning, and need not repeat it for each method.
+        scalars = [name for name in scalars if sample.batch.ok_of(name).any()]
+        series = [name for name in series if sample.batch.ok_of(name).any()]
+        del sample
+        methods = _usable_methods(spec, scalars, findings)
+        indices.own_designs(spec, runner, methods, (scalars, series), times, findings)
+        if "morris" in methods:
+            morris_table(spec, runner, scalars, findings)
+        if "tornado" in methods:
+            tornado(spec, runner, scalars, findings)
+    else:
+        _check_equilibria(spec, None, findings)
+        _baseline_only(baseline, findings)
+        methods = _usable_methods(spec, scalars, findings)
+    if "elasticities" in methods:
+        elasticities(spec, scalars, findings)
+    claims.audit(spec, questions, findings)
+    claims.cross_check(spec, questions, findings)
+    curves.compute(figures, runner, findings)
+    record = study_record(spec)
+    if runner.checkpoints and runner.checkpoints.reused:
+        print(f"Resumed: {runner.checkpoints.reused:,} rows were already finished.", file=sys.stderr)
     record["outputs"] = record["outputs"] or [
         {"name": name, "expression": "", "label": "", "unit": ""} for name in baseline
     ]
@@ -176,6 +213,10 @@ def check_claims(spec: Spec) -> tuple[Findings, dict[str, Any]]:
         )
     findings = Findings(list(spec.inherited_warnings))
     with workers(1, None, None):
+        asked = self_check.quantities_in(spec.quantities(claim.of) for claim in spec.claims)
+        spec, check = self_check.at_baseline(spec, asked)
+        if check and not check.agrees:
+            self_check.report(spec, check, findings)
         questions = claims.prepare(spec)
         claims.audit(spec, questions, findings)
         findings.facts |= what_ran(spec, questions, claims_only=True)

@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+from collections.abc import Mapping
 from contextlib import suppress
 
 from ...design.distributions import Distribution
@@ -10,9 +11,11 @@ from ...design.space import Space
 from ...estimate.diagnostics import importance_order
 from ...estimate.prcc import Collinear, Estimate, RankedInputs, least_rows
 from ...evaluate.runner import Runner
+from ...model.expression import Node, names_in
 from ..reading.parameters import Parameter, spread_around
 from ..reading.spec import Spec
 from .findings import Findings, Sample, Subject
+from .inspection import flow_constraints
 from .ranking import prcc_columns
 from .sampling import Drawing, without_noise
 
@@ -25,6 +28,7 @@ def across_spreads(spec: Spec, runner: Runner, sample: Sample, findings: Finding
     if not outputs or not spreads:
         return
     count = min(len(sample.x), max(_ROWS, 20 * len(names)))
+    positive = flow_constraints(spec) if spec.is_symbolic else {}
     for spread in spreads:
         laws, sampled = zip(*(_within(spec.parameters[name], spread) for name in names), strict=True)
         space, label = (
@@ -32,7 +36,13 @@ def across_spreads(spec: Spec, runner: Runner, sample: Sample, findings: Finding
             f"±{100 * spread:g} %",
         )
         try:
-            x, batch = Drawing(_trial(spec, space), runner, f"spread {spread}").extend(count, label)
+            drawing = Drawing(_trial(spec, space, positive), runner, f"spread {spread}")
+            x, batch = drawing.extend(count, label)
+            cut = names_in(*(node for text, node in positive.items() if drawing.broken.get(text)))
+            sampled = tuple(
+                "cut to keep flows positive" if n in cut else how
+                for n, how in zip(names, sampled, strict=True)
+            )
             without_noise(batch, plateaus=True)
             estimates = _estimates(Sample(names, x, batch).only(outputs))
         except Impossible:
@@ -65,10 +75,10 @@ def _within(parameter: Parameter, spread: float) -> tuple[Distribution, str]:
     return own, "own distribution"
 
 
-def _trial(spec: Spec, space: Space) -> Spec:
-    """The study over other ranges. Its rows must meet every entry of its `constraints`."""
+def _trial(spec: Spec, space: Space, more: Mapping[str, Node]) -> Spec:
+    """The study over other ranges. Its rows must meet its own constraints, and `more`."""
     trial = copy.copy(spec)
-    trial.space, trial.constraints = space, dict(spec.constraints)
+    trial.space, trial.constraints = space, {**spec.constraints, **more}
     trial.sampling = dataclasses.replace(spec.sampling, space_filling=False)
     return trial
 

@@ -127,24 +127,6 @@ def _tell(
 def _report_notes(sample: Sample, findings: Findings) -> None:
     notes, tell = sample.batch.notes, partial(_tell, sample, findings)
     tell(
-        "bistable",
-        "# are bistable",
-        "where they end up depends on the start, and endemic() gives the stable equilibrium with most infection",
-        "For the outcome from your own start, use final().",
-    )
-    tell(
-        "unstable",
-        "In # every endemic equilibrium is unstable",
-        "endemic() gives the disease-free state where that is stable, and otherwise the equilibrium that the model cycles around",
-        "For the cycles themselves, use peak() or series().",
-    )
-    tell(
-        "burns out",
-        "In # R0 > 1 but there is no endemic equilibrium, as in an epidemic that burns out",
-        "endemic() gives the disease-free state there",
-        "For the size of the outbreak, use peak(), final() or integral().",
-    )
-    tell(
         "rising",
         "In # a curve whose peak is asked for is still rising at time.end",
         "peak() and peak_time() there describe the end, and not its true peak",

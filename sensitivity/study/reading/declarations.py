@@ -10,8 +10,7 @@ from ...errors import InputError
 from ...model.expression import ONE, Node, add, calls_in, names_in, number, sub, symbol
 from ...model.names import canonical, plain
 from ...model.parser import KEYWORDS, NAME
-from ...model.scope import Declared, Group, Scope
-from ...model.terms import leaves
+from ...model.scope import Declared, Group, Scope, leaves
 from .groups import MAX_STATES, read_data, read_members, read_weights
 from .section import Section, as_number
 

@@ -21,6 +21,7 @@ from ...model.parser import TRAJECTORY_CALLS
 from ...model.scope import Scope
 from ...model.system import Model
 from .declarations import MAX_NAME
+from .infection import why_imported
 from .model import require_constant
 from .section import Section
 
@@ -110,25 +111,22 @@ class Quantities:
                 f"uses {name}, which needs to know who is infected.",
                 'Add [infection] with compartments = ["I"].',
             )
-        if (state := model.infection.imported) and name != "endemic":
-            raise InputError(
-                f"uses {name}, but there is no disease-free state: {state} changes even when all of infection.compartments are empty.",
-                "Check that they are the states that hold infection, and all of them. If infection is imported, R0 is undefined, but endemic() works.",
-            )
+        if model.infection.imported and name != "endemic":
+            cause, remedy = why_imported(model)
+            raise InputError(f"uses {name}, but {cause}", remedy)
         if call.args and TIME.value in names_in(*call.args):
             raise InputError(f"uses t inside {name}(), but an equilibrium has no time.", "Use at(x, time).")
         if model.autonomous:
             return
-        if name in ("endemic", "disease_free"):
+        if name == "endemic" or (name == "disease_free" and not model.at_outset().autonomous):
             raise InputError(
                 f"uses {name}(), but a pulsed or time-dependent model has no equilibrium.",
                 "Use a trajectory output: final(x), peak(x), at(x, time), integral(x) or series(x).",
             )
-        timed = TIME.value in names_in(*model.rates.values())
-        if any(not pulse.every for pulse in model.pulses) or (timed and not model.timing.period):
+        if model.lacks_period:
             raise InputError(
-                f"uses {name}, which is undefined when the model changes over time without repeating.",
-                "For seasonal rates, add period = … under [time]. Otherwise write the formula that you mean as an output.",
+                f"uses {name}, but the rates are seasonal, and the study does not give their period.",
+                "Add period = … under [time].",
             )
 
 

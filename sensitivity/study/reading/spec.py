@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,11 +21,16 @@ from ...readers.text import decode, read_bytes
 from ...readers.toml import parse_toml
 from . import sampling
 from .declarations import read_scope
+from .infection import GIVEN, Split, read_infection
 from .model import read_model
 from .parameters import read_parameters, read_spread
 from .quantities import Quantities, read_constraints, read_outputs, require_column_name
 from .requests import read_claims, read_figures
 from .section import Section, Source
+
+if TYPE_CHECKING:  # these bring in the compiler
+    from ...evaluate.equilibria import Equilibria
+    from ...evaluate.search import Widening
 
 MAX_MEGABYTES = 2
 COMMON_KEYS = ("title", "source", "parameters", "sampling")
@@ -42,7 +47,7 @@ MODEL_KEYS = (
     "claims",
     "figures",
 )
-_PILOT_ROWS = 15
+_PILOT_ROWS, _TRIAL_ROWS = 15, 500
 
 
 def read_file(path: Path) -> "Spec":
@@ -110,9 +115,13 @@ class Spec:
             self.scope = Scope({canonical(key): key for key in self.parameters}, list(self.parameters))
         else:
             self.scope = read_scope(root, list(self.declared), self.fractions)
-        self.model, self.new_infections = (
-            read_model(root, self.scope) if self.is_symbolic else (Model((), {}), None)
+        self.model, self.splits = (
+            read_model(root, self.scope) if self.is_symbolic else Model((), {}),
+            list[Split](),
         )
+        if "infection" in root:
+            self.model, self.splits = read_infection(root.table("infection"), self.scope, self.model)
+        self.widening: Widening | None = None
         self.quantities = Quantities(self.scope, self.model)
         if self.is_symbolic and not root.table("outputs").data:
             if not self.model.infection:
@@ -161,7 +170,17 @@ class Spec:
             "bare": self.bare,
             "warnings": self.inherited_warnings,
         }
-        return Spec(document, self.root.source, self.name, **options)  # type: ignore[arg-type]
+        spec = Spec(document, self.root.source, self.name, **options)  # type: ignore[arg-type]
+        spec.widening = self.widening if spec.model.rates.keys() == self.model.rates.keys() else None
+        return spec
+
+    def widened(self, widening: "Widening") -> "Spec":
+        """The same study, with a more thorough search for equilibria."""
+        spec = copy.copy(self)
+        spec.widening = widening
+        for compiled in ("evaluator", "_first_evaluator"):
+            spec.__dict__.pop(compiled, None)
+        return spec
 
     def values(self, rows: np.ndarray) -> dict[str, np.ndarray]:
         """Every parameter's column, from those of the varied ones."""
@@ -224,6 +243,32 @@ class Spec:
         )
 
     @cached_property
+    def split(self) -> Split | None:
+        """The study's own new infections, or else the usual ones, unless others give an R0 in more rows."""
+        options = [split for split in self.splits if split.choice != "relapse"]
+        if len(options) < 2 or options[0].choice == GIVEN or not self.model.at_outset().autonomous:
+            return next(iter(self.splits), None)
+        from ...evaluate.equilibria import Equilibria
+
+        rows = np.vstack([self.baseline_row, self.draw(_TRIAL_ROWS, "splits", seed=0)])
+
+        def failures(split: Split) -> int:
+            with self.root.at(()), np.errstate(all="ignore"):
+                found = Equilibria(split.applied(self.model), self.pilot).threshold(
+                    self.values(rows), len(rows)
+                )
+            return int((~found.status.ok).sum())
+
+        return min(options, key=failures) if failures(options[0]) else options[0]
+
+    def equilibria(self, swept: Values | None = None) -> "Equilibria":
+        """With its disease-free state prepared, so that any complaint about that has its place in the study."""
+        found: Equilibria = self.evaluator_of({}, swept).equilibria
+        with self.root.at(()):
+            _ = found.free if found.model.autonomous else found.periodic
+        return found
+
+    @cached_property
     def _first_evaluator(self) -> Any:
         return self._new_evaluator({}, self.pilot)
 
@@ -240,8 +285,9 @@ class Spec:
     def _new_evaluator(self, outputs: Mapping[str, Node], pilot: Values) -> Any:
         from ...evaluate.symbolic import SymbolicEvaluator
 
+        model, plan = self.split.applied(self.model) if self.split else self.model, self.sampling
         with self.root.at(()):
-            return SymbolicEvaluator(self.model, outputs, pilot, self.sampling.seed, self.sampling.replicates)
+            return SymbolicEvaluator(model, outputs, pilot, plan.seed, plan.replicates, self.widening)
 
 
 def _with_references(

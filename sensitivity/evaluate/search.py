@@ -1,0 +1,247 @@
+"""The search for endemic equilibria: along branches, from outbreaks, and along every unstable direction."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.expression import ZERO, substitute, symbol, tabulate
+from ..model.system import Infection, Model, is_zero
+from .batch import Values, take
+from .steady import Steady
+
+_MOST_STRAINS = _MOST_FACES = 6
+_MOST_FOLLOWED = 16  # equilibria of one row
+_MOST_DIRECTIONS = 3  # of one equilibrium
+_SMALL = 24  # states; past this, starts and eigenvectors are used only where the branch leaves a doubt
+_SCATTERED = 24  # more starts, in a widened search
+
+
+@dataclass(frozen=True)
+class Widening:
+    """A more thorough search. It also starts from `hints`: states that integration has been seen to settle at."""
+
+    hints: tuple[tuple[float, ...], ...] = ()
+
+
+@dataclass(frozen=True)
+class Layer:
+    """At most one equilibrium for each row: NaN where it has none."""
+
+    states: np.ndarray
+    infection: np.ndarray
+    stable: np.ndarray
+    is_focus: np.ndarray  # unstable only through growing oscillations, so that nothing absent can invade it
+
+
+class Catalogue:
+    """The equilibria found so far. Each row's fill the layers from the first."""
+
+    def __init__(self, steady: Steady, infected: list[int], values: Values, rows: int) -> None:
+        self.steady, self._infected, self.values, self.rows = steady, infected, values, rows
+        self.constants = steady.constants(values, rows)
+        self.layers: list[Layer] = []
+        self.counts = np.zeros(rows, dtype=int)
+        self.best_known = np.full((rows, len(steady.free)), np.nan)  # a stable one, not worth finding again
+
+    @property
+    def any_stable(self) -> np.ndarray:
+        return np.any([np.zeros(self.rows, dtype=bool), *(layer.stable for layer in self.layers)], axis=0)
+
+    def settle(
+        self, start: np.ndarray, rows: np.ndarray, *, relax: bool = True, pace: np.ndarray | float = 0.0
+    ) -> None:
+        """Add what each start leads to. There is one for each of those rows."""
+        x = self.steady.settle(
+            start, self.constants[rows], relax=relax, pace=pace, known=self.best_known[rows]
+        )
+        self.add(x, rows)
+
+    def add(self, x: np.ndarray, rows: np.ndarray) -> None:
+        reached = ~np.isnan(x).any(axis=1)
+        if not reached.any():
+            return
+        x, rows = x[reached], rows[reached]
+        states = self.steady.whole(x, take(self.values, rows) if self.steady.reduction.eliminated else {})
+        infection = states[:, self._infected].sum(axis=1)
+        fresh = infection > 0
+        tolerance = 1e-6 * (states + 1e-6 * infection[:, None])
+        for layer in self.layers:
+            fresh &= ~(np.abs(layer.states[rows] - states) <= tolerance).all(axis=1)
+        x, rows, states, infection = x[fresh], rows[fresh], states[fresh], infection[fresh]
+        if not len(rows):
+            return
+        stable, places = self.steady.is_stable(x, self.constants[rows]), self.counts[rows]
+        for place in np.unique(places):
+            if place == len(self.layers):
+                flags = np.zeros((2, self.rows), dtype=bool)
+                self.layers.append(
+                    Layer(np.full((self.rows, states.shape[1]), np.nan), np.zeros(self.rows), *flags)
+                )
+            layer, own = self.layers[place], places == place
+            layer.states[rows[own]], layer.infection[rows[own]] = states[own], infection[own]
+            layer.stable[rows[own]] = stable[own]
+        self.counts[rows] += 1
+        self.best_known[rows[stable]] = x[stable]
+
+
+class Search:
+    def __init__(
+        self,
+        model: Model,
+        infection: Infection,
+        steady: Steady,
+        strains: list[list[str]],
+        wide: Widening | None,
+    ) -> None:
+        self.steady, self._wide = steady, wide
+        free, states = steady.free, steady.states
+        self.infected = [states.index(state) for state in infection.new]
+        self._initial = [model.initial[state] for state in free] if model.initial else []
+        self._is_infected = np.arange(len(free)) < steady.infected
+        self._strains = [np.isin(free, strain) for strain in strains[:_MOST_STRAINS]] or [self._is_infected]
+        self._populations = [np.isin(states, members) for members in infection.populations]
+        self._hosts = np.isin(free, [state for members in infection.populations for state in members])
+        self._is_small = len(free) <= _SMALL
+        self._faces = _faces(steady, infection) if self._is_small else []
+        self.capacity = np.inf  # of an infected state, where it is taken out of a total such as N - I
+
+    def measure_capacity(self, origin: np.ndarray, baseline: Values) -> None:
+        """The most that the infected states can hold before new infections turn negative."""
+        steady, levels = self.steady, 2.0 ** np.arange(-30, 60)
+        x = np.where(self._is_infected, levels[:, None], origin[:, steady.positions])
+        constants = steady.constants(take(baseline, np.zeros(len(x), dtype=int)), len(x))
+        overfull = np.fmin.reduce(steady.new_infections(x, constants), axis=1, initial=0) < 0
+        if overfull.any() and not overfull[0]:
+            self.capacity = levels[overfull.argmax() - 1]
+
+    def sizes(self, origin: np.ndarray) -> np.ndarray:
+        """A rough magnitude for every state: its own without infection, or that of its population."""
+        smallest = np.where(origin > 0, origin, np.inf).min(axis=1, keepdims=True)
+        totals = [origin[:, members].sum(axis=1, keepdims=True) for members in self._populations]
+        known = [np.where(total > 0, total, np.inf) for total in totals]
+        if self.capacity < np.inf:
+            known.append(np.full_like(smallest, self.capacity))
+        rest = np.min(known or [smallest], axis=0)
+        sizes = np.repeat(np.where(rest < np.inf, rest, 1.0), origin.shape[1], axis=1)
+        for members, total in zip(self._populations, totals, strict=True):
+            sizes[:, members] = np.where(total > 0, total, sizes[:, members])
+        return np.where(origin > 0, origin, sizes)
+
+    def outbreak(self, origin: np.ndarray, sizes: np.ndarray, share: float, seeded: np.ndarray) -> np.ndarray:
+        """The free states, when that share of the hosts is spread over the `seeded` infected states."""
+        x, sizes = origin[:, self.steady.positions], sizes[:, self.steady.positions]
+        x = np.where(self._hosts, (1 - share) * x, x)
+        return np.where(seeded, share * sizes / max(seeded.sum(), 1), x)
+
+    def __call__(
+        self, found: Catalogue, origin: np.ndarray, on_branch: np.ndarray, can_grow: np.ndarray
+    ) -> None:
+        """`origin` holds every state without infection. Branches leave it only in the rows `on_branch`."""
+        sizes = self.sizes(origin)
+        complete = self._trace(found, origin, sizes, np.flatnonzero(on_branch))
+        is_plain = len(self._strains) == 1 and not self._faces and not self._wide
+        doubtful = ~complete if is_plain else np.ones(found.rows, dtype=bool)
+        rows = np.flatnonzero(doubtful | self._is_small)
+        found.settle(self._woken(self.outbreak(origin, sizes, 0.9, self._is_infected), sizes)[rows], rows)
+        if len(rows := np.flatnonzero(doubtful)):
+            for start in self._other_starts(origin[rows], sizes[rows], take(found.values, rows)):
+                found.settle(start, rows)
+        if len(rows := np.flatnonzero(can_grow & (doubtful | ~found.any_stable))):
+            found.settle(self.outbreak(origin[rows], sizes[rows], 1e-4, self._is_infected), rows)
+        self.follow_unstable(found, sizes)
+
+    def _trace(self, found: Catalogue, origin: np.ndarray, sizes: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """Returns the rows in which every branch was followed to its end."""
+        steady, complete = self.steady, np.zeros(found.rows, dtype=bool)
+        complete[rows] = True
+        levels = 1e-3 * np.where(origin > 0, origin, np.inf)[rows].min(axis=1)
+        levels = np.where(levels < np.inf, levels, 1e-3 * sizes[rows].min(axis=1))
+        for strain in self._strains if len(rows) else ():
+            marked = np.where(self._is_infected, strain, origin[rows][:, steady.positions])
+            roots, followed = steady.trace(marked, found.constants[rows], levels)
+            complete[rows] &= followed
+            for x in roots.swapaxes(0, 1):
+                found.add(x, rows)
+        return complete
+
+    def _woken(self, x: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+        """With a few members in each uninfected state that would otherwise stay empty for ever."""
+        for face in self._faces:
+            x = np.where(face & (x == 0), 1e-2 * sizes[:, self.steady.positions], x)
+        return x
+
+    def _other_starts(self, origin: np.ndarray, sizes: np.ndarray, values: Values) -> Iterator[np.ndarray]:
+        large = self.outbreak(origin, sizes, 0.9, self._is_infected)
+        for strain in self._strains if len(self._strains) > 1 else ():
+            yield self.outbreak(origin, sizes, 0.5, strain)
+        for face in self._faces:
+            yield np.where(face, 0, self._woken(large, sizes))
+        yield self._woken(self.outbreak(origin, sizes, 0.1, self._is_infected), 100 * sizes)
+        if self._initial:
+            yield tabulate(self._initial, values, len(origin))
+        if self._wide:
+            yield from (
+                np.tile(np.array(hint)[self.steady.positions], (len(origin), 1)) for hint in self._wide.hints
+            )
+            rng, woken = np.random.default_rng(0), self._woken(large, sizes)
+            for _ in range(_SCATTERED):
+                yield woken * 10 ** np.where(
+                    self._hosts, rng.uniform(-3, 0.5, len(woken.T)), rng.uniform(-4, 3, len(woken.T))
+                )
+
+    def follow_unstable(self, found: Catalogue, sizes: np.ndarray, first: int = 0) -> None:
+        """From each unstable equilibrium, those found on the way included."""
+        positions = self.steady.positions
+        for place in range(first, _MOST_FOLLOWED):
+            if place >= len(found.layers):
+                break
+            layer = found.layers[place]
+            rows = np.flatnonzero((layer.infection > 0) & ~layer.stable)
+            if not len(rows):
+                continue
+            x, scale = layer.states[rows][:, positions], sizes[rows][:, positions]
+            if self._is_small:
+                layer.is_focus[rows] = self._leave(found, x, scale, rows)
+            elif (absent := (x == 0).any(axis=1)).any():
+                found.settle(np.where(x == 0, 1e-4 * scale, x)[absent], rows[absent])
+
+    def _leave(self, found: Catalogue, x: np.ndarray, sizes: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """Step both ways along each real unstable eigenvector. Returns the rows that have none."""
+        scale = np.where(x > 0, x, sizes)
+        jacobians = self.steady.jacobians(x, found.constants[rows]) * scale[:, None, :] / scale[:, :, None]
+        finite = np.isfinite(jacobians).all(axis=(1, 2))
+        roots, vectors = np.linalg.eig(np.where(finite[:, None, None], jacobians, 0))
+        growth = np.where(roots.imag == 0, roots.real, 0)
+        for ranks in np.argsort(-growth, axis=1).T[:_MOST_DIRECTIONS]:
+            own = np.flatnonzero(growth[np.arange(len(x)), ranks] > 0)
+            direction = vectors[own, :, ranks[own]].real
+            direction[np.abs(direction) < 1e-13] = 0
+            direction *= 0.05 / np.abs(direction).max(axis=1, keepdims=True)
+            for sign in (1, -1):
+                start = x[own] + sign * direction * scale[own]
+                inside = (start >= -1e-9 * scale[own]).all(axis=1)
+                pace = growth[own, ranks[own]][inside]
+                found.settle(np.maximum(start[inside], 0), rows[own[inside]], pace=pace)
+        if (steep := ~finite & (x == 0).any(axis=1)).any():  # as when an absent strain grows like I^0.7
+            found.settle(np.where(x == 0, 1e-4 * sizes, x)[steep], rows[steep])
+        return finite & (growth.max(axis=1) <= 0) & (roots.real.max(axis=1) > 0)
+
+
+def _faces(steady: Steady, infection: Infection) -> list[np.ndarray]:
+    """Sets of uninfected states that stay empty once they are, whatever the infection does."""
+    rates, uninfected = steady.reduction.rates, steady.free[steady.infected :]
+    hosts = {state for members in infection.populations for state in members}
+
+    def stays_empty(states: Sequence[str]) -> list[str]:
+        emptied = substitute([rates[s] for s in states], dict.fromkeys(map(symbol, states), ZERO))
+        return [state for state, rate in zip(states, emptied, strict=True) if is_zero(rate)]
+
+    faces = [[state] for state in uninfected if stays_empty([state])]
+    # Such as precursor and effector cells, which are absent only together.
+    others = [state for state in uninfected if state not in hosts]
+    while (kept := stays_empty(others)) != others:
+        others = kept
+    if others and others not in faces:
+        faces.append(others)
+    return [np.isin(steady.free, face) for face in faces[-_MOST_FACES:]]

@@ -1,0 +1,140 @@
+"""Who moves where, and how fast: read from the normal form, so that no spelling changes it."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from .expression import Node
+from .ledger import Ledger
+from .polynomial import Monomial, Polynomial, accumulate, as_node, atoms, degree, scaled
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """An end that is None is the outside. `lead` is the term that any others only scale down."""
+
+    source: str | None
+    target: str | None
+    terms: Polynomial
+    lead: Monomial
+
+    @property
+    def rate(self) -> Node:
+        return as_node(self.terms)
+
+
+class Flows:
+    """Each state's flows in, less its flows out, add up to its equation."""
+
+    def __init__(self, rates: Mapping[str, Node], infected: Collection[str]) -> None:
+        self.ledger = ledger = Ledger(rates, infected)
+        self.states, self.infected = list(rates), ledger.infected
+        self.counters = self._counters()
+        self._left = {state: dict(terms) for state, terms in ledger.terms.items()}
+        self.all = self._transfers()
+        for state, terms in self._left.items():
+            for lead, bracket in ledger.brackets(state, terms).items():
+                if bracket[lead] > 0:
+                    self.all.append(Flow(None, state, bracket, lead))
+                else:
+                    self.all.append(Flow(state, None, scaled(bracket, -1), lead))
+        self.into: dict[str | None, list[Flow]] = {state: [] for state in (*rates, None)}
+        self.out_of: dict[str | None, list[Flow]] = {state: [] for state in (*rates, None)}
+        for flow in self.all:
+            self.into[flow.target].append(flow)
+            self.out_of[flow.source].append(flow)
+
+    def _counters(self) -> set[str]:
+        """Running totals, and the dead: no rate depends on them."""
+        factors = {node for monomial in self.ledger.holders for node in atoms(monomial)}
+        return self.ledger.terms.keys() - self.ledger.states_in(factors) - self.infected
+
+    def _transfers(self) -> list[Flow]:
+        """Gains that another state loses. A counter gets only what nobody else claims."""
+        ledger, found = self.ledger, []
+        waiting = [
+            (state, lead, bracket)
+            for state, terms in ledger.terms.items()
+            for lead, bracket in ledger.brackets(state, terms).items()
+            if bracket[lead] > 0
+        ]
+        waiting.sort(
+            key=lambda g: (degree(ledger.shape(g[1])), degree(g[1]), g[0] not in self.infected, g[0])
+        )
+        for counters in (False, False, True, False, True):
+            unmatched = []
+            for target, lead, bracket in waiting:
+                left = self._left[target]
+                if left.get(lead, 0) <= 0:
+                    continue
+                source = (
+                    self._source(target, lead, bracket) if counters or target not in self.counters else None
+                )
+                if source is None:
+                    unmatched.append((target, lead, bracket))
+                    continue
+                terms = {monomial: left[monomial] for monomial in bracket if monomial in left}
+                accumulate(left, terms, -1)
+                accumulate(self._left[source], terms)
+                found.append(Flow(source, target, terms, lead))
+            waiting = unmatched
+        return found
+
+    def _source(self, target: str, lead: Monomial, bracket: Polynomial) -> str | None:
+        ledger, wanted = self.ledger, self._left[target][lead]
+        options = {
+            state
+            for state, _ in ledger.losses.get(ledger.shape(lead), [])
+            if state != target and -self._left[state].get(lead, 0) >= wanted * (1 - 1e-9)
+        }
+        if not ledger.weight(lead):  # bare numbers match by chance, so the rest of the bracket must match too
+            limits = [monomial for monomial in bracket if ledger.shape(monomial) != ledger.shape(lead)]
+            options -= {s for s in options & self.infected if not all(m in self._left[s] for m in limits)}
+        # Where a virion and a cell are both used up, it is the cell that becomes the infected cell.
+        return min(options, key=lambda state: (state in self.infected, state), default=None)
+
+    def is_limited(self, flow: Flow) -> bool:
+        """Whether it is scaled down by the states, as beta*I*(N - I) is."""
+        shape = self.ledger.shape
+        return any(c < 0 and shape(monomial) != shape(flow.lead) for monomial, c in flow.terms.items())
+
+    @cached_property
+    def population(self) -> dict[str, frozenset[str]]:
+        """For each state, all those that its members can have come from or go to."""
+        return linked(self.states, ((f.source, f.target) for f in self.all if f.source and f.target))
+
+
+def linked(states: Iterable[str], pairs: Iterable[tuple[str, str]]) -> dict[str, frozenset[str]]:
+    """For each state, those that any chain of pairs joins it to."""
+    neighbours: dict[str, set[str]] = {state: set() for state in states}
+    for first, second in pairs:
+        neighbours[first].add(second)
+        neighbours[second].add(first)
+    found: dict[str, frozenset[str]] = {}
+    for state in neighbours:
+        if state not in found:
+            members = frozenset(distances(neighbours, [state]))
+            found |= dict.fromkeys(members, members)
+    return found
+
+
+def distances(steps: Mapping[str, Collection[str]], sources: Iterable[str]) -> dict[str, int]:
+    """The fewest steps to each state that can be reached."""
+    distance = dict.fromkeys(sources, 0)
+    queue = list(distance)
+    for state in queue:
+        for target in steps[state]:
+            if target not in distance:
+                distance[target] = distance[state] + 1
+                queue.append(target)
+    return distance
+
+
+def flows_of(rates: Mapping[str, Node], infected: Iterable[str] = ()) -> Flows:
+    return _remembered(tuple(rates.items()), frozenset(infected))
+
+
+@lru_cache(maxsize=8)
+def _remembered(rates: tuple[tuple[str, Node], ...], infected: frozenset[str]) -> Flows:
+    """Each claim and figure reads the study again, mostly with the same equations."""
+    return Flows(dict(rates), infected)

@@ -1,0 +1,205 @@
+"""A model's equations as terms in normal form, and which of those terms belong in one bracket."""
+
+from collections.abc import Collection, Iterable, Mapping
+from functools import cache
+
+from .expression import ZERO, Node, dependents, names_in, substitute, symbol
+from .normal_form import NormalForm
+from .polynomial import UNIT, Monomial, Polynomial, atom, atoms, degree, divides, divisors, order, over
+from .system import is_zero
+
+_MOST_SPREAD = 4000  # terms of a sum over a group, times the number of states
+# A factor of 1, which keeps a gain apart from a loss that has the same names in it.
+APART = Node("total", (Node("num", (), 1.0),))
+
+
+class Ledger:
+    """A term's shape is the part that depends on the states, and its weight is the rest.
+
+    A state that never changes is a constant, and time is one too.
+    """
+
+    def __init__(self, rates: Mapping[str, Node], infected: Collection[str]) -> None:
+        self.infected = frozenset(infected)
+        self.normal = NormalForm(rates, max(8, _MOST_SPREAD // max(len(rates), 1)))
+        self.terms = {state: terms for state, rate in rates.items() if (terms := self.normal(rate))}
+        everything = [*self.terms.values(), *self.normal.sums.values()]
+        factors = {node for terms in everything for monomial in terms for node, _ in monomial}
+        self.varying = dependents(factors, map(symbol, self.terms))
+        self.shape = cache(self._shape)
+        self._names = cache(lambda node: frozenset(names_in(node)))
+        self._vanishes = cache(self._atom_vanishes)
+        self.holders: dict[Monomial, dict[str, float]] = {}
+        for state, terms in self.terms.items():
+            for monomial, coefficient in terms.items():
+                self.holders.setdefault(monomial, {})[state] = coefficient
+        for state in self.infected & self.terms.keys():
+            self._keep_numbers_apart(state, rates[state])
+        self.losses: dict[Monomial, list[tuple[str, Monomial]]] = {}  # by shape
+        for state, terms in self.terms.items():
+            for monomial in terms:
+                if terms[monomial] < 0 and self.needs(monomial, [state]):
+                    self.losses.setdefault(self.shape(monomial), []).append((state, monomial))
+        # What an uninfected state loses by the head: where others share it, it is the ordinary death rate.
+        self.ordinary = {
+            self.weight(monomial)
+            for state in self.terms.keys() - self.infected
+            for _, monomial in self.losses.get(atom(symbol(state)), [])
+        }
+
+    def _shape(self, monomial: Monomial) -> Monomial:
+        return frozenset(pair for pair in monomial if pair[0] in self.varying)
+
+    def weight(self, monomial: Monomial) -> Monomial:
+        return monomial - self.shape(monomial)
+
+    def makers(self, monomial: Monomial) -> set[str]:
+        """The states above the fraction bar."""
+        above = [self._names(node) for node, exponent in self.shape(monomial) if exponent > 0]
+        return {name for names in above for name in names if name in self.terms}
+
+    def needs(self, monomial: Monomial, states: Collection[str]) -> bool:
+        """Whether the term is zero when those states are all empty."""
+        return any(
+            node.value in states if node.op == "sym" else self._vanishes(node, frozenset(states))
+            for node, exponent in self.shape(monomial)
+            if exponent > 0
+        )
+
+    def _atom_vanishes(self, node: Node, empty: frozenset[str]) -> bool:
+        if node in self.normal.sums:
+            return all(self.needs(monomial, empty) for monomial in self.normal.sums[node])
+        zeros = dict.fromkeys(map(symbol, empty & self._names(node)), ZERO)
+        return bool(zeros) and is_zero(substitute([node], zeros)[0])
+
+    def partners(self, state: str, monomial: Monomial) -> set[str]:
+        """The other states that have this term with the opposite sign."""
+        holders = self.holders.get(monomial, {})
+        return {other for other, c in holders.items() if c * holders.get(state, 0) < 0}
+
+    def _keep_numbers_apart(self, state: str, rate: Node) -> None:
+        """0.3*I*(1 - I) - 0.1*I is 0.2*I - 0.3*I^2, and no algebra can tell 0.3 from that. Only the typing can."""
+        terms, own = self.terms[state], atom(symbol(state))
+        linear = [monomial for monomial in terms if self.shape(monomial) == own]
+        for monomial in linear:
+            limiter = self.weight(monomial) | atom(symbol(state), 2)
+            is_limited = terms.get(limiter, 0) < 0 or len(terms) == 1
+            if is_limited and (not self.weight(monomial) or len(linear) == 1):
+                gross = NormalForm((), 8, unsigned=True)(rate).get(monomial, 0)
+                if gross > abs(terms[monomial]) * (1 + 1e-9):
+                    gain, net = (gross + terms[monomial]) / 2, terms[monomial]
+                    for changed, coefficient in ((monomial | atom(APART), gain), (monomial, net - gain)):
+                        terms[changed] = self.holders.setdefault(changed, {})[state] = coefficient
+
+    def brackets(self, state: str, terms: Polynomial) -> dict[Monomial, Polynomial]:
+        """The terms, each with those that only scale it down: (1 - p)*s*E, or beta*I*(N - I). By leading term."""
+        ordered = sorted(terms, key=lambda m: (degree(self.shape(m)), degree(m), terms[m] < 0, order(m)))
+        by_shape: dict[Monomial, list[Monomial]] = {}
+        for monomial in ordered:
+            by_shape.setdefault(self.shape(monomial), []).append(monomial)
+        parents: dict[Monomial, Monomial] = {}
+
+        def lead(monomial: Monomial) -> Monomial:
+            while monomial in parents:
+                monomial = parents[monomial]
+            return monomial
+
+        for monomial in ordered:
+            options = [
+                other
+                for shape in divisors(self.shape(monomial))
+                for other in by_shape.get(shape, [])
+                if terms[other] * terms[monomial] < 0 and lead(other) != monomial
+            ]
+            if terms[monomial] < 0:
+                options = [gain for gain in options if self._lessens_gain(state, monomial, gain, terms)]
+            else:
+                options = [
+                    other
+                    for other in options
+                    if (divides(other, monomial) and terms[lead(other)] > 0)
+                    or self._lessens_loss(state, monomial, other, terms)
+                ]
+            if options:
+                # In (N - I)*(I + J), the term I*J belongs to the gain from J: it is I that N is lessened by.
+                ratios = {other: over(monomial, other) for other in options}
+                parents[monomial] = min(
+                    options,
+                    key=lambda other: (
+                        self.shape(ratios[other]) != atom(symbol(state)),
+                        order(ratios[other]),
+                    ),
+                )
+        found: dict[Monomial, Polynomial] = {}
+        for monomial in ordered:
+            found.setdefault(lead(monomial), {})[monomial] = terms[monomial]
+        return found
+
+    def _lessens_gain(self, state: str, minus: Monomial, gain: Monomial, terms: Polynomial) -> bool:
+        weight, own = self.weight(gain), self.weight(minus)
+        same_shape = self.shape(gain) == self.shape(minus)
+        together = self.partners(state, gain) & self.partners(state, minus)
+        if not self.needs(minus, [state]):  # it cannot be a loss of its own
+            return (
+                same_shape or _are_akin(weight, own) or any(self.needs(gain, [other]) for other in together)
+            )
+        if not self.shape(gain) or (state not in self.infected and self._is_infection(state, minus)):
+            return False
+        if divides(weight, own) and (_names_a_rate(weight) or (together and len(self.shape(gain)) > 1)):
+            return True
+        if state in self.infected and any(self.needs(gain, [other]) for other in together - self.infected):
+            return True  # as in (a - b*I)*S*I
+        if same_shape or not _are_akin(weight, own):
+            return False
+        if weight and own:
+            return not (self.partners(state, gain) or self.partners(state, minus))
+        # With no names to go by, I*(S + E + I) is crowding, and not what is left of a population.
+        square, linear = own | atom(symbol(state), 2), atom(symbol(state))
+        is_crowded = terms.get(square, 0) < 0 and not any(
+            c > 0 and self.shape(m) == linear for m, c in terms.items()
+        )
+        return not is_crowded and not (weight and self.partners(state, gain))
+
+    def _is_infection(self, state: str, loss: Monomial) -> bool:
+        return bool(self.partners(state, loss) & self.infected)
+
+    def _lessens_loss(self, state: str, plus: Monomial, loss: Monomial, terms: Polynomial) -> bool:
+        weight, shape = self.weight(loss), self.shape(plus)
+        together = self.partners(state, plus) & self.partners(state, loss)
+        if not divides(weight, self.weight(plus)) or APART in atoms(plus):
+            return False
+        if not (_names_a_rate(weight) or (together and shape == self.shape(loss))):
+            return False
+        if state not in self.infected:
+            return True
+        # A rate of infection or birth may be typed as a multiple of a rate of loss: R0*gamma, or p*mu.
+        if any(other not in self.infected for other in self.depleted(plus)):
+            return False
+        if weight in self.ordinary and shape == atom(symbol(state)):
+            return False
+        extra = atoms(over(self.weight(plus), weight))
+        return bool(together) or not any(
+            c < 0 and shape != self.shape(m) and divides(shape, m) and extra & atoms(m)
+            for m, c in terms.items()
+        )
+
+    def depleted(self, gain: Monomial) -> dict[str, Monomial]:
+        """The states that lose a term of which this one is a share or a multiple, and that term."""
+        weight = self.weight(gain)
+        return {
+            state: loss
+            for state, loss in self.losses.get(self.shape(gain), [])
+            if loss == gain or (self.weight(loss) != UNIT and divides(self.weight(loss), weight))
+        }
+
+    def states_in(self, nodes: Iterable[Node]) -> set[str]:
+        return {name for node in nodes for name in self._names(node) if name in self.terms}
+
+
+def _names_a_rate(weight: Monomial) -> bool:
+    """A bare number does not, nor does a volume that everything is divided by."""
+    return any(exponent > 0 and node is not APART for node, exponent in weight)
+
+
+def _are_akin(first: Monomial, second: Monomial) -> bool:
+    return _names_a_rate(first & second) or divides(first, second) or divides(second, first)

@@ -1,0 +1,219 @@
+"""Terms that look mistyped, since people would vanish or appear on the way between two states."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from .expression import symbol
+from .flows import Flow, Flows, linked
+from .infection import Kind, Transmission
+from .polynomial import Monomial, Polynomial, atom, atoms, divides, order, over, scaled
+
+
+class Fault(Enum):
+    OVERDRAWN = auto()  # `state` loses `terms` even when it is empty; `other`, if any, loses them too
+    MISMATCHED = auto()  # `state` gains `terms`, where `other` loses `other_terms`, which may be nothing
+
+
+@dataclass(frozen=True)
+class Slip:
+    fault: Fault
+    state: str
+    terms: Polynomial
+    other: str | None
+    other_terms: Polynomial
+
+
+def find_slips(flows: Flows) -> list[Slip]:
+    inspection = _Inspection(flows)
+    overdrawn = [slip for state in flows.ledger.terms for slip in inspection.overdrawn(state)]
+    # One slip often shows both ways, and then the first says more.
+    return overdrawn or [slip for flow in flows.all if (slip := inspection.mismatched(flow))]
+
+
+class _Inspection:
+    def __init__(self, flows: Flows) -> None:
+        self.flows, self.ledger = flows, flows.ledger
+        self.kinds = Transmission(flows).kinds
+        self.deaths = Counter(self.ledger.weight(flow.lead) for flow in flows.into[None])
+        self.moved = {self.ledger.weight(flow.lead) for flow in flows.all if flow.source and flow.target}
+        self.kin = linked(flows.states, self._signs_of_kinship())
+
+    def _signs_of_kinship(self) -> Iterator[tuple[str, str]]:
+        """Pairs of states that count the same kind of individual: they exchange some, die alike, or are summed."""
+        dying: dict[Monomial, str] = {}
+        for flow in self.flows.all:
+            weight = self.ledger.weight(flow.lead)
+            if flow.source and flow.target:
+                yield flow.source, flow.target
+            elif flow.source and weight and self.ledger.shape(flow.lead) == atom(symbol(flow.source)):
+                yield flow.source, dying.setdefault(weight, flow.source)
+        for terms in self.ledger.normal.sums.values():
+            members = [node.value for m, c in terms.items() for node, e in m if (len(m), e, c) == (1, 1, 1)]
+            if len(members) == len(terms) and all(member in self.ledger.terms for member in members):
+                yield from ((members[0], member) for member in members)
+
+    def overdrawn(self, state: str) -> Iterator[Slip]:
+        ledger, terms = self.ledger, self.ledger.terms[state]
+        suspects = [m for m in sorted(terms, key=order) if terms[m] < 0 and not ledger.needs(m, [state])]
+        if not suspects or self._is_total(state) or not self._is_count(state):
+            return
+        in_gains = {m for flow in self.flows.into[state] for m in flow.terms}
+        for monomial in suspects:
+            gainers = ledger.partners(state, monomial)
+            other = min(ledger.depleted(monomial).items(), key=lambda loss: loss[1] != monomial, default=None)
+            also = other[0] if other and other[1] == monomial and ledger.weight(monomial) else None
+            if monomial in in_gains:  # as in (1 - p)*s*E, unless it stands where the state's own loss should
+                is_slip = bool(also) and ledger.weight(monomial) | atom(symbol(state)) not in terms
+                is_slip = is_slip and not gainers & self.flows.infected
+            elif self.flows.infected:
+                is_slip = not gainers & self.flows.infected and not self._cancels(state, monomial)
+            else:  # without [infection], the states need not be populations
+                is_slip = bool(also) and not gainers
+            if is_slip:
+                yield Slip(Fault.OVERDRAWN, state, {monomial: terms[monomial]}, also, {})
+                return
+
+    def _cancels(self, state: str, monomial: Monomial) -> bool:
+        """Whether it is part of a loss that does vanish, as the 1 in exp(-S) - 1."""
+        return not any(flow.lead == monomial for flow in self.flows.out_of[state]) or any(
+            node.op != "sym" and state in self.ledger.states_in([node]) and exponent > 0
+            for node, exponent in monomial
+        )
+
+    def _is_count(self, state: str) -> bool:
+        """One that only functions read, as in exp(k*(theta - 1)), need be no number of individuals."""
+        monomials = [*self.ledger.holders, *(m for terms in self.ledger.normal.sums.values() for m in terms)]
+        return state in self.flows.counters or any(symbol(state) in atoms(monomial) for monomial in monomials)
+
+    def _is_total(self, state: str) -> bool:
+        """Such as N, in N' = Lambda - mu*N - alpha*I: it loses what its parts lose."""
+        if any(flow.source for flow in self.flows.into[state]) or any(
+            flow.target and len(self.ledger.shape(flow.lead)) > 1 for flow in self.flows.out_of[state]
+        ):
+            return False
+        is_read = any(
+            symbol(state) in atoms(monomial) and len(self.ledger.shape(monomial)) > 1
+            for other, terms in self.ledger.terms.items()
+            for monomial in terms
+            if other != state
+        )
+        is_fed = any(not self.ledger.makers(flow.lead) - {state} for flow in self.flows.into[state])
+        return state not in self.flows.infected and (is_read or is_fed)
+
+    def mismatched(self, flow: Flow) -> Slip | None:
+        ledger, target, shape = self.ledger, flow.target, self.ledger.shape(flow.lead)
+        if not target or not shape or target in self.flows.counters or any(n.op == "total" for n, _ in shape):
+            return None
+        if flow.source:
+            return self._short(flow, flow.source, target)
+        if self._is_dilution(flow, target):
+            return None
+        if found := self._misshapen(flow, target):
+            return found
+        if self.kinds.get(flow) in (Kind.BIRTH, Kind.GROWTH) or self.flows.is_limited(flow):
+            return None
+        if found := self._unscaled(flow, target):
+            return found
+        if self._is_birth(flow, target):
+            return None
+        options = (
+            self._unsupplied(flow, source, target) for source in sorted(ledger.makers(flow.lead) - {target})
+        )
+        return next(filter(None, options), None)
+
+    def _is_dilution(self, flow: Flow, target: str) -> bool:
+        """In a model of shares, each class gains in proportion to itself from every death."""
+        death = over(flow.lead, atom(symbol(target)))
+        losers = self.ledger.losses.get(self.ledger.shape(death), [])
+        return bool(self.ledger.weight(death)) and any(loss == death and s != target for s, loss in losers)
+
+    def _leaving(self, source: str, shape: Monomial) -> list[Flow]:
+        return [f for f in self.flows.out_of[source] if not f.target and self.ledger.shape(f.lead) == shape]
+
+    def _slip(self, flow: Flow, source: str, lost: Polynomial) -> Slip:
+        return Slip(Fault.MISMATCHED, flow.target or "", flow.terms, source, lost)
+
+    def _short(self, flow: Flow, source: str, target: str) -> Slip | None:
+        """The same term, but only a number's worth of it arrives. Half of all larvae may well be male."""
+        shape = self.ledger.shape(flow.lead)
+        deaths = [{self.ledger.weight(f.lead) for f in self.flows.out_of[s]} for s in (source, target)]
+        if self.ledger.weight(flow.lead) and (len(shape) > 1 or deaths[0] & deaths[1]):
+            for rest in self._leaving(source, shape):
+                if rest.lead == flow.lead and self.deaths[self.ledger.weight(rest.lead)] == 1:
+                    return self._slip(flow, source, {flow.lead: self.ledger.terms[source][flow.lead]})
+        return None
+
+    def _misshapen(self, flow: Flow, target: str) -> Slip | None:
+        """A rate that leaves one state and enters another, and is used nowhere else, but with other states."""
+        weight = self.ledger.weight(flow.lead)
+        if self.deaths[weight] != 1 or weight in self.moved or not any(e > 0 for _, e in weight):
+            return None
+        (loss,) = [f for f in self.flows.into[None] if self.ledger.weight(f.lead) == weight]
+        if loss.source in (None, target) or loss.lead == flow.lead or self.flows.is_limited(flow):
+            return None
+        return self._slip(flow, loss.source or "", scaled(loss.terms, -1))
+
+    def _unscaled(self, flow: Flow, state: str) -> Slip | None:
+        """What is left over when (1 - p)*x leaves a state, but all of x arrives."""
+        for move in self.flows.out_of[state]:
+            same_shape = self.ledger.shape(move.lead) == self.ledger.shape(flow.lead)
+            weight = self.ledger.weight(move.lead)
+            if (
+                move.target
+                and same_shape
+                and weight
+                and divides(move.lead, flow.lead)
+                and not self.deaths[weight]
+            ):
+                own = self.ledger.terms[state]
+                return self._slip(move, state, {m: own[m] for m in (move.lead, flow.lead) if m in own})
+        return None
+
+    def _is_birth(self, flow: Flow, target: str) -> bool:
+        ledger = self.ledger
+        if target in self.flows.infected:
+            return False
+        inflows = self.flows.into[target]
+        if any(target in ledger.makers(f.lead) for f in inflows if not f.source):
+            return True
+        rates = {node for node, exponent in ledger.weight(flow.lead) if exponent > 0}
+        others = [f for f in inflows if ledger.shape(f.lead) != ledger.shape(flow.lead)]
+        if any(rates & atoms(f.lead) for f in others):  # all classes give birth at that rate
+            return True
+        # A population that dies out of several states, and that nothing else replenishes.
+        members = self.kin[target]
+        parents = [ledger.makers(f.lead) for state in members for f in self.flows.into[state] if not f.source]
+        dying = {f.source for f in self.flows.into[None] if f.source in members}
+        return all(parents) and len(dying) > 1 and any(not found & self.flows.infected for found in parents)
+
+    def _unsupplied(self, flow: Flow, source: str, target: str) -> Slip | None:
+        ledger, infected = self.ledger, self.flows.infected
+        leaving = self._leaving(source, ledger.shape(flow.lead))
+        if any(f.lead != flow.lead and ledger.weight(f.lead) and divides(f.lead, flow.lead) for f in leaving):
+            return None  # a share of those who leave, or a burst of virions from each
+        own = [f for f in leaving if self.deaths[ledger.weight(f.lead)] == 1 or f.lead == flow.lead]
+        has_moves = any(f.source and f.target for f in (*self.flows.into[target], *self.flows.out_of[target]))
+        is_infection = target in infected and source not in infected and len(ledger.shape(flow.lead)) > 1
+        if (
+            is_infection
+            and own
+            and not any(f.source for f in self.flows.into[target] if f.source not in infected)
+        ):
+            return self._slip(flow, source, scaled(own[0].terms, -1))
+        is_recruited = any(not ledger.shape(f.lead) for f in self.flows.into[target])
+        if (
+            is_recruited
+            and own
+            and self.flows.out_of[source] == own[:1]
+            and self._leaving(target, atom(symbol(target)))
+        ):
+            return None  # that is the source's death rate, so the gain is its offspring
+        if source not in self.kin[target] or not ledger.weight(flow.lead):
+            return None
+        if len(ledger.shape(flow.lead)) > 1 and source in infected and ledger.makers(flow.lead) - infected:
+            return None  # in a contact, it is the uninfected who move
+        if target in infected and not has_moves and not own:
+            return None
+        return self._slip(flow, source, scaled(own[0].terms, -1) if own else {})

@@ -1,0 +1,62 @@
+"""What R0 means in a model that is not simply a steady population, and the other ways to count it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..errors import listed
+from ..results.toml_format import inline
+
+_OTHERWISE = {
+    "": "Counting only the usual terms as new infection",
+    "relapse": "Counting relapse, a move back to an earlier infected stage, as new infection too",
+    "birth": "Leaving infected births out of the new infections",
+    "growth": "Counting the growth of infected cells or pathogens as new infection too",
+}
+
+
+def meaning(model: Mapping[str, Any]) -> Iterator[str]:
+    """Sentences that follow the definition of R0. An older folder has none."""
+    facts = model.get("meaning", {})
+    if facts.get("outset"):
+        yield "The rates change over time without repeating, so R0 is that of the rates at t = 0, and does not describe later times."
+    if facts.get("before_pulses"):
+        yield "R0 is that of the model at t = 0, before any pulse that does not repeat."
+    if states := facts.get("drifting"):
+        yield (
+            f"Without infection the population ({listed(states)}) grows or shrinks for ever, so R0 is taken in its "
+            "lasting proportions and, where that matters, at its initial size. It governs the number infected, not their share."
+        )
+    if facts.get("not_at_rest"):
+        yield "The given disease-free state is not at rest, so R0 describes an outbreak only while the population is near it."
+    if model.get("choice") in ("birth", "growth"):
+        yield "With the usual new infections some samples have no R0, so another sound choice was taken."
+
+
+def alternatives(model: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """For each other sound choice of new infections: a sentence, and the line of the study that would choose it."""
+    for other in model.get("alternatives", []):
+        sentence = f"{_OTHERWISE[other['choice']]} gives R0 = {other['R0']:.5g} at the baseline, with the same threshold."
+        if any(
+            "[" in name for name in other["new"]
+        ):  # one line cannot give each member of a group its own term
+            yield sentence, ""
+        else:
+            yield f"{sentence} To choose that, write under [infection]:", f"new = {inline(other['new'])}"
+
+
+def checked(facts: Mapping[str, Any]) -> str:
+    """How the equilibria were checked, and how that came out."""
+    rows, tried = facts["rows"], facts["tried"]
+    what = "The equilibria were" if facts["endemic"] else "The disease-free state and the threshold were"
+    how = (
+        f"by integrating from {facts['starts']} starts"
+        if facts["endemic"]
+        else "by integration and by eigenvalues"
+    )
+    where = "at the baseline" if tried == 1 else f"in {rows:,} rows (the baseline, extremes and a random few)"
+    if not rows:
+        return f"{what} not checked, since no integration came to a clear end."
+    verdict = f"{facts['disagreed']:,} disagreed" if facts["disagreed"] else "the two routes agreed"
+    widened = ", after a first check had led to a wider search" if facts["widened"] else ""
+    unclear = f" In {tried - rows:,} more, integration came to no clear end." if tried > rows else ""
+    return f"{what} checked {how} {where}{widened}; {verdict}.{unclear}"
