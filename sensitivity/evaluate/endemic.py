@@ -80,7 +80,7 @@ class Endemic:
         for layer in found.layers:
             chosen[circling & layer.is_focus] = layer.states[circling & layer.is_focus]
         if len(followed := np.flatnonzero(restless & ~circling)):
-            self._follow(found, followed, chosen, status, notes)
+            self._follow(found, followed, rest.is_stable, chosen, status, notes)
         most = np.zeros(rows)
         for layer in found.layers:
             better = layer.stable & (layer.infection > most)
@@ -105,11 +105,12 @@ class Endemic:
         self,
         found: Catalogue,
         rows: np.ndarray,
+        rests: np.ndarray,
         chosen: np.ndarray,
         status: Status,
         notes: dict[str, np.ndarray],
     ) -> None:
-        """Where no state was found to be stable, see what a small outbreak does."""
+        """Where no state was found to be stable, see what a small outbreak does. `rests` is where all is still without it."""
         steady, values, infected = self.steady, take(found.values, rows), self.search.infected
         all_sizes = self.search.sizes(chosen)
         origin, sizes = chosen[rows], all_sizes[rows]
@@ -121,9 +122,10 @@ class Endemic:
         near = np.isin(ends.fate, (Fate.SETTLES, Fate.CYCLES)) & has_infection
         for relax in (False, True):
             found.settle(ends.state[near][:, steady.positions], rows[near], relax=relax)
-        nearest = _nearest(found.layers, rows, ends.state)
+        nearest = _nearest(found.layers, rows, ends.state, sizes)
         cycles, is_over = ends.fate == Fate.CYCLES, (ends.fate == Fate.SETTLES) & ~has_infection
-        around = cycles & has_infection & ~np.isnan(nearest).any(axis=1)
+        # A cycle's points may all miss its brief outbreaks, but where nothing else cycles, it has them.
+        around = cycles & (has_infection | rests[rows]) & ~np.isnan(nearest).any(axis=1)
         chosen[rows[around]] = nearest[around]
         # A closed population ends wherever its outbreak leaves it, so the state before the outbreak stands.
         burns_out = is_over & self.is_closed & ends.state.any(axis=1)
@@ -155,12 +157,12 @@ class Endemic:
 _FATES = ("cycles", "burns out", "collapses")
 
 
-def _nearest(layers: list[Layer], rows: np.ndarray, means: np.ndarray) -> np.ndarray:
-    """The equilibrium that a cycle goes around: a focus if there is one, with the same states present as in it."""
+def _nearest(layers: list[Layer], rows: np.ndarray, means: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """The equilibrium that a cycle goes around: the one nearest to its mean by ratio, and rather a focus."""
     nearest, least = np.full_like(means, np.nan), np.full(len(rows), np.inf)
     for layer in layers:
         states = layer.states[rows]
-        gap = np.abs(np.log((states + 1e-300) / (np.maximum(means, 0) + 1e-300))).mean(axis=1)
-        gap = np.where(((states > 0) == (means > 0)).all(axis=1), gap + 10 * ~layer.is_focus[rows], np.inf)
+        ratios = (states + 1e-10 * sizes) / (np.maximum(means, 0) + 1e-10 * sizes)
+        gap = np.abs(np.log(ratios)).sum(axis=1) + 3 * ~layer.is_focus[rows]
         nearest[gap < least], least = states[gap < least], np.fmin(gap, least)
     return nearest

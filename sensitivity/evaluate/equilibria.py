@@ -10,7 +10,7 @@ from ..model.expression import Node, build, mul, number, symbol, tabulate
 from ..model.system import Model
 from . import growth, steady
 from .batch import Status, Values, take
-from .disease_free import DiseaseFree, Rest
+from .disease_free import DiseaseFree, Rest, uninfected_rates
 from .endemic import UNBOUNDED, Endemic, Outcome
 from .periodic import PeriodicThreshold
 from .reproduction import NextGeneration
@@ -64,6 +64,8 @@ class Equilibria:
             or rates.keys() <= self.infection.new.keys()
             or not growth.has_no_size(rates, self.pilot)
         ):
+            return None
+        if growth.are_apart(uninfected_rates(self.model, self.infection), self.infection):
             return None
         return Equilibria(growth.in_shares(self.model), self.pilot, self.wide, of_shares=True)
 

@@ -52,9 +52,19 @@ def hosts(rates: Mapping[str, Node], infection: Infection) -> list[list[str]]:
 
 def drifting(rates: Mapping[str, Node], infection: Infection, pilot: Values) -> list[list[str]]:
     """The populations of hosts that, by those rates without infection, have no size to settle at."""
-    return [
-        members for members in hosts(rates, infection) if has_no_size({s: rates[s] for s in members}, pilot)
-    ]
+    populations = hosts(rates, infection)
+    if len(populations) > 1 and not are_apart(rates, infection):  # as when one sex bears the other
+        populations = [list(dict.fromkeys(state for members in populations for state in members))]
+    return [members for members in populations if has_no_size({s: rates[s] for s in members}, pilot)]
+
+
+def are_apart(rates: Mapping[str, Node], infection: Infection) -> bool:
+    """Whether, of several populations, one goes its own way without infection. They have no lasting shares then."""
+    populations = hosts(rates, infection)
+    return len(populations) > 1 and any(
+        names_in(*(rates[state] for state in members)) & rates.keys() <= set(members)
+        for members in populations
+    )
 
 
 def outgrows_any_size(rates: Mapping[str, Node], members: Sequence[str], baseline: Values) -> bool:

@@ -11,11 +11,15 @@ from .batch import Status, Values, take
 from .jacobian import Jacobian
 from .solver import Records, Solver
 
-# Each state is fed a trace, so that whatever can invade does, and no trough is too deep to come back from.
-_TRACE = 1e-18
-_ABSENT = 1e-10  # of a state's size
+# Whatever could multiply is fed a trace, so that it invades if it can, and no trough is too deep to come back from.
+_TRACE = 1e-20
+_ABSENT = 1e-12  # of a state's size
 _RTOL, _STILL = 1e-5, 5e-5
-_POINTS, _LEGS = 33, 32
+_POINTS, _LEGS, _STEPS = 33, 32, 15_000
+_LONGER = (
+    3.7  # not a whole number, or a cycle that one leg's points all meet in one phase would fool the next too
+)
+_PROBES = 32
 
 
 class Fate(IntEnum):
@@ -29,109 +33,144 @@ class Fate(IntEnum):
 class Ends:
     fate: np.ndarray
     state: np.ndarray  # where it settles, or the mean of its cycle; 0 for a state that is absent
-    has_lasted: np.ndarray  # whether a cycle kept its size for longer than the slowest rate takes to act
+    has_lasted: np.ndarray  # whether a cycle kept its size for far longer than the slowest rate takes to act
+
+
+@dataclass(frozen=True)
+class _Leg:
+    """The last stretch of each path, on a logarithmic scale."""
+
+    swing: np.ndarray  # how widely its states go up and down; 0 if none does
+    level: np.ndarray  # the mean of each state
+    spread: np.ndarray
+
+    @classmethod
+    def of(cls, path: np.ndarray) -> "_Leg":
+        logarithm = np.log(np.fmax(path, _ABSENT))
+        steps = np.diff(logarithm, axis=1)
+        clear = np.abs(steps) > 1e-4
+        turns = ((steps[:, 1:] * steps[:, :-1] < 0) & (clear[:, 1:] | clear[:, :-1])).sum(axis=1)
+        spread = logarithm.std(axis=1)
+        is_swinging = (turns >= 4).any(axis=1) & (spread.max(axis=1) > 1e-3)
+        return cls(np.where(is_swinging, spread.sum(axis=1), 0), logarithm.mean(axis=1), spread)
+
+    def take(self, rows: np.ndarray) -> "_Leg":
+        return _Leg(self.swing[rows], self.level[rows], self.spread[rows])
+
+    def repeats(self, last: "_Leg") -> np.ndarray:
+        """Whether it swings about as widely as before, with no state on its way in or out."""
+        is_level = (np.abs(self.level - last.level) < 0.5 + 0.6 * np.minimum(self.spread, last.spread)).all(
+            axis=1
+        )
+        return is_level & (np.abs(self.swing - last.swing) < 0.35 * last.swing)
 
 
 class LongRun:
-    """Integrates in legs, each four times as long as the last, until one of them shows the fate."""
+    """Integrates in ever longer legs, until one of them shows the fate."""
 
     def __init__(self, rates: Mapping[str, Node], infected: Collection[str]) -> None:
         self.states = list(rates)
         self._infected = np.array([state in infected for state in rates])
-        self._moving = np.array([rate is not ZERO for rate in rates.values()])
         fed = {state: add(rate, symbol(f"@trace {state}")) for state, rate in rates.items()}
-        self._solver = Solver(
-            fed, records=Records(series=list(map(symbol, rates)), points=_POINTS), implicit=True
-        )
+        records = Records(series=list(map(symbol, rates)), points=_POINTS)
+        self._solver = Solver(fed, records=records, implicit=True, most_steps=_STEPS)
         entries = Jacobian(self.states, list(rates.values())).entries
         self._own_rates = [entries.get((i, i), ZERO) for i in range(len(rates))]
 
-    def __call__(
-        self, values: Values, start: np.ndarray, sizes: np.ndarray, *, infection: bool = True
-    ) -> Ends:
-        """`sizes` are the states' rough magnitudes. Without `infection`, not even a trace of it comes in."""
+    def __call__(self, values: Values, start: np.ndarray, sizes: np.ndarray) -> Ends:
+        """`sizes` are the states' rough magnitudes."""
         rows = len(start)
         fastest, slowest = self._time_scales(values, start, sizes)
-        trace = _TRACE * sizes * fastest[:, None] * (self._moving & (infection | ~self._infected))
-        values = {**values, **{f"@trace {s}": column for s, column in zip(self.states, trace.T, strict=True)}}
-        fate, x, leg = np.full(rows, Fate.UNKNOWN), np.array(start, dtype=float), 50 / fastest
-        swing, swinging_legs = np.zeros(rows), np.zeros(rows, dtype=int)
-        has_lasted = np.zeros(rows, dtype=bool)
-        active = np.flatnonzero(np.isfinite(x).all(axis=1) & np.isfinite(leg))
+        trace = _TRACE * sizes * fastest[:, None] * (self._infected | self._can_multiply(values, sizes))
+        x, length = np.array(start, dtype=float), 50 / fastest
+        fate, means, has_lasted = np.full(rows, Fate.UNKNOWN), x.copy(), np.zeros(rows, dtype=bool)
+        active = np.flatnonzero(np.isfinite(x).all(axis=1) & np.isfinite(length))
+        last = _Leg(np.zeros(len(active)), *np.zeros((2, len(active), len(self.states))))
         for _ in range(_LEGS):
             if not len(active):
                 break
-            status, size = Status(len(active)), sizes[active]
-            solution = self._solver(
-                take(values, active),
-                x[active],
-                leg[active],
-                status,
-                rtol=_RTOL,
-                atol=_TRACE * size,
-                troughs=False,
+            path = self._advance(
+                take(values, active), x[active], length[active], sizes[active], trace[active]
             )
-            path = solution.series / size[:, None]
-            is_late = leg[active] * slowest[active] > 1000
-            last_swing, swing[active] = swing[active], _swing(path)
-            swinging_legs[active] = np.where(swing[active] > 0, swinging_legs[active] + 1, 0)
+            leg, is_whole = _Leg.of(path), np.isfinite(path[:, -1]).all(axis=1)
+            age = length[active] * slowest[active]
             found = np.select(
                 [
-                    _grows(path),
-                    ~status.ok,
-                    is_late & self._is_still(path),
-                    (swinging_legs[active] > 1) & (np.abs(swing[active] - last_swing) < 0.3 * last_swing),
+                    _grows(path, is_whole),
+                    ~is_whole & (last.swing > 0),  # it has swung too often to follow any further
+                    is_whole & (age > 1000) & self._is_still(path),
+                    is_whole & leg.repeats(last),
                 ],
-                [Fate.GROWS, Fate.UNKNOWN, Fate.SETTLES, Fate.CYCLES],
+                [Fate.GROWS, Fate.CYCLES, Fate.SETTLES, Fate.CYCLES],
                 Fate.UNKNOWN,
             )
-            fate[active] = found
-            is_steady = np.abs(swing[active] - last_swing) < 0.02 * last_swing
-            has_lasted[active] = (found == Fate.CYCLES) & is_steady & (leg[active] * slowest[active] > 20)
-            x[active] = np.where(
-                (found == Fate.CYCLES)[:, None], solution.series.mean(axis=1), solution.final
+            is_wide = (leg.spread.max(axis=1) > 0.1) & (leg.swing > 0.9 * last.swing)
+            fate[active], has_lasted[active] = (
+                found,
+                (found == Fate.CYCLES) & is_whole & is_wide & (age > 100),
             )
-            x[active] = np.where((x[active] < 0) & (x[active] > -_ABSENT * size), 0, x[active])
-            leg[active] *= 4
-            active = active[status.ok & (found == Fate.UNKNOWN)]
+            going_on, done = is_whole & (found == Fate.UNKNOWN), active[is_whole]
+            end = np.where((path[is_whole, -1] < 0) & (path[is_whole, -1] > -_ABSENT), 0, path[is_whole, -1])
+            x[done], means[done] = end * sizes[done], path[is_whole].mean(axis=1) * sizes[done]
+            active, last = active[going_on], leg.take(going_on)
+            length[active] *= _LONGER
+        settled = np.flatnonzero(fate == Fate.SETTLES)
+        x[settled] = self._without_trace(
+            take(values, settled), x[settled], length[settled], sizes[settled], trace[settled]
+        )
+        x = np.where((fate == Fate.CYCLES)[:, None], means, x)
         return Ends(fate, np.where(np.abs(x) < _ABSENT * sizes, 0, x), has_lasted)
 
+    def _advance(
+        self, values: Values, start: np.ndarray, length: np.ndarray, sizes: np.ndarray, trace: np.ndarray
+    ) -> np.ndarray:
+        """For each row and time, the states over their sizes; NaN from where the solver gave up."""
+        fed = {f"@trace {state}": column for state, column in zip(self.states, trace.T, strict=True)}
+        status, atol = Status(len(start)), 1e-2 * _TRACE * sizes
+        solution = self._solver(
+            {**values, **fed}, start, length, status, rtol=_RTOL, atol=atol, troughs=False
+        )
+        return solution.series / sizes[:, None]
+
+    def _without_trace(
+        self, values: Values, x: np.ndarray, length: np.ndarray, sizes: np.ndarray, trace: np.ndarray
+    ) -> np.ndarray:
+        """A state that falls when its trace is cut is there only because of it, however large it looks."""
+        after = self._advance(values, x, length, sizes, 1e-4 * trace)[:, -1] * sizes
+        return np.where(np.abs(after) < 0.1 * np.abs(x), 0, np.where(np.isnan(after), x, after))
+
+    def _rates_at(self, values: Values, x: np.ndarray) -> np.ndarray:
+        """At which each state changes by itself: the diagonal of the Jacobian."""
+        return tabulate(self._own_rates, {**values, **dict(zip(self.states, x.T, strict=True))}, len(x))
+
+    def _can_multiply(self, values: Values, sizes: np.ndarray) -> np.ndarray:
+        """Feeding the other states would only add, over a long time, to a closed population."""
+        probes = max(4, min(_PROBES, 1000 // len(self.states)))
+        shares = 10 ** np.random.default_rng(0).uniform(-6, 2, (probes, len(self.states)))
+        points = (sizes[:, None] * shares).reshape(-1, len(self.states))
+        rates = self._rates_at(take(values, np.arange(len(sizes)).repeat(probes)), points)
+        return np.fmax.reduce(rates.reshape(len(sizes), probes, len(self.states)), axis=1) > 0
+
     def _time_scales(self, values: Values, *points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The fastest and the slowest rate at which a state changes by itself."""
-        tables = [
-            tabulate(self._own_rates, {**values, **dict(zip(self.states, x.T, strict=True))}, len(x))
-            for x in points
-        ]
-        rates = np.nan_to_num(np.abs(np.hstack(tables)), posinf=0)
+        """The fastest and the slowest of those rates."""
+        rates = np.nan_to_num(np.abs(np.hstack([self._rates_at(values, x) for x in points])), posinf=0)
         fastest = rates.max(axis=1)
         fastest[fastest == 0] = 1
-        return fastest, np.minimum(
-            np.where(rates > 1e-9 * fastest[:, None], rates, np.inf).min(axis=1), fastest
-        )
+        slowest = np.where(rates > 1e-9 * fastest[:, None], rates, np.inf).min(axis=1)
+        return fastest, np.minimum(slowest, fastest)
 
     def _is_still(self, path: np.ndarray) -> np.ndarray:
-        """Over the second half of a leg. A trace of infection must not be growing."""
+        """Over the second half of a leg. A trace must not be growing, nor have been stepped over into the negative."""
         half = path[:, _POINTS // 2 :]
         top = np.abs(half).max(axis=1)
-        allowed = np.where(self._infected, 1.01, 3) * np.abs(half[:, 0]) + 10 * _TRACE
-        absent = (top < _ABSENT) & (half[:, -1] <= allowed)
-        return (absent | (np.ptp(half, axis=1) <= _STILL * top)).all(axis=1)
+        allowed = np.where(self._infected, 1.01, 3) * np.abs(half[:, 0]) + 0.1 * _TRACE
+        is_absent = (top < _ABSENT) & (half[:, -1] <= allowed)
+        is_overshot = (top < _ABSENT) & (half.max(axis=1) < -0.1 * _TRACE)
+        return ((is_absent | (np.ptp(half, axis=1) <= _STILL * top)) & ~is_overshot).all(axis=1)
 
 
-def _swing(path: np.ndarray) -> np.ndarray:
-    """How widely the states that go up and down do so, on a logarithmic scale; 0 if none does."""
-    logarithm = np.log(np.maximum(np.nan_to_num(path), _ABSENT))
-    steps = np.diff(logarithm, axis=1)
-    clear = np.abs(steps) > 1e-4
-    turns = ((steps[:, 1:] * steps[:, :-1] < 0) & (clear[:, 1:] | clear[:, :-1])).sum(axis=1)
-    spread = logarithm.std(axis=1)
-    return np.where((turns >= 4).any(axis=1) & (spread.max(axis=1) > 1e-3), spread.sum(axis=1), 0)
-
-
-def _grows(path: np.ndarray) -> np.ndarray:
+def _grows(path: np.ndarray, is_whole: np.ndarray) -> np.ndarray:
     """A leg that overflows is cut short, and what it reached before that counts."""
     reached = np.fmax.reduce(path, axis=1)
     is_rising = (reached > 1.5 * path[:, 0]) & ~(path[:, -1] < 0.5 * reached)
-    is_cut_short = ~np.isfinite(path[:, -1]).all(axis=1)
-    bound = np.where(is_cut_short, 1e8, 1e13)
-    return (is_rising & (reached > bound[:, None])).any(axis=1)
+    return (is_rising & (reached > np.where(is_whole, 1e13, 1e8)[:, None])).any(axis=1)

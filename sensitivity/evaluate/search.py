@@ -31,7 +31,9 @@ class Layer:
     states: np.ndarray
     infection: np.ndarray
     stable: np.ndarray
-    is_focus: np.ndarray  # unstable only through growing oscillations, so that nothing absent can invade it
+    is_focus: (
+        np.ndarray
+    )  # unstable, but no saddle, and nothing absent can invade it: a cycle can go around it
 
 
 class Catalogue:
@@ -207,17 +209,19 @@ class Search:
                 found.settle(np.where(x == 0, 1e-4 * scale, x)[absent], rows[absent])
 
     def _leave(self, found: Catalogue, x: np.ndarray, sizes: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        """Step both ways along each real unstable eigenvector. Returns the rows that have none."""
+        """Step both ways along each real unstable eigenvector. Returns the rows that are foci, or nodes."""
         scale = np.where(x > 0, x, sizes)
         jacobians = self.steady.jacobians(x, found.constants[rows]) * scale[:, None, :] / scale[:, :, None]
         finite = np.isfinite(jacobians).all(axis=(1, 2))
         roots, vectors = np.linalg.eig(np.where(finite[:, None, None], jacobians, 0))
         growth = np.where(roots.imag == 0, roots.real, 0)
+        is_invaded = np.zeros(len(x), dtype=bool)
         for ranks in np.argsort(-growth, axis=1).T[:_MOST_DIRECTIONS]:
             own = np.flatnonzero(growth[np.arange(len(x)), ranks] > 0)
             direction = vectors[own, :, ranks[own]].real
             direction[np.abs(direction) < 1e-13] = 0
             direction *= 0.05 / np.abs(direction).max(axis=1, keepdims=True)
+            is_invaded[own] |= ((x[own] == 0) & (direction != 0)).any(axis=1)
             for sign in (1, -1):
                 start = x[own] + sign * direction * scale[own]
                 inside = (start >= -1e-9 * scale[own]).all(axis=1)
@@ -225,7 +229,8 @@ class Search:
                 found.settle(np.maximum(start[inside], 0), rows[own[inside]], pace=pace)
         if (steep := ~finite & (x == 0).any(axis=1)).any():  # as when an absent strain grows like I^0.7
             found.settle(np.where(x == 0, 1e-4 * sizes, x)[steep], rows[steep])
-        return finite & (growth.max(axis=1) <= 0) & (roots.real.max(axis=1) > 0)
+        unstable = (roots.real > 0).sum(axis=1)
+        return finite & ~is_invaded & (unstable > 0) & (unstable % 2 == 0)
 
 
 def _faces(steady: Steady, infection: Infection) -> list[np.ndarray]:

@@ -70,8 +70,9 @@ class Solver:
         noise: Mapping[str, Node] | None = None,
         *,
         implicit: bool = False,
+        most_steps: int = kernel.MOST_STEPS,
     ) -> None:
-        self._implicit = implicit
+        self._implicit, self._most_steps = implicit, most_steps
         self.states, self._records = list(rates), records or Records()
         records, flows = self._records, list(rates.values())
         self._jacobian = Jacobian(self.states, flows)
@@ -149,6 +150,7 @@ class Solver:
                 self._noise,
                 final_pulses,
                 self._implicit,
+                self._most_steps,
             )
             results = (final, series, snapshots, outcome, reached)
             kernel.integrate(

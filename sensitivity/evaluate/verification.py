@@ -93,7 +93,8 @@ def _check_outcome(
         missed.any(axis=1), "integration settles at an endemic state that the search did not find stable"
     )
     is_endemic = outcome.status.ok & ~notes["disease-free"]
-    comes_back = settles[:, 0] & _are_close(state[:, 0], reported, sizes[:, 0])
+    # A swing that is too slow to die away still has its mean there.
+    comes_back = (np.abs(state[:, 0] - reported) <= 0.02 * reported + 1e-6 * sizes[:, 0]).all(axis=1)
     leaves = is_endemic & ~notes["circling"] & (fate[:, 0] != Fate.UNKNOWN) & ~comes_back
     status.fail(leaves, "integration leaves an endemic state that the search found stable")
     circles = notes["circling"] & ((fate == Fate.CYCLES) & _surrounds(state, reported[:, None], sizes)).any(

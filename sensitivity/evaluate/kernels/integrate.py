@@ -29,6 +29,7 @@ class Plan(NamedTuple):
     noise: int  # address: each state's noise, then the fastest rate; 0 if there is none
     final_pulses: bool  # whether a pulse at the very end is applied
     implicit: bool  # whether to use the stiff method from the start
+    most_steps: int
 
 
 class Row(NamedTuple):
@@ -171,7 +172,7 @@ def _integrate(
         call(plan.observe, 0.0, y, p, row.series)
     spacing = row.end / max(row.points - 1, 1)
     t, h, point, notes, strain, forced = 0.0, 0.0, 1, 0, 0, 0
-    is_stiff, steps = plan.implicit, MOST_STEPS * (50 if plan.noise else 1)
+    is_stiff, steps = plan.implicit, plan.most_steps * (50 if plan.noise else 1)
     while True:
         stop = _fire(plan, row, t, y, n, scratch)
         if t >= row.end:
