@@ -16,6 +16,7 @@ from .steady import Steady
 
 _ASK = 'Give it under [infection], like disease_free = { S = "N" }.'
 _PROBES = 512
+_FEW = 0.01  # of a population
 _SIZES = 10.0 ** np.arange(-6, 13, 1.5)  # of the starts, where nothing tells how large a population is
 
 
@@ -55,6 +56,7 @@ class Rest:
     equilibrium: dict[str, np.ndarray]  # NaN where there is none
     is_stable: np.ndarray  # of the equilibrium, without infection
     has_rivals: np.ndarray  # whether another disease-free state is stable too
+    is_vast: np.ndarray  # whether `state` stands for a population that grows past every size
 
 
 class DiseaseFree:
@@ -68,12 +70,11 @@ class DiseaseFree:
         baseline = take(pilot, slice(1))
         self._rates = uninfected_rates(model, infection)
         self.held = growth.drifting(self._rates, infection, pilot)  # populations, kept at their starting size
+        self._hosts = {state for members in growth.hosts(self._rates, infection) for state in members}
         self._prepare(pilot)
-        if np.isnan(self._typical).any():
-            populations = growth.hosts(self._rates, infection)
-            if growing := [p for p in populations if growth.outgrows_any_size(self._rates, p, baseline)]:
-                self.held += [members for members in growing if members not in self.held]
-                self._prepare(pilot)
+        if np.isnan(self._typical).any() and (growing := growth.outgrowing(self._rates, infection, pilot)):
+            self.held += [members for members in growing if members not in self.held]
+            self._prepare(pilot)
         eliminated = self.steady.reduction.eliminated
         require_start(model, infection, eliminated, max(len(self.held), not sized))
         # With a state of theirs given, the others of that population stay as they start too.
@@ -89,11 +90,16 @@ class DiseaseFree:
                 )
                 for own, nodes in ((self.steady, self.start), (other, start))
             )
-            if not np.allclose(first, second, rtol=1e-9, atol=0, equal_nan=True):
+            # A few first cases hardly matter, whichever class they came from.
+            if not np.allclose(first, second, rtol=0, atol=_FEW * np.nansum(first), equal_nan=True):
+                sizes = zip(self.steady.states, first[0], strict=True)
+                example = ", ".join(
+                    f"{name} = {size:g}" for name, size in sizes if size > 0 and "[" not in name
+                )
                 raise InputError(
                     "infection has many disease-free states: the population is closed, and more than one class "
                     "is susceptible.",
-                    _ASK,
+                    f"Give the size of each under [infection], like disease_free = {{ {example or 'S = 1000'} }}.",
                 )
 
     def _held_rates(self) -> dict[str, Node]:
@@ -106,21 +112,20 @@ class DiseaseFree:
         self.steady = steady = Steady(self._held_rates(), {}, self.start, pilot)
         in_totals = names_in(*steady.reduction.eliminated.values())
         self._unbound = np.array([state not in in_totals for state in steady.free], dtype=bool)
-        self._is_linear = steady.is_linear
+        self._is_linear, self._is_host = steady.is_linear, np.isin(steady.free, list(self._hosts))
         self.fading = self._unbound & _fading(steady, pilot)
         baseline = take(pilot, slice(1))
         start, constants = self._seeded(self.start, baseline, 1), steady.constants(baseline, 1)
         found = [self._stable_from(x, constants) for x in self._ladder(start)]
-        self._typical = _most_populated(found)[0]
+        self._typical = self.most_populated(found)[0]
 
     def _seeded(self, start: Mapping[str, Node], values: Values, rows: int) -> np.ndarray:
         x = tabulate([start[state] for state in self.steady.free], values, rows)
-        size = tabulate([start[state] for state in self.steady.states], values, rows).max(
-            axis=1, initial=0, keepdims=True
-        )
+        whole = tabulate([start[state] for state in self.steady.states], values, rows)
+        size = whole.max(axis=1, initial=0, keepdims=True)
         # An empty class gets a few members, so that it can grow if it would.
         x = np.where(x > 0, x, 1e-4 * np.where(size > 0, size, 1e4 * self._unbound))
-        return x if self._has_initial else np.where(self.fading, 0, x)
+        return np.where(self.fading, 0, x)
 
     def _ladder(self, start: np.ndarray) -> list[np.ndarray]:
         sizes = _SIZES if self._unbound.any() and not self._is_linear else _SIZES[:0]
@@ -143,18 +148,31 @@ class DiseaseFree:
     def _stable_states(self, start: np.ndarray, constants: np.ndarray) -> list[np.ndarray]:
         typical = np.where(np.isnan(self._typical), start, self._typical)
         found = [self._stable_from(typical, constants, relax=False)]
-        if (
-            not self._is_linear
-        ):  # Newton's method can land on another root, such as the one without mosquitoes
+        # Newton's method can land on another root, such as the one without mosquitoes.
+        if not self._is_linear:
             seeded = np.where(typical > 0, typical, start)
             beside = [np.where(self._unbound, factor * seeded * ~self.fading, start) for factor in (10, 1e-6)]
             found += [self._stable_from(x, constants) for x in beside + [start][: self._has_initial]]
-        best = _most_populated(found)
+        best = self.most_populated(found)
         lacking = np.isnan(best).any(axis=1) | ((best == 0) & (typical > 0)).any(axis=1) | self._wide
         for rung in self._ladder(start[lacking]) if lacking.any() else ():
             found.append(np.full_like(start, np.nan))
             found[-1][lacking] = self._stable_from(rung, constants[lacking])
         return found
+
+    def most_populated(self, found: list[np.ndarray]) -> np.ndarray:
+        """For each row, the state with most classes of hosts, then of any kind, and then with most members.
+
+        The first wins a tie.
+        """
+        best = found[0].copy()
+        weights = np.where(self._is_host, len(self._is_host), 1)
+        for other in found[1:]:
+            gain = ((other > 0).astype(int) - (best > 0)) @ weights
+            is_larger = (gain == 0) & (other.sum(axis=1) > best.sum(axis=1) * (1 + 1e-6))
+            better = ~np.isnan(other).any(axis=1) & (np.isnan(best).any(axis=1) | (gain > 0) | is_larger)
+            best[better] = other[better]
+        return best
 
     @cached_property
     def long_run(self) -> LongRun:
@@ -164,17 +182,18 @@ class DiseaseFree:
         """Of several stable states, the one that the start leads to."""
         options = np.array(found)
         sizes = np.fmax(np.fmax.reduce(options, axis=0), start)
+        sizes[sizes == 0] = 1
         ends = self.long_run(values, start, sizes)
         gaps = np.nan_to_num(np.abs((options - ends.state) / sizes).max(axis=2), nan=np.inf)
         nearest = options[gaps.argmin(axis=0), np.arange(len(start))]
-        return np.where((ends.fate == Fate.SETTLES)[:, None], nearest, _most_populated(found))
+        return np.where((ends.fate == Fate.SETTLES)[:, None], nearest, self.most_populated(found))
 
     def __call__(self, values: Values, rows: int) -> Rest:
         steady, constants = self.steady, self.steady.constants(values, rows)
         first = dict(zip(self.start, tabulate(self.start.values(), values, rows).T, strict=True))
         start = self._seeded(self.start, values, rows)
         found = self._stable_states(start, constants)
-        x = _most_populated(found)
+        x = self.most_populated(found)
         rivals = np.any([(np.abs(other - x) > 1e-6 * (other + x)).any(axis=1) for other in found], axis=0)
         if self._has_initial and rivals.any():
             x[rivals] = self._reached([f[rivals] for f in found], start[rivals], take(values, rivals))
@@ -189,7 +208,9 @@ class DiseaseFree:
             state[name] = np.where(stays, first[name], settled[name])
         status.fail(np.isnan(whole).any(axis=1) & at_rest, "no stable disease-free state")
         stable &= ~np.isnan(whole).any(axis=1) & (not self.held)
-        return Rest(state, status, at_rest, settled, stable, rivals & (not self._given))
+        return Rest(
+            state, status, at_rest, settled, stable, rivals & (not self._given), np.zeros(rows, dtype=bool)
+        )
 
     def _take_given(
         self, x: np.ndarray, stable: np.ndarray, first: Values, values: Values, constants: np.ndarray
@@ -226,14 +247,3 @@ def _fading(steady: Steady, pilot: Values) -> np.ndarray:
 def _relaxed(steady: Steady, start: np.ndarray, constants: np.ndarray) -> np.ndarray:
     """Twice, since the first is only as accurate as its start is small."""
     return steady.settle(steady.settle(start, constants, relax=True), constants, relax=False)
-
-
-def _most_populated(found: list[np.ndarray]) -> np.ndarray:
-    """For each row, the state with most classes present, and then with most members. The first wins a tie."""
-    best = found[0].copy()
-    for other in found[1:]:
-        gain = (other > 0).sum(axis=1) - (best > 0).sum(axis=1)
-        is_larger = (gain == 0) & (other.sum(axis=1) > best.sum(axis=1) * (1 + 1e-6))
-        better = ~np.isnan(other).any(axis=1) & (np.isnan(best).any(axis=1) | (gain > 0) | is_larger)
-        best[better] = other[better]
-    return best

@@ -46,11 +46,16 @@ def _differentiate(
     threshold = model.threshold(row, 1)
     if call.value == "endemic" and model.shares:  # a share moves as it does there, and a number has no limit
         return _differentiate(model.shares, call, point, moves)
+    if call.value != "endemic" and threshold.rest.is_vast[0]:
+        return _differentiate(model.limits["grows"], call, point, moves)
     system, state = model.free.steady, threshold.rest.equilibrium
     pinned = set() if threshold.rest.is_at_rest[0] else model.free.pinned
     if call.value == "endemic":
         outcome, pinned = model.outcome(row, threshold), set()
         state = outcome.state
+        for trend in ("grows", "shrinks"):
+            if outcome.notes[trend][0]:
+                return _differentiate(model.limits[trend], call, point, moves)
         if not outcome.notes["disease-free"][0] or outcome.notes["collapses"][0]:
             system = model.endemic.steady
     shifts = dict(zip(model.free.start, slopes(list(model.free.start.values()), point, moves), strict=True))

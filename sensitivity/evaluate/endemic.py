@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import InputError
-from ..model.expression import tabulate
+from ..model.expression import COMPARISONS, dependents, symbol, tabulate
 from ..model.system import Infection, Model
 from .batch import Status, Values, take
 from .disease_free import DiseaseFree, Rest
@@ -15,6 +15,16 @@ from .search import Catalogue, Layer, Search, Widening
 from .steady import Steady
 
 UNBOUNDED = "the model grows without bound"
+# What integration can show, and what a model in shares adds to that.
+_NOTES = (
+    "burns out",
+    "collapses",
+    "grows in numbers",
+    "shrinks in numbers",
+    "grows",
+    "shrinks",
+    "size unknown",
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,8 @@ class Endemic:
         start = free.start if infection.given or not model.initial else model.initial
         self._rates, self._infection, self._wide = model.without_counters(), infection, wide
         self.steady = steady = Steady(self._rates, infection.new, start, pilot)
+        moving = dependents(self._rates.values(), map(symbol, self._rates))
+        self._has_switches = any(node.op in COMPARISONS for node in moving)
         self._start = [free.start[state] for state in steady.states]
         self.search = Search(model, infection, steady, strains, wide)
         # Nothing replenishes the susceptible: the disease-free states form a continuum, and no branch leaves it.
@@ -54,10 +66,22 @@ class Endemic:
                 "infection has many disease-free states, and it is unclear which holds the initial population.",
                 'Give it under [infection], like disease_free = { S = "N" }.',
             )
+        self._learn_sizes(free, pilot)
 
     @cached_property
     def long_run(self) -> LongRun:
         return LongRun(self._rates, self._infection.new)
+
+    def _catalogue(self, values: Values, origin: np.ndarray) -> Catalogue:
+        return Catalogue(self.steady, self.search.infected, values, self.search.sizes(origin))
+
+    def _learn_sizes(self, free: DiseaseFree, pilot: Values) -> None:
+        """Virions, or an immune response, are counted in units of their own, which only an equilibrium shows."""
+        rows = len(next(iter(pilot.values()), [0]))
+        origin = self._origin(free(pilot, rows), pilot)
+        found = self._catalogue(pilot, origin)
+        self.search(found, origin, np.zeros(rows, dtype=bool), np.ones(rows, dtype=bool))
+        self.search.learn_sizes(found.layers)
 
     def _origin(self, rest: Rest, values: Values) -> np.ndarray:
         state = np.column_stack([rest.equilibrium[name] for name in self.steady.states])
@@ -68,11 +92,11 @@ class Endemic:
     def __call__(self, values: Values, rest: Rest, r0: np.ndarray, can_grow: np.ndarray) -> Outcome:
         """`r0` is that of the disease-free equilibrium, or NaN; `can_grow` is whether infection invades it."""
         rows, origin = len(r0), self._origin(rest, values)
-        found, status = Catalogue(self.steady, self.search.infected, values, rows), Status(rows)
+        found, status = self._catalogue(values, origin), Status(rows)
         self.search(found, origin, rest.is_stable & np.isfinite(r0) & (not self.is_closed), can_grow)
         # Within rounding of the threshold, the endemic state cannot be told from the disease-free one.
         free_is_stable = rest.is_stable & (~can_grow | ((r0 < 1 + 1e-6) & (found.counts == 0)))
-        chosen, notes = origin.copy(), {name: np.zeros(rows, dtype=bool) for name in (*_FATES, "indifferent")}
+        chosen, notes = origin.copy(), {name: np.zeros(rows, dtype=bool) for name in _NOTES}
         restless = ~found.any_stable & ~free_is_stable
         # A lone focus is taken without following every row's cycle; the run's check follows some of them.
         foci = sum((layer.is_focus for layer in found.layers), np.zeros(rows))
@@ -89,16 +113,17 @@ class Endemic:
         notes |= {
             "disease-free": is_free,
             "bistable": sum((layer.stable for layer in found.layers), free_is_stable.astype(int)) > 1,
-            "unstable": (found.counts > 0) & ~found.any_stable,
+            "unstable": (found.counts > 0) & ~found.any_stable & ~notes["burns out"] & ~notes["collapses"],
             "circling": ~is_free & ~found.any_stable,
         }
         has_moved = ~is_free | notes["collapses"]
-        state = {
-            name: np.where(has_moved, np.nan, column) for name, column in rest.equilibrium.items()
-        }  # counters
+        # A counter has a value only while nothing has happened.
+        state = {name: np.where(has_moved, np.nan, column) for name, column in rest.equilibrium.items()}
         chosen[~status.ok] = np.nan
         state |= dict(zip(self.steady.states, chosen.T, strict=True))
-        notes = {name: flag if name == "indifferent" else flag & status.ok for name, flag in notes.items()}
+        notes = {
+            name: flag if name == "grows in numbers" else flag & status.ok for name, flag in notes.items()
+        }
         return Outcome(state, status, found.layers, origin, free_is_stable, notes)
 
     def _follow(
@@ -110,39 +135,41 @@ class Endemic:
         status: Status,
         notes: dict[str, np.ndarray],
     ) -> None:
-        """Where no state was found to be stable, see what a small outbreak does. `rests` is where all is still without it."""
+        """Where no state was found to be stable, see what a small outbreak does.
+
+        `rests` is where the model is still without infection.
+        """
         steady, values, infected = self.steady, take(found.values, rows), self.search.infected
-        all_sizes = self.search.sizes(chosen)
-        origin, sizes = chosen[rows], all_sizes[rows]
+        origin, sizes = chosen[rows], found.sizes[rows]
         seeded = np.arange(len(steady.free)) < steady.infected
         start = np.maximum(steady.unchecked(self.search.outbreak(origin, sizes, 1e-3, seeded), values), 0)
         ends = self.long_run(values, start, sizes)
         negative = (ends.state < -1e-6 * sizes).any(axis=1)
         has_infection = ends.state[:, infected].any(axis=1)
-        near = np.isin(ends.fate, (Fate.SETTLES, Fate.CYCLES)) & has_infection
-        for relax in (False, True):
-            found.settle(ends.state[near][:, steady.positions], rows[near], relax=relax)
+        cycles, settles = ends.fate == Fate.CYCLES, ends.fate == Fate.SETTLES
+        self.search.near(found, ends.state[settles & has_infection], rows[settles & has_infection])
+        self.search.near(found, ends.state[cycles], rows[cycles], widely=True)
         nearest = _nearest(found.layers, rows, ends.state, sizes)
-        cycles, is_over = ends.fate == Fate.CYCLES, (ends.fate == Fate.SETTLES) & ~has_infection
         # A cycle's points may all miss its brief outbreaks, but where nothing else cycles, it has them.
         around = cycles & (has_infection | rests[rows]) & ~np.isnan(nearest).any(axis=1)
         chosen[rows[around]] = nearest[around]
         # A closed population ends wherever its outbreak leaves it, so the state before the outbreak stands.
-        burns_out = is_over & self.is_closed & ends.state.any(axis=1)
-        collapses = is_over & ~burns_out
+        burns_out = settles & ~has_infection & self.is_closed & ends.state.any(axis=1)
+        collapses = settles & ~has_infection & ~burns_out
         chosen[rows[collapses]] = self._polished(
             ends.state[collapses], found.constants[rows[collapses]], take(values, collapses)
         )
-        unresolved = ~found.any_stable[rows]
-        for name, flag in zip(_FATES, (around, burns_out, collapses), strict=True):
+        unresolved, grows = ~found.any_stable[rows], (ends.fate == Fate.GROWS) & ~negative
+        shown = (burns_out, collapses, grows, collapses & ~ends.state.any(axis=1))
+        for name, flag in zip(_NOTES, shown, strict=False):
             notes[name][rows] = flag & unresolved
-        notes["indifferent"][rows] = (ends.fate == Fate.SETTLES) & has_infection & unresolved & ~negative
+        at_switch = ", and may stick where a rate switches" if self._has_switches else ""
         causes = {
             "a state goes negative": negative,
-            UNBOUNDED: ends.fate == Fate.GROWS,
-            "the model cycles, but around no endemic equilibrium": cycles & ~around,
-            "where infection settles depends on how it starts": notes["indifferent"][rows],
-            "the endemic equilibrium was not found": ends.fate == Fate.UNKNOWN,
+            UNBOUNDED: grows,
+            "the model cycles, but no endemic equilibrium was found within the cycle": cycles & ~around,
+            "where infection settles depends on how it starts": settles & has_infection,
+            f"the model settles at no equilibrium that could be found{at_switch}": ends.fate == Fate.UNKNOWN,
         }
         for cause, flag in causes.items():
             status.fail(np.isin(np.arange(found.rows), rows[flag & unresolved]), cause)
@@ -152,9 +179,6 @@ class Endemic:
         steady = self.steady
         exact = steady.whole(steady.settle(state[:, steady.positions], constants, relax=False), values)
         return np.where(np.isclose(exact, state, rtol=1e-3, atol=0).all(axis=1, keepdims=True), exact, state)
-
-
-_FATES = ("cycles", "burns out", "collapses")
 
 
 def _nearest(layers: list[Layer], rows: np.ndarray, means: np.ndarray, sizes: np.ndarray) -> np.ndarray:

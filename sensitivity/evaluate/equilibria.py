@@ -5,18 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model.calculus import error_bounds
-from ..model.expression import Node, build, mul, number, symbol, tabulate
+from ..model.expression import Node, tabulate
 from ..model.system import Model
-from . import growth, steady
+from . import growth
 from .batch import Status, Values, take
 from .disease_free import DiseaseFree, Rest, uninfected_rates
-from .endemic import UNBOUNDED, Endemic, Outcome
+from .endemic import Endemic, Outcome
 from .periodic import PeriodicThreshold
 from .reproduction import NextGeneration
 from .search import Widening
+from .shares import scaled_out, with_limit
 
-_FAR = 1e100  # the factor that stands for the limit of a population that grows, or shrinks, for ever
 NO_SIZE = "the population never settles, so this needs its size, from [initial] or infection.disease_free"
 
 
@@ -34,6 +33,7 @@ class Equilibria:
         self.model = model = model.at_outset()
         assert model.infection
         self.infection, self.pilot, self.wide, self._of_shares = model.infection, pilot, wide, of_shares
+        self._is_limit = False
         self.has_size = bool(model.initial or self.infection.given)
 
     @cached_property
@@ -74,8 +74,37 @@ class Equilibria:
         """Whether the disease-free state is known only in its proportions."""
         return not self.has_size and bool(self.free.steady.reduction.eliminated)
 
+    @cached_property
+    def limits(self) -> dict[str, "Equilibria"]:
+        """The model when it is vast, and when it is all but extinct, where it has lasting shares there."""
+        if self._of_shares or self._is_limit or self.shares or self.infection.imported:
+            return {}
+        sizes = {"grows": growth.VAST, "shrinks": 1 / growth.VAST}
+        limits = {
+            trend: Equilibria(growth.at_size(self.model, size), self.pilot, self.wide)
+            for trend, size in sizes.items()
+        }
+        for limit in limits.values():
+            limit._is_limit = True
+        return {trend: limit for trend, limit in limits.items() if limit.shares}
+
+    def _rest(self, values: Values, rows: int) -> Rest:
+        """A row that outgrows every size has the lasting proportions of a vast population, if R0 needs no more."""
+        rest = self.free(values, rows)
+        if rest.status.ok.all() or not (vast := self.limits.get("grows")):
+            return rest
+        far = vast.threshold(values, rows)
+        rates = uninfected_rates(vast.model, vast.infection)
+        pace = tabulate([growth.growth_rate(rates, list(rates))], {**values, **far.rest.state}, rows)[:, 0]
+        grows, status = ~rest.status.ok & far.status.ok & (pace > 0), Status(rows)
+        status.fail(~rest.status.ok & ~grows, rest.status.causes)
+        state = {
+            s: np.where(grows, growth.VAST * far.rest.state[s], column) for s, column in rest.state.items()
+        }
+        return replace(rest, state=state, status=status, is_vast=grows)
+
     def threshold(self, values: Values, rows: int) -> Threshold:
-        rest, status = self.free(values, rows), Status(rows)
+        rest, status = self._rest(values, rows), Status(rows)
         if self.infection.imported:
             return Threshold(rest, np.full(rows, np.nan), status)
         status.include(rest.status)
@@ -90,7 +119,19 @@ class Equilibria:
 
     def outcome(self, values: Values, threshold: Threshold) -> Outcome:
         if self.shares:
-            return self._from_shares(self.shares, values, threshold)
+            found = self.shares.outcome(values, self.shares.threshold(values, len(threshold.r0)))
+            return scaled_out(found, self.model.without_counters(), values, threshold.r0, self.has_size)
+        outcome = self.searched(values, threshold)
+        for trend in ("grows", "shrinks"):
+            rows = np.flatnonzero(outcome.notes[f"{trend} in numbers"])
+            if len(rows) and (limit := self.limits.get(trend)):
+                part = take(values, rows)
+                outcome = with_limit(
+                    outcome, rows, limit.outcome(part, limit.threshold(part, len(rows))), trend
+                )
+        return outcome
+
+    def searched(self, values: Values, threshold: Threshold) -> Outcome:
         rest, r0 = threshold.rest, threshold.r0
         if self.infection.imported:  # the state without infection is then only somewhere to search from
             never = np.zeros(len(r0), dtype=bool)
@@ -104,58 +145,6 @@ class Equilibria:
             )
         return self.endemic(values, rest, r0, can_grow | ~rest.is_stable)
 
-    @cached_property
-    def _growth_rate(self) -> list[Node]:
-        """Of the whole population, and a bound on its error."""
-        rates = self.model.without_counters()
-        rate = growth.growth_rate(rates, list(rates))
-        return [rate, *error_bounds([rate], state_errors(self.model))]
-
-    def _from_shares(self, shares: "Equilibria", values: Values, threshold: Threshold) -> Outcome:
-        rows, names = len(threshold.r0), shares.endemic.steady.states
-        found = shares.outcome(values, shares.threshold(values, rows))
-
-        def trend(state: Values) -> np.ndarray:
-            rate, error = tabulate(self._growth_rate, {**values, **state}, rows).T
-            return np.where(np.abs(rate) > 10 * error, np.sign(rate), 0)
-
-        at_end, at_start = trend(found.state), trend(dict(zip(names, found.origin.T, strict=True)))
-        # Where it neither grows nor shrinks in the end, its size is known only if it never did.
-        is_lost = (at_end == 0) & ((at_start != 0) | (not self.has_size))
-        # A share of 0 may be a number that still grows, only more slowly than the population.
-        outgrown = (at_end > 0) & ~(found.notes["disease-free"] & (threshold.r0 < 1))
-        factor = np.where(is_lost, _FAR, _FAR**at_end)
-        state = found.state | {
-            name: factor * np.where(outgrown & (found.state[name] == 0), _FAR**-0.5, found.state[name])
-            for name in names
-        }
-        notes = {"grows": at_end > 0, "shrinks": at_end < 0, "size unknown": is_lost}
-        return replace(
-            found, state=state, notes=found.notes | {n: f & found.status.ok for n, f in notes.items()}
-        )
-
-    def at_endemic(
-        self, nodes: list[Node], values: Values, outcome: Outcome
-    ) -> tuple[np.ndarray, np.ndarray, Status]:
-        """An expression and its error bound, which are `nodes`, at the endemic state; and their status."""
-        rows = len(outcome.status)
-        value, bound = tabulate(nodes, {**values, **outcome.state}, rows).T
-        status = Status(rows)
-        status.include(outcome.status)
-        if self.shares:
-            notes = outcome.notes
-            doubled = {name: 2 * column for name, column in outcome.state.items()}
-            is_nothing = (notes["grows"] | notes["shrinks"]) & (np.abs(value) < _FAR**-0.3)
-            has_size = ~is_nothing & (
-                np.abs(tabulate(nodes[:1], {**values, **doubled}, rows)[:, 0] - value) > bound
-            )
-            status.fail(has_size & (notes["grows"] | notes["shrinks"]), UNBOUNDED)
-            status.fail(
-                has_size & notes["size unknown"], "the population's final size depends on how it starts"
-            )
-            value[is_nothing] = bound[is_nothing] = 0
-        return value, bound, status
-
     def at_disease_free(
         self, nodes: list[Node], values: Values, rest: Rest
     ) -> tuple[np.ndarray, np.ndarray, Status]:
@@ -163,13 +152,13 @@ class Equilibria:
         value, bound = tabulate(nodes, {**values, **rest.state}, rows).T
         status = Status(rows)
         status.include(rest.status)
+        if rest.is_vast.any():
+            doubled = {name: 2 * column for name, column in rest.state.items()}
+            changes = np.abs(tabulate(nodes[:1], {**values, **doubled}, rows)[:, 0] - value) > bound
+            status.fail(rest.is_vast & changes, "without infection the population grows without bound")
         for members in (self.free.held or [self.free.steady.states]) if self.lacks_size else ():
             doubled = rest.state | {name: 2 * rest.state[name] for name in members}
             status.fail(
                 np.abs(tabulate(nodes[:1], {**values, **doubled}, rows)[:, 0] - value) > bound, NO_SIZE
             )
         return value, bound, status
-
-
-def state_errors(model: Model) -> dict[Node, Node]:
-    return {symbol(state): mul(number(steady.ACCURACY), build("abs", symbol(state))) for state in model.rates}

@@ -5,11 +5,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.expression import ONE, TIME, Node, add, build, div, mul, names_in, sub, symbol, tabulate
+from ..model.expression import (
+    ONE,
+    TIME,
+    Node,
+    add,
+    build,
+    div,
+    mul,
+    names_in,
+    number,
+    sub,
+    substitute,
+    symbol,
+    tabulate,
+)
 from ..model.system import Infection, Model
 from .batch import Values
 from .conservation import Reduction
 
+VAST = 2.0**160
 _POINTS = 16
 
 
@@ -50,29 +65,58 @@ def hosts(rates: Mapping[str, Node], infection: Infection) -> list[list[str]]:
     return [[s for s in members if s in rates] for members in (*infection.populations, *infection.totals)]
 
 
+def _with_sources(rates: Mapping[str, Node], members: Sequence[str]) -> list[str]:
+    """Those states, and all that their rates depend on: the other sex, or a total with an equation of its own."""
+    found = set(members)
+    while more := names_in(*(rates[state] for state in found)) & rates.keys() - found:
+        found |= more
+    return [state for state in rates if state in found]
+
+
+def _closed_sets(rates: Mapping[str, Node], infection: Infection) -> list[list[str]]:
+    """The populations, each with what it depends on. Those that depend on each other are one."""
+    sets = list(dict.fromkeys(tuple(_with_sources(rates, members)) for members in hosts(rates, infection)))
+    return [list(own) for own in sets if own and not any(set(other) < set(own) for other in sets)]
+
+
 def drifting(rates: Mapping[str, Node], infection: Infection, pilot: Values) -> list[list[str]]:
     """The populations of hosts that, by those rates without infection, have no size to settle at."""
-    populations = hosts(rates, infection)
-    if len(populations) > 1 and not are_apart(rates, infection):  # as when one sex bears the other
-        populations = [list(dict.fromkeys(state for members in populations for state in members))]
-    return [members for members in populations if has_no_size({s: rates[s] for s in members}, pilot)]
+    return [own for own in _closed_sets(rates, infection) if has_no_size({s: rates[s] for s in own}, pilot)]
+
+
+def outgrowing(rates: Mapping[str, Node], infection: Infection, pilot: Values) -> list[list[str]]:
+    """Those that, in every row of the pilot, still grow when they are vast, as with arrivals on top of births."""
+    rows = len(next(iter(pilot.values()), [0]))
+    vast = {**pilot, **dict.fromkeys(rates, VAST)}
+    return [
+        own
+        for own in _closed_sets(rates, infection)
+        if (tabulate([growth_rate(rates, own)], vast, rows) > 0).all()
+    ]
 
 
 def are_apart(rates: Mapping[str, Node], infection: Infection) -> bool:
-    """Whether, of several populations, one goes its own way without infection. They have no lasting shares then."""
-    populations = hosts(rates, infection)
-    return len(populations) > 1 and any(
-        names_in(*(rates[state] for state in members)) & rates.keys() <= set(members)
-        for members in populations
-    )
+    """Whether several populations go their own ways without infection. They have no lasting shares then."""
+    return len(_closed_sets(rates, infection)) > 1
 
 
-def outgrows_any_size(rates: Mapping[str, Node], members: Sequence[str], baseline: Values) -> bool:
-    """Whether the population still grows when it is vast, as it may with arrivals on top of births."""
-    vast = {state: np.array([1e30 if state in members else 1.0]) for state in rates}
-    return bool(members) and bool(tabulate([growth_rate(rates, members)], {**baseline, **vast}, 1)[0, 0] > 0)
+def at_size(model: Model, size: float) -> Model:
+    """The model in units of that size. Far enough out, its crowding or its arrivals count for nothing."""
+    assert model.infection
+    larger = {symbol(state): mul(number(size), symbol(state)) for state in model.rates}
+
+    def rescaled(nodes: Mapping[str, Node]) -> dict[str, Node]:
+        return {
+            s: mul(number(1 / size), node)
+            for s, node in zip(nodes, substitute(nodes.values(), larger), strict=True)
+        }
+
+    infection = replace(model.infection, new=rescaled(model.infection.new), given={}, susceptible=())
+    return replace(model, rates=rescaled(model.rates), infection=infection, initial={})
 
 
 def in_shares(model: Model) -> Model:
-    rates = model.without_counters()
-    return replace(model, rates={**model.rates, **held(rates, list(rates))})
+    """Its total is that of the start with everyone susceptible."""
+    assert model.infection
+    rates, initial = model.without_counters(), next(iter(model.infection.susceptible), model.initial)
+    return replace(model, rates={**model.rates, **held(rates, list(rates))}, initial=initial)

@@ -96,7 +96,7 @@ class LongRun:
             age = length[active] * slowest[active]
             found = np.select(
                 [
-                    _grows(path, is_whole),
+                    _grows(path, is_whole, (age > 10) | ~is_whole, last.swing == 0),
                     ~is_whole & (last.swing > 0),  # it has swung too often to follow any further
                     is_whole & (age > 1000) & self._is_still(path),
                     is_whole & leg.repeats(last),
@@ -118,8 +118,8 @@ class LongRun:
         x[settled] = self._without_trace(
             take(values, settled), x[settled], length[settled], sizes[settled], trace[settled]
         )
-        x = np.where((fate == Fate.CYCLES)[:, None], means, x)
-        return Ends(fate, np.where(np.abs(x) < _ABSENT * sizes, 0, x), has_lasted)
+        x = np.where((fate == Fate.CYCLES)[:, None], means * (means > _ABSENT * sizes), x)
+        return Ends(fate, np.where(np.abs(x) < 1e3 * _TRACE * sizes, 0, x), has_lasted)
 
     def _advance(
         self, values: Values, start: np.ndarray, length: np.ndarray, sizes: np.ndarray, trace: np.ndarray
@@ -169,8 +169,9 @@ class LongRun:
         return ((is_absent | (np.ptp(half, axis=1) <= _STILL * top)) & ~is_overshot).all(axis=1)
 
 
-def _grows(path: np.ndarray, is_whole: np.ndarray) -> np.ndarray:
-    """A leg that overflows is cut short, and what it reached before that counts."""
+def _grows(path: np.ndarray, is_whole: np.ndarray, is_late: np.ndarray, is_smooth: np.ndarray) -> np.ndarray:
+    """Past any size at all, or far out and still rising. A leg that overflows is cut short, and what it reached counts."""
     reached = np.fmax.reduce(path, axis=1)
-    is_rising = (reached > 1.5 * path[:, 0]) & ~(path[:, -1] < 0.5 * reached)
-    return (is_rising & (reached > np.where(is_whole, 1e13, 1e8)[:, None])).any(axis=1)
+    latest = path[np.arange(len(path)), np.isfinite(path).all(axis=2).sum(axis=1) - 1]
+    is_rising = (latest == reached) & (reached > 1.5 * path[:, 0]) & (is_late & is_smooth)[:, None]
+    return ((reached > 1e25) | (is_rising & (reached > np.where(is_whole, 1e13, 1e8)[:, None]))).any(axis=1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -39,8 +40,9 @@ class Layer:
 class Catalogue:
     """The equilibria found so far. Each row's fill the layers from the first."""
 
-    def __init__(self, steady: Steady, infected: list[int], values: Values, rows: int) -> None:
-        self.steady, self._infected, self.values, self.rows = steady, infected, values, rows
+    def __init__(self, steady: Steady, infected: list[int], values: Values, sizes: np.ndarray) -> None:
+        self.rows = rows = len(sizes)
+        self.steady, self._infected, self.values, self.sizes = steady, infected, values, sizes
         self.constants = steady.constants(values, rows)
         self.layers: list[Layer] = []
         self.counts = np.zeros(rows, dtype=int)
@@ -67,7 +69,7 @@ class Catalogue:
         states = self.steady.whole(x, take(self.values, rows) if self.steady.reduction.eliminated else {})
         infection = states[:, self._infected].sum(axis=1)
         fresh = infection > 0
-        tolerance = 1e-6 * (states + 1e-6 * infection[:, None])
+        tolerance = 1e-6 * (states + 1e-6 * np.minimum(infection[:, None], self.sizes[rows]))
         for layer in self.layers:
             fresh &= ~(np.abs(layer.states[rows] - states) <= tolerance).all(axis=1)
         x, rows, states, infection = x[fresh], rows[fresh], states[fresh], infection[fresh]
@@ -103,9 +105,13 @@ class Search:
         self._is_infected = np.arange(len(free)) < steady.infected
         self._strains = [np.isin(free, strain) for strain in strains[:_MOST_STRAINS]] or [self._is_infected]
         self._populations = [np.isin(states, members) for members in infection.populations]
-        self._hosts = np.isin(free, [state for members in infection.populations for state in members])
+        hosts = [state for members in infection.populations for state in members]
+        self._hosts = np.isin(free, hosts)
         self._is_small = len(free) <= _SMALL
         self._faces = _faces(steady, infection) if self._is_small else []
+        self._is_free_living = np.isin(states, [state for state in infection.new if state not in hosts])
+        self._others = ~np.isin(states, [*infection.new, *hosts])
+        self._seen = np.zeros(len(states))  # the typical size of each state at an equilibrium that has it
         self.capacity = np.inf  # of an infected state, where it is taken out of a total such as N - I
 
     def measure_capacity(self, origin: np.ndarray, baseline: Values) -> None:
@@ -116,6 +122,11 @@ class Search:
         overfull = np.fmin.reduce(steady.new_infections(x, constants), axis=1, initial=0) < 0
         if overfull.any() and not overfull[0]:
             self.capacity = levels[overfull.argmax() - 1]
+
+    def learn_sizes(self, layers: list[Layer]) -> None:
+        for i in range(len(self._seen)):
+            column = np.concatenate([np.zeros(0), *(layer.states[:, i] for layer in layers)])
+            self._seen[i] = np.median(column[column > 0]) if (column > 0).any() else 0
 
     def sizes(self, origin: np.ndarray) -> np.ndarray:
         """A rough magnitude for every state: its own without infection, or that of its population."""
@@ -128,6 +139,10 @@ class Search:
         sizes = np.repeat(np.where(rest < np.inf, rest, 1.0), origin.shape[1], axis=1)
         for members, total in zip(self._populations, totals, strict=True):
             sizes[:, members] = np.where(total > 0, total, sizes[:, members])
+        # An uninfected state that counts no hosts may be a share, and it is safer to start it too small.
+        sizes = np.where(self._others, np.where(self._seen > 0, self._seen, np.minimum(sizes, 1)), sizes)
+        if self.capacity == np.inf:
+            sizes = np.where(self._is_free_living, np.maximum(sizes, self._seen), sizes)
         return np.where(origin > 0, origin, sizes)
 
     def outbreak(self, origin: np.ndarray, sizes: np.ndarray, share: float, seeded: np.ndarray) -> np.ndarray:
@@ -140,7 +155,7 @@ class Search:
         self, found: Catalogue, origin: np.ndarray, on_branch: np.ndarray, can_grow: np.ndarray
     ) -> None:
         """`origin` holds every state without infection. Branches leave it only in the rows `on_branch`."""
-        sizes = self.sizes(origin)
+        sizes = found.sizes
         complete = self._trace(found, origin, sizes, np.flatnonzero(on_branch))
         is_plain = len(self._strains) == 1 and not self._faces and not self._wide
         doubtful = ~complete if is_plain else np.ones(found.rows, dtype=bool)
@@ -151,7 +166,7 @@ class Search:
                 found.settle(start, rows)
         if len(rows := np.flatnonzero(can_grow & (doubtful | ~found.any_stable))):
             found.settle(self.outbreak(origin[rows], sizes[rows], 1e-4, self._is_infected), rows)
-        self.follow_unstable(found, sizes)
+        self.follow_unstable(found)
 
     def _trace(self, found: Catalogue, origin: np.ndarray, sizes: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """Returns the rows in which every branch was followed to its end."""
@@ -179,7 +194,12 @@ class Search:
             yield self.outbreak(origin, sizes, 0.5, strain)
         for face in self._faces:
             yield np.where(face, 0, self._woken(large, sizes))
-        yield self._woken(self.outbreak(origin, sizes, 0.1, self._is_infected), 100 * sizes)
+        # A response may hold infection down only when it is already strong, in units that are not known.
+        mild = self.outbreak(origin, sizes, 0.1, self._is_infected)
+        yield self._woken(mild, 99 * sizes)
+        if self._faces:
+            yield self._woken(mild, 1e4 * sizes)
+            yield self._woken(mild, np.broadcast_to(100 * origin.max(axis=1, keepdims=True), sizes.shape))
         if self._initial:
             yield tabulate(self._initial, values, len(origin))
         if self._wide:
@@ -192,14 +212,34 @@ class Search:
                     self._hosts, rng.uniform(-3, 0.5, len(woken.T)), rng.uniform(-4, 3, len(woken.T))
                 )
 
-    def follow_unstable(self, found: Catalogue, sizes: np.ndarray, first: int = 0) -> None:
+    def near(self, found: Catalogue, states: np.ndarray, rows: np.ndarray, *, widely: bool = False) -> None:
+        """Look beside states that integration came to. Within a cycle, that takes Newton's method from many points."""
+        positions, before = self.steady.positions, found.counts.copy()
+        x = states[:, positions]
+        found.settle(x, rows, relax=False)
+        found.settle(x, rows)
+        if widely and len(rows):
+            known = [layer.states[rows][:, positions] for layer in found.layers]
+            fullest = np.fmax.reduce([*known, np.zeros_like(x)], axis=0)
+            filled = [
+                np.where(own > 0, own, share * np.fmax(fullest, x))
+                for own in (x, *known)
+                for share in (0.03, 0.5)
+            ]
+            between = [(first + second) / 2 for first, second in combinations([x, *known[:4]], 2)]
+            for start in filled + between:
+                found.settle(start, rows, relax=False)
+        if (found.counts > before).any():
+            self.follow_unstable(found, found.counts > before)
+
+    def follow_unstable(self, found: Catalogue, where: np.ndarray | bool = True) -> None:
         """From each unstable equilibrium, those found on the way included."""
-        positions = self.steady.positions
-        for place in range(first, _MOST_FOLLOWED):
+        positions, sizes = self.steady.positions, found.sizes
+        for place in range(_MOST_FOLLOWED):
             if place >= len(found.layers):
                 break
             layer = found.layers[place]
-            rows = np.flatnonzero((layer.infection > 0) & ~layer.stable)
+            rows = np.flatnonzero((layer.infection > 0) & ~layer.stable & where)
             if not len(rows):
                 continue
             x, scale = layer.states[rows][:, positions], sizes[rows][:, positions]

@@ -1,6 +1,6 @@
 """An autonomous system, compiled for finding its equilibria and judging their stability."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -28,6 +28,10 @@ from .program import KNOB, Program
 ACCURACY = 1e-11  # relative, of each state at an equilibrium
 
 
+def state_errors(states: Iterable[str]) -> dict[Node, Node]:
+    return {symbol(state): mul(number(ACCURACY), build("abs", symbol(state))) for state in states}
+
+
 class Steady:
     """Works on the `free` states, those left when conserved totals are eliminated; the infected come first."""
 
@@ -53,9 +57,8 @@ class Steady:
         self._program = Program(self.free, functions)
         self._system = self._jacobian.system(*self._program.address.values())
         self.constants = self._program.constants
-        errors = {symbol(state): mul(number(ACCURACY), build("abs", symbol(state))) for state in self.free}
         self._checks = [*reduction.eliminated.values(), *reduction.implied]
-        self._checks += error_bounds(self._checks, errors)
+        self._checks += error_bounds(self._checks, state_errors(self.free))
 
     def settle(
         self,

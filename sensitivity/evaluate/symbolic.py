@@ -25,8 +25,9 @@ from . import periodic, steady
 from .batch import Batch, Status, Values, take
 from .checkpoints import digest
 from .differences import critical_value, finite_elasticity
-from .equilibria import Equilibria, state_errors
+from .equilibria import Equilibria
 from .search import Widening
+from .shares import at_endemic
 from .trajectories import Estimate, Trajectories
 
 
@@ -65,7 +66,7 @@ class SymbolicEvaluator:
         )
         self._series = {name for call, name in self._calls.items() if call.value == "series"}
         self._at_equilibrium = {
-            call: [call.args[0], *error_bounds(call.args, state_errors(model))]
+            call: [call.args[0], *error_bounds(call.args, steady.state_errors(model.rates))]
             for call in self._calls
             if call.value in ("endemic", "disease_free")
         }
@@ -141,6 +142,7 @@ class SymbolicEvaluator:
         if not equilibria.infection.imported:
             notes |= {
                 "R0": threshold.r0,
+                "vast": threshold.rest.is_vast,
                 "rivals": threshold.rest.has_rivals,
                 "restless": ~threshold.rest.is_at_rest,
             }
@@ -149,7 +151,7 @@ class SymbolicEvaluator:
             notes |= outcome.notes
         for call, nodes in self._at_equilibrium.items():
             if call.value == "endemic":
-                value, bound, statuses[call] = equilibria.at_endemic(nodes, values, outcome)
+                value, bound, statuses[call] = at_endemic(nodes, values, outcome)
             else:
                 value, bound, statuses[call] = equilibria.at_disease_free(nodes, values, threshold.rest)
             found[call] = value, bound

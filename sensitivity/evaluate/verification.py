@@ -6,9 +6,10 @@ import numpy as np
 
 from ..model.expression import tabulate
 from .batch import Status, Values, take
+from .confirmation import Confirmation
 from .endemic import Endemic, Outcome
 from .equilibria import Equilibria, Threshold
-from .long_run import Fate
+from .long_run import Ends, Fate
 from .reproduction import contradicts
 
 STARTS = 6  # for each row
@@ -16,34 +17,35 @@ _MOST_HINTS = 8
 _MOST_EIGENVALUES = 400
 
 
-@dataclass(frozen=True)
+@dataclass
 class Verdict:
     """Each array has an entry for each row."""
 
-    status: Status  # fails where the two routes disagree
-    threshold_agrees: bool  # whether they agree on R0 and the disease-free state, in every row
-    hints: tuple[tuple[float, ...], ...]  # where integration settled, and the search had found nothing
+    status: Status  # fails where the two routes give different values
     is_checked: np.ndarray  # whether any start ran to a clear end
     circles: np.ndarray  # whether it cycles around the unstable equilibrium that endemic() gives
-    also_cycles: (
-        np.ndarray
-    )  # whether some start cycles, although the search found nothing unstable to cycle around
+    also_cycles: np.ndarray  # whether some start cycles, although the search found a stable equilibrium
     also_grows: np.ndarray  # whether some start grows without bound, although endemic() has a value
+    threshold_agrees: bool = True  # on R0 and the disease-free state, in every row
+    has_doubts: bool = False  # whether something was missed that a wider search should look for, value or not
+    hints: tuple[tuple[float, ...], ...] = ()  # stable equilibria that the search had not found
 
 
 def verify(
     equilibria: Equilibria, values: Values, rows: int, rng: np.random.Generator, *, endemic: bool
 ) -> Verdict:
-    status, never = Status(rows), np.zeros(rows, dtype=bool)
     with np.errstate(all="ignore"):
         threshold = equilibria.threshold(values, rows)
+        verdict = Verdict(Status(rows), threshold.rest.status.ok, *np.zeros((3, rows), dtype=bool))
         if not equilibria.infection.imported:
-            _check_threshold(equilibria, values, threshold, status)
-        if not endemic:
-            return Verdict(status, bool(status.ok.all()), (), threshold.rest.status.ok, never, never, never)
-        if shares := equilibria.shares:
-            equilibria, threshold = shares, shares.threshold(values, rows)
-        return _check_outcome(equilibria, values, equilibria.outcome(values, threshold), rng, status)
+            _check_threshold(equilibria, values, threshold, verdict.status)
+            verdict.threshold_agrees = bool(verdict.status.ok.all())
+        if endemic:
+            if shares := equilibria.shares:
+                equilibria, threshold = shares, shares.threshold(values, rows)
+            _check_outcome(equilibria, values, equilibria.searched(values, threshold), rng, verdict)
+    verdict.has_doubts |= not verdict.status.ok.all()
+    return verdict
 
 
 def _check_threshold(equilibria: Equilibria, values: Values, threshold: Threshold, status: Status) -> None:
@@ -55,68 +57,88 @@ def _check_threshold(equilibria: Equilibria, values: Values, threshold: Threshol
         )
     if not free.steady.free or equilibria.infection.given:
         return
+    confirm = Confirmation(free.steady.reduction.rates)
     state = np.column_stack([rest.equilibrium[name] for name in free.steady.free])
-    whole = np.column_stack([rest.equilibrium[name] for name in free.steady.states])
-    sizes = np.where(state > 0, state, np.where(whole > 0, whole, np.inf).min(axis=1, keepdims=True))
-    sizes[np.isinf(sizes)] = 1
+    sizes = np.where(state > 0, state, np.where(state > 0, state, 1).min(axis=1, keepdims=True))
     beside = free.long_run(values, 0.9999 * state, sizes)
     strays = (beside.fate != Fate.UNKNOWN) & ~_are_close(beside.state, state, sizes)
+    strays[strays] = _is_refuted(*confirm(take(values, strays), state[strays]), state[strays])
     status.fail(strays, "without infection, the model leaves its disease-free state")
     if not (equilibria.has_size or free.steady.reduction.eliminated):
         crowded = free.long_run(values, 1e3 * sizes * ~free.fading, sizes)
-        is_fuller = (crowded.fate == Fate.SETTLES) & (
-            (crowded.state > 0).sum(axis=1) > (state > 0).sum(axis=1)
-        )
+        is_fuller = (crowded.fate == Fate.SETTLES) & ~_are_close(crowded.state, state, sizes)
+        found, sign = confirm(take(values, is_fuller), crowded.state[is_fuller])
+        fullest = free.most_populated([state[is_fuller], np.where(sign[:, None] < 0, found, np.nan)])
+        is_fuller[is_fuller] = (sign < 0) & (fullest != state[is_fuller]).any(axis=1)
         status.fail(is_fuller, "without infection, the model settles at a more populated state")
 
 
-def _check_outcome(
-    equilibria: Equilibria, values: Values, outcome: Outcome, rng: np.random.Generator, status: Status
-) -> Verdict:
-    endemic, rows, notes = equilibria.endemic, len(status), outcome.notes
-    again, threshold_agrees = np.arange(rows).repeat(STARTS), bool(status.ok.all())
-    reported = np.column_stack([outcome.state[name] for name in endemic.steady.states])
-    sizes = endemic.search.sizes(outcome.origin)
-    starts = _starts(equilibria, values, outcome, reported, sizes, rng)
-    ends = endemic.long_run(take(values, again), starts, sizes[again])
-    fate, state = ends.fate.reshape(rows, STARTS), ends.state.reshape(rows, STARTS, -1)
-    sizes, has_infection = sizes[:, None], state[:, :, endemic.search.infected].any(axis=2)
-    settles = (fate == Fate.SETTLES) & (state >= 0).all(axis=2)
+def _is_refuted(found: np.ndarray, sign: np.ndarray, claimed: np.ndarray) -> np.ndarray:
+    """Whether what was claimed to be a stable equilibrium is unstable, or is not the equilibrium there."""
+    return (sign > 0) | (np.abs(found - claimed) > 1e-4 * claimed).any(axis=1)
 
-    missed = settles & has_infection & ~notes["indifferent"][:, None]
-    for layer in outcome.layers:
-        # Next to a focus that repels only weakly, the solver's own damping can win.
-        missed &= ~(
-            (layer.stable | layer.is_focus)[:, None] & _are_close(state, layer.states[:, None], sizes)
-        )
-    status.fail(
-        missed.any(axis=1), "integration settles at an endemic state that the search did not find stable"
+
+def _check_outcome(
+    equilibria: Equilibria, values: Values, outcome: Outcome, rng: np.random.Generator, verdict: Verdict
+) -> None:
+    endemic, status, notes = equilibria.endemic, verdict.status, outcome.notes
+    steady, rows, again = endemic.steady, len(status), np.arange(len(status)).repeat(STARTS)
+    confirm = Confirmation(steady.reduction.rates)
+    reported = np.column_stack([outcome.state[name] for name in steady.states])
+    sizes = endemic.search.sizes(outcome.origin)
+    ends = endemic.long_run(
+        take(values, again), _starts(equilibria, values, outcome, reported, sizes, rng), sizes[again]
     )
-    is_endemic = outcome.status.ok & ~notes["disease-free"]
+    fate, state = ends.fate.reshape(rows, STARTS), ends.state.reshape(rows, STARTS, -1)
+
+    missed, owners = _missed(endemic, confirm, values, outcome, ends, sizes)
+    is_stable = outcome.status.ok & ~notes["disease-free"] & ~notes["circling"]
+    most = np.where(is_stable, reported[:, endemic.search.infected].sum(axis=1), 0)
+    changes_value = missed[:, endemic.search.infected].sum(axis=1) > most[owners] * (1 + 1e-6)
+    status.fail(
+        np.isin(np.arange(rows), owners[changes_value]),
+        "integration settles at a stable endemic state that the search did not find",
+    )
+    matters = changes_value | ~notes["bistable"][owners]
+    verdict.hints = tuple(map(tuple, missed[matters][:: 1 + matters.sum() // _MOST_HINTS].tolist()))
+
     # A swing that is too slow to die away still has its mean there.
-    comes_back = (np.abs(state[:, 0] - reported) <= 0.02 * reported + 1e-6 * sizes[:, 0]).all(axis=1)
-    leaves = is_endemic & ~notes["circling"] & (fate[:, 0] != Fate.UNKNOWN) & ~comes_back
+    comes_back = (np.abs(state[:, 0] - reported) <= 0.02 * reported + 1e-6 * sizes).all(axis=1)
+    has_left = (fate[:, 0] != Fate.UNKNOWN) & ~comes_back
+    leaves = is_stable & has_left
+    claimed = reported[leaves][:, steady.positions]
+    leaves[leaves] = _is_refuted(*confirm(take(values, leaves), claimed), claimed)
     status.fail(leaves, "integration leaves an endemic state that the search found stable")
-    circles = notes["circling"] & ((fate == Fate.CYCLES) & _surrounds(state, reported[:, None], sizes)).any(
+
+    cycles, lasts = fate == Fate.CYCLES, ends.has_lasted.reshape(rows, STARTS)
+    verdict.circles = notes["circling"] & (cycles & _surrounds(state, reported[:, None], sizes[:, None])).any(
         axis=1
     )
-    is_elsewhere = notes["circling"] & ~circles & ~comes_back & (fate[:, 0] != Fate.UNKNOWN)
-    status.fail(
-        is_elsewhere, "integration does not cycle around the unstable equilibrium that the search chose"
-    )
-    hints = tuple(map(tuple, state[missed][np.unique(np.nonzero(missed)[0], return_index=True)[1]].tolist()))
-    return Verdict(
-        status,
-        threshold_agrees,
-        hints[:: 1 + len(hints) // _MOST_HINTS],
-        (fate != Fate.UNKNOWN).any(axis=1),
-        circles,
-        (fate == Fate.CYCLES).any(axis=1)
-        & outcome.status.ok
-        & ~notes["unstable"]
-        & ends.has_lasted.reshape(rows, STARTS).any(axis=1),
-        (fate == Fate.GROWS).any(axis=1) & outcome.status.ok,
-    )
+    # A wider search follows each row's own outbreak, and does not take a cycle for granted.
+    verdict.has_doubts = bool(verdict.hints) or bool((notes["circling"] & ~verdict.circles & has_left).any())
+    verdict.is_checked = (fate != Fate.UNKNOWN).sum(axis=1) > 0
+    verdict.also_cycles = (cycles & lasts).any(axis=1) & is_stable
+    verdict.also_grows = (fate == Fate.GROWS).any(axis=1) & outcome.status.ok
+
+
+def _missed(
+    endemic: Endemic, confirm: Confirmation, values: Values, outcome: Outcome, ends: Ends, sizes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The stable endemic equilibria that integration came to and the search lacks, and the row of each."""
+    steady, owners = endemic.steady, np.arange(len(sizes)).repeat(STARTS)
+
+    def are_new(states: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        fresh = (states.min(axis=1) >= 0) & (states[:, endemic.search.infected].sum(axis=1) > 0)
+        for layer in outcome.layers:
+            fresh &= ~(layer.stable[rows] & _are_close(states, layer.states[rows], sizes[rows]))
+        return fresh
+
+    candidates = (ends.fate == Fate.SETTLES) & are_new(ends.state, owners)
+    owners, own = owners[candidates], take(values, owners[candidates])
+    found, sign = confirm(own, ends.state[candidates][:, steady.positions])
+    states = steady.unchecked(found, own)
+    confirmed = (sign < 0) & are_new(states, owners)
+    return states[confirmed], owners[confirmed]
 
 
 def _starts(

@@ -98,6 +98,8 @@ def _relax(
                 allowed = 0.9 * abs(x[i]) + max(min(floor, NEGLIGIBLE * highest[i]), NEGLIGIBLE * floor)
             else:
                 allowed = 2 * abs(x[i]) + max(1e4 * floor, least)
+                if x[i] > 0:
+                    allowed = min(allowed, max(100 * x[i], NEGLIGIBLE * floor))
             size = max(size, abs(step[i]) / allowed) if abs(step[i]) < math.inf else math.inf
         if size > 1:
             shift *= 4

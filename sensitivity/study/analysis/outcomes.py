@@ -57,10 +57,15 @@ def report_outcomes(spec: Spec, notes: Mapping[str, np.ndarray], rows: int, find
     )
     tell(
         "collapses",
-        "no state with infection is stable, and an outbreak ends at another state without it, as when the hosts die out",
+        "no state with infection is stable, and an outbreak ends at another state without it, as when the hosts die out or all turn immune",
         "endemic() gives that state",
         "For the way there, use series().",
     )
+    if count("vast"):
+        findings.notes.append(
+            f"{where('vast')} the population grows for ever without infection, so R0 is that of its lasting proportions. "
+            "It governs the number infected, not their share."
+        )
     for note, trend, numbers in (
         ("grows", "grows without bound", "has none"),
         ("shrinks", "shrinks to nothing", "is 0"),

@@ -57,21 +57,21 @@ def analyse(
         try:
             return _analyse(spec, options, inspection.warnings)
         except _Missed as missed:
-            return _analyse(spec.widened(missed.check.widening), options, inspection.warnings)
+            return _analyse(missed.wider, options, inspection.warnings)
 
 
 @dataclass
 class _Missed(Exception):
     """Integration found something that the search had not, so the run starts again with a wider one."""
 
-    check: self_check.Check
+    wider: Spec
 
 
 def _check_equilibria(spec: Spec, sample: Sample | None, findings: Findings) -> None:
     if not (check := self_check.of_sample(spec, sample)):
         return
-    if not check.agrees and not spec.widening:
-        raise _Missed(check)
+    if wider := check.widened(spec):
+        raise _Missed(wider)
     self_check.report(spec, check, findings)
     batch = sample.batch if sample else spec.evaluator(spec.values(spec.baseline_row), 1)
     report_outcomes(spec, batch.notes, len(batch), findings)

@@ -31,9 +31,11 @@ class Check:
     def agrees(self) -> bool:
         return bool(self.verdict.status.ok.all())
 
-    @property
-    def widening(self) -> Widening:
-        return Widening(self.verdict.hints)
+    def widened(self, spec: Spec) -> Spec | None:
+        """The study with a wider search, if this check calls for one that it has not had."""
+        if self.verdict.has_doubts and not spec.widening:
+            return spec.widened(Widening(self.verdict.hints))
+        return None
 
 
 def quantities_in(nodes: Iterable[Node]) -> set[str]:
@@ -62,8 +64,8 @@ def check(
 def at_baseline(spec: Spec, asked: set[str]) -> tuple[Spec, Check | None]:
     """The study, widened if its baseline needs that, and the check of it."""
     found = check(spec, spec.values(spec.baseline_row), 1, asked)
-    if found and not found.agrees and not spec.widening:
-        return at_baseline(spec.widened(found.widening), asked)
+    if found and (wider := found.widened(spec)):
+        return at_baseline(wider, asked)
     return spec, found
 
 
@@ -114,10 +116,10 @@ def checked_batch(spec: Spec, values: Values, given: Values, evaluated: Callable
     found = check(
         spec, take(values, rows), len(rows), quantities_in(spec.outputs.values()), evaluator.equilibria
     )
+    if found and (wider := found.widened(spec)):
+        return checked_batch(wider, values, given, evaluated)
     if not found or found.agrees:
         return batch
-    if not spec.widening:
-        return checked_batch(spec.widened(found.widening), values, given, evaluated)
     causes, wrong = dict(batch.causes), ~found.verdict.status.ok
     for name, node in spec.outputs.items():
         own = quantities_in([node])
