@@ -56,7 +56,11 @@ def _differentiate(
         for trend in ("grows", "shrinks"):
             if outcome.notes[trend][0]:
                 return _differentiate(model.limits[trend], call, point, moves)
-        if not outcome.notes["disease-free"][0] or outcome.notes["collapses"][0]:
+        if (
+            not outcome.notes["disease-free"][0]
+            or outcome.notes["collapses"][0]
+            or np.isnan(list(threshold.rest.equilibrium.values())).any()
+        ):
             system = model.endemic.steady
     shifts = dict(zip(model.free.start, slopes(list(model.free.start.values()), point, moves), strict=True))
     equilibrium = np.array([state[name][0] for name in system.states])

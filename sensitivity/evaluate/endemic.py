@@ -21,6 +21,7 @@ _NOTES = (
     "collapses",
     "grows in numbers",
     "shrinks in numbers",
+    "cycles without infection",
     "grows",
     "shrinks",
     "size unknown",
@@ -110,13 +111,14 @@ class Endemic:
             better = layer.stable & (layer.infection > most)
             chosen[better], most[better] = layer.states[better], layer.infection[better]
         is_free = chosen[:, self.search.infected].sum(axis=1) == 0
+        ends_free = notes["burns out"] | notes["collapses"] | notes["cycles without infection"]
         notes |= {
             "disease-free": is_free,
             "bistable": sum((layer.stable for layer in found.layers), free_is_stable.astype(int)) > 1,
-            "unstable": (found.counts > 0) & ~found.any_stable & ~notes["burns out"] & ~notes["collapses"],
+            "unstable": (found.counts > 0) & ~found.any_stable & ~ends_free,
             "circling": ~is_free & ~found.any_stable,
         }
-        has_moved = ~is_free | notes["collapses"]
+        has_moved = ~is_free | notes["collapses"] | notes["cycles without infection"]
         # A counter has a value only while nothing has happened.
         state = {name: np.where(has_moved, np.nan, column) for name, column in rest.equilibrium.items()}
         chosen[~status.ok] = np.nan
@@ -153,6 +155,15 @@ class Endemic:
         # A cycle's points may all miss its brief outbreaks, but where nothing else cycles, it has them.
         around = cycles & (has_infection | rests[rows]) & ~np.isnan(nearest).any(axis=1)
         chosen[rows[around]] = nearest[around]
+        # Predators and prey may cycle with no infection among them, around an equilibrium that has none.
+        alone = cycles & ~has_infection & ~rests[rows]
+        centres = steady.settle(
+            ends.state[alone][:, steady.positions], found.constants[rows[alone]], relax=False
+        )
+        centres = steady.whole(centres, take(values, alone))
+        is_centre = ((centres > 0) == (ends.state[alone] > 0)).all(axis=1)
+        alone[alone] = is_centre
+        chosen[rows[alone]] = centres[is_centre]
         # A closed population ends wherever its outbreak leaves it, so the state before the outbreak stands.
         burns_out = settles & ~has_infection & self.is_closed & ends.state.any(axis=1)
         collapses = settles & ~has_infection & ~burns_out
@@ -160,14 +171,16 @@ class Endemic:
             ends.state[collapses], found.constants[rows[collapses]], take(values, collapses)
         )
         unresolved, grows = ~found.any_stable[rows], (ends.fate == Fate.GROWS) & ~negative
-        shown = (burns_out, collapses, grows, collapses & ~ends.state.any(axis=1))
+        shown = (burns_out, collapses, grows, collapses & ~ends.state.any(axis=1), alone)
         for name, flag in zip(_NOTES, shown, strict=False):
             notes[name][rows] = flag & unresolved
         at_switch = ", and may stick where a rate switches" if self._has_switches else ""
         causes = {
             "a state goes negative": negative,
             UNBOUNDED: grows,
-            "the model cycles, but no endemic equilibrium was found within the cycle": cycles & ~around,
+            "the model cycles, but no endemic equilibrium was found within the cycle": cycles
+            & ~around
+            & ~alone,
             "where infection settles depends on how it starts": settles & has_infection,
             f"the model settles at no equilibrium that could be found{at_switch}": ends.fate == Fate.UNKNOWN,
         }

@@ -14,7 +14,7 @@ from .steady import Steady
 _MOST_STRAINS = _MOST_FACES = 6
 _MOST_FOLLOWED = 16  # equilibria of one row
 _MOST_DIRECTIONS = 3  # of one equilibrium
-_SMALL = 24  # states; past this, starts and eigenvectors are used only where the branch leaves a doubt
+_SMALL = 24  # states; past this, an unstable equilibrium is left by seeding what it lacks, and not along eigenvectors
 _SCATTERED = 24  # more starts, in a widened search
 
 
@@ -107,6 +107,11 @@ class Search:
         self._populations = [np.isin(states, members) for members in infection.populations]
         hosts = [state for members in infection.populations for state in members]
         self._hosts = np.isin(free, hosts)
+        # The infected states that are filled from the same hosts: those of one population, or else of one group.
+        kinds = {state: members[0] for members in infection.populations for state in members}
+        self._pools = np.unique(
+            [kinds.get(s, s.partition("[")[2]) for s in free] or [""], return_inverse=True
+        )[1][: len(free)]
         self._is_small = len(free) <= _SMALL
         self._faces = _faces(steady, infection) if self._is_small else []
         self._is_free_living = np.isin(states, [state for state in infection.new if state not in hosts])
@@ -149,7 +154,8 @@ class Search:
         """The free states, when that share of the hosts is spread over the `seeded` infected states."""
         x, sizes = origin[:, self.steady.positions], sizes[:, self.steady.positions]
         x = np.where(self._hosts, (1 - share) * x, x)
-        return np.where(seeded, share * sizes / max(seeded.sum(), 1), x)
+        sharing = np.bincount(self._pools, seeded)[self._pools]
+        return np.where(seeded, share * sizes / np.maximum(sharing, 1), x)
 
     def __call__(
         self, found: Catalogue, origin: np.ndarray, on_branch: np.ndarray, can_grow: np.ndarray
@@ -159,8 +165,8 @@ class Search:
         complete = self._trace(found, origin, sizes, np.flatnonzero(on_branch))
         is_plain = len(self._strains) == 1 and not self._faces and not self._wide
         doubtful = ~complete if is_plain else np.ones(found.rows, dtype=bool)
-        rows = np.flatnonzero(doubtful | self._is_small)
-        found.settle(self._woken(self.outbreak(origin, sizes, 0.9, self._is_infected), sizes)[rows], rows)
+        large = self._woken(self.outbreak(origin, sizes, 0.9, self._is_infected), sizes)
+        found.settle(large, np.arange(found.rows))
         if len(rows := np.flatnonzero(doubtful)):
             for start in self._other_starts(origin[rows], sizes[rows], take(found.values, rows)):
                 found.settle(start, rows)

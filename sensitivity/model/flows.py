@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 from .expression import Node
 from .ledger import Ledger
-from .polynomial import Monomial, Polynomial, accumulate, as_node, atoms, degree, scaled
+from .polynomial import ROUNDING, Monomial, Polynomial, accumulate, as_node, atoms, degree, scaled
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,8 @@ class Flows:
         self.counters = self._counters()
         self._left = {state: dict(terms) for state, terms in ledger.terms.items()}
         self.all = self._transfers()
-        for state, terms in self._left.items():
+        for state, left in self._left.items():
+            terms = {m: c for m, c in left.items() if abs(c) > self._rounding(state, m)}
             for lead, bracket in ledger.brackets(state, terms).items():
                 if bracket[lead] > 0:
                     self.all.append(Flow(None, state, bracket, lead))
@@ -43,6 +44,9 @@ class Flows:
         for flow in self.all:
             self.into[flow.target].append(flow)
             self.out_of[flow.source].append(flow)
+
+    def _rounding(self, state: str, monomial: Monomial) -> float:
+        return 10 * ROUNDING * abs(self.ledger.terms[state].get(monomial, 0))
 
     def _counters(self) -> set[str]:
         """Running totals, and the dead: no rate depends on them."""
@@ -59,8 +63,15 @@ class Flows:
             if bracket[lead] > 0
         ]
         waiting.sort(
-            key=lambda g: (degree(ledger.shape(g[1])), degree(g[1]), g[0] not in self.infected, g[0])
+            key=lambda g: (
+                degree(ledger.shape(g[1])),
+                degree(g[1]),
+                g[0] not in self.infected,
+                -g[2][g[1]],
+                g[0],
+            )
         )
+        own_gains = {(state, lead) for state, lead, _ in waiting if state in self.infected}
         for counters in (False, False, True, False, True):
             unmatched = []
             for target, lead, bracket in waiting:
@@ -73,7 +84,8 @@ class Flows:
                 if source is None:
                     unmatched.append((target, lead, bracket))
                     continue
-                terms = {monomial: left[monomial] for monomial in bracket if monomial in left}
+                # What the source gains in its own right, such as its infected offspring, does not lessen a move.
+                terms = {m: left[m] for m in bracket if m in left and (source, m) not in own_gains}
                 accumulate(left, terms, -1)
                 accumulate(self._left[source], terms)
                 found.append(Flow(source, target, terms, lead))
@@ -85,7 +97,7 @@ class Flows:
         options = {
             state
             for state, _ in ledger.losses.get(ledger.shape(lead), [])
-            if state != target and -self._left[state].get(lead, 0) >= wanted * (1 - 1e-9)
+            if state != target and -self._left[state].get(lead, 0) >= wanted - self._rounding(state, lead)
         }
         if not ledger.weight(lead):  # bare numbers match by chance, so the rest of the bracket must match too
             limits = [monomial for monomial in bracket if ledger.shape(monomial) != ledger.shape(lead)]

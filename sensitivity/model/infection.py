@@ -77,7 +77,7 @@ class Transmission:
         population = self.flows.population[flow.target or ""]
         inflows = [(f, self.kinds.get(f)) for state in population for f in self.flows.into[state]]
         contacts = [f for f, kind in inflows if kind is Kind.CONTACT]
-        if not contacts and any(kind is Kind.SHEDDING for _, kind in inflows):
+        if not contacts and any(kind is Kind.SHEDDING and self._has_hosts(f) for f, kind in inflows):
             return Kind.GROWTH
         if not self.flows.is_limited(flow):
             return Kind.BIRTH if contacts else Kind.CONTACT
@@ -89,6 +89,15 @@ class Transmission:
         # Where a free virus infects, R0 counts its rounds, and a cell that divides lasts longer within one.
         is_direct = any(self._ledger.makers(f.lead) & self._infected & population for f in contacts)
         return Kind.BIRTH if is_direct else Kind.GROWTH
+
+    def _has_hosts(self, shed: Flow) -> bool:
+        """Whether those who shed were infected by contact. If not, it is travel between patches, counted in shares."""
+        parents = {
+            state for maker in self._ledger.makers(shed.lead) for state in self.flows.population[maker]
+        }
+        return any(
+            self.kinds.get(flow) is Kind.CONTACT for state in parents for flow in self.flows.into[state]
+        )
 
     def _is_recruited(self, state: str) -> bool:
         """By births or arrivals, and not out of what the other states leave of a total."""
@@ -165,7 +174,7 @@ class Transmission:
     def everyone_susceptible(self, initial: Mapping[str, Node]) -> tuple[dict[str, Node], ...]:
         """The initial state with each person moved back to the susceptible class that they came from.
 
-        Where that could be one of several, there are two answers.
+        Where that could be one of several, there are two answers: the least protected, and the most.
         """
         origins, choices = self._origins(), []
         for pick in (0, -1):
@@ -175,6 +184,16 @@ class Transmission:
                 shares[state] = []
             choices.append({state: add(*parts) for state, parts in shares.items()})
         return tuple(choices[:1] if choices[0] == choices[1] else choices)
+
+    @cached_property
+    def _protection(self) -> dict[str, tuple[float, float]]:
+        """Orders the exposed states: the fewer and the larger the factors in its rate of infection, the earlier."""
+        found = dict.fromkeys(self.exposed, (math.inf, 0.0))
+        for flow, kind in self.kinds.items():
+            if kind is Kind.CONTACT and flow.source:
+                own = (len(flow.terms) + len(self._ledger.weight(flow.lead)), -flow.terms[flow.lead])
+                found[flow.source] = min(found[flow.source], own)
+        return found
 
     def _origins(self) -> dict[str, list[str]]:
         steps: dict[str, set[str]] = {state: set() for state in self.flows.states}
@@ -188,7 +207,9 @@ class Transmission:
         after_infection, exposed, origins = distances(steps, self._infected), set(self.exposed), {}
         for state in filter(after_infection.__contains__, self.flows.states):
             reach = distances(back, [state])
-            sources = sorted(exposed.intersection(reach))
+            sources = sorted(
+                exposed.intersection(reach), key=lambda source: (self._protection[source], source)
+            )
             furthest = max((after_infection.get(source, math.inf) for source in sources), default=0)
             sources = [source for source in sources if after_infection.get(source, math.inf) == furthest]
             # With travel between groups, people go back to the susceptible of their own.

@@ -87,9 +87,23 @@ class Ledger:
             if is_limited and (not self.weight(monomial) or len(linear) == 1):
                 gross = NormalForm((), 8, unsigned=True)(rate).get(monomial, 0)
                 if gross > abs(terms[monomial]) * (1 + 1e-9):
-                    gain, net = (gross + terms[monomial]) / 2, terms[monomial]
-                    for changed, coefficient in ((monomial | atom(APART), gain), (monomial, net - gain)):
-                        terms[changed] = self.holders.setdefault(changed, {})[state] = coefficient
+                    self._set_apart(state, monomial, (gross + terms[monomial]) / 2)
+            elif (spared := self._spared(state, monomial)) > 0:
+                self._set_apart(state, monomial, spared)
+
+    def _spared(self, state: str, loss: Monomial) -> float:
+        """By how much it falls short of the death rate of the uninfected, as when 0.9*mu*I are born infected."""
+        weight, own = self.weight(loss), self.terms[state][loss]
+        others = self.terms.keys() - self.infected
+        if own > 0 or not weight or others.isdisjoint(self.holders[loss]):
+            return 0.0
+        deaths = [self.terms[other].get(weight | atom(symbol(other)), 0) for other in others]
+        return own - min(deaths) if min(deaths) < own * (1 + 1e-9) else 0.0
+
+    def _set_apart(self, state: str, monomial: Monomial, gain: float) -> None:
+        terms = self.terms[state]
+        for changed, coefficient in ((monomial | atom(APART), gain), (monomial, terms[monomial] - gain)):
+            terms[changed] = self.holders.setdefault(changed, {})[state] = coefficient
 
     def brackets(self, state: str, terms: Polynomial) -> dict[Monomial, Polynomial]:
         """The terms, each with those that only scale it down: (1 - p)*s*E, or beta*I*(N - I). By leading term."""

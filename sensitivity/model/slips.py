@@ -8,7 +8,7 @@ from enum import Enum, auto
 from .expression import symbol
 from .flows import Flow, Flows, linked
 from .infection import Kind, Transmission
-from .polynomial import Monomial, Polynomial, atom, atoms, divides, order, over, scaled
+from .polynomial import Monomial, Polynomial, atom, atoms, divides, order, over, scaled, summed
 
 
 class Fault(Enum):
@@ -32,12 +32,20 @@ def find_slips(flows: Flows) -> list[Slip]:
     return overdrawn or [slip for flow in flows.all if (slip := inspection.mismatched(flow))]
 
 
+def remainders(flows: Flows) -> list[Flow]:
+    """What is left of a loss, like s*E, once others have gained their shares of it, like p*s*E and q*s*E."""
+    return list(_Inspection(flows).remainders())
+
+
 class _Inspection:
     def __init__(self, flows: Flows) -> None:
         self.flows, self.ledger = flows, flows.ledger
         self.kinds = Transmission(flows).kinds
         self.deaths = Counter(self.ledger.weight(flow.lead) for flow in flows.into[None])
         self.moved = {self.ledger.weight(flow.lead) for flow in flows.all if flow.source and flow.target}
+        self.gains: dict[Monomial, list[Flow]] = {}  # from outside, by shape
+        for flow in flows.out_of[None]:
+            self.gains.setdefault(self.ledger.shape(flow.lead), []).append(flow)
         self.kin = linked(flows.states, self._signs_of_kinship())
 
     def _signs_of_kinship(self) -> Iterator[tuple[str, str]]:
@@ -136,10 +144,14 @@ class _Inspection:
         return Slip(Fault.MISMATCHED, flow.target or "", flow.terms, source, lost)
 
     def _short(self, flow: Flow, source: str, target: str) -> Slip | None:
-        """The same term, but only a number's worth of it arrives. Half of all larvae may well be male."""
+        """The same term, but only a number's worth of it arrives. Half of all larvae may well be male, and some of the sick die."""
         shape = self.ledger.shape(flow.lead)
         deaths = [{self.ledger.weight(f.lead) for f in self.flows.out_of[s]} for s in (source, target)]
-        if self.ledger.weight(flow.lead) and (len(shape) > 1 or deaths[0] & deaths[1]):
+        if (
+            self.ledger.weight(flow.lead)
+            and target in self.flows.infected
+            and (len(shape) > 1 or deaths[0] & deaths[1])
+        ):
             for rest in self._leaving(source, shape):
                 if rest.lead == flow.lead and self.deaths[self.ledger.weight(rest.lead)] == 1:
                     return self._slip(flow, source, {flow.lead: self.ledger.terms[source][flow.lead]})
@@ -180,7 +192,8 @@ class _Inspection:
             return True
         rates = {node for node, exponent in ledger.weight(flow.lead) if exponent > 0}
         others = [f for f in inflows if ledger.shape(f.lead) != ledger.shape(flow.lead)]
-        if any(rates & atoms(f.lead) for f in others):  # all classes give birth at that rate
+        births = [f for f in others if not f.source or ledger.weight(f.lead) in ledger.ordinary]
+        if any(rates & atoms(f.lead) for f in births):  # all classes give birth at that rate
             return True
         # A population that dies out of several states, and that nothing else replenishes.
         members = self.kin[target]
@@ -189,31 +202,86 @@ class _Inspection:
         return all(parents) and len(dying) > 1 and any(not found & self.flows.infected for found in parents)
 
     def _unsupplied(self, flow: Flow, source: str, target: str) -> Slip | None:
-        ledger, infected = self.ledger, self.flows.infected
-        leaving = self._leaving(source, ledger.shape(flow.lead))
+        """A gain made by `source`, which loses something else, or nothing."""
+        ledger, infected, shape = self.ledger, self.flows.infected, self.ledger.shape(flow.lead)
+        leaving = self._leaving(source, shape)
         if any(f.lead != flow.lead and ledger.weight(f.lead) and divides(f.lead, flow.lead) for f in leaving):
             return None  # a share of those who leave, or a burst of virions from each
         own = [f for f in leaving if self.deaths[ledger.weight(f.lead)] == 1 or f.lead == flow.lead]
-        has_moves = any(f.source and f.target for f in (*self.flows.into[target], *self.flows.out_of[target]))
-        is_infection = target in infected and source not in infected and len(ledger.shape(flow.lead)) > 1
+        slip = self._slip(
+            flow, source, {m: ledger.terms[source].get(m, -c) for f in own[:1] for m, c in f.terms.items()}
+        )
+        is_infection = target in infected and source not in infected and len(shape) > 1
         if (
             is_infection
             and own
-            and not any(f.source for f in self.flows.into[target] if f.source not in infected)
+            and not any(f.source and f.source not in infected for f in self.flows.into[target])
         ):
-            return self._slip(flow, source, scaled(own[0].terms, -1))
-        is_recruited = any(not ledger.shape(f.lead) for f in self.flows.into[target])
-        if (
-            is_recruited
-            and own
-            and self.flows.out_of[source] == own[:1]
-            and self._leaving(target, atom(symbol(target)))
-        ):
-            return None  # that is the source's death rate, so the gain is its offspring
-        if source not in self.kin[target] or not ledger.weight(flow.lead):
+            return slip
+        if not self._are_alike(source, target) or not (own or ledger.weight(flow.lead)):
             return None
-        if len(ledger.shape(flow.lead)) > 1 and source in infected and ledger.makers(flow.lead) - infected:
+        if len(shape) > 1 and source in infected and ledger.makers(flow.lead) - infected:
             return None  # in a contact, it is the uninfected who move
-        if target in infected and not has_moves and not own:
-            return None
-        return self._slip(flow, source, scaled(own[0].terms, -1) if own else {})
+        is_sound = (
+            self._is_offspring(source, target, own)
+            or self._is_exchange(flow, target)
+            or self._adds_up(shape, leaving)
+        )
+        return (
+            None
+            if is_sound
+            or (target in infected and not self._has_moves(target) and not self._is_host(target, own))
+            else slip
+        )
+
+    def _has_moves(self, state: str) -> bool:
+        return any(f.source and f.target for f in (*self.flows.into[state], *self.flows.out_of[state]))
+
+    def _is_host(self, state: str, own: list[Flow]) -> bool:
+        """An infected state that nobody moves to or from is a pathogen, unless it dies at the hosts' own rate."""
+        deaths = {self.ledger.weight(flow.lead) for flow in self.flows.out_of[state]}
+        return bool(own) and bool(deaths & self.ledger.ordinary)
+
+    def _are_alike(self, source: str, target: str) -> bool:
+        """Hosts and vectors both have uninfected states too, but the one is never made from the other."""
+        have_uninfected = all(
+            self.flows.population[state] - self.flows.infected for state in (source, target)
+        )
+        return source in self.kin[target] or (
+            have_uninfected and self._has_moves(source) and self._has_moves(target)
+        )
+
+    def _is_offspring(self, source: str, target: str, own: list[Flow]) -> bool:
+        """Where the source has only one loss, that is its death, and what the recruited class gains is its young."""
+        is_recruited = any(not self.ledger.shape(flow.lead) for flow in self.flows.into[target])
+        dies = self._leaving(target, atom(symbol(target)))
+        return bool(own and dies) and is_recruited and self.flows.out_of[source] == own[:1]
+
+    def _is_exchange(self, flow: Flow, target: str) -> bool:
+        """Such as m*(I2 - I1): travel or ageing between classes that are counted in shares of different totals."""
+        weight = self.ledger.weight(flow.lead)
+        return bool(weight) and any(
+            self.ledger.weight(f.lead) == weight for f in self._leaving(target, atom(symbol(target)))
+        )
+
+    def _adds_up(self, shape: Monomial, leaving: list[Flow]) -> bool:
+        """Whether all that arrives is all that left, though typed otherwise, as g + g*f/(1 - f) is g/(1 - f)."""
+        arriving = summed(flow.terms for flow in self.gains[shape])
+        return any(not self.ledger.normal.shortest(summed([arriving, scaled(f.terms, -1)])) for f in leaving)
+
+    def remainders(self) -> Iterator[Flow]:
+        for loss in self.flows.into[None]:
+            source, weight = loss.source or "", self.ledger.weight(loss.lead)
+            parts = [
+                gain.terms
+                for gain in self.gains.get(self.ledger.shape(loss.lead), [])
+                if gain.target
+                and gain.target != source
+                and gain.target not in self.flows.counters
+                and gain.lead != loss.lead
+                and divides(loss.lead, gain.lead)
+                and all(exponent > 0 for _, exponent in over(gain.lead, loss.lead))
+                and self._are_alike(source, gain.target)
+            ]
+            if parts and weight and self.deaths[weight] == 1:
+                yield Flow(source, None, summed([loss.terms, scaled(summed(parts), -1)]), loss.lead)

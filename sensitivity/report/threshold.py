@@ -23,13 +23,15 @@ def meaning(model: Mapping[str, Any]) -> Iterator[str]:
         yield "R0 is that of the model at t = 0, before any pulse that does not repeat."
     if states := facts.get("drifting"):
         yield (
-            f"Without infection the population ({listed(states)}) grows or shrinks for ever, so R0 is taken in its "
-            "lasting proportions and, where that matters, at its initial size. It governs the number infected, not their share."
+            f"Without infection the number in {listed(states)} grows or shrinks for ever, so R0 is taken at its initial "
+            "size, where that matters, and in its lasting proportions. It governs the number infected, not their share."
         )
+    if states := facts.get("made_susceptible"):
+        yield f"R0 is that of a wholly susceptible population, in which those who start in {listed(states)} count as susceptible too."
     if facts.get("not_at_rest"):
         yield "The given disease-free state is not at rest, so R0 describes an outbreak only while the population is near it."
     if model.get("choice") in ("birth", "growth"):
-        yield "With the usual new infections some samples have no R0, so another sound choice was taken."
+        yield "These new infections are not the usual choice, with which some samples would have no R0."
 
 
 def alternatives(model: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

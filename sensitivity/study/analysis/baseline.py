@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import RunError
+from ...model.flows import flows_of
 from ..reading.spec import Spec
 from . import self_check
 from .cautions import emptied_susceptibles
@@ -72,7 +73,7 @@ def _checked(spec: Spec) -> tuple[Spec, self_check.Check]:
 def _table(spec: Spec) -> tuple[pd.DataFrame, str, dict[str, np.ndarray]]:
     """The equilibria, indexed by kind and stability; why endemic() has no value, if so; and the notes on them.
 
-    A population that grows or shrinks for ever has only shares, which sum to 1.
+    A population that grows or shrinks for ever has only shares, of its total.
     """
     whole, values = spec.equilibria(), spec.values(spec.baseline_row)
     system = whole.shares or whole
@@ -90,7 +91,17 @@ def _table(spec: Spec) -> tuple[pd.DataFrame, str, dict[str, np.ndarray]]:
     index = pd.MultiIndex.from_arrays([[key[i] for _, key in rows] for i in (0, 1)], names=["kind", "stable"])
     table = pd.DataFrame([state for state, _ in rows], index=index, columns=states)
     if whole.shares and any(notes[name][0] for name in ("grows", "shrinks", "size unknown")):
-        table = table.div(table.sum(axis=1), axis=0)
+        table = table.div(_whole(spec, table), axis=0)
         table.attrs["shares"] = True
     cause = "" if outcome.status.ok[0] else outcome.status.causes[0]
     return table, cause, notes | {"rivals": rest.has_rivals, "restless": ~rest.is_at_rest}
+
+
+def _whole(spec: Spec, table: pd.DataFrame) -> pd.Series:
+    """The sum of the states, or the one that is their total, such as N beside S, I and R."""
+    assert spec.model.infection
+    flows, total = flows_of(spec.model.rates, spec.model.infection.new), table.sum(axis=1)
+    for state in table.columns.difference(list(flows.infected)):
+        if len(flows.population[state]) == 1 and (table[state] >= 0.499 * total).all():
+            return table[state]
+    return total

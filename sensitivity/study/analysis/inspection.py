@@ -9,10 +9,11 @@ from ...design.hypercube import meets_all
 from ...design.space import generator
 from ...errors import InputError, listed
 from ...model import printing
-from ...model.expression import TIME, ZERO, Node, build, names_in, tabulate
+from ...model.calculus import error_bounds
+from ...model.expression import TIME, ZERO, Node, build, mul, names_in, number, tabulate
 from ...model.flows import Flow, Flows, flows_of
-from ...model.polynomial import Polynomial, as_node
-from ...model.slips import Fault, Slip, find_slips
+from ...model.polynomial import Polynomial, as_node, summed
+from ...model.slips import Fault, Slip, find_slips, remainders
 from ...model.wording import Wording
 from ..caution import Caution
 from ..reading.declarations import split_key
@@ -27,9 +28,13 @@ def _flows(spec: Spec) -> Flows:
     return flows_of(spec.model.rates, spec.model.infection.new if spec.model.infection else ())
 
 
+def _wording(spec: Spec) -> Wording:
+    return Wording(spec.scope, _flows(spec).ledger)
+
+
 def _words(spec: Spec, state: str, terms: Polynomial) -> str:
     """Those terms of a state's equation, as typed if they can be."""
-    text = printing.text(Wording(spec.scope, _flows(spec).ledger).of_element(state, terms))
+    text = printing.text(_wording(spec).of_element(state, terms))
     return text if len(text) <= _LONGEST_TERM else f"{text[:_LONGEST_TERM]}…"
 
 
@@ -55,7 +60,9 @@ def inspect(spec: Spec) -> Inspection:
 def _slips(spec: Spec) -> list[tuple[InputError, Caution]]:
     """Each suspect term, as the error that it is if the model then fails, and as the warning that it is if not."""
     found = {
-        (slip.fault, _family(slip.state), _family(slip.other)): slip for slip in find_slips(_flows(spec))
+        (slip.fault, _family(slip.state), _family(slip.other)): slip
+        for slip in find_slips(_flows(spec))
+        if not _starts_as_total(spec, slip.state)
     }
     told = []
     for slip in list(found.values())[:_MOST_TOLD]:
@@ -64,6 +71,15 @@ def _slips(spec: Spec) -> list[tuple[InputError, Caution]]:
         error = spec.root.error(("equations", key), f"{finding}, so {consequence}.", remedy)
         told.append((error, Caution("slip", f"equations.{key} {finding}", consequence, remedy)))
     return told
+
+
+def _starts_as_total(spec: Spec, state: str) -> bool:
+    """A tally of everyone, as in N' = -alpha*I, looks like a slip in all but its initial value."""
+    start = dict(
+        zip(spec.model.initial, tabulate(spec.model.initial.values(), spec.baseline, 1)[0], strict=True)
+    )
+    has_moves = len(_flows(spec).population[state]) > 1
+    return not has_moves and start.get(state, 0) > 0 and start[state] >= 0.499 * sum(start.values())
 
 
 def _explained(spec: Spec, slip: Slip) -> tuple[str, str, str]:
@@ -90,36 +106,51 @@ class _Coefficient:
     """What multiplies the states in a flow's leading term."""
 
     flow: Flow
-    terms: Polynomial
-    node: Node
+    own: Node
+    lead: Node  # its first term, which the others lessen
+    route: Node  # the same for all flows between those two states, with those states in them
+
+    @property
+    def is_negative(self) -> Node:
+        """In b*(1 + e*cos(t)), the part with e may be negative, so long as the whole is not."""
+        is_overdrawn = build("or", _below_zero(self.route), build(">", self.lead, ZERO))
+        return build("and", _below_zero(self.own), is_overdrawn)
+
+
+def _below_zero(node: Node) -> Node:
+    """By more than rounding, as 1 - 0.3 - 0.7 is not."""
+    return build("<", node, mul(number(-1e3), *error_bounds([node], {})))
 
 
 def _coefficients(spec: Spec) -> Iterator[_Coefficient]:
     """Of the flows that must not be negative. A state's own growth may be, and so may anything that is no count."""
     flows, seen = _flows(spec), set()
     ledger, known = flows.ledger, {*spec.baseline, TIME.value}
-    for flow in flows.all:
-        is_gain = flows.infected and flow.target and not ledger.makers(flow.lead) <= {flow.target}
-        if (flow.source and flow.target) or is_gain:
-            shape = ledger.shape(flow.lead)
-            terms = {monomial: c for monomial, c in flow.terms.items() if ledger.shape(monomial) == shape}
-            node = as_node({ledger.weight(monomial): c for monomial, c in terms.items()})
-            if node not in seen and names_in(node) <= known:
-                seen.add(node)
-                yield _Coefficient(flow, terms, node)
+    routes: dict[object, list[tuple[Flow, Polynomial]]] = {}
+    for flow in [*flows.all, *remainders(flows)]:
+        shape = ledger.shape(flow.lead)
+        weights = {ledger.weight(m): c for m, c in flow.terms.items() if ledger.shape(m) == shape}
+        is_own_growth = ledger.makers(flow.lead) == {flow.target} and len(weights) == 1
+        is_gain = flows.infected and flow.target and not is_own_growth
+        if (flow.source and flow.target) or is_gain or flow not in flows.out_of[flow.source]:
+            routes.setdefault((flow.source, flow.target, shape), []).append((flow, weights))
+    for route in routes.values():
+        whole = as_node(summed(weights for _, weights in route))
+        for flow, weights in route:
+            own, lead = as_node(weights), as_node({ledger.weight(flow.lead): 1.0})
+            if (own, whole) not in seen and names_in(whole, own) <= known:
+                seen.add((own, whole))
+                yield _Coefficient(flow, own, lead, whole)
 
 
 def flow_constraints(spec: Spec) -> dict[str, Node]:
     """What rows beyond the study's own ranges must meet, for no flow to be negative."""
-    nodes = [
-        own.node for own in _coefficients(spec) if len(own.terms) > 1 and TIME.value not in names_in(own.node)
-    ]
-    at_baseline = tabulate(nodes, spec.baseline, 1)[0]
-    return {
-        f"{printing.text(node)} >= 0": build(">=", node, ZERO)
-        for node, value in zip(nodes, at_baseline, strict=True)
-        if value >= 0
+    found = {
+        f"{printing.text(flow.own)} >= 0": build("not", _below_zero(flow.own))
+        for flow in _coefficients(spec)
+        if flow.own.op == "add" and TIME.value not in names_in(flow.own)
     }
+    return {text: node for text, node in found.items() if tabulate([node], spec.baseline, 1)[0, 0] == 1}
 
 
 def _trial_values(spec: Spec) -> dict[str, np.ndarray]:
@@ -147,32 +178,43 @@ def _negative_flows(spec: Spec) -> list[Caution]:
     coefficients, found = list(_coefficients(spec)), dict[tuple[str, str], Caution]()
     values = _trial_values(spec) if coefficients else {}
     for own in coefficients:
-        ends = _family(own.flow.source), _family(own.flow.target)
-        negative = _is_negative(own.node, values)
-        if negative.any() and len(found) < _MOST_TOLD and ends not in found:
-            term = _words(spec, own.flow.target or "", own.flow.terms)
-            finding, remedy = _blame(spec, own.node, values, negative)
-            consequence = "results there describe no population"
-            found[ends] = Caution("negative flow", f"{finding} the flow {term} negative", consequence, remedy)
+        flow, ends = own.flow, (_family(own.flow.source), _family(own.flow.target))
+        if len(found) < _MOST_TOLD and ends not in found and _holds(own.is_negative, values).any():
+            finding, remedy = _blame(spec, own, values)
+            what = (
+                f"what is left of {flow.source}'s loss, {printing.text(_wording(spec).afresh(flow.terms))},"
+            )
+            if flow.target:
+                what = f"the flow {_words(spec, flow.target, _with_its_route(spec, own))}"
+            found[ends] = Caution(
+                "negative flow", f"{finding} {what} negative", "results there describe no population", remedy
+            )
     return list(found.values())
 
 
-def _is_negative(node: Node, values: dict[str, np.ndarray]) -> np.ndarray:
-    column = tabulate([node], values, len(values[TIME.value]))[:, 0]
-    return column < -1e-12 * np.nanmax(np.abs(column), initial=0)
+def _with_its_route(spec: Spec, own: _Coefficient) -> Polynomial:
+    """The terms to show: those of a flow that is one bracket, or else of all that go the same way."""
+    flows, flow = _flows(spec), own.flow
+    if own.own.op == "add":
+        return flow.terms
+    alike = [f for f in flows.into[flow.target] if f.source == flow.source]
+    return summed(f.terms for f in alike if flows.ledger.shape(f.lead) == flows.ledger.shape(flow.lead))
 
 
-def _blame(spec: Spec, node: Node, values: dict[str, np.ndarray], negative: np.ndarray) -> tuple[str, str]:
+def _holds(test: Node, values: dict[str, np.ndarray]) -> np.ndarray:
+    return tabulate([test], values, len(values[TIME.value]))[:, 0] == 1
+
+
+def _blame(spec: Spec, own: _Coefficient, values: dict[str, np.ndarray]) -> tuple[str, str]:
     """The start of the finding, and the remedy: a narrower range, if one parameter's is enough."""
-    names = [name for name in spec.baseline if name in names_in(node)]
-    if negative[0]:
-        return (
-            f"At the baseline, {listed(names) or 'its coefficient'} make{'s' * (len(names) < 2)}",
-            "Check those values.",
-        )
+    test, node = own.is_negative, own.own if own.own.op == "add" else own.route
+    names, rows = [name for name in spec.baseline if name in names_in(node)], len(values[TIME.value])
+    if _holds(test, values | {name: np.full(rows, value) for name, value in spec.baseline.items()}).any():
+        verb = "make" if names[1:] else "makes"
+        return f"At the baseline, {listed(names) or 'its coefficient'} {verb}", "Check those values."
 
     def is_safe(name: str, value: float) -> bool:
-        return not _is_negative(node, values | {name: np.full(len(negative), value)}).any()
+        return not _holds(test, values | {name: np.full(rows, value)}).any()
 
     varied = [name for name in names if name in spec.space.names]
     for name in varied:
@@ -183,7 +225,7 @@ def _blame(spec: Spec, node: Node, values: dict[str, np.ndarray], negative: np.n
                 for _ in range(0 if is_safe(name, end) else 50):
                     middle = (safe + end) / 2
                     safe, end = (middle, end) if is_safe(name, middle) else (safe, middle)
-                ends.append(float(f"{end:.6g}") if abs(end) > 1e-9 * abs(spec.baseline[name]) else 0.0)
+                ends.append(float(f"{end:.6g}") if abs(end) > 1e-9 * np.ptp(values[name]) else 0.0)
             return (
                 f"The range of {name}, {values[name].min():.4g} to {values[name].max():.4g}, makes",
                 f"Give {name} the range [{ends[0]:g}, {ends[1]:g}], which does not.",

@@ -61,6 +61,12 @@ def report_outcomes(spec: Spec, notes: Mapping[str, np.ndarray], rows: int, find
         "endemic() gives that state",
         "For the way there, use series().",
     )
+    tell(
+        "cycles without infection",
+        "infection dies out, but the other states go on cycling",
+        "endemic() gives the unstable equilibrium within that cycle",
+        "For the cycle itself, use series().",
+    )
     if count("vast"):
         findings.notes.append(
             f"{where('vast')} the population grows for ever without infection, so R0 is that of its lasting proportions. "

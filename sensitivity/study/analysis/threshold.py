@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import InputError
 from ...evaluate.batch import Status, take
 from ...model import printing
-from ...model.expression import TIME, names_in, number, tabulate
+from ...model.expression import TIME, ZERO, names_in, number, tabulate
 from ..reading.infection import GIVEN, Split
 from ..reading.spec import Spec
 
@@ -54,7 +54,20 @@ def _meaning(spec: Spec) -> dict[str, Any]:
     if is_steady:
         rest = equilibria.free(spec.pilot, _rows(spec))
         meaning["not_at_rest"] = not rest.is_at_rest.all()
+        meaning["made_susceptible"] = (
+            _made_susceptible(spec) if equilibria.free.steady.reduction.eliminated else []
+        )
     return meaning
+
+
+def _made_susceptible(spec: Spec) -> list[str]:
+    """The uninfected states of a closed population whose first members R0 counts as susceptible."""
+    model, free = spec.model, spec.equilibria().free
+    assert model.infection
+    moved = [s for s in model.initial if s not in model.infection.new and free.start[s] is ZERO]
+    starts = tabulate([model.initial[state] for state in moved], spec.baseline, 1)[0]
+    found = (state.partition("[")[0] for state, start in zip(moved, starts, strict=True) if start > 0)
+    return [] if model.infection.given else list(dict.fromkeys(found))
 
 
 def _rows(spec: Spec) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from ...errors import listed
+from ...model import printing
 from ...model.expression import ZERO, Node, names_in, substitute, symbol
 from ...model.flows import flows_of
 from ...model.infection import Transmission
@@ -112,6 +113,8 @@ def why_imported(model: Model) -> tuple[str, str]:
     assert model.infection
     state, infected = model.infection.imported, list(model.infection.new)
     (inflow,) = without_infection([model.rates[state]], infected)
+    terms = printing.text(inflow)
+    by = f", by {terms}" if len(terms) < 80 and "total(" not in terms else ""
     feeding = sorted(names_in(inflow) & model.rates.keys())
     # A state that feeds infection, and that stays empty without any, holds infection too.
     unlisted = [
@@ -121,15 +124,13 @@ def why_imported(model: Model) -> tuple[str, str]:
         and names_in(model.rates[other]) & set(infected)
         and not _vanishes(substitute([model.rates[other]], {symbol(other): ZERO})[0])
     ]
-    cause = (
-        f"there is no disease-free state: {state} changes even when all of infection.compartments are empty."
-    )
+    cause = f"there is no disease-free state: {state} changes even when all of infection.compartments are empty{by}."
     if unlisted:
         return (
             cause,
             f"It gains from {listed(unlisted)}; add that to the compartments, since it holds infection too.",
         )
     return cause, (
-        "Check that they are the states that hold infection, and all of them. "
+        "Check that term, and that the compartments are the states that hold infection, and all of them. "
         "If infection is imported, R0 is undefined, but endemic() works."
     )

@@ -17,7 +17,7 @@ from ...model.expression import (
     walk,
 )
 from ...model.names import canonical
-from ...model.parser import TRAJECTORY_CALLS
+from ...model.parser import TRAJECTORY_CALLS, parse
 from ...model.scope import Scope
 from ...model.system import Model
 from .declarations import MAX_NAME
@@ -41,7 +41,8 @@ class Quantities:
 
     def template(self, text: str) -> Node:
         """As typed, with the name of an output standing for its expression."""
-        node = self.scope.parse(text)
+        # An earlier output called R0 is a name of the user's, and wins over the derived number.
+        node = parse(text, {"R0": "R0"} | self.scope.names) if "R0" in self._typed else self.scope.parse(text)
         free = [name for name in names_in(node) if canonical(name) not in self.scope.names]
         aliases = {
             symbol(name): self._typed[canonical(name)] for name in free if canonical(name) in self._typed

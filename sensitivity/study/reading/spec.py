@@ -259,6 +259,7 @@ class Spec:
                 )
             return int((~found.status.ok).sum())
 
+        # Where the usual split is as good as any, it comes first.
         return min(options, key=failures) if failures(options[0]) else options[0]
 
     def equilibria(self, swept: Values | None = None) -> "Equilibria":
