@@ -99,3 +99,8 @@ def oracle(rates, start, times, method="DOP853", **options):
 
 def csv_bytes(folder):
     return {path.name: path.read_bytes() for path in sorted(folder.glob("*.csv"))}
+
+
+def model(equations, infected, **parameters):
+    """The tables of a study, with those of the parameters that its equations might use."""
+    return {"equations": equations, "infection": {"compartments": infected.split()}, "parameters": parameters}

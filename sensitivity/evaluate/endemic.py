@@ -152,6 +152,12 @@ class Endemic:
         self.search.near(found, ends.state[settles & has_infection], rows[settles & has_infection])
         self.search.near(found, ends.state[cycles], rows[cycles], widely=True)
         nearest = _nearest(found.layers, rows, ends.state, sizes)
+        # Next to a focus that repels only weakly, the solver's own damping can win.
+        for layer in found.layers:
+            is_damped = layer.is_focus[rows] & np.isclose(
+                layer.states[rows], ends.state, rtol=1e-3, atol=0
+            ).all(axis=1)
+            cycles, settles = cycles | (settles & is_damped), settles & ~is_damped
         # A cycle's points may all miss its brief outbreaks, but where nothing else cycles, it has them.
         around = cycles & (has_infection | rests[rows]) & ~np.isnan(nearest).any(axis=1)
         chosen[rows[around]] = nearest[around]

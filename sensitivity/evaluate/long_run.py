@@ -9,7 +9,7 @@ import numpy as np
 from ..model.expression import ZERO, Node, add, symbol, tabulate
 from .batch import Status, Values, take
 from .jacobian import Jacobian
-from .solver import Records, Solver
+from .solver import Records, Solver, forgiving
 
 # Whatever could multiply is fed a trace, so that it invades if it can, and no trough is too deep to come back from.
 _TRACE = 1e-20
@@ -71,7 +71,9 @@ class LongRun:
     def __init__(self, rates: Mapping[str, Node], infected: Collection[str]) -> None:
         self.states = list(rates)
         self._infected = np.array([state in infected for state in rates])
-        fed = {state: add(rate, symbol(f"@trace {state}")) for state, rate in rates.items()}
+        fed = {
+            state: add(rate, symbol(f"@trace {state}")) for state, rate in forgiving(rates, np.inf).items()
+        }
         records = Records(series=list(map(symbol, rates)), points=_POINTS)
         self._solver = Solver(fed, records=records, implicit=True, most_steps=_STEPS)
         entries = Jacobian(self.states, list(rates.values())).entries
@@ -86,6 +88,7 @@ class LongRun:
         fate, means, has_lasted = np.full(rows, Fate.UNKNOWN), x.copy(), np.zeros(rows, dtype=bool)
         active = np.flatnonzero(np.isfinite(x).all(axis=1) & np.isfinite(length))
         last = _Leg(np.zeros(len(active)), *np.zeros((2, len(active), len(self.states))))
+        was_still = np.zeros(len(active), dtype=bool)
         for _ in range(_LEGS):
             if not len(active):
                 break
@@ -93,12 +96,14 @@ class LongRun:
                 take(values, active), x[active], length[active], sizes[active], trace[active]
             )
             leg, is_whole = _Leg.of(path), np.isfinite(path[:, -1]).all(axis=1)
-            age = length[active] * slowest[active]
+            is_still, age = self._is_still(path), length[active] * slowest[active]
             found = np.select(
                 [
                     _grows(path, is_whole, (age > 10) | ~is_whole, last.swing == 0),
                     ~is_whole & (last.swing > 0),  # it has swung too often to follow any further
-                    is_whole & (age > 1000) & self._is_still(path),
+                    np.where(
+                        is_whole, is_still & (age > 1000), was_still
+                    ),  # rounding can stall a path at rest
                     is_whole & leg.repeats(last),
                 ],
                 [Fate.GROWS, Fate.CYCLES, Fate.SETTLES, Fate.CYCLES],
@@ -112,7 +117,7 @@ class LongRun:
             going_on, done = is_whole & (found == Fate.UNKNOWN), active[is_whole]
             end = np.where((path[is_whole, -1] < 0) & (path[is_whole, -1] > -_ABSENT), 0, path[is_whole, -1])
             x[done], means[done] = end * sizes[done], path[is_whole].mean(axis=1) * sizes[done]
-            active, last = active[going_on], leg.take(going_on)
+            active, last, was_still = active[going_on], leg.take(going_on), is_still[going_on]
             length[active] *= _LONGER
         settled = np.flatnonzero(fate == Fate.SETTLES)
         x[settled] = self._without_trace(
@@ -174,4 +179,7 @@ def _grows(path: np.ndarray, is_whole: np.ndarray, is_late: np.ndarray, is_smoot
     reached = np.fmax.reduce(path, axis=1)
     latest = path[np.arange(len(path)), np.isfinite(path).all(axis=2).sum(axis=1) - 1]
     is_rising = (latest == reached) & (reached > 1.5 * path[:, 0]) & (is_late & is_smooth)[:, None]
-    return ((reached > 1e25) | (is_rising & (reached > np.where(is_whole, 1e13, 1e8)[:, None]))).any(axis=1)
+    is_sound = ~(path < -1e-6).any(axis=(1, 2))  # stepping across a switch can throw a path anywhere
+    return is_sound & (
+        (reached > 1e25) | (is_rising & (reached > np.where(is_whole, 1e13, 1e8)[:, None]))
+    ).any(axis=1)

@@ -193,6 +193,18 @@ class Solver:
         return times
 
 
+def forgiving(rates: Mapping[str, Node], tolerance: float) -> dict[str, Node]:
+    """The rates, with I^1.5 taken as 0 where a step has left I below zero by no more than the tolerance."""
+    floored, changes = {}, {}
+    for state in map(symbol, rates):
+        is_noise = build("and", build("<", state, ZERO), build(">", state, number(-tolerance)))
+        floored[state] = build("if", is_noise, ZERO, state)
+    for node in walk(rates.values()):
+        if node.op == "sqrt" or (node.op == "pow" and (node.args[1].op != "num" or node.args[1].value % 1)):
+            changes[node] = build(node.op, *substitute(node.args[:1], floored), *node.args[1:])
+    return dict(zip(rates, substitute(rates.values(), changes), strict=True))
+
+
 def within_span(time: np.ndarray, end: np.ndarray) -> np.ndarray:
     return (time >= 0) & (time <= end * (1 + 1e-13))
 

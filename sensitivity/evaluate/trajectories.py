@@ -10,7 +10,7 @@ from ..model.calculus import along_trajectory, error_bounds
 from ..model.expression import TIME, ZERO, Node, add, build, evaluate, mul, number, symbol, tabulate
 from ..model.system import Model
 from .batch import Status, Values, take
-from .solver import Records, Solution, Solver, within_span
+from .solver import Records, Solution, Solver, forgiving, within_span
 
 Estimate = tuple[np.ndarray, np.ndarray]  # values, and bounds on their error
 
@@ -67,7 +67,10 @@ class Trajectories:
         self._areas = {node: f"@integral {i}" for i, node in enumerate(wanted("integral"))}
         # An integral can be switched off, so that one that is undefined need not stop the rest.
         areas = {name: build("if", symbol(f"{name} on"), node, ZERO) for node, name in self._areas.items()}
-        rates = {**model.rates, **areas}
+        own = (
+            model.rates if model.noise or companions else forgiving(model.rates, _ABSOLUTE_MARGIN * self.atol)
+        )
+        rates = {**own, **areas}
         errors = {} if model.noise else {symbol(state): _state_error(state) for state in model.rates}
         subjects = list(dict.fromkeys(call.args[0] for call in calls))
         self._bounds = dict(zip(subjects, error_bounds(subjects, errors), strict=True))

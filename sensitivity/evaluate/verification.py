@@ -83,7 +83,7 @@ def _check_outcome(
 ) -> None:
     endemic, status, notes = equilibria.endemic, verdict.status, outcome.notes
     steady, rows, again = endemic.steady, len(status), np.arange(len(status)).repeat(STARTS)
-    confirm = Confirmation(steady.reduction.rates)
+    confirm = Confirmation({state: steady.reduction.rates[state] for state in steady.free})
     reported = np.column_stack([outcome.state[name] for name in steady.states])
     sizes = endemic.search.sizes(outcome.origin)
     ends = endemic.long_run(

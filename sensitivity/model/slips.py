@@ -205,7 +205,7 @@ class _Inspection:
         """A gain made by `source`, which loses something else, or nothing."""
         ledger, infected, shape = self.ledger, self.flows.infected, self.ledger.shape(flow.lead)
         leaving = self._leaving(source, shape)
-        if any(f.lead != flow.lead and ledger.weight(f.lead) and divides(f.lead, flow.lead) for f in leaving):
+        if any(self._is_multiple(flow.lead, loss.lead) for loss in leaving):
             return None  # a share of those who leave, or a burst of virions from each
         own = [f for f in leaving if self.deaths[ledger.weight(f.lead)] == 1 or f.lead == flow.lead]
         slip = self._slip(
@@ -234,8 +234,22 @@ class _Inspection:
             else slip
         )
 
+    def _is_multiple(self, gain: Monomial, loss: Monomial) -> bool:
+        """Such as p*s*E of s*E, or g*I of g*I/(1 - f)."""
+        if gain == loss or not self.ledger.weight(loss):
+            return False
+        return divides(loss, gain) or all(
+            node in self.ledger.normal.sums and e > 0 for node, e in over(gain, loss)
+        )
+
     def _has_moves(self, state: str) -> bool:
-        return any(f.source and f.target for f in (*self.flows.into[state], *self.flows.out_of[state]))
+        """Other than being taken up in a contact, as a pathogen is."""
+        leaving = (
+            f
+            for f in self.flows.out_of[state]
+            if len(self.ledger.shape(f.lead)) == 1 or state not in self.flows.infected
+        )
+        return any(f.source and f.target for f in (*self.flows.into[state], *leaving))
 
     def _is_host(self, state: str, own: list[Flow]) -> bool:
         """An infected state that nobody moves to or from is a pathogen, unless it dies at the hosts' own rate."""

@@ -1,3 +1,5 @@
+import tomllib
+
 import libsbml
 import numpy as np
 import pytest
@@ -165,3 +167,32 @@ def test_public_models_match_roadrunner(public, command, entry):
     assert_matches_roadrunner(study, path)
     assert ("alpha only until t = 4" in told) == (entry == "0955")
     assert sensitivity.load("study.toml").run(samples=60, methods=["prcc"]).prcc.prcc.notna().any()
+
+
+@pytest.mark.parametrize("size", [1, 250])
+def test_a_model_written_as_reactions_has_its_r0(command, tmp_path, size):
+    document = libsbml.SBMLDocument(3, 2)
+    model = document.createModel()
+    town = model.createCompartment()
+    town.setId("town"), town.setSize(size), town.setConstant(True)
+    for name, start in {"S": 0.99, "I": 0.01, "R": 0}.items():
+        species = model.createSpecies()
+        species.setId(name), species.setCompartment("town"), species.setInitialConcentration(start)
+        (
+            species.setHasOnlySubstanceUnits(False),
+            species.setBoundaryCondition(False),
+            species.setConstant(False),
+        )
+    for name, value in {"beta": 0.5, "gamma": 0.2}.items():
+        parameter = model.createParameter()
+        parameter.setId(name), parameter.setValue(value), parameter.setConstant(True)
+    for source, target, law in (("S", "I", "town*beta*S*I"), ("I", "R", "town*gamma*I")):
+        reaction = model.createReaction()
+        reaction.setId(f"to_{target}"), reaction.setReversible(False)
+        for part, name in ((reaction.createReactant(), source), (reaction.createProduct(), target)):
+            part.setSpecies(name), part.setStoichiometry(1), part.setConstant(True)
+        reaction.createKineticLaw().setMath(libsbml.parseL3Formula(law))
+    libsbml.writeSBMLToFile(document, str(tmp_path / "sir.xml"))
+    assert command("new", "sir.toml", "--from", "sir.xml")[0] == 0
+    study = tomllib.loads((tmp_path / "sir.toml").read_text()) | {"infection": {"compartments": ["I"]}}
+    assert values(study, "R0") == pytest.approx(2.5)

@@ -122,12 +122,19 @@ def _below_zero(node: Node) -> Node:
     return build("<", node, mul(number(-1e3), *error_bounds([node], {})))
 
 
+def _is_negative_at_baseline(spec: Spec, flow: Flow) -> bool:
+    node = as_node(flow.terms)
+    return bool(tabulate([node], dict.fromkeys(names_in(node), 1.0) | spec.baseline, 1)[0, 0] < 0)
+
+
 def _coefficients(spec: Spec) -> Iterator[_Coefficient]:
     """Of the flows that must not be negative. A state's own growth may be, and so may anything that is no count."""
     flows, seen = _flows(spec), set()
     ledger, known = flows.ledger, {*spec.baseline, TIME.value}
     routes: dict[object, list[tuple[Flow, Polynomial]]] = {}
-    for flow in [*flows.all, *remainders(flows)]:
+    # One share that is above 1 from the start is a multiple, such as a burst size.
+    left = [f for f in remainders(flows) if len(f.terms) > 2 or not _is_negative_at_baseline(spec, f)]
+    for flow in [*flows.all, *left]:
         shape = ledger.shape(flow.lead)
         weights = {ledger.weight(m): c for m, c in flow.terms.items() if ledger.shape(m) == shape}
         is_own_growth = ledger.makers(flow.lead) == {flow.target} and len(weights) == 1

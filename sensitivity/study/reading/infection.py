@@ -114,7 +114,7 @@ def why_imported(model: Model) -> tuple[str, str]:
     state, infected = model.infection.imported, list(model.infection.new)
     (inflow,) = without_infection([model.rates[state]], infected)
     terms = printing.text(inflow)
-    by = f", by {terms}" if len(terms) < 80 and "total(" not in terms else ""
+    by = f", by {terms}" if len(terms) < 80 and not any(word in terms for word in ("total(", "nan")) else ""
     feeding = sorted(names_in(inflow) & model.rates.keys())
     # A state that feeds infection, and that stays empty without any, holds infection too.
     unlisted = [
