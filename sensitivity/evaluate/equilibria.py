@@ -1,10 +1,13 @@
 """A model's R0 and equilibria, each with its own status. Each part is compiled when it is first needed."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
 
+from ..errors import InputError
 from ..model.expression import Node, tabulate
 from ..model.system import Model
 from . import growth
@@ -19,6 +22,14 @@ from .shares import scaled_out, with_limit
 NO_SIZE = "the population never settles, so this needs its size, from [initial] or infection.disease_free"
 
 
+class _Role(Enum):
+    """Whether a model is the study's own, or was made from it."""
+
+    OWN = auto()
+    SHARES = auto()
+    LIMIT = auto()
+
+
 @dataclass(frozen=True)
 class Threshold:
     rest: Rest
@@ -28,17 +39,16 @@ class Threshold:
 
 class Equilibria:
     def __init__(
-        self, model: Model, pilot: Values, wide: Widening | None = None, *, of_shares: bool = False
+        self, model: Model, pilot: Values, wide: Widening | None = None, *, role: _Role = _Role.OWN
     ) -> None:
         self.model = model = model.at_outset()
         assert model.infection
-        self.infection, self.pilot, self.wide, self._of_shares = model.infection, pilot, wide, of_shares
-        self._is_limit = False
+        self.infection, self.pilot, self.wide, self._role = model.infection, pilot, wide, role
         self.has_size = bool(model.initial or self.infection.given)
 
     @cached_property
     def free(self) -> DiseaseFree:
-        sized = not (self._of_shares or self.shares)
+        sized = not (self._role is _Role.SHARES or self.shares)
         return DiseaseFree(self.model, self.infection, self.pilot, wide=bool(self.wide), sized=sized)
 
     @cached_property
@@ -60,14 +70,14 @@ class Equilibria:
         """Of the same model in shares of its whole population, if that has no size to settle at."""
         rates = self.model.without_counters()
         if (
-            self._of_shares
+            self._role is _Role.SHARES
             or rates.keys() <= self.infection.new.keys()
             or not growth.has_no_size(rates, self.pilot)
         ):
             return None
         if growth.are_apart(uninfected_rates(self.model, self.infection), self.infection):
             return None
-        return Equilibria(growth.in_shares(self.model), self.pilot, self.wide, of_shares=True)
+        return Equilibria(growth.in_shares(self.model), self.pilot, self.wide, role=_Role.SHARES)
 
     @property
     def lacks_size(self) -> bool:
@@ -77,16 +87,15 @@ class Equilibria:
     @cached_property
     def limits(self) -> dict[str, "Equilibria"]:
         """The model when it is vast, and when it is all but extinct, where it has lasting shares there."""
-        if self._of_shares or self._is_limit or self.shares or self.infection.imported:
+        if self._role is not _Role.OWN or self.shares or self.infection.imported:
             return {}
-        sizes = {"grows": growth.VAST, "shrinks": 1 / growth.VAST}
-        limits = {
-            trend: Equilibria(growth.at_size(self.model, size), self.pilot, self.wide)
-            for trend, size in sizes.items()
-        }
-        for limit in limits.values():
-            limit._is_limit = True
-        return {trend: limit for trend, limit in limits.items() if limit.shares}
+        found = {}
+        for trend, size in (("grows", growth.VAST), ("shrinks", 1 / growth.VAST)):
+            limit = Equilibria(growth.at_size(self.model, size), self.pilot, self.wide, role=_Role.LIMIT)
+            with suppress(InputError):  # its shares may depend on the start, which is no fault of the study's
+                if limit.shares and limit.free and limit.shares.endemic:
+                    found[trend] = limit
+        return found
 
     def _rest(self, values: Values, rows: int) -> Rest:
         """A row that outgrows every size has the lasting proportions of a vast population, if R0 needs no more."""
@@ -109,7 +118,7 @@ class Equilibria:
             return Threshold(rest, np.full(rows, np.nan), status)
         status.include(rest.status)
         r0 = self.generation(rest.state, values, status)
-        if self.lacks_size and not self._of_shares:
+        if self.lacks_size and self._role is not _Role.SHARES:
             for members in self.free.held or [self.free.steady.states]:
                 doubled = rest.state | {name: 2 * rest.state[name] for name in members}
                 status.fail(
