@@ -10,6 +10,8 @@ from scipy.integrate import odeint, solve_ivp
 
 import sensitivity
 from sensitivity.evaluate.runner import Runner
+from sensitivity.study.analysis import self_check
+from sensitivity.study.analysis.findings import Sample
 from sensitivity.study.reading.section import Source
 from sensitivity.study.reading.spec import Spec
 
@@ -32,6 +34,19 @@ def _ours(study: dict[str, Any], count: int) -> tuple[np.ndarray, Method]:
     spec = Spec(study, Source(), "benchmark")
     runner = Runner(spec.evaluator, spec.values)
     return spec.draw(count, "benchmark"), lambda rows: _side_by_side(list(runner(rows).outputs.values()))
+
+
+def _checked(study: dict[str, Any]) -> Method:
+    """Ours, followed by the check that a run makes of its equilibria."""
+    spec = Spec(study, Source(), "benchmark")
+    runner = Runner(spec.evaluator, spec.values)
+
+    def method(rows: np.ndarray) -> np.ndarray:
+        batch = runner(rows)
+        self_check.of_sample(spec, Sample(spec.space.names, rows, batch))
+        return _side_by_side(list(batch.outputs.values()))
+
+    return method
 
 
 def _compare(
@@ -93,9 +108,11 @@ def _stiff() -> None:
 
 def _equilibria() -> None:
     small, large = _loop(by_hand.behaviour_steady), _loop(by_hand.network_steady)
-    _compare(
-        "R0 and endemic state", document("behaviour"), 20_000, small, {"`odeint`, `fsolve`": (small, 500)}
-    )
+    peers = {
+        "The same, with its check": (_checked(document("behaviour")), 20_000),
+        "`odeint`, `fsolve`": (small, 500),
+    }
+    _compare("R0 and endemic state", document("behaviour"), 20_000, small, peers)
     _compare(
         "The same, 196 states",
         document("network"),

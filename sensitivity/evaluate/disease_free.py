@@ -124,8 +124,12 @@ class DiseaseFree:
         whole = tabulate([start[state] for state in self.steady.states], values, rows)
         size = whole.max(axis=1, initial=0, keepdims=True)
         # An empty class gets a few members, so that it can grow if it would.
-        x = np.where(x > 0, x, 1e-4 * np.where(size > 0, size, 1e4 * self._unbound))
-        return np.where(self.fading, 0, x)
+        few = np.where((x > 0) | self.fading, 0, 1e-4 * np.where(size > 0, size, 1e4 * self._unbound))
+        for _ in range(
+            4 if self.steady.reduction.eliminated else 0
+        ):  # the largest state may be in other units
+            few[self.steady.unchecked(x + few, values).min(axis=1) < 0] *= 1e-3
+        return np.where(self.fading, 0, x + few)
 
     def _ladder(self, start: np.ndarray) -> list[np.ndarray]:
         sizes = _SIZES if self._unbound.any() and not self._is_linear else _SIZES[:0]

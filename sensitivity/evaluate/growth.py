@@ -20,6 +20,8 @@ from ..model.expression import (
     symbol,
     tabulate,
 )
+from ..model.normal_form import NormalForm
+from ..model.polynomial import atoms
 from ..model.system import Infection, Model
 from .batch import Values
 from .conservation import Reduction
@@ -65,23 +67,34 @@ def hosts(rates: Mapping[str, Node], infection: Infection) -> list[list[str]]:
     return [[s for s in members if s in rates] for members in (*infection.populations, *infection.totals)]
 
 
-def _with_sources(rates: Mapping[str, Node], members: Sequence[str]) -> list[str]:
+def _with_sources(reads: Mapping[str, set[str]], members: Sequence[str]) -> list[str]:
     """Those states, and all that their rates depend on: the other sex, or a total with an equation of its own."""
     found = set(members)
-    while more := names_in(*(rates[state] for state in found)) & rates.keys() - found:
+    while more := set().union(*(reads[state] for state in found)) - found:
         found |= more
-    return [state for state in rates if state in found]
+    return [state for state in reads if state in found]
 
 
 def _closed_sets(rates: Mapping[str, Node], infection: Infection) -> list[list[str]]:
     """The populations, each with what it depends on. Those that depend on each other are one."""
-    sets = list(dict.fromkeys(tuple(_with_sources(rates, members)) for members in hosts(rates, infection)))
+    normal = NormalForm(rates)  # in which a state that cancels out is gone
+    reads = {
+        s: names_in(*(node for m in normal(rate) for node in atoms(m))) & rates.keys()
+        for s, rate in rates.items()
+    }
+    sets = list(dict.fromkeys(tuple(_with_sources(reads, members)) for members in hosts(rates, infection)))
     return [list(own) for own in sets if own and not any(set(other) < set(own) for other in sets)]
 
 
 def drifting(rates: Mapping[str, Node], infection: Infection, pilot: Values) -> list[list[str]]:
     """The populations of hosts that, by those rates without infection, have no size to settle at."""
-    return [own for own in _closed_sets(rates, infection) if has_no_size({s: rates[s] for s in own}, pilot)]
+    found = []
+    for own in _closed_sets(rates, infection):
+        # Other states may be typed in its rates, but they cancel out.
+        others = {symbol(name): ONE for name in names_in(*(rates[s] for s in own)) & rates.keys() - set(own)}
+        if has_no_size(dict(zip(own, substitute([rates[s] for s in own], others), strict=True)), pilot):
+            found.append(own)
+    return found
 
 
 def outgrowing(rates: Mapping[str, Node], infection: Infection, pilot: Values) -> list[list[str]]:

@@ -41,8 +41,8 @@ class Transmission:
         ledger = self._ledger
         if flow.source in self._infected:
             return Kind.PROGRESS
-        makers = set().union(*map(ledger.makers, flow.terms))
-        if not ledger.states_in(node for monomial in flow.terms for node in atoms(monomial)) & self._infected:
+        read = ledger.states_in(node for monomial in flow.terms for node in atoms(monomial))
+        if read.isdisjoint(self._infected):
             return Kind.IMPORT
         if flow.source:
             return Kind.CONTACT
@@ -61,7 +61,7 @@ class Transmission:
             return Kind.BIRTH
         if ledger.makers(flow.lead) == {flow.target} and (symbol(flow.target or ""), 1) in flow.lead:
             return None
-        return Kind.CONTACT if is_limited and makers & self._infected else Kind.SHEDDING
+        return Kind.CONTACT if is_limited else Kind.SHEDDING
 
     def _has_uninfected_siblings(self, flow: Flow) -> bool:
         """Whether the same parents, at a rate in common, also add to or take from the uninfected of their kind."""
@@ -158,13 +158,13 @@ class Transmission:
     def populations(self) -> tuple[list[set[str]], list[set[str]]]:
         """Of hosts: those whose susceptible have an equation, and those that are parts of a total that has one."""
         ledger, population = self._ledger, self.flows.population
+        unfed = {state for state in self._uninfected if not any(f.source for f in self.flows.into[state])}
         pooled: dict[frozenset[str], set[str]] = {}
         for flow, kind in self.kinds.items():
             if kind is Kind.CONTACT and not flow.source and self.flows.is_limited(flow):
                 members = population[flow.target or ""]
                 read = ledger.states_in(node for monomial in flow.terms for node in atoms(monomial))
-                parts = {state for state in read if any(f.source for f in self.flows.into[state])}
-                pooled.setdefault(members, set()).update(read & self._uninfected - members - parts)
+                pooled.setdefault(members, set()).update(read & unfed - members)
         explicit = dict.fromkeys(population[state] for state in self.exposed)
         return (
             [set(members) for members in explicit if members not in pooled],

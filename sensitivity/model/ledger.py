@@ -21,14 +21,14 @@ class Ledger:
 
     def __init__(self, rates: Mapping[str, Node], infected: Collection[str]) -> None:
         self.infected = frozenset(infected)
-        self.normal = NormalForm(rates, max(8, _MOST_SPREAD // max(len(rates), 1)))
-        self.terms = {state: terms for state, rate in rates.items() if (terms := self.normal(rate))}
+        self.normal, found = NormalForm.of_all(rates, max(8, _MOST_SPREAD // max(len(rates), 1)))
+        self.terms = {state: terms for state, terms in found.items() if terms}
         everything = [*self.terms.values(), *self.normal.sums.values()]
         factors = {node for terms in everything for monomial in terms for node, _ in monomial}
         self.varying = dependents(factors, map(symbol, self.terms))
         self.shape = cache(self._shape)
-        self._names = cache(lambda node: frozenset(names_in(node)))
-        self._vanishes = cache(self._atom_vanishes)
+        self._states = cache(lambda node: frozenset(names_in(node) & self.terms.keys()))
+        self._vanishes, self._holding = cache(self._atom_vanishes), cache(self._with_sign)
         self.holders: dict[Monomial, dict[str, float]] = {}
         for state, terms in self.terms.items():
             for monomial, coefficient in terms.items():
@@ -53,10 +53,9 @@ class Ledger:
     def weight(self, monomial: Monomial) -> Monomial:
         return monomial - self.shape(monomial)
 
-    def makers(self, monomial: Monomial) -> set[str]:
+    def makers(self, monomial: Monomial) -> frozenset[str]:
         """The states above the fraction bar."""
-        above = [self._names(node) for node, exponent in self.shape(monomial) if exponent > 0]
-        return {name for names in above for name in names if name in self.terms}
+        return self.states_in(node for node, exponent in self.shape(monomial) if exponent > 0)
 
     def needs(self, monomial: Monomial, states: Collection[str]) -> bool:
         """Whether the term is zero when those states are all empty."""
@@ -69,13 +68,16 @@ class Ledger:
     def _atom_vanishes(self, node: Node, empty: frozenset[str]) -> bool:
         if node in self.normal.sums:
             return all(self.needs(monomial, empty) for monomial in self.normal.sums[node])
-        zeros = dict.fromkeys(map(symbol, empty & self._names(node)), ZERO)
+        zeros = dict.fromkeys(map(symbol, empty & self._states(node)), ZERO)
         return bool(zeros) and is_zero(substitute([node], zeros)[0])
 
-    def partners(self, state: str, monomial: Monomial) -> set[str]:
+    def partners(self, state: str, monomial: Monomial) -> frozenset[str]:
         """The other states that have this term with the opposite sign."""
-        holders = self.holders.get(monomial, {})
-        return {other for other, c in holders.items() if c * holders.get(state, 0) < 0}
+        own = self.holders.get(monomial, {}).get(state)
+        return self._holding(monomial, own < 0) if own else frozenset()
+
+    def _with_sign(self, monomial: Monomial, is_gain: bool) -> frozenset[str]:
+        return frozenset(state for state, c in self.holders[monomial].items() if (c > 0) == is_gain)
 
     def _keep_numbers_apart(self, state: str, rate: Node) -> None:
         """0.3*I*(1 - I) - 0.1*I is 0.2*I - 0.3*I^2, and no algebra can tell 0.3 from that. Only the typing can."""
@@ -206,8 +208,10 @@ class Ledger:
             if loss == gain or (self.weight(loss) != UNIT and divides(self.weight(loss), weight))
         }
 
-    def states_in(self, nodes: Iterable[Node]) -> set[str]:
-        return {name for node in nodes for name in self._names(node) if name in self.terms}
+    def states_in(self, nodes: Iterable[Node]) -> frozenset[str]:
+        """The largest set is not copied if it holds the rest, as a sum over a whole group does."""
+        *others, largest = sorted(map(self._states, nodes), key=len) or [frozenset()]
+        return largest if all(own <= largest for own in others) else largest.union(*others)
 
 
 def _names_a_rate(weight: Monomial) -> bool:

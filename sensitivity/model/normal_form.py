@@ -6,7 +6,7 @@ many ways, since (S + I)/N is 1 when N is S + I; of those, the one with fewest t
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from .expression import Node, build, names_in, number, walk
 from .polynomial import (
@@ -30,8 +30,15 @@ from .polynomial import (
 )
 
 _MOST_TERMS = 5000  # a product that would have more keeps its longer factor whole
+_FEW_TERMS = 8  # the same, once multiplying everything out has proved too much
+_MOST_WORK = 150_000  # terms made or tried on the way, counted so that no clock decides
+_LONGEST = 300  # terms that one expression may gain by being multiplied out
 _MOST_FACTORED = 200  # terms of a sum that is searched for factors
 _MOST_CANCELLED = 40  # terms of a denominator that is cancelled against what stands above it
+
+
+class _TooMuch(Exception):
+    """Such as a product of thirty brackets."""
 
 
 class NormalForm:
@@ -44,12 +51,39 @@ class NormalForm:
         self, states: Iterable[str] = (), longest_sum: int = _MOST_TERMS, *, unsigned: bool = False
     ) -> None:
         self._longest_sum, self._unsigned = longest_sum, unsigned
-        self._states = set(states)
+        self._states, self._most_terms, self._work = set(states), _MOST_TERMS, 0
         self._expanded: dict[Node, Polynomial] = {}
         self.sums: dict[Node, Polynomial] = {}  # the terms of each atom that is a sum
         self._whole: set[Node] = set()  # those of them that are too long to multiply out
 
+    @classmethod
+    def of_all(
+        cls, roots: Mapping[str, Node], longest_sum: int
+    ) -> tuple["NormalForm", dict[str, Polynomial]]:
+        """Each state's rate. If one is too much to multiply out, all keep long products whole, so that they match."""
+        normal = cls(roots, longest_sum)
+        found = {state: normal(rate) for state, rate in roots.items()}
+        if normal._most_terms == _FEW_TERMS:
+            found = {state: normal(rate) for state, rate in roots.items()}
+        return normal, found
+
     def __call__(self, node: Node) -> Polynomial:
+        self._work = 0
+        try:
+            terms = self._worked_out(node)
+            if len(terms) > _LONGEST and len(terms) > _LONGEST + len(walk([node])):
+                self._spend(_MOST_WORK + 1)
+        except _TooMuch:
+            self._most_terms, self._expanded = _FEW_TERMS, {}
+            return self._worked_out(node)
+        return terms
+
+    def _spend(self, work: int) -> None:
+        self._work += work
+        if self._work > _MOST_WORK and self._most_terms != _FEW_TERMS:
+            raise _TooMuch
+
+    def _worked_out(self, node: Node) -> Polynomial:
         for part in walk([node], self._expanded.__contains__):
             if part not in self._expanded:
                 self._expanded[part] = self._expand(part, [self._expanded[arg] for arg in part.args])
@@ -93,8 +127,9 @@ class NormalForm:
     def _product(self, factors: Iterable[Polynomial]) -> Polynomial:
         result = {UNIT: 1.0}
         for factor in sorted(factors, key=len):
-            if len(result) > 1 and len(result) * len(factor) > _MOST_TERMS:
+            if len(result) > 1 and len(factor) > 1 and len(result) * len(factor) > self._most_terms:
                 factor = self._kept_whole(factor)
+            self._spend((len(result) - 1) * len(factor))
             result = product(result, factor)
         return result
 
@@ -135,6 +170,9 @@ class NormalForm:
         """A number and a monomial, whose atoms may be sums that have no factors themselves."""
         if len(terms) < 2:
             return next(((size, monomial) for monomial, size in terms.items()), (0.0, UNIT))
+        if len(terms) > self._most_terms:
+            ((whole, size),) = self._kept_whole(terms).items()
+            return size, whole
         factors = common_factor(terms)
         rest = summed(self._multiplied_out(c, over(monomial, factors)) for monomial, c in terms.items())
         if len(rest) < 2 or common_factor(rest):  # clearing a fraction has cancelled terms
@@ -206,6 +244,7 @@ class NormalForm:
     def _best_change(self, terms: Polynomial, monomial: Monomial) -> Polynomial | None:
         best, least = None, (0, 0.0)
         for zero in self._zeros(monomial):
+            self._spend(len(zero))
             change = scaled(zero, -terms[monomial] / zero[monomial])
             gone = [m for m, c in change.items() if abs(terms.get(m, 0) + c) <= 1e3 * ROUNDING * abs(c)]
             fresh = [m for m in change if m not in terms]

@@ -1,11 +1,11 @@
 """Sums of products of atoms. An atom is a name, or any expression that is not taken apart."""
 
+import hashlib
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 
 from .expression import ZERO, Node, add, build, div, mul, neg, number
-from .printing import text
 
 Monomial = frozenset[tuple[Node, float]]  # each atom, and its exponent
 Polynomial = dict[Monomial, float]  # each monomial, and the number in front of it
@@ -103,7 +103,12 @@ def common_factor(terms: Iterable[Monomial]) -> Monomial:
 
 @lru_cache(maxsize=50_000)
 def _spelling(node: Node) -> str:
-    return text(node)
+    """A name stands for itself. Anything else gets a short digest, since written out it could be vast."""
+    if not node.args:
+        return str(node.value or node.op)
+    return (
+        "~" + hashlib.blake2s(repr((node.op, *map(_spelling, node.args))).encode(), digest_size=8).hexdigest()
+    )
 
 
 def order(monomial: Monomial) -> tuple[float, list[tuple[str, float]]]:

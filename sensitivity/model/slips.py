@@ -43,6 +43,8 @@ class _Inspection:
         self.kinds = Transmission(flows).kinds
         self.deaths = Counter(self.ledger.weight(flow.lead) for flow in flows.into[None])
         self.moved = {self.ledger.weight(flow.lead) for flow in flows.all if flow.source and flow.target}
+        everything = [*self.ledger.holders, *(m for terms in self.ledger.normal.sums.values() for m in terms)]
+        self.factors = {node for monomial in everything for node in atoms(monomial)}
         self.gains: dict[Monomial, list[Flow]] = {}  # from outside, by shape
         for flow in flows.out_of[None]:
             self.gains.setdefault(self.ledger.shape(flow.lead), []).append(flow)
@@ -92,8 +94,7 @@ class _Inspection:
 
     def _is_count(self, state: str) -> bool:
         """One that only functions read, as in exp(k*(theta - 1)), need be no number of individuals."""
-        monomials = [*self.ledger.holders, *(m for terms in self.ledger.normal.sums.values() for m in terms)]
-        return state in self.flows.counters or any(symbol(state) in atoms(monomial) for monomial in monomials)
+        return state in self.flows.counters or symbol(state) in self.factors
 
     def _is_total(self, state: str) -> bool:
         """Such as N, in N' = Lambda - mu*N - alpha*I: it loses what its parts lose."""

@@ -174,3 +174,10 @@ def test_new_infections_that_make_r0_no_threshold_give_no_number():
     study["infection"]["new"] = {"E": "b*S*I", "I": "3*s*E"}
     found = Study(**study).evaluate()
     assert np.isnan(found["R0"][0]) and found["status"][0] != "ok"
+
+
+def test_a_product_too_long_to_multiply_out_still_gives_r0():
+    shares = {f"p{i}": 0.01 * i for i in range(16)}
+    force = "*".join(f"(1 - {name})" for name in shares)
+    study = model({"S": f"1 - {force}*S*I - S", "I": f"{force}*S*I - 0.1*I"}, "I", **shares)
+    assert values(study, "R0") == pytest.approx(10 * np.prod([1 - share for share in shares.values()]))
