@@ -9,9 +9,10 @@ from ..errors import InputError
 from ..model.expression import COMPARISONS, dependents, symbol, tabulate
 from ..model.system import Infection, Model
 from .batch import Status, Values, take
+from .catalogue import Catalogue, Layer
 from .disease_free import DiseaseFree, Rest
 from .long_run import Fate, LongRun
-from .search import Catalogue, Layer, Search, Widening
+from .search import Search, Widening
 from .steady import Steady
 
 UNBOUNDED = "the model grows without bound"

@@ -19,6 +19,7 @@ _POINTS, _LEGS, _STEPS = 33, 32, 15_000
 _LONGER = (
     3.7  # not a whole number, or a cycle that one leg's points all meet in one phase would fool the next too
 )
+_LATE = 1000  # times the slowest rate's time scale: a leg this long shows a slow drift too
 _PROBES = 32
 
 
@@ -38,31 +39,62 @@ class Ends:
 
 @dataclass(frozen=True)
 class _Leg:
-    """The last stretch of each path, on a logarithmic scale."""
+    """What one stretch of each path looked like."""
 
-    swing: np.ndarray  # how widely its states go up and down; 0 if none does
-    level: np.ndarray  # the mean of each state
+    is_whole: np.ndarray  # whether the solver reached its end
+    is_still: np.ndarray  # as far as it got
+    is_rising: np.ndarray  # far out, and higher at its end than ever
+    is_vast: np.ndarray  # past any size at all
+    # On a logarithmic scale: each state's mean and spread, and how widely they go up and down (0 if none does).
+    level: np.ndarray
     spread: np.ndarray
+    swing: np.ndarray
 
     @classmethod
-    def of(cls, path: np.ndarray) -> "_Leg":
+    def of(cls, path: np.ndarray, infected: np.ndarray) -> "_Leg":
+        """`path` holds each state over its size, for each row and time."""
+        reached = np.isfinite(path).all(axis=2)
+        latest, is_whole = path[np.arange(len(path)), reached.sum(axis=1) - 1], reached[:, -1]
+        top = np.fmax.reduce(path, axis=1)
+        is_far = (latest == top) & (top > 1.5 * path[:, 0]) & (top > np.where(is_whole, 1e13, 1e8)[:, None])
+        is_sound = ~(path < -1e-6).any(axis=(1, 2))  # stepping across a switch can throw a path anywhere
+        filled = np.where(reached[:, :, None], path, latest[:, None])
+        has_stayed = (np.abs(filled - path[:, :1]) <= _STILL * path[:, :1] + _ABSENT).all(axis=(1, 2))
+        is_still = np.where(is_whole, _is_still(path, infected), has_stayed)
         logarithm = np.log(np.fmax(path, _ABSENT))
-        steps = np.diff(logarithm, axis=1)
+        steps, spread = np.diff(logarithm, axis=1), logarithm.std(axis=1)
         clear = np.abs(steps) > 1e-4
         turns = ((steps[:, 1:] * steps[:, :-1] < 0) & (clear[:, 1:] | clear[:, :-1])).sum(axis=1)
-        spread = logarithm.std(axis=1)
-        is_swinging = (turns >= 4).any(axis=1) & (spread.max(axis=1) > 1e-3)
-        return cls(np.where(is_swinging, spread.sum(axis=1), 0), logarithm.mean(axis=1), spread)
+        swing = np.where((turns >= 4).any(axis=1) & (spread.max(axis=1) > 1e-3), spread.sum(axis=1), 0)
+        growth = is_sound & is_far.any(axis=1), is_sound & (top > 1e25).any(axis=1)
+        return cls(is_whole, is_still, *growth, logarithm.mean(axis=1), spread, swing)
 
     def take(self, rows: np.ndarray) -> "_Leg":
-        return _Leg(self.swing[rows], self.level[rows], self.spread[rows])
+        return _Leg(**{name: column[rows] for name, column in vars(self).items()})
 
-    def repeats(self, last: "_Leg") -> np.ndarray:
-        """Whether it swings about as widely as before, with no state on its way in or out."""
-        is_level = (np.abs(self.level - last.level) < 0.5 + 0.6 * np.minimum(self.spread, last.spread)).all(
-            axis=1
-        )
-        return is_level & (np.abs(self.swing - last.swing) < 0.35 * last.swing)
+    def fate(self, last: "_Leg", age: np.ndarray) -> np.ndarray:
+        """`age` is this leg's length, in units of the slowest time scale."""
+        is_cut_short, had_swung = ~self.is_whole, last.swing > 0
+        grows = self.is_vast | (self.is_rising & ~had_swung & (is_cut_short | (age > 10)))
+        # Rounding can stall a path that is at rest, and a cycle can have too many turns to follow.
+        settles = self.is_still & np.where(is_cut_short, last.is_still, age > _LATE)
+        is_level = np.abs(self.level - last.level) < 0.5 + 0.6 * np.minimum(self.spread, last.spread)
+        repeats = is_level.all(axis=1) & (np.abs(self.swing - last.swing) < 0.35 * last.swing)
+        cycles = np.where(is_cut_short, had_swung, repeats)
+        return np.select([grows, settles, cycles], [Fate.GROWS, Fate.SETTLES, Fate.CYCLES], Fate.UNKNOWN)
+
+    def has_lasted(self, last: "_Leg", age: np.ndarray) -> np.ndarray:
+        return self.is_whole & (self.spread.max(axis=1) > 0.1) & (self.swing > 0.9 * last.swing) & (age > 100)
+
+
+def _is_still(path: np.ndarray, infected: np.ndarray) -> np.ndarray:
+    """Over the second half of a leg. A trace must not be growing, nor have been stepped over into the negative."""
+    half = path[:, _POINTS // 2 :]
+    top = np.abs(half).max(axis=1)
+    allowed = np.where(infected, 1.01, 3) * np.abs(half[:, 0]) + 0.1 * _TRACE
+    is_absent = (top < _ABSENT) & (half[:, -1] <= allowed)
+    is_overshot = (top < _ABSENT) & (half.max(axis=1) < -0.1 * _TRACE)
+    return ((is_absent | (np.ptp(half, axis=1) <= _STILL * top)) & ~is_overshot).all(axis=1)
 
 
 class LongRun:
@@ -87,44 +119,34 @@ class LongRun:
         x, length = np.array(start, dtype=float), 50 / fastest
         fate, means, has_lasted = np.full(rows, Fate.UNKNOWN), x.copy(), np.zeros(rows, dtype=bool)
         active = np.flatnonzero(np.isfinite(x).all(axis=1) & np.isfinite(length))
-        last = _Leg(np.zeros(len(active)), *np.zeros((2, len(active), len(self.states))))
-        was_still = np.zeros(len(active), dtype=bool)
+        last = None
         for _ in range(_LEGS):
             if not len(active):
                 break
             path = self._advance(
                 take(values, active), x[active], length[active], sizes[active], trace[active]
             )
-            leg, is_whole = _Leg.of(path), np.isfinite(path[:, -1]).all(axis=1)
-            is_still, age = self._is_still(path), length[active] * slowest[active]
-            found = np.select(
-                [
-                    _grows(path, is_whole, (age > 10) | ~is_whole, last.swing == 0),
-                    ~is_whole & (last.swing > 0),  # it has swung too often to follow any further
-                    np.where(
-                        is_whole, is_still & (age > 1000), was_still
-                    ),  # rounding can stall a path at rest
-                    is_whole & leg.repeats(last),
-                ],
-                [Fate.GROWS, Fate.CYCLES, Fate.SETTLES, Fate.CYCLES],
-                Fate.UNKNOWN,
-            )
-            is_wide = (leg.spread.max(axis=1) > 0.1) & (leg.swing > 0.9 * last.swing)
-            fate[active], has_lasted[active] = (
-                found,
-                (found == Fate.CYCLES) & is_whole & is_wide & (age > 100),
-            )
-            going_on, done = is_whole & (found == Fate.UNKNOWN), active[is_whole]
-            end = np.where((path[is_whole, -1] < 0) & (path[is_whole, -1] > -_ABSENT), 0, path[is_whole, -1])
-            x[done], means[done] = end * sizes[done], path[is_whole].mean(axis=1) * sizes[done]
-            active, last, was_still = active[going_on], leg.take(going_on), is_still[going_on]
-            length[active] *= _LONGER
+            leg, age = _Leg.of(path, self._infected), length[active] * slowest[active]
+            if last:
+                fate[active], has_lasted[active] = leg.fate(last, age), leg.has_lasted(last, age)
+            else:  # the first leg has nothing to be compared with
+                fate[active] = np.where(
+                    leg.is_vast | (leg.is_rising & ~leg.is_whole), Fate.GROWS, Fate.UNKNOWN
+                )
+            done, path = active[leg.is_whole], path[leg.is_whole]
+            end = np.where((path[:, -1] < 0) & (path[:, -1] > -_ABSENT), 0, path[:, -1])
+            x[done], means[done] = end * sizes[done], path.mean(axis=1) * sizes[done]
+            going_on = leg.is_whole & (fate[active] == Fate.UNKNOWN)
+            active, last = active[going_on], leg.take(going_on)
+            length[active] *= np.where(last.is_still, _LONGER**2, _LONGER)  # stillness is cheap to follow
         settled = np.flatnonzero(fate == Fate.SETTLES)
         x[settled] = self._without_trace(
             take(values, settled), x[settled], length[settled], sizes[settled], trace[settled]
         )
         x = np.where((fate == Fate.CYCLES)[:, None], means * (means > _ABSENT * sizes), x)
-        return Ends(fate, np.where(np.abs(x) < 1e3 * _TRACE * sizes, 0, x), has_lasted)
+        return Ends(
+            fate, np.where(np.abs(x) < 1e3 * _TRACE * sizes, 0, x), has_lasted & (fate == Fate.CYCLES)
+        )
 
     def _advance(
         self, values: Values, start: np.ndarray, length: np.ndarray, sizes: np.ndarray, trace: np.ndarray
@@ -163,23 +185,3 @@ class LongRun:
         fastest[fastest == 0] = 1
         slowest = np.where(rates > 1e-9 * fastest[:, None], rates, np.inf).min(axis=1)
         return fastest, np.minimum(slowest, fastest)
-
-    def _is_still(self, path: np.ndarray) -> np.ndarray:
-        """Over the second half of a leg. A trace must not be growing, nor have been stepped over into the negative."""
-        half = path[:, _POINTS // 2 :]
-        top = np.abs(half).max(axis=1)
-        allowed = np.where(self._infected, 1.01, 3) * np.abs(half[:, 0]) + 0.1 * _TRACE
-        is_absent = (top < _ABSENT) & (half[:, -1] <= allowed)
-        is_overshot = (top < _ABSENT) & (half.max(axis=1) < -0.1 * _TRACE)
-        return ((is_absent | (np.ptp(half, axis=1) <= _STILL * top)) & ~is_overshot).all(axis=1)
-
-
-def _grows(path: np.ndarray, is_whole: np.ndarray, is_late: np.ndarray, is_smooth: np.ndarray) -> np.ndarray:
-    """Past any size at all, or far out and still rising. A leg that overflows is cut short, and what it reached counts."""
-    reached = np.fmax.reduce(path, axis=1)
-    latest = path[np.arange(len(path)), np.isfinite(path).all(axis=2).sum(axis=1) - 1]
-    is_rising = (latest == reached) & (reached > 1.5 * path[:, 0]) & (is_late & is_smooth)[:, None]
-    is_sound = ~(path < -1e-6).any(axis=(1, 2))  # stepping across a switch can throw a path anywhere
-    return is_sound & (
-        (reached > 1e25) | (is_rising & (reached > np.where(is_whole, 1e13, 1e8)[:, None]))
-    ).any(axis=1)

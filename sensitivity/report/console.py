@@ -91,7 +91,11 @@ def _counted(model: Mapping[str, Any]) -> str:
 def _about_r0(model: Mapping[str, Any]) -> list[str]:
     lines = list(map(_wrapped, threshold.meaning(model)))
     for sentence, line in threshold.alternatives(model):
-        lines += [_wrapped(sentence), f"  {tidy(line)}"] if line else [_wrapped(sentence)]
+        lines += (
+            [_wrapped(f"{sentence} {threshold.TO_CHOOSE}"), f"  {tidy(line)}"]
+            if line
+            else [_wrapped(sentence)]
+        )
     return lines
 
 

@@ -83,12 +83,14 @@ def with_r0(sentence: str) -> Rich:
     return [first, later]
 
 
-def reproduction(record: Mapping[str, Any], labels: Labels) -> Iterator[Block]:
+def reproduction(record: Mapping[str, Any], labels: Labels, *, advice: bool = False) -> Iterator[Block]:
+    """`advice` is for the author, and has no place in a paper."""
     model = record["model"]
     if "new" in model:
         yield from _definition(model, labels)
         yield from (Block(with_r0(sentence), []) for sentence in threshold.meaning(model))
-        yield from (Block([with_r0(text), f" {line}"], []) for text, line in threshold.alternatives(model))
+        for sentence, line in threshold.alternatives(model):
+            yield Block([with_r0(sentence), f" {threshold.TO_CHOOSE} {line}" if advice and line else ""], [])
 
 
 def _definition(model: Mapping[str, Any], labels: Labels) -> Iterator[Block]:

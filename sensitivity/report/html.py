@@ -47,7 +47,7 @@ def page(results: Tables, pictures: Sequence[Picture]) -> str:
     paragraph = methods.paragraph(results, labels)
     references = methods.references(paragraph)
     model = (
-        [*formulas.equations(record, labels), *formulas.reproduction(record, labels)]
+        [*formulas.equations(record, labels), *formulas.reproduction(record, labels, advice=True)]
         if record["model"]
         else []
     )

@@ -19,7 +19,9 @@ from .rich import Cite, Rich, joined, render
 
 def paragraph(results: Tables, labels: Labels) -> Rich:
     sentences = [
-        s for part in (_model, _sampling, _indices, _elasticities, _software) for s in part(results, labels)
+        s
+        for part in (_model, _sampling, _check, _indices, _elasticities, _software)
+        for s in part(results, labels)
     ]
     return [[" " * bool(i), sentence] for i, sentence in enumerate(sentences)]
 
@@ -80,8 +82,6 @@ def _model(results: Tables, labels: Labels) -> Iterator[Rich]:
         )
         if model.get("meaning", {}).get("shares"):
             yield "The population has no size to settle at, so these are equilibria of its shares."
-    if "self_check" in facts:
-        yield threshold.checked(facts["self_check"])
     if used & set(TRAJECTORY_CALLS):
         if facts.get("replicates"):
             yield f"The stochastic equations were integrated in Itô's sense, and each output that is read from them is the mean of {facts['replicates']} paths."
@@ -160,6 +160,11 @@ def _sampling(results: Tables, labels: Labels) -> Iterator[Rich]:
         yield ["Sets in which an output failed (", joined(counts), ") were left out for that output alone."]
     elif facts.get("failed"):
         yield f"The model failed for {facts['failed']:,} of them, which were left out."
+
+
+def _check(results: Tables, labels: Labels) -> Iterator[Rich]:
+    if check := results.record["facts"].get("self_check"):
+        yield threshold.checked(check)
 
 
 def _indices(results: Tables, labels: Labels) -> Iterator[Rich]:

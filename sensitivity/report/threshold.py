@@ -6,6 +6,7 @@ from typing import Any
 from ..errors import listed
 from ..results.toml_format import inline
 
+TO_CHOOSE = "To choose that, write under [infection]:"
 _OTHERWISE = {
     "": "Counting only the usual terms as new infection",
     "relapse": "Counting relapse, a move back to an earlier infected stage, as new infection too",
@@ -38,12 +39,10 @@ def alternatives(model: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """For each other sound choice of new infections: a sentence, and the line of the study that would choose it."""
     for other in model.get("alternatives", []):
         sentence = f"{_OTHERWISE[other['choice']]} gives R0 = {other['R0']:.5g} at the baseline, with the same threshold."
-        if any(
+        is_typed = not any(
             "[" in name for name in other["new"]
-        ):  # one line cannot give each member of a group its own term
-            yield sentence, ""
-        else:
-            yield f"{sentence} To choose that, write under [infection]:", f"new = {inline(other['new'])}"
+        )  # no line gives each member of a group its own term
+        yield sentence, f"new = {inline(other['new'])}" if is_typed else ""
 
 
 def checked(facts: Mapping[str, Any]) -> str:
