@@ -15,9 +15,8 @@ class Layer:
     states: np.ndarray
     infection: np.ndarray
     stable: np.ndarray
-    is_focus: (
-        np.ndarray
-    )  # unstable, but no saddle, and nothing absent can invade it: a cycle can go around it
+    # Unstable, but no saddle, and nothing absent can invade it: a cycle can go around it.
+    is_focus: np.ndarray
 
 
 class Catalogue:

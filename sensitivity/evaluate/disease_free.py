@@ -125,9 +125,8 @@ class DiseaseFree:
         size = whole.max(axis=1, initial=0, keepdims=True)
         # An empty class gets a few members, so that it can grow if it would.
         few = np.where((x > 0) | self.fading, 0, 1e-4 * np.where(size > 0, size, 1e4 * self._unbound))
-        for _ in range(
-            4 if self.steady.reduction.eliminated else 0
-        ):  # the largest state may be in other units
+        # The largest state may be counted in other units than the total that a seed comes out of.
+        for _ in range(4 if self.steady.reduction.eliminated else 0):
             few[self.steady.unchecked(x + few, values).min(axis=1) < 0] *= 1e-3
         return np.where(self.fading, 0, x + few)
 

@@ -39,9 +39,8 @@ def alternatives(model: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """For each other sound choice of new infections: a sentence, and the line of the study that would choose it."""
     for other in model.get("alternatives", []):
         sentence = f"{_OTHERWISE[other['choice']]} gives R0 = {other['R0']:.5g} at the baseline, with the same threshold."
-        is_typed = not any(
-            "[" in name for name in other["new"]
-        )  # no line gives each member of a group its own term
+        # No line can give each member of a group a term of its own.
+        is_typed = not any("[" in name for name in other["new"])
         yield sentence, f"new = {inline(other['new'])}" if is_typed else ""
 
 

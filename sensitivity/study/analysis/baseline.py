@@ -62,9 +62,8 @@ def equilibria(spec: Spec) -> pd.DataFrame:
 
 
 def _checked(spec: Spec) -> tuple[Spec, self_check.Check]:
-    spec.evaluator_of(
-        {"y": spec.quantities("0", "endemic")}
-    )  # so that any complaint has its place in the study
+    # Through an evaluator first, so that any complaint has its place in the study.
+    spec.evaluator_of({"y": spec.quantities("0", "endemic")})
     spec, check = self_check.at_baseline(spec, {"endemic"})
     assert check
     return spec, check
