@@ -16,6 +16,7 @@ from .toml_format import study_text
 
 FORMAT = 1
 STUDY = "study.toml"
+OUR_SAMPLES = "sensitivity_samples"  # the key in `attrs` by which `analyze` knows our own table
 
 # The leading columns of the tables that always exist, if only empty.
 COLUMNS = {
@@ -46,6 +47,10 @@ class Tables:
     record: Mapping[str, Any]
 
     samples, uncertainty, prcc, prcc_over_time, sobol, elasticities, tornado, checks = map(_table, COLUMNS)
+
+    def __post_init__(self) -> None:
+        if "samples" in self.tables:
+            self.tables["samples"].attrs[OUR_SAMPLES] = True
 
     def table(self, name: str) -> pd.DataFrame:
         """Empty if it was not computed."""

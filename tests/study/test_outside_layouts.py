@@ -191,8 +191,10 @@ def test_a_column_that_is_named_as_an_output_is_no_status(analyze, runs):
 
 def test_a_missing_output_takes_no_other_with_it(analyze, runs, tmp_path):
     table = runs.assign(z=(runs.y + runs.c).mask(runs.a > 0.8))
-    analyze(table, outputs="y,z").save(tmp_path / "out", figures=False)
-    for results in (analyze(table, outputs="y,z"), sensitivity.analyze(tmp_path / "out" / "samples.csv")):
+    first = analyze(table, outputs="y,z")
+    first.save(tmp_path / "out", figures=False)
+    again = sensitivity.analyze(first.samples, inputs=INPUTS, outputs="y,z")
+    for results in (first, again, sensitivity.analyze(tmp_path / "out" / "samples.csv")):
         for output, rows in results.prcc.groupby("output"):
             assert list(rows.prcc) == expected(table, output)
 

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...errors import InputError, listed
-from ...results.folder import RECORD
 from ..analysis.findings import Findings
 from .bookkeeping import set_counters, why_not
 from .designs import Note
 from .statuses import status_columns
-from .table import Table
+from .table import Table, is_ours
 from .times import Clock, find_clock
 
 
@@ -73,7 +72,7 @@ def choose(
         )
     if rest or not inputs or not outputs:
         findings.notes.append(f"The inputs are {listed(varied, 100)}. The outputs are {listed(chosen, 100)}.")
-    if table.path and table.path.name == "samples.csv" and table.path.with_name(RECORD).exists():
+    if is_ours(table):
         # Our own status gives the first failure of any output, and exactly the outputs that failed are empty.
         statuses = [name for name in statuses if name != "status"]
     return Columns(varied, chosen, statuses, clock)

@@ -8,6 +8,8 @@ import pandas as pd
 
 from ...errors import InputError, listed, suggest
 from ...readers.runs import Runs
+from ...results.folder import RECORD
+from ...results.tables import OUR_SAMPLES
 
 
 class Frame:
@@ -18,6 +20,7 @@ class Frame:
     def __init__(self, table: pd.DataFrame) -> None:
         self._table, self.names = table, [str(name) for name in table.columns]
         self.warnings: list[str] = []
+        self.marked = OUR_SAMPLES in table.attrs
         if len(set(self.names)) < len(self.names) or table.empty:
             raise InputError("The table is empty, or repeats a column's name.", "Give each column its own.")
 
@@ -47,6 +50,13 @@ class Frame:
 
 
 Table = Runs | Frame
+
+
+def is_ours(table: Table) -> bool:
+    """Whether this is the table of samples that a run wrote or returned."""
+    if isinstance(table, Frame):
+        return table.marked
+    return table.path.name == "samples.csv" and table.path.with_name(RECORD).exists()
 
 
 def words(text: str) -> str:
