@@ -101,7 +101,8 @@ class Search:
         sizes = found.sizes
         complete = self._trace(found, origin, sizes, np.flatnonzero(on_branch))
         is_plain = len(self._strains) == 1 and not self._faces and not self._wide
-        doubtful = ~complete if is_plain else np.ones(found.rows, dtype=bool)
+        # A branch that folds shows a feedback, which may hold up more equilibria off the branch.
+        doubtful = ~complete | (found.counts > 1) if is_plain else np.ones(found.rows, dtype=bool)
         large = self._woken(self.outbreak(origin, sizes, 0.9, self._is_infected), sizes)
         found.settle(large, np.arange(found.rows))
         if len(rows := np.flatnonzero(doubtful)):
@@ -133,6 +134,8 @@ class Search:
 
     def _other_starts(self, origin: np.ndarray, sizes: np.ndarray, values: Values) -> Iterator[np.ndarray]:
         large = self.outbreak(origin, sizes, 0.9, self._is_infected)
+        # A deadly infection may keep its hosts few, and spread the better for it.
+        yield self._woken(np.where(self._hosts, 0.03 * large, large), sizes)
         for strain in self._strains if len(self._strains) > 1 else ():
             yield self.outbreak(origin, sizes, 0.5, strain)
         for face in self._faces:

@@ -12,7 +12,7 @@ from .equilibria import Equilibria, Threshold
 from .long_run import Ends, Fate
 from .reproduction import contradicts
 
-STARTS = 6  # for each row
+STARTS = 7  # for each row
 _MOST_HINTS = 8
 _MOST_EIGENVALUES = 400
 
@@ -157,8 +157,9 @@ def _starts(
     families = np.unique([name.partition("[")[0] for name in endemic.steady.states], return_inverse=True)[1]
     draws, present = (rng.random(shape)[:, :, families] for _ in range(2))
     x = np.where(origin > 0, origin * 10 ** (0.3 - 2 * draws), sizes[:, None] * 10 ** (-2 * draws))
-    x[:, 3:] *= np.where(infected | (origin == 0), present[:, 3:] < 0.6, 1)
-    x[:, -1] *= np.where(infected, 10.0, 1)
+    x[:, 3:6] *= np.where(infected | (origin == 0), present[:, 3:6] < 0.6, 1)
+    x[:, 5] *= np.where(infected, 10.0, 1)
+    x[:, 6] *= 0.03  # a population that infection has worn down
     x[:, 1] = np.where(infected, 1e-4 * sizes, origin[:, 0])
     if initial := equilibria.model.initial:
         x[:, 2] = tabulate([initial[name] for name in endemic.steady.states], values, len(x))

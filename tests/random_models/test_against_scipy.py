@@ -6,7 +6,7 @@ from tests.random_models.oracle import truth
 
 # The first seeds, and later ones whose long run is hard to find.
 RARE = {
-    "bistable": [55, 62, 76, 220, 259],
+    "bistable": [55, 62, 76, 220, 259, 1819],
     "cycles": [35, 49, 120, 196],
     "extinct": [31, 75, 114],
     "unbounded": [132, 187],
