@@ -82,7 +82,9 @@ def _alternatives(spec: Spec) -> list[dict[str, Any]]:
     equilibria, others = spec.equilibria(), [split for split in spec.splits if split is not spec.split]
     if not others:
         return []
-    is_steady, pilot, rows = equilibria.model.autonomous, spec.pilot, _rows(spec)
+    # Another split may fill a whole matrix in each row, so a large model is tried in fewer.
+    rows = min(_rows(spec), max(1, 2**20 // len(equilibria.infection.new) ** 2))
+    is_steady, pilot = equilibria.model.autonomous, take(spec.pilot, slice(rows))
     own = equilibria.threshold(pilot, rows) if is_steady else None
 
     def r0_by(split: Split) -> np.ndarray:
