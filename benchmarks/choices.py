@@ -17,8 +17,8 @@ from sensitivity.estimate.sobol import sobol_indices
 from sensitivity.evaluate.jacobian import Jacobian
 from sensitivity.evaluate.solver import Solver
 from sensitivity.results.csv_format import write_csv
-from sensitivity.study.reading.section import Source
-from sensitivity.study.reading.spec import Spec
+from sensitivity.study.section import Source
+from sensitivity.study.spec import Spec
 
 from . import by_hand
 from .measure import document, one_core, row

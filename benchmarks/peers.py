@@ -9,11 +9,11 @@ import pandas as pd
 from scipy.integrate import odeint, solve_ivp
 
 import sensitivity
-from sensitivity.evaluate.runner import Runner
-from sensitivity.study.analysis import self_check
-from sensitivity.study.analysis.findings import Sample
-from sensitivity.study.reading.section import Source
-from sensitivity.study.reading.spec import Spec
+from sensitivity.audit import self_check
+from sensitivity.execute.runner import Runner
+from sensitivity.simulate.findings import Sample
+from sensitivity.study.section import Source
+from sensitivity.study.spec import Spec
 
 from . import by_hand
 from .measure import best, document, one_core, row

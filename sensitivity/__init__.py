@@ -10,22 +10,22 @@ from .errors import InputError, RunError
 
 if TYPE_CHECKING:
     from . import plot
-    from .study.outcome import Results, load_results
-    from .study.outside.arrays import prcc
-    from .study.outside.runs import analyze
-    from .study.study import Study, load
+    from .api.analyze import analyze
+    from .api.arrays import prcc
+    from .api.results import Results, load_results
+    from .api.study import Study, load
 
 __version__ = "1.0.0"
 __all__ = ["InputError", "Results", "RunError", "Study", "analyze", "load", "load_results", "plot", "prcc"]
 
 # Imported on first use, so that `sensitivity --help` does not wait for NumPy.
 _HOMES = {
-    "Results": "study.outcome",
-    "load_results": "study.outcome",
-    "prcc": "study.outside.arrays",
-    "analyze": "study.outside.runs",
-    "Study": "study.study",
-    "load": "study.study",
+    "Results": "api.results",
+    "load_results": "api.results",
+    "prcc": "api.arrays",
+    "analyze": "api.analyze",
+    "Study": "api.study",
+    "load": "api.study",
 }
 
 

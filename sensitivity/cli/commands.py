@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 from importlib import resources
 from pathlib import Path
 
+from ..api.results import load_results, redraw
+from ..api.study import load
 from ..errors import InputError
 from ..report import console
 from ..results.folder import RECORD
 from ..results.tables import Tables
-from ..study.outcome import load_results, redraw
-from ..study.study import load
 
 
 def run(options: Namespace) -> int:
@@ -69,7 +69,7 @@ def new(options: Namespace) -> int:
     if options.path.exists():
         raise InputError("already exists.", "Choose another name, or remove it first.", options.path)
     if options.sbml:
-        from ..study.imported import study_from_sbml
+        from ..api.importing import study_from_sbml
 
         text, warnings = study_from_sbml(options.sbml)
         _warn(warnings)
@@ -83,7 +83,7 @@ def new(options: Namespace) -> int:
 
 
 def sample(options: Namespace) -> int:
-    from ..study.outside.designs import SUFFIX, write_design
+    from ..outside.designs import SUFFIX, write_design
 
     note, warnings = write_design(
         options.path, options.out, options.samples, options.seed, options.design == "sobol"
@@ -98,7 +98,7 @@ def sample(options: Namespace) -> int:
 
 
 def analyze(options: Namespace) -> int:
-    from ..study.outside import runs
+    from ..api import analyze as runs
 
     out = options.out or Path("results", options.path.stem)
     if (

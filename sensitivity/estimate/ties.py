@@ -2,6 +2,8 @@
 
 import numpy as np
 
+TIED = 0.05  # of the samples: a smaller tie hardly moves a PRCC
+
 ROUNDING = 64 * np.finfo(float).eps
 _PILE = 0.02  # of the rows
 

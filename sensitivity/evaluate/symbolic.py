@@ -23,9 +23,9 @@ from ..model.parser import TRAJECTORY_CALLS
 from ..model.system import Model
 from . import periodic, steady
 from .batch import Batch, Status, Values, take
-from .checkpoints import digest
 from .differences import critical_value, finite_elasticity
 from .equilibria import Equilibria
+from .fingerprint import digest
 from .search import Widening
 from .shares import at_endemic
 from .trajectories import Estimate, Trajectories

@@ -9,8 +9,8 @@ import pandas as pd
 from ..results.tables import Tables
 from . import displays, threshold
 from .displays import Display
-from .findings import by_size, elasticity_column, paragraphs
 from .labels import Labels
+from .narrative import by_size, elasticity_column, paragraphs
 from .numbers import estimate, fixed, given, probability
 from .rich import Rich, as_plain, tidy
 

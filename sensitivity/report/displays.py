@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from ..results.tables import Tables
-from .findings import by_size, elasticity_column, sampling_error, some_names
 from .labels import Labels, label
+from .narrative import by_size, elasticity_column, sampling_error, some_names
 from .numbers import MISSING, estimate, fixed, given, probability, within
 from .rich import Math, Rich, joined
 from .stems import Stems

@@ -10,7 +10,9 @@ import jinja2
 from markupsafe import Markup
 
 from ..results.tables import Tables
-from . import displays, findings, formulas, methods
+from . import displays, formulas
+from . import methods_paragraph as methods
+from . import narrative as findings
 from .figures.pool import Picture
 from .labels import Labels
 from .rich import Rich, as_html, mathml

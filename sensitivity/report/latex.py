@@ -5,7 +5,9 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from ..results.tables import Tables
-from . import displays, findings, formulas, methods
+from . import displays, formulas
+from . import methods_paragraph as methods
+from . import narrative as findings
 from .displays import Display
 from .figures.pool import Picture
 from .formulas import Block

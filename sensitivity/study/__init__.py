@@ -1,1 +1,1 @@
-"""A study: read from its file, run through the stages, and offered to Python."""
+"""A study file, read into frozen and checked parts. Nothing here runs a model."""

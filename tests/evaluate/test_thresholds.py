@@ -5,7 +5,7 @@ import pytest
 
 from sensitivity import InputError, Study
 from sensitivity.report.labels import Labels
-from sensitivity.report.methods import paragraph
+from sensitivity.report.methods_paragraph import paragraph
 from sensitivity.report.rich import as_plain
 from tests.support import SIR, column, model, oracle, values
 

@@ -12,9 +12,9 @@ from SALib.util import read_param_file, scale_samples
 from scipy import stats
 
 from sensitivity import InputError
-from sensitivity.study.reading.changes import checked_ranges
-from sensitivity.study.reading.parameters import read_parameters
-from sensitivity.study.reading.section import Section, Source
+from sensitivity.study.changes import checked_ranges
+from sensitivity.study.parameters import read_parameters
+from sensitivity.study.section import Section, Source
 
 SHARES = np.array([0.1, 0.5, 0.9])
 

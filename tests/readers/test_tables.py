@@ -11,7 +11,7 @@ import sensitivity
 from sensitivity import InputError
 from sensitivity.design.distributions import Distribution
 from sensitivity.readers.runs import Runs
-from sensitivity.study.reading.changes import checked_ranges
+from sensitivity.study.changes import checked_ranges
 
 CLEAN = "parameter,min,max\nbeta,0.1,0.5\ngamma,0.0025,0.25\n"
 SAME = {

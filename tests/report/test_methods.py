@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from sensitivity import Results, analyze
-from sensitivity.report import methods
+from sensitivity.report import methods_paragraph as methods
 from sensitivity.report.labels import Labels
 from sensitivity.report.rich import as_plain
 from tests.support import sir

@@ -9,8 +9,8 @@ import pytest
 import sensitivity
 from sensitivity import RunError
 from sensitivity.estimate.stretches import stretches
-from sensitivity.evaluate import checkpoints
 from sensitivity.evaluate.batch import Batch
+from sensitivity.execute import checkpoints
 from tests.support import column, of_function, sir, warning
 
 UNIT = {"a": (0, 1), "b": (0, 1)}

@@ -2,7 +2,7 @@ import pytest
 import tomli_w
 
 from sensitivity import InputError, Study
-from sensitivity.study.analysis.inspection import inspect
+from sensitivity.audit.inspection import inspect
 from tests.random_models.generator import random_model
 from tests.support import STUDIES, kinds, model, shipped, warning
 

@@ -1,6 +1,6 @@
 import pytest
 
-from sensitivity.study.analysis.memory import available_bytes
+from sensitivity.simulate.memory import available_bytes
 
 V2 = "30 24 0:26 / /sys/fs/cgroup rw,nosuid shared:4 - cgroup2 cgroup2 rw,nsdelegate\n"
 V1 = (

@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..displays import claimed
-from ..findings import SIGNIFICANCE, elasticity_column
 from ..formulas import R0
+from ..narrative import SIGNIFICANCE, elasticity_column
 from ..rich import Rich
 from .canvas import BLUE, COLOURS, GREY, MARKERS, ORANGE, PALE, Canvas, few_ticks
 from .categories import Categories, leading

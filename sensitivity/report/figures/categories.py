@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..findings import by_size
+from ..narrative import by_size
 from ..rich import Math, Rich, as_plain
 from .canvas import CHARACTER, Canvas
 

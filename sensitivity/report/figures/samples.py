@@ -9,7 +9,7 @@ import pandas as pd
 from ...errors import InputError
 from ...estimate.prcc import Collinear, RankedInputs
 from ...results.tables import Tables
-from ..findings import by_size
+from ..narrative import by_size
 from .canvas import BLUE, PALE, Canvas, few_ticks, tint
 
 POINTS, PANELS = 500, 12

@@ -1,0 +1,214 @@
+"""The analysis of runs that were made elsewhere."""
+
+import dataclasses
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from ..audit.description import versions
+from ..errors import InputError, listed
+from ..methods import indices, ranking, uncertainty
+from ..outside.checks import check_inputs, check_outputs, ranked
+from ..outside.columns import Columns, choose, holds
+from ..outside.designs import Note, match, notes_near, read_note
+from ..outside.gathering import gather
+from ..outside.table import Frame, Table
+from ..readers.runs import Runs
+from ..simulate.failures import complete_outputs
+from ..simulate.findings import Findings, Sample, share
+from ..simulate.main_sample import without_noise
+from .results import Results, results_of
+
+_METHODS = ("prcc", "sobol", "pawn")
+_INSTEAD = "Use --methods prcc,pawn, which work on any runs, or start from sensitivity sample --design sobol."
+_SEED = 1  # of the dummy input, and of PAWN's noise floor
+_REMEDIES = {
+    "rough indices": "Make a larger design, with sensitivity sample --design sobol --samples N.",
+    "ties": "To study the other runs alone, remove these from the table; if the value marks a failure, leave its cells empty.",
+    "failed runs": "failures.csv shows where they lie.",
+}
+
+
+class _Findings(Findings):
+    """With remedies that need no study file."""
+
+    def warn(
+        self, kind: str, count: int, finding: str, consequence: str, remedy: str, output: str = ""
+    ) -> None:
+        super().warn(kind, count, finding, consequence, _REMEDIES.get(kind, remedy), output)
+
+
+def analyze(
+    table: str | os.PathLike[str] | pd.DataFrame,
+    *,
+    inputs: Sequence[str] | str | None = None,
+    outputs: Sequence[str] | str | None = None,
+    methods: Sequence[str] | None = None,
+    design: str | os.PathLike[str] | None = None,
+) -> Results:
+    """PRCC and the rest, from a table with a row for each run. `design` is a file that `sample` wrote."""
+    methods = [methods] if isinstance(methods, str) else methods
+    if unknown := [method for method in methods or () if method not in _METHODS]:
+        raise InputError(
+            f'"{unknown[0]}" is not a method for runs made elsewhere.', f"Choose from {listed(_METHODS)}."
+        )
+    runs: Table = Frame(table) if isinstance(table, pd.DataFrame) else Runs(Path(table))
+    findings, note = _Findings(list(runs.warnings)), _note(runs, design)
+    columns = choose(runs, inputs, outputs, note, findings)
+    sample, order = _sample(runs, columns, note, findings)
+    chosen = list(methods or ("prcc", "sobol"))
+    with threadpool_limits(1, "blas"), np.errstate(invalid="ignore"):  # an output may hold Inf
+        independent = _sobol(runs, sample, order, note, chosen, bool(methods), findings)
+        check_inputs(independent.take(independent.batch.any_ok), runs.path, findings)
+        for part in independent.successes():
+            check_outputs(part, findings)
+        findings.facts |= {"samples": len(independent.x), "methods": chosen}
+        uncertainty.summarise(independent, {}, [name for name in sample.scalars() if name == "R0"], findings)
+        if "prcc" in chosen:
+            ranking.rank(independent, _SEED, findings, independent=findings.table("sobol") is not None)
+        if "pawn" in chosen:
+            indices.pawn_table(independent, _SEED, findings)
+    return results_of(findings, _record(runs.path, sample, columns.outputs))
+
+
+def _note(runs: Table, design: str | os.PathLike[str] | None) -> Note | None:
+    if design:
+        note = read_note(Path(design))
+        for name in note.inputs:
+            runs.find(name)
+        return note
+    notes = [note for note in (notes_near(runs.path) if runs.path else ()) if holds(runs, note)]
+    if len(notes) == 1:
+        return notes[0]
+    if len({frozenset(note.inputs) for note in notes}) > 1:
+        return None
+
+    def fit(note: Note) -> float:
+        x = np.column_stack([runs.column(runs.find(name)) for name in note.inputs])
+        return float(np.mean(match(note.sobol, x) >= 0)) if note.sobol else 0.01
+
+    return max(notes, key=fit, default=None)
+
+
+def _sample(
+    runs: Table, columns: Columns, note: Note | None, findings: Findings
+) -> tuple[Sample, np.ndarray]:
+    """The independent runs, and a row of the table that holds the inputs of each."""
+    names = columns.inputs
+    found = gather(runs, columns, [runs.find(name) for name in note.inputs] if note else [], findings)
+    x, ys = np.column_stack([runs.column(name)[found.rows] for name in names]), found.batch.outputs
+    ranked(names, x[found.batch.any_ok], runs.path, averaged=len(x) < found.complete_rows)
+    # One order, so that no result depends on that of the file, and a shuffled one, so that any first part is fair.
+    order = np.lexsort([*(ys[name] for name in sorted(ys) if ys[name].ndim == 1), *x.T[np.argsort(names)]])
+    order = order[np.random.default_rng(_SEED).permutation(len(order))]
+    batch = found.batch.take(order)
+    without_noise(batch)
+    return Sample(names, x[order], batch, found.times), found.rows[order]
+
+
+def _finite_outputs(sample: Sample, findings: Findings) -> Sample:
+    """A variance needs a finite value from every run, at every time."""
+    kept = []
+    for name, y in sample.batch.outputs.items():
+        if count := int((~np.isfinite(y)).reshape(len(y), -1).any(axis=1).sum()):
+            findings.warn(
+                "method left out",
+                count,
+                f"In {share(count, len(y), 'runs of the Sobol design')} {name} is infinite, or lacks some times",
+                f"there are no Sobol indices for {name}, which need a finite value from every run",
+                "Use its PRCCs, or give it a finite value there.",
+                name,
+            )
+        else:
+            kept.append(name)
+    return sample.only(kept)
+
+
+def _sobol(
+    runs: Table,
+    sample: Sample,
+    order: np.ndarray,
+    note: Note | None,
+    methods: list[str],
+    asked: bool,
+    findings: Findings,
+) -> Sample:
+    """Adds the Sobol indices, if the rows are our design. Returns the rows that are independent of each other."""
+    wanted, design = "sobol" in methods, note.sobol if note else None
+    factors = [runs.find(name) for name in design.factors] if design else []
+    rows = (
+        match(design, np.column_stack([runs.column(name)[order] for name in factors]))
+        if design
+        else np.array([-1])
+    )
+    if design is None or np.mean(rows >= 0) < 0.05:
+        if wanted and asked:
+            findings.warn(
+                "method left out",
+                len(sample.x),
+                "These runs are not a Sobol design of ours",
+                "there are no Sobol indices",
+                _INSTEAD,
+            )
+        elif wanted:
+            findings.notes.append(f"Sobol indices need a design of their own. {_INSTEAD}")
+        return sample
+    if lost := int(((rows < 0) | ~sample.batch.any_ok[rows]).sum()):
+        findings.warn(
+            "method left out",
+            lost,
+            f"{share(lost, len(rows), 'runs of the Sobol design')} are missing, changed or failed",
+            "there are no Sobol indices, which need every run",
+            "Complete them, with five significant digits in each input, or use --methods prcc,pawn.",
+        )
+    elif wanted:
+        whole = Sample(factors, design.rows, sample.batch.take(rows), sample.times)
+        whole = complete_outputs(
+            whole, "Sobol indices", "Complete them, or use --methods prcc,pawn.", findings
+        )
+        whole = _finite_outputs(whole, findings)
+        if whole.batch.outputs:
+            indices.sobol_tables(dataclasses.replace(design, factors=tuple(factors)), whole, findings)
+            findings.facts |= {
+                "sobol_samples": len(rows) // (len(factors) + 2),
+                "runs": {"Sobol indices": len(rows)},
+            }
+    ends = rows.reshape(-1, len(factors) + 2)[:, [0, -1]].ravel()
+    ends = ends[ends >= 0]
+    findings.notes.append(
+        f"The rows of a Sobol design repeat each other's values, so all but the Sobol indices use its {len(ends):,} independent rows."
+    )
+    return Sample(sample.names, sample.x[ends], sample.batch.take(ends), sample.times)
+
+
+def _record(path: Path | None, sample: Sample, outputs: list[str]) -> dict[str, Any]:
+    blank = dict.fromkeys(("label", "unit", "description", "group"), "")
+    parameters = [
+        {
+            "name": name,
+            "value": None,
+            **blank,
+            "varied": True,
+            "distribution": f"as given, {x.min():.4g} to {x.max():.4g}",
+        }
+        | dict(zip(("q2.5", "median", "q97.5"), np.quantile(x, [0.025, 0.5, 0.975]).tolist(), strict=True))
+        for name, x in zip(sample.names, sample.x.T, strict=True)
+    ]
+    return {
+        "name": path.stem if path else "runs",
+        "title": f"The runs in {path.name}" if path else "Runs made elsewhere",
+        "source": "",
+        "seed": _SEED,
+        "versions": versions(),
+        "study": {},
+        "rerunnable": False,
+        "parameters": parameters,
+        "outputs": [{"name": name, "expression": "", "label": "", "unit": ""} for name in outputs],
+        "model": None,
+        "figures": [],
+    }

@@ -1,0 +1,1 @@
+"""What the equations themselves show, and the checks of equilibria and claims."""

@@ -1,0 +1,1 @@
+"""Batches of rows, shared out among workers or a cluster, and kept for resuming."""

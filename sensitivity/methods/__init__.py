@@ -1,0 +1,1 @@
+"""One file for each method, and the pipeline that runs them."""

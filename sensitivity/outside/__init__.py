@@ -1,0 +1,1 @@
+"""Runs made elsewhere, from a table to a sample."""

@@ -1,0 +1,200 @@
+"""The columns that say which runs failed, in the codings that simulators and schedulers use."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, listed
+from ..evaluate.batch import Status
+from ..simulate.findings import Findings
+from .table import Table, words
+
+_OWNER = r"((run|sim|simulation|job|task|model|solver|solve|ode|integration|is|has|did) ?)?"
+_HEADINGS = {
+    "status": r"(exit ?|return ?)?status( ?(code|flag))?|(?<=[a-z ])(state|flag)",
+    "exit code": r"(exit|return|ret|error|err) ?(code|status|value)|rc|errno|ierr",
+    "exit flag": r"exit ?flag",
+    "success": r"(success(ful)?|succeeded|ok|converged|pass(ed)?|valid|completed?|finished)( ?flag)?",
+    "failure": r"(fail(ed|ure)?|err(or|ored)?|crash(ed)?|diverged|timed ?out|invalid|exception)"
+    r"( ?(flag|message|msg|reason))?",
+}
+_SUCCESS = re.compile(
+    r"((run|job|simulation|integration|solver|return code) )?"
+    r"(ok|okay|good|fine|valid|normal|pass(ed)?|success(ful(ly)?)?|succeeded|done|completed?|converged|"
+    r"finished|solved|no errors?)( (ok|successfully|normally))?"
+)
+_FAILURE = re.compile(
+    r"fail|err(or)?\b|crash|time ?d? ?out|diverg|abort|kill|cancel|exception|invalid|incomplete|unsuccessful|"
+    r"max ?iter|out of memory|\b(oom|bad|nok|ko)\b|^(not|non|un|did not) ?(ok|conver|finish|complet)"
+)
+_BLANK = ("", "na", "n a", "nan", "none", "null")
+_TRUTH = dict.fromkeys(("true", "t", "yes", "y"), 1.0) | dict.fromkeys(("false", "f", "no", "n"), 0.0)
+_USUAL_SUCCESS, _CLEAR_MAJORITY = (0, 1, 200), 2 / 3
+_RECODE = (
+    'Write "ok" for the good runs and "failed" for the others; or rename the column, if it is no status.'
+)
+
+
+def status_columns(table: Table, named: Collection[str]) -> list[str]:
+    """A column that the user named as an input or output is never one."""
+    return [name for name in dict.fromkeys(table.names) if name not in named and _is_status(table, name)]
+
+
+def _heading(name: str) -> str:
+    spelt = words(name)
+    # "exit status" fits two, and the later is the more specific.
+    kinds = [kind for kind, pattern in _HEADINGS.items() if re.fullmatch(f"{_OWNER}({pattern})", spelt)]
+    return kinds[-1] if kinds else ""
+
+
+def _is_status(table: Table, name: str) -> bool:
+    heading = _heading(name)
+    if table.names.count(name) > 1 and not heading:
+        return False
+    if table.is_text(name):
+        if heading:
+            return True
+        cells = set(table.cells(name))
+        said = list(map(words, cells)) if len(cells) < 20 else []
+        return any(map(_SUCCESS.fullmatch, said)) and any(map(_FAILURE.search, said))
+    if not heading:
+        return False
+    codes = {_code(cell) for cell in set(table.cells(name)) if words(cell) not in _BLANK}
+    if heading in ("success", "failure"):  # otherwise it is a measure, such as the error of a fit
+        return codes <= {0, 1, None}
+    return all(code is None or code.is_integer() for code in codes) and (words(name) != "rc" or 0 in codes)
+
+
+def _code(cell: str) -> float | None:
+    if cell.casefold() in _TRUTH:
+        return _TRUTH[cell.casefold()]
+    if slurm := re.fullmatch(r"([0-9]{1,3}):([0-9]{1,3})", cell):  # exit code and signal
+        return float(int(slurm[1]) or int(slurm[2]))
+    return float(cell.replace(",", ".")) if re.fullmatch(r"[-+]?[0-9]+([.,][0-9]*)?(e0)?", cell) else None
+
+
+def read_status(
+    table: Table, columns: list[str], outputs: Sequence[np.ndarray], findings: Findings
+) -> Status:
+    """Of each row."""
+    status = Status(len(table))
+    for name in columns:
+        labels, found = pd.factorize(np.array(table.cells(name), dtype=object))
+        counts = Counter(dict(zip(found, np.bincount(labels).tolist(), strict=True)))
+        rows_of = {cell: labels == i for i, cell in enumerate(found)} if len(found) < 50 else {}
+        lifeless = {cell for cell, rows in rows_of.items() if _are_placeholders(outputs, rows)}
+        bad = _Column(table, name, counts, lifeless, findings).failures()
+        if len(bad) == len(found):
+            raise InputError(
+                f'By the column "{name}", every run failed.', "If it is no status, rename it.", table.path
+            )
+        if bad - lifeless and _heading(name) in ("success", "failure", ""):
+            findings.warn(
+                "status",
+                sum(counts[cell] for cell in bad),
+                f'The column "{name}" was read as saying which runs failed',
+                "those were left out, although they have outputs",
+                "If it is an outcome of the model, name it in --outputs, or remove it.",
+            )
+        causes = [cell if _code(cell) is None else f"{name} is {cell}" for cell in found]
+        status.fail(np.array([cell in bad for cell in found])[labels], np.array(causes, dtype=object)[labels])
+    return status
+
+
+def _are_placeholders(outputs: Sequence[np.ndarray], rows: np.ndarray) -> bool:
+    """Whether the outputs of these rows are missing, or hold one value, such as 0 or -999, where others vary."""
+
+    def levels(values: np.ndarray) -> int:
+        return len(np.unique(values[~np.isnan(values)]))
+
+    most = 1 if rows.sum() > 1 else 0
+    return all(levels(y[rows]) <= most for y in outputs) and any(levels(y[~rows]) > 2 for y in outputs)
+
+
+class _Column:
+    """One status column: how often it holds each text, and the texts whose runs have no real outputs."""
+
+    def __init__(
+        self, table: Table, name: str, counts: Counter[str], lifeless: set[str], findings: Findings
+    ) -> None:
+        self._table, self._name, self._findings, self._heading = table, name, findings, _heading(name)
+        self._has_blanks = any(words(cell) in _BLANK for cell in counts)
+        self._counts = Counter({cell: n for cell, n in counts.items() if words(cell) not in _BLANK})
+        self._lifeless = lifeless
+
+    def failures(self) -> set[str]:
+        """The texts that mark a failed run. An empty cell marks nothing."""
+        codes = {cell: code for cell in self._counts if (code := _code(cell)) is not None}
+        said = [cell for cell in self._counts if cell not in codes]
+        if not codes:
+            return self._failed_words(said)
+        return self._failed_codes(codes) | {cell for cell in said if not _SUCCESS.fullmatch(words(cell))}
+
+    def _failed_words(self, cells: list[str]) -> set[str]:
+        others = {cell for cell in cells if not _SUCCESS.fullmatch(words(cell))}
+        if len(others) < len(cells) or (self._has_blanks and self._heading != "success"):
+            return others
+        unknown = sorted(cell for cell in others if not _FAILURE.search(words(cell)))
+        alive = [cell for cell in unknown if cell not in self._lifeless]
+        if len(unknown) < len(others) and len(alive) > 1:
+            raise self._unclear()
+        if len(unknown) < len(others) or (len(alive) == 1 < len(unknown)):
+            if alive:
+                self._assume(alive[0], "is the only one that does not look like a failure")
+            return others - set(alive)
+        if len(unknown) > 1:
+            self._findings.warn(
+                "status",
+                self._counts.total(),
+                f'It is unclear whether any of {listed(unknown)}, in the column "{self._name}", marks a failed run',
+                "every run was kept",
+                _RECODE,
+            )
+        return set()
+
+    def _failed_codes(self, codes: dict[str, float]) -> set[str]:
+        rules: dict[str, Callable[[float], bool]] = {
+            "exit code": lambda code: code == 0,
+            "exit flag": lambda code: code > 0,  # as in MATLAB
+            "success": lambda code: code != 0,
+            "failure": lambda code: code == 0,
+        }
+        is_boolean = all(cell.casefold() in _TRUTH for cell in codes)
+        if is_good := rules.get(self._heading, rules["success"] if is_boolean else None):
+            return {cell for cell, code in codes.items() if not is_good(code)}
+        if len(set(codes.values())) == 1:
+            return set(codes) if self._has_blanks and self._lifeless >= set(codes) else set()
+        good = self._success_code(codes)
+        return {cell for cell, code in codes.items() if code != good}
+
+    def _success_code(self, codes: dict[str, float]) -> float:
+        """A status of 0 is success to a shell, and failure to whoever writes true as 1."""
+        alive = {code for cell, code in codes.items() if cell not in self._lifeless}
+        commonest, count = next(pair for pair in self._counts.most_common() if pair[0] in codes)
+        if len(alive) == 1 and (good := alive.pop()) in _USUAL_SUCCESS:
+            self._assume(f"{good:g}", "is the only one whose runs have real outputs")
+            return good
+        if codes[commonest] in _USUAL_SUCCESS and count >= _CLEAR_MAJORITY * self._counts.total():
+            self._assume(commonest, "is the commonest")
+            return codes[commonest]
+        raise self._unclear()
+
+    def _assume(self, good: str, why: str) -> None:
+        self._findings.warn(
+            "status",
+            self._counts.total(),
+            f'The column "{self._name}" does not say which of its values means success, and {good} {why}',
+            "runs with any other were taken to have failed",
+            f"If that is wrong, {_RECODE[0].lower()}{_RECODE[1:]}",
+        )
+
+    def _unclear(self) -> InputError:
+        held = listed(f"{cell[:40]} ({count:,} runs)" for cell, count in self._counts.most_common())
+        return InputError(
+            f'The column "{self._name}" holds {held}, and it is unclear which means success.',
+            _RECODE,
+            self._table.path,
+        )

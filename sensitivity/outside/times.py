@@ -1,0 +1,99 @@
+"""Tables in long format, which have a row for each run and time."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from .bookkeeping import is_replicate, is_sample
+from .table import Table, count_groups, groups, words
+
+_UNIT = r"(d|h|s|days?|weeks?|months?|years?|yrs?|hours?)"
+_TIME = re.compile(
+    r"((sim|simulation|model) ?)?(t|times?|time ?(step|point)s?|tspan|steps?|ticks?|date|generation|days?|"
+    rf"weeks?|months?|years?|hours?)( (in )?{_UNIT}| ?(index|idx|number|no))?"
+)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The column of times, its value in each row, and the columns that hold still during a run."""
+
+    name: str
+    times: np.ndarray
+    inputs: list[str]
+
+
+def find_clock(table: Table, inputs: list[str], taken: Collection[str], *, named: bool) -> Clock | None:
+    """None unless runs span several rows. `inputs` that were not `named` may yet turn out to be states."""
+    found = []
+    for name in table.names:
+        # A capital T is a temperature or a compartment.
+        if name in taken or name == "T" or table.names.count(name) > 1 or not _TIME.fullmatch(words(name)):
+            continue
+        times = _times(table, name)
+        if times is None or not 1 < count_groups(times) < len(times):
+            continue
+        others = [other for other in inputs if other != name]
+        still = [other for other in others if named or _holds_still(table.column(other), times)]
+        if (
+            still
+            and _runs_span_times(table, still, times)
+            and (still == others or _are_runs(table, still, times))
+        ):
+            found.append(Clock(name, times, still))
+    return max(
+        found, key=lambda clock: (count_groups(clock.times), "time" in words(clock.name)), default=None
+    )
+
+
+def _times(table: Table, name: str) -> np.ndarray | None:
+    """Dates count days from the first."""
+    if not table.is_text(name):
+        try:
+            times = table.column(name)
+        except InputError:  # a column that nobody named must not stop the analysis
+            return None
+        # Adding up steps gives 0.30000000000000004 in one run and 0.3 in another.
+        labels, levels = pd.factorize(times, use_na_sentinel=False)
+        return np.array([float(f"{time:.12g}") for time in levels])[labels]
+    dates = pd.to_datetime(pd.Series(table.cells(name)), format="ISO8601", errors="coerce", utc=True)
+    return None if dates.isna().any() else np.asarray((dates - dates.min()) / pd.Timedelta(days=1))
+
+
+def _holds_still(column: np.ndarray, times: np.ndarray) -> bool:
+    """No value of an input is commoner at any time than at the one that most runs have. A state's values move."""
+    known = np.isfinite(column)
+    if not known.any():
+        return False
+    values, moments = groups(column[known]), groups(times[known])
+    sizes = np.bincount(moments)
+    shown = np.bincount(values[moments == sizes.argmax()], minlength=values.max() + 1)
+    _, first, counts = np.unique(groups(values, moments), return_index=True, return_counts=True)
+    excess = np.maximum(counts - shown[values[first]], 0).sum()
+    # Unless every time has as many rows, a few runs may lack even that time.
+    allowed = 0.2 * (sizes.sum() - sizes.max()) if np.ptp(sizes) else 0
+    return bool(excess <= allowed and np.count_nonzero(shown) > 1)
+
+
+def _replicates(table: Table) -> list[np.ndarray]:
+    return [np.array(table.cells(name)) for name in table.names if is_replicate(table, name)]
+
+
+def _are_runs(table: Table, inputs: list[str], times: np.ndarray) -> bool:
+    """Whether these inputs alone tell runs apart. A switch beside a sampled parameter named "day" does not."""
+    columns = [table.column(name) for name in inputs]
+    repeating = [column for column in _replicates(table) if count_groups(column) < len(times)]
+    return is_sample(columns) or count_groups(*columns, *repeating, times) == len(times)
+
+
+def _runs_span_times(table: Table, inputs: list[str], times: np.ndarray) -> bool:
+    sets = groups(*map(table.column, inputs))
+    if count_groups(sets, times) == count_groups(sets) * count_groups(times):
+        return True
+    # Replicates that each report the step at which they stopped are not a run over time.
+    runs = groups(sets, *_replicates(table))
+    return count_groups(runs, times) >= 1.5 * count_groups(runs)

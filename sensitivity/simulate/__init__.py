@@ -1,0 +1,1 @@
+"""A study's model, compiled, and run on samples and designs."""

@@ -1,1 +1,0 @@
-"""Models that run elsewhere: designs for them, and the analysis of their runs."""

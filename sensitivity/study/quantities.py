@@ -1,0 +1,183 @@
+"""Expressions of what a model gives: outputs, constraints, and whatever claims and figures ask for."""
+
+import re
+from dataclasses import dataclass, field
+
+from ..errors import InputError
+from ..model.expression import (
+    COMPARISONS,
+    LOGIC,
+    TIME,
+    Node,
+    calls_in,
+    evaluate,
+    names_in,
+    substitute,
+    symbol,
+    walk,
+)
+from ..model.names import canonical
+from ..model.parser import TRAJECTORY_CALLS, parse
+from ..model.scope import Scope
+from ..model.system import Model
+from .declarations import MAX_NAME
+from .infection import why_imported
+from .model import require_constant
+from .section import Section
+
+MAX_OUTPUTS = 1000
+
+
+def is_series(node: Node) -> bool:
+    return any(call.value == "series" for call in calls_in(node))
+
+
+@dataclass
+class Quantities:
+    scope: Scope
+    model: Model
+    outputs: dict[str, Node] = field(default_factory=dict)
+    _typed: dict[str, Node] = field(default_factory=dict)  # outputs as typed, by canonical name
+
+    def template(self, text: str) -> Node:
+        """As typed, with the name of an output standing for its expression."""
+        # An earlier output called R0 is a name of the user's, and wins over the derived number.
+        node = parse(text, {"R0": "R0"} | self.scope.names) if "R0" in self._typed else self.scope.parse(text)
+        free = [name for name in names_in(node) if canonical(name) not in self.scope.names]
+        aliases = {
+            symbol(name): self._typed[canonical(name)] for name in free if canonical(name) in self._typed
+        }
+        return substitute([node], aliases)[0] if aliases else node
+
+    def __call__(self, text: str, wrapped: str = "") -> Node:
+        """The expression, or that call of it, checked against what the model can give."""
+        node = self.template(text)
+        node = self.scope.expand(Node("call", (node,), wrapped) if wrapped else node)
+        self._check(node)
+        return node
+
+    def _check(self, node: Node) -> None:
+        loose = [
+            n.value
+            for n in walk([node], lambda n: n.op == "call")
+            if n.op == "sym" and n.value not in self.scope.parameters
+        ]
+        if loose:
+            name = "t" if loose[0] == TIME.value else loose[0]
+            raise InputError(
+                f'uses "{name}", which changes over time.',
+                f"Say which value: endemic({name}), final({name}), peak({name}), at({name}, 10) or series({name}).",
+            )
+        for call in calls_in(node):
+            if call.value in ("critical", "elasticity") and not (
+                call.args[-1].op == "sym" and call.args[-1].value in self.scope.parameters
+            ):
+                raise InputError(
+                    f"gives {call.value}() something that is not a parameter.",
+                    "Its last argument must be the name of one.",
+                )
+            if call.value == "elasticity":
+                if is_series(call.args[0]) or "elasticity" in (n.value for n in calls_in(call.args[0])):
+                    raise InputError(
+                        "asks for the elasticity of a series, or of an elasticity.",
+                        "Use at(x, time) for one moment of a series.",
+                    )
+                self._check(call.args[0])
+            elif calls_in(*call.args):
+                raise InputError(f"has a derived quantity inside {call.value}().", "Move it outside.")
+            elif call.value in TRAJECTORY_CALLS:
+                self._require_trajectory(call)
+            else:
+                self._require_infection(call)
+
+    def _require_trajectory(self, call: Node) -> None:
+        if not self.model.timing.end or not self.model.initial:
+            raise InputError(
+                f"uses {call.value}(), which needs a start and an end.",
+                "Add [time] with end = …, and [initial] with a value for each state.",
+            )
+        require_constant(self.scope, *call.args[1:])
+        times = [*call.args[1:], self.model.timing.end]
+        if call.value == "at" and not names_in(*times):
+            time, end = evaluate(times, {})
+            if not 0 <= time <= end * (1 + 1e-13):
+                raise InputError(
+                    f"asks for the time {time:g}, outside 0 to {end:g}.", "Change it, or time.end."
+                )
+
+    def _require_infection(self, call: Node) -> None:
+        model, name = self.model, call.value
+        if not model.infection:
+            raise InputError(
+                f"uses {name}, which needs to know who is infected.",
+                'Add [infection] with compartments = ["I"].',
+            )
+        if model.infection.imported and name != "endemic":
+            cause, remedy = why_imported(model)
+            raise InputError(f"uses {name}, but {cause}", remedy)
+        if call.args and TIME.value in names_in(*call.args):
+            raise InputError(f"uses t inside {name}(), but an equilibrium has no time.", "Use at(x, time).")
+        if model.autonomous:
+            return
+        if name == "endemic" or (name == "disease_free" and not model.at_outset().autonomous):
+            raise InputError(
+                f"uses {name}(), but a pulsed or time-dependent model has no equilibrium.",
+                "Use a trajectory output: final(x), peak(x), at(x, time), integral(x) or series(x).",
+            )
+        if model.lacks_period:
+            raise InputError(
+                f"uses {name}, but the rates are seasonal, and the study does not give their period.",
+                "Add period = … under [time].",
+            )
+
+
+def read_outputs(table: Section, quantities: Quantities) -> dict[str, Section]:
+    """Fills in `quantities.outputs`, and returns each output's entry."""
+    if len(table.data) > MAX_OUTPUTS:
+        raise table.error(
+            None,
+            f"has more than the limit of {MAX_OUTPUTS:,} entries.",
+            "Use series(x) for values over time.",
+        )
+    scope, entries = quantities.scope, {}
+    columns = {"status", *map(canonical, scope.parameters)}
+    for name in table:
+        require_column_name(table, name, columns)
+        is_table = isinstance(table.data[name], dict)
+        entry = entries[name] = (
+            table.table(name)
+            if is_table
+            else Section({"of": table.text(name)}, table.source, (*table.key, name))
+        )
+        entry.allow(("of", "label", "unit"))
+        with table.at(name):
+            quantities.outputs[name] = quantities(entry.text("of"))
+            quantities._typed[canonical(name)] = quantities.template(entry.text("of"))
+    return entries
+
+
+def require_column_name(table: Section, name: str, columns: set[str]) -> None:
+    if not name.strip() or len(name) > MAX_NAME or re.search(r"[\x00-\x1f\x7f]|^@constraint", name):
+        raise table.error(name, "is not a usable name.", f"Use up to {MAX_NAME} printable characters.")
+    if canonical(name) in columns:
+        raise table.error(
+            name,
+            "would share a column of samples.csv with a parameter, an output or the status.",
+            "Rename it.",
+        )
+    columns.add(canonical(name))
+
+
+def read_constraints(table: Section, quantities: Quantities) -> dict[str, Node]:
+    found = {}
+    for text in table.texts("constraints", []):
+        with table.at("constraints"):
+            if quantities.template(text).op not in (*COMPARISONS, *LOGIC) or is_series(
+                node := quantities(text)
+            ):
+                raise InputError(
+                    f'has "{text[:60]}", which is not a comparison of single values.',
+                    'Write it like "a > b".',
+                )
+        found[text] = node
+    return found

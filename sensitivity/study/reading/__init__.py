@@ -1,1 +1,0 @@
-"""From the tables of a study file to a checked `Spec`."""
