@@ -11,24 +11,25 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 
+from .api.results import Results
 from .errors import InputError, listed, suggest
 from .report.figures import bars, canvas, catalogue, look, samples
-from .results.tables import Tables
 
 __all__ = ["distribution", "elasticities", "figure", "names", "prcc", "sobol", "tornado"]
 
 _Labels = Mapping[str, str] | None
 
 
-def _canvas(results: Tables, *where: Any, **changes: Any) -> canvas.Canvas:
-    if not isinstance(results, Tables):
+def _canvas(results: Results, *where: Any, **changes: Any) -> canvas.Canvas:
+    if not isinstance(results, Results):
         raise InputError(
             "Figures are drawn from Results, not from one table.", "Get them from run() or analyze()."
         )
-    return canvas.Canvas(results, look.Look.of(results, **changes), *where)
+    saved = results._typed
+    return canvas.Canvas(saved, look.restyled(saved.record, **changes), *where)
 
 
-def _draw(results: Tables, draw: Callable[[canvas.Canvas], None], ax: Any, **changes: Any) -> Any:
+def _draw(results: Results, draw: Callable[[canvas.Canvas], None], ax: Any, **changes: Any) -> Any:
     from matplotlib import pyplot
 
     surface = _canvas(results, ax, pyplot.figure, **changes)
@@ -40,7 +41,7 @@ def _draw(results: Tables, draw: Callable[[canvas.Canvas], None], ax: Any, **cha
 
 
 def prcc(
-    results: Tables,
+    results: Results,
     output: str | Sequence[str],
     *,
     ax: Axes | Sequence[Axes] | None = None,
@@ -57,37 +58,37 @@ def prcc(
     return _draw(results, draw, ax, labels=labels, vertical=vertical, dummy=dummy)
 
 
-def sobol(results: Tables, output: str, *, ax: Axes | None = None, labels: _Labels = None) -> Any:
+def sobol(results: Results, output: str, *, ax: Axes | None = None, labels: _Labels = None) -> Any:
     """First-order and total Sobol indices."""
     return _draw(results, partial(bars.variance, output=output), ax, labels=labels)
 
 
-def elasticities(results: Tables, output: str, *, ax: Axes | None = None, labels: _Labels = None) -> Any:
+def elasticities(results: Results, output: str, *, ax: Axes | None = None, labels: _Labels = None) -> Any:
     """Elasticities at the baseline."""
     return _draw(results, partial(bars.elasticities, output=output), ax, labels=labels)
 
 
-def tornado(results: Tables, output: str, *, ax: Axes | None = None, labels: _Labels = None) -> Any:
+def tornado(results: Results, output: str, *, ax: Axes | None = None, labels: _Labels = None) -> Any:
     """One-at-a-time swings around the baseline."""
     return _draw(results, partial(bars.tornado, output=output), ax, labels=labels)
 
 
-def distribution(results: Tables, output: str, *, ax: Axes | None = None, labels: _Labels = None) -> Any:
+def distribution(results: Results, output: str, *, ax: Axes | None = None, labels: _Labels = None) -> Any:
     """The histogram of an output."""
     return _draw(results, partial(samples.distribution, output=output), ax, labels=labels)
 
 
-def _entries(results: Tables) -> dict[str, catalogue.Entry]:
+def _entries(results: Results) -> dict[str, catalogue.Entry]:
     return {entry.stem: entry for entry in catalogue.catalogue(_canvas(results, all=True))}
 
 
-def names(results: Tables) -> list[str]:
+def names(results: Results) -> list[str]:
     """The name of each figure that these results can give, as in figures/."""
     return list(_entries(results))
 
 
 def figure(
-    results: Tables, name: str, *, ax: Axes | Sequence[Axes] | None = None, labels: _Labels = None
+    results: Results, name: str, *, ax: Axes | Sequence[Axes] | None = None, labels: _Labels = None
 ) -> Any:
     """Any figure, by its name."""
     entries = _entries(results)

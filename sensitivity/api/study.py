@@ -19,7 +19,7 @@ from ..methods.pipeline import analyse, check_claims
 from ..model.names import canonical
 from ..report import console
 from ..report.figures.pool import Painters
-from ..results.tables import Tables
+from ..results.record_format import from_json
 from ..simulate.findings import Findings
 from ..study.changes import overridden
 from ..study.section import Source, as_document
@@ -119,7 +119,7 @@ class Study:
 
         found = baseline.describe(self._spec)
         show = description if latex else console.description
-        record = Tables({}, found.record | {"notes": found.findings.notes})
+        record = from_json(found.record | {"notes": found.findings.notes, "facts": {}})
         return show(record, found.r0, found.equilibria), found.findings
 
     def equilibria(self) -> pd.DataFrame:

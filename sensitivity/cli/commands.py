@@ -6,12 +6,14 @@ from collections.abc import Iterable, Sequence
 from importlib import resources
 from pathlib import Path
 
-from ..api.results import load_results, redraw
+from msgspec import convert
+
+from ..api.results import Results, load_results, redraw
 from ..api.study import load
 from ..errors import InputError
 from ..report import console
 from ..results.folder import RECORD
-from ..results.tables import Tables
+from ..results.record import ParameterRecord
 
 
 def run(options: Namespace) -> int:
@@ -36,7 +38,7 @@ def run(options: Namespace) -> int:
         figures=not options.no_figures,
     )
     if options.ranges:
-        print(console.ranges(results.record["parameters"]), end="\n\n")
+        print(console.ranges(results._typed.record.parameters), end="\n\n")
     return _conclude(results, out, told)
 
 
@@ -49,7 +51,7 @@ def describe(options: Namespace) -> int:
 
 def check(options: Namespace) -> int:
     results = load(options.path).check()
-    print(console.checks(results))
+    print(console.checks(results._typed))
     _warn(results.warnings)
     earlier = load_results(options.out) if options.out and (options.out / RECORD).exists() else None
     if earlier and set(earlier.tables) != {"checks"}:
@@ -88,7 +90,7 @@ def sample(options: Namespace) -> int:
     note, warnings = write_design(
         options.path, options.out, options.samples, options.seed, options.design == "sobol"
     )
-    print(console.ranges(note["parameters"]))
+    print(console.ranges(convert(note["parameters"], list[ParameterRecord])))
     print(f"\nWrote {note['rows']:,} rows to {options.out}, with seed {note['seed']}.")
     print(
         f"Add a column for each output, keep {options.out.name}{SUFFIX} in the same folder, and run: sensitivity analyze {options.out}"
@@ -128,8 +130,8 @@ def plot(options: Namespace) -> int:
     return 0
 
 
-def _conclude(results: Tables, out: Path, told: Sequence[str] = ()) -> int:
-    print(console.summary(results))
+def _conclude(results: Results, out: Path, told: Sequence[str] = ()) -> int:
+    print(console.summary(results._typed))
     print(f"\nThe results are in {out}; open {out / 'report.html'}.", flush=True)
     _warn(warning for warning in results.warnings if warning not in told)
     if told:

@@ -1,20 +1,23 @@
 """What the commands print."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import pandas as pd
+from msgspec.structs import replace
 
+from ..results.model_record import ModelRecord
+from ..results.record import ParameterRecord, RunRecord
 from ..results.tables import Tables
 from . import displays, threshold
 from .displays import Display
 from .labels import Labels
 from .narrative import by_size, elasticity_column, paragraphs
-from .numbers import estimate, fixed, given, probability
+from .numbers import counted, estimate, fixed, given, probability
 from .rich import Rich, as_plain, tidy
 
 _WIDTH, _CELL, _ROWS, _OUTPUTS = 110, 44, 20, 12
+_PLURAL_VERDICTS = {"agrees": "agree", "differs": "differ"}
 
 
 def _wrapped(text: Rich) -> str:
@@ -40,19 +43,21 @@ def _table(display: Display) -> str:
     return "\n".join(f"  {line}".rstrip() for line in lines)
 
 
-def ranges(parameters: Sequence[Mapping[str, Any]]) -> str:
-    plain = [{**entry, "description": ""} for entry in parameters]
+def ranges(parameters: Sequence[ParameterRecord]) -> str:
+    plain = [replace(parameter, description="") for parameter in parameters]
     return "The parameters, as understood:\n" + _table(displays.parameters(plain, quantiles=True))
 
 
 def checks(results: Tables) -> str:
-    return "\n\n".join([_table(displays.checks(results.checks)), *map(_wrapped, results.record["notes"])])
+    return "\n\n".join(
+        [_table(displays.checks(results.table("checks"))), *map(_wrapped, results.record.notes)]
+    )
 
 
 def _ranking(results: Tables, output: str) -> Display | None:
     """One output's main indices side by side."""
     prcc, sobol, local = (
-        results._of(name, output).set_index("parameter") for name in ("prcc", "sobol", "elasticities")
+        results.rows(name, output).set_index("parameter") for name in ("prcc", "sobol", "elasticities")
     )
     prcc, sobol, local = prcc.dropna(subset="prcc"), sobol.dropna(subset="ST"), local.dropna(subset="numeric")
     local = local.assign(value=elasticity_column(local))
@@ -71,7 +76,7 @@ def _ranking(results: Tables, output: str) -> Display | None:
         ("Morris mu*", "morris", "mu_star"),
         ("PAWN", "pawn", "pawn"),
     ):
-        for _, row in by_size(own, key).iterrows() if len(own := results._of(table, output)) else ():
+        for _, row in by_size(own, key).iterrows() if len(own := results.rows(table, output)) else ():
             columns.setdefault(head, {})[row.parameter] = (
                 given(row[key], 3) if table == "morris" else fixed(row[key], 3)
             )
@@ -83,12 +88,12 @@ def _ranking(results: Tables, output: str) -> Display | None:
     return Display("", ["Parameter", *columns], rows, "l" + "r" * len(columns)) if rows else None
 
 
-def _counted(model: Mapping[str, Any]) -> str:
-    terms = "; ".join(f"{term} into {name}" for name, term in model["new"].items())
-    return _wrapped(f"Counted as new infection ({'inferred' if model['inferred'] else 'as given'}): {terms}")
+def _counted(model: ModelRecord) -> str:
+    terms = "; ".join(f"{term} into {name}" for name, term in model.new.items())
+    return _wrapped(f"Counted as new infection ({'inferred' if model.inferred else 'as given'}): {terms}")
 
 
-def _about_r0(model: Mapping[str, Any]) -> list[str]:
+def _about_r0(model: ModelRecord) -> list[str]:
     lines = list(map(_wrapped, threshold.meaning(model)))
     for sentence, line in threshold.alternatives(model):
         lines += (
@@ -100,54 +105,62 @@ def _about_r0(model: Mapping[str, Any]) -> list[str]:
 
 
 def summary(results: Tables) -> str:
-    record, facts = results.record, results.record["facts"]
-    parts = [tidy(record["title"])]
-    if record["model"] and record["model"]["has_r0"]:
-        parts[0] = "\n".join([parts[0], _counted(record["model"]), *_about_r0(record["model"])])
-    if "rejected_share" in facts and record["study"].get("sampling", {}).get("constraints"):
-        parts[0] += f"\nThe constraints rejected {100 * facts['rejected_share']:.3g} % of the rows drawn."
+    record, facts = results.record, results.record.facts
+    parts = [tidy(record.title)]
+    if record.model and record.model["has_r0"]:
+        parts[0] = "\n".join([parts[0], _counted(record.model), *_about_r0(record.model)])
+    if facts.samples and facts.constraints:
+        parts[0] += f"\nThe constraints rejected {100 * facts.rejected_share:.3g} % of the rows drawn."
     found = list(paragraphs(results, Labels(record)))
     for output, paragraph in found[:_OUTPUTS]:
         parts += [_wrapped(paragraph), *([_table(table)] if (table := _ranking(results, output)) else [])]
     if len(found) > _OUTPUTS:
         parts.append(f"The tables and the report hold {len(found) - _OUTPUTS} more outputs.")
-    if len(table := results.checks):
+    if len(table := results.table("checks")):
         counts = ", ".join(
-            f"{count} {verdict.removesuffix('s' * (count > 1))}"
+            f"{count} {verdict if count == 1 else _PLURAL_VERDICTS.get(verdict, verdict)}"
             for verdict, count in table.verdict.value_counts().items()
         )
         parts.append(f"Claims: {counts}; {(table.verdict != table.expected).sum() or 'none'} unexpected.")
-    return "\n\n".join([*parts, *map(_wrapped, record["notes"])])
+    return "\n\n".join([*parts, *map(_wrapped, record.notes)])
 
 
-def description(results: Tables, r0: str, equilibria: pd.DataFrame) -> str:
-    record, model = results.record, results.record["model"]
-    parts = ["\n".join(map(tidy, filter(None, [record["title"], record["source"]])))]
-    if model:
-        lines = [f"  d{head}/dt = {body}" for head, body in model["equations"]]
-        lines += [f"  {head} = {body}" for head, body in model["definitions"]]
-        parts.append(
-            "\n".join([f"The model, with {model['states']:,} state{'s' * (model['states'] > 1)}:", *lines])
-        )
-    if r0:
-        lines = [_counted(model)]
-        if found := model["next_generation"]:
-            lines += [f"  {key} = [{'; '.join(', '.join(row) for row in found[key])}]" for key in "FV"]
-            lines += [f"  R0 = {found['R0']}"] if found["R0"] else []
-            lines += (
-                [f"  with {', '.join(found['unsolved'])} at the disease-free state"]
-                if found["unsolved"]
-                else []
-            )
-        if not (found and found["R0"]):
-            lines.append(
-                f"  R0 is {'the periodic threshold' if model['periodic'] else 'the spectral radius of the next-generation matrix'}, computed numerically."
-            )
-        parts.append("\n".join([*lines, f"  R0 = {r0} at the baseline", *_about_r0(model)]))
+def description(record: RunRecord, r0: str, equilibria: pd.DataFrame) -> str:
+    """For `describe`. `r0` is its value at the baseline, if the model has one."""
+    parts = ["\n".join(tidy(line) for line in (record.title, record.source) if line)]
+    if model := record.model:
+        lines = [f"  d{head}/dt = {body}" for head, body in model.equations]
+        lines += [f"  {head} = {body}" for head, body in model.definitions]
+        parts.append("\n".join([f"The model, with {counted(model.states, 'state')}:", *lines]))
+        if r0:
+            lines = [_counted(model), *_derivation(model), f"  R0 = {r0} at the baseline", *_about_r0(model)]
+            parts.append("\n".join(lines))
     if len(equilibria):
         what = "Equilibria of the population's shares" if equilibria.attrs.get("shares") else "Equilibria"
         parts.append(f"{what} at the baseline:\n" + _table(displays.equilibria(equilibria)))
-    parts += map(_wrapped, record["notes"])
-    outputs = [f"  {tidy(entry['name'])} = {tidy(entry['expression'])}" for entry in record["outputs"]]
-    parts += [ranges(record["parameters"])] if record["parameters"] else []
-    return "\n\n".join([*parts, *(["\n".join(["Outputs:", *outputs])] if outputs else [])])
+    parts += map(_wrapped, record.notes)
+    if record.parameters:
+        parts.append(ranges(record.parameters))
+    if record.outputs:
+        lines = [f"  {tidy(output.name)} = {tidy(output.expression)}" for output in record.outputs]
+        parts.append("\n".join(["Outputs:", *lines]))
+    return "\n\n".join(parts)
+
+
+def _derivation(model: ModelRecord) -> list[str]:
+    found, lines = model.next_generation, []
+    if found:
+        for name, matrix in (("F", found.F), ("V", found.V)):
+            lines.append(f"  {name} = [{'; '.join(', '.join(row) for row in matrix)}]")
+        if found.r0:
+            lines.append(f"  R0 = {found.r0}")
+        if found.unsolved:
+            lines.append(f"  with {', '.join(found.unsolved)} at the disease-free state")
+    if not (found and found.r0):
+        what = (
+            "the periodic threshold"
+            if model.periodic
+            else "the spectral radius of the next-generation matrix"
+        )
+        lines.append(f"  R0 is {what}, computed numerically.")
+    return lines

@@ -1,12 +1,13 @@
 """The tables as people read them: labelled, sorted and rounded. LaTeX, HTML and the console all show these."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
+from ..results.record import ParameterRecord
 from ..results.tables import Tables
 from .labels import Labels, label
 from .narrative import by_size, elasticity_column, sampling_error, some_names
@@ -26,20 +27,20 @@ class Display:
 
 
 def parameters(
-    entries: Sequence[Mapping[str, Any]], labels: Labels | None = None, quantiles: bool = False
+    entries: Sequence[ParameterRecord], labels: Labels | None = None, quantiles: bool = False
 ) -> Display:
     columns: dict[str, list[Rich]] = {
-        "Parameter": [labels(p["name"]) if labels else p["name"] for p in entries],
-        "Meaning": [p["description"] and label(p["description"]) for p in entries],
-        "Baseline": ["" if p["value"] is None else given(p["value"]) for p in entries],
-        "Unit": [p["unit"] and label(p["unit"]) for p in entries],
-        "Distribution": [p["distribution"] for p in entries],
-        "Group": [p["group"] for p in entries],
+        "Parameter": [labels(p.name) if labels else p.name for p in entries],
+        "Meaning": [p.description and label(p.description) for p in entries],
+        "Baseline": ["" if p.value is None else given(p.value) for p in entries],
+        "Unit": [p.unit and label(p.unit) for p in entries],
+        "Distribution": [p.distribution for p in entries],
+        "Group": [p.group for p in entries],
     }
     if quantiles:
-        columns["Median"] = [given(p["median"], 4) if p["varied"] else "" for p in entries]
+        columns["Median"] = [given(p.median, 4) if p.varied else "" for p in entries]
         columns["95 % range"] = [
-            [given(p["q2.5"], 4), " to ", given(p["q97.5"], 4)] if p["varied"] else "" for p in entries
+            [given(p.low, 4), " to ", given(p.high, 4)] if p.varied else "" for p in entries
         ]
     columns = {head: cells for head, cells in columns.items() if any(cells)}
     align = "".join("r" if head in ("Baseline", "Median") else "l" for head in columns)
@@ -54,16 +55,26 @@ def parameters(
 def checks(table: pd.DataFrame) -> Display:
     rows = [
         [
-            row.claim + ("" if row.source == "printed" else f" ({row.source})"),
+            row.claim if row.source == "printed" else f"{row.claim} ({row.source})",
             row.published,
             given(row.computed, 7),
-            " ".join(filter(None, [row.verdict + ":" * (row.verdict == "undetermined"), row.detail]))
-            + (" (unexpected)" if row.verdict != row.expected else " (known)" * (row.verdict == "differs")),
+            _verdict(row.verdict, row.expected, row.detail),
         ]
         for row in table.itertuples()
     ]
     caption = "Each claim beside the value computed at the baseline. A number is compared at its printed digits, and a formula across the ranges."
     return Display(caption, ["Claim", "Published", "Computed", "Verdict"], rows, "llrl")
+
+
+def _verdict(verdict: str, expected: str, detail: str) -> str:
+    words = ["undetermined:" if verdict == "undetermined" else verdict]
+    if detail:
+        words.append(detail)
+    if verdict != expected:
+        words.append("(unexpected)")
+    elif verdict == "differs":
+        words.append("(known)")
+    return " ".join(words)
 
 
 def _uncertainty(table: pd.DataFrame, labels: Labels) -> Display:
@@ -264,18 +275,18 @@ BY_OUTPUT: dict[str, tuple[str, Any]] = {
 def every(results: Tables, labels: Labels) -> Iterator[tuple[str, Display]]:
     """Each display, with the stem of its file."""
     stem = Stems()
-    if entries := results.record["parameters"]:
+    if entries := results.record.parameters:
         yield stem("parameters"), parameters(entries, labels)
-    if len(results.uncertainty):
-        yield stem("uncertainty"), _uncertainty(results.uncertainty, labels)
-    integrated = results.record["facts"].get("integrated_elasticities", [])
+    if len(results.table("uncertainty")):
+        yield stem("uncertainty"), _uncertainty(results.table("uncertainty"), labels)
+    integrated = results.record.facts.integrated_elasticities
     for kind, (column, show) in BY_OUTPUT.items():
         for output, table in results.table(kind).groupby("output", sort=False):
             if table[column].notna().any():
                 options = {"integrated": True} if kind == "elasticities" and output in integrated else {}
                 yield stem(kind, output), show(table, labels(output), labels, **options)
-    if len(results.checks):
-        yield stem("checks"), checks(results.checks)
+    if len(results.table("checks")):
+        yield stem("checks"), checks(results.table("checks"))
 
 
 def equilibria(table: pd.DataFrame, labels: Labels | None = None) -> Display:

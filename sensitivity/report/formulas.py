@@ -1,11 +1,14 @@
 """The model as typeset formulas."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+
+from msgspec import Struct, convert
 
 from ..errors import InputError
+from ..results.model_record import ModelRecord
+from ..results.record import RunRecord
 from . import threshold
 from .labels import Labels
 from .rich import Math, Rich, joined
@@ -13,7 +16,6 @@ from .rich import Math, Rich, joined
 R0 = Math("R_{0}", "R0", "<i>R</i><sub>0</sub>")
 _LINE = 48  # symbols
 _MOST = 60  # formulas in a block
-_WHEN = {"at": "at time", "every": "at intervals of"}
 
 
 @dataclass(frozen=True)
@@ -24,54 +26,78 @@ class Block:
     formulas: list[tuple[str, list[str]]]
 
 
-def equations(record: Mapping[str, Any], labels: Labels) -> Iterator[Block]:
-    model, study = record["model"], record["study"]
+class _TypedGroup(Struct):
+    weights: object = None
 
-    def one(text: str) -> str:
-        return " ".join(labels.terms(text))
 
-    def block(lead: Rich, pairs: Any, left: str = "%s") -> Iterator[Block]:
-        pairs = [(head, str(body)) for head, body in pairs if not isinstance(body, list | dict)]
-        try:
-            formulas = [(left % one(head), _lines(labels.terms(body))) for head, body in pairs[:_MOST]]
-        except InputError:  # written out, an expression can pass the parser's limits
-            formulas = []
-        if len(formulas) < len(pairs):
-            lead = [lead, f" (the study file holds all {len(pairs)})"]
-        if pairs:
-            yield Block(lead, formulas)
+class _TypedPulse(Struct):
+    set: dict[str, object]
+    at: object = None
+    every: object = None
 
-    yield from block("The model is", model["equations"], r"\frac{d%s}{dt}")
-    yield from block("where", model["definitions"])
-    for name, group in model["groups"].items():
-        weights = (
-            [", with weights in proportion to ", labels.expression(w)]
-            if isinstance(w := study["groups"][name].get("weights"), str)
-            else ""
+
+class _TypedStudy(Struct):
+    """The tables of a study that are shown just as they were typed."""
+
+    groups: dict[str, _TypedGroup] = {}
+    pulses: list[_TypedPulse] = []
+    noise: dict[str, object] = {}
+    initial: dict[str, object] = {}
+
+
+def of_model(record: RunRecord, labels: Labels, *, advice: bool = False) -> list[Block]:
+    """The equations, and then R0."""
+    return [*equations(record, labels), *reproduction(record, labels, advice=advice)]
+
+
+def equations(record: RunRecord, labels: Labels) -> Iterator[Block]:
+    model = record.model
+    if not model:
+        return
+    study = convert(record.study, _TypedStudy)
+    yield from _block("The model is", model.equations, labels, r"\frac{d%s}{dt}")
+    yield from _block("where", model.definitions, labels)
+    for name, members in model.groups.items():
+        lead: list[Rich] = ["The index ", labels(name), f" takes {members}"]
+        if isinstance(weights := study.groups[name].weights, str):
+            lead += [", with weights in proportion to ", labels.expression(weights)]
+        yield Block([lead, "; angle brackets are means over it."], [])
+    for pulse in study.pulses[:10]:
+        times = {"at time": pulse.at, "at intervals of": pulse.every}
+        when = [f"{words} {_listed(time)}" for words, time in times.items() if time is not None]
+        yield from _block(
+            ["A pulse ", joined(when, " and then "), " sets"], pulse.set.items(), labels, "{%s}^{+}"
         )
-        yield Block(
-            ["The index ", labels(name), f" takes {group}", weights, "; angle brackets are means over it."],
-            [],
-        )
-    for pulse in study.get("pulses", [])[:10]:
-        when = [f"{words} {_listed(pulse[key])}" for key, words in _WHEN.items() if key in pulse]
-        lead = ["A pulse ", joined(when, " and then "), " sets"]
-        yield from block(lead, pulse["set"].items(), "{%s}^{+}")
-    yield from block(
-        "Each of these states gains its own Itô noise g dW, with", study.get("noise", {}).items(), "g_{%s}"
-    )
-    yield from block("The initial state is", study.get("initial", {}).items(), "%s(0)")
+    noise = "Each of these states gains its own Itô noise g dW, with"
+    yield from _block(noise, study.noise.items(), labels, "g_{%s}")
+    yield from _block("The initial state is", study.initial.items(), labels, "%s(0)")
 
 
-def _listed(times: Any) -> str:
+def _block(
+    lead: Rich, pairs: Iterable[tuple[str, object]], labels: Labels, left: str = "%s"
+) -> Iterator[Block]:
+    """A block with a formula for each name and its expression, unless there are none. Lists of numbers are left out."""
+    typed = [(head, str(body)) for head, body in pairs if not isinstance(body, list | dict)]
+    try:
+        formulas = [
+            (left % " ".join(labels.terms(head)), _lines(labels.terms(body))) for head, body in typed[:_MOST]
+        ]
+    except InputError:  # written out, an expression can pass the parser's limits
+        formulas = []
+    if len(formulas) < len(typed):
+        lead = [lead, f" (the study file holds all {len(typed)})"]
+    if typed:
+        yield Block(lead, formulas)
+
+
+def _listed(times: object) -> str:
     return ", ".join(map(str, times)) if isinstance(times, list) else str(times)
 
 
-def convention(model: Mapping[str, Any], labels: Labels) -> Rich:
+def convention(model: ModelRecord, labels: Labels) -> Rich:
     """Which terms R0 counts: the choice changes its value and its sensitivities."""
     terms = [
-        [Math(" ".join(labels.terms(term)), term), " into ", labels(name)]
-        for name, term in model["new"].items()
+        [Math(" ".join(labels.terms(term)), term), " into ", labels(name)] for name, term in model.new.items()
     ]
     return ["counting as new infections ", joined(terms)]
 
@@ -83,26 +109,26 @@ def with_r0(sentence: str) -> Rich:
     return [first, later]
 
 
-def reproduction(record: Mapping[str, Any], labels: Labels, *, advice: bool = False) -> Iterator[Block]:
+def reproduction(record: RunRecord, labels: Labels, *, advice: bool = False) -> Iterator[Block]:
     """`advice` is for the author, and has no place in a paper."""
-    model = record["model"]
-    if "new" in model:
+    model = record.model
+    if model and model.new:
         yield from _definition(model, labels)
         yield from (Block(with_r0(sentence), []) for sentence in threshold.meaning(model))
         for sentence, line in threshold.alternatives(model):
             yield Block([with_r0(sentence), f" {threshold.TO_CHOOSE} {line}" if advice and line else ""], [])
 
 
-def _definition(model: Mapping[str, Any], labels: Labels) -> Iterator[Block]:
-    source = "were inferred from the equations" if model["inferred"] else "are those that the study names"
+def _definition(model: ModelRecord, labels: Labels) -> Iterator[Block]:
+    source = "were inferred from the equations" if model.inferred else "are those that the study names"
     new = [
         (rf"\mathcal{{F}}_{{{labels.terms(name)[0]}}}", _lines(labels.terms(term)))
-        for name, term in model["new"].items()
+        for name, term in model.new.items()
     ]
     yield Block(f"The terms counted as new infections {source}:", new[:_MOST])
-    found = model["next_generation"]
+    found = model.next_generation
     if not found:
-        if model["periodic"]:
+        if model.periodic:
             yield Block(
                 [
                     R0,
@@ -110,7 +136,7 @@ def _definition(model: Mapping[str, Any], labels: Labels) -> Iterator[Block]:
                 ],
                 [],
             )
-        elif model["has_r0"]:
+        elif model.has_r0:
             yield Block(
                 [R0, " is the spectral radius of the next-generation matrix, which is computed numerically."],
                 [],
@@ -122,20 +148,20 @@ def _definition(model: Mapping[str, Any], labels: Labels) -> Iterator[Block]:
         return [rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"]
 
     unsolved = (
-        [", with ", joined(map(labels.expression, found["unsolved"])), " at that state"]
-        if found["unsolved"]
+        [", with ", joined(map(labels.expression, found.unsolved)), " at that state"]
+        if found.unsolved
         else ""
     )
     lead = [
         "At the disease-free state, in the order ",
-        joined(map(labels.expression, found["order"]), ", "),
+        joined(map(labels.expression, found.order), ", "),
         unsolved,
         ",",
     ]
-    yield Block(lead, [("F", matrix(found["F"])), ("V", matrix(found["V"]))])
+    yield Block(lead, [("F", matrix(found.F)), ("V", matrix(found.V))])
     radius: Rich = [R0, " is the spectral radius of ", Math("FV^{-1}", "F/V")]
-    if found["R0"]:
-        yield Block([radius, ":"], [(R0.tex, _lines(labels.terms(found["R0"])))])
+    if found.r0:
+        yield Block([radius, ":"], [(R0.tex, _lines(labels.terms(found.r0)))])
     else:
         yield Block([radius, ", which is computed numerically."], [])
 

@@ -48,17 +48,12 @@ def page(results: Tables, pictures: Sequence[Picture]) -> str:
     record, labels = results.record, Labels(results.record)
     paragraph = methods.paragraph(results, labels)
     references = methods.references(paragraph)
-    model = (
-        [*formulas.equations(record, labels), *formulas.reproduction(record, labels, advice=True)]
-        if record["model"]
-        else []
-    )
     return (
         _templates()
         .get_template("report.html")
         .render(
             _common(results, labels),
-            model=model,
+            model=formulas.of_model(record, labels, advice=True),
             pictures=pictures,
             methods=Markup(as_html(paragraph, lambda key: f" [{list(references).index(key) + 1}]")),
             references=[_reference(entry) for entry in references.values()],

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 
 from ..errors import InputError
 from ..model.names import GREEK, canonical, tex
 from ..model.parser import parse
 from ..model.printing import Latex, symbol_tex
+from ..results.record import OutputRecord, ParameterRecord, RunRecord
 from .rich import Math, Rich
 
 _SYMBOLS = GREEK | {
@@ -88,13 +88,13 @@ def label(text: str) -> Rich:
 class Labels:
     """The labels of one run: those given to `plot`, then the study's, then what a name makes of itself."""
 
-    def __init__(self, record: Mapping[str, Any], overrides: Mapping[str, str] | None = None) -> None:
-        entries = [*record["parameters"], *record["outputs"]]
-        given = {entry["name"]: entry["label"] for entry in entries}
-        given |= (record.get("look") or {}).get("labels", {}) if overrides is None else overrides
+    def __init__(self, record: RunRecord, overrides: Mapping[str, str] | None = None) -> None:
+        entries: list[ParameterRecord | OutputRecord] = [*record.parameters, *record.outputs]
+        given = {entry.name: entry.label for entry in entries}
+        given |= record.look.labels if overrides is None else overrides
         self._given = {canonical(name): text for name, text in given.items() if text}
-        self._units = {entry["name"]: entry["unit"] for entry in entries}
-        self._names = {canonical(name): name for name in (record["model"] or {}).get("names", ())}
+        self._units = {entry.name: entry.unit for entry in entries}
+        self._names = {canonical(name): name for name in record.model.names} if record.model else {}
         self.latex = Latex(self._tex)
 
     def __call__(self, name: str) -> Rich:

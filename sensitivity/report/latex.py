@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from ..results.record import RunRecord
 from ..results.tables import Tables
 from . import displays, formulas
 from . import methods_paragraph as methods
@@ -29,7 +30,7 @@ _PREAMBLE = r"""% In this folder: pdflatex main && bibtex main && pdflatex main 
 def files(results: Tables, pictures: Sequence[Picture]) -> dict[str, str]:
     record, labels = results.record, Labels(results.record)
     paragraph, parts = methods.paragraph(results, labels), {}
-    if record["model"]:
+    if record.model:
         parts["equations"] = _blocks(formulas.equations(record, labels))
         parts["reproduction"] = _blocks(formulas.reproduction(record, labels))
     parts["methods"] = as_latex(paragraph)
@@ -42,26 +43,22 @@ def files(results: Tables, pictures: Sequence[Picture]) -> dict[str, str]:
     library = "\n".join(methods.references(paragraph).values())
     body += ["\\clearpage\n\\bibliographystyle{unsrt}\n\\bibliography{references}"] if library else []
     parts["main"] = "\n\n".join(
-        [rf"{_PREAMBLE}\section*{{{as_latex(record['title'])}}}", *body, r"\end{document}"]
+        [rf"{_PREAMBLE}\section*{{{as_latex(record.title)}}}", *body, r"\end{document}"]
     )
     return {f"{stem}.tex": f"{text}\n" for stem, text in parts.items()} | {"references.bib": library}
 
 
-def description(results: Tables, r0: str, equilibria: pd.DataFrame) -> str:
-    record, labels = results.record, Labels(results.record)
-    blocks = (
-        [*formulas.equations(record, labels), *formulas.reproduction(record, labels)]
-        if record["model"]
-        else []
-    )
-    blocks += [Block(["At the baseline, ", formulas.R0, f" is {r0}."], [])] if r0 else []
+def description(record: RunRecord, r0: str, equilibria: pd.DataFrame) -> str:
+    """For `describe --latex`. `r0` is its value at the baseline, if the model has one."""
+    labels = Labels(record)
+    blocks = formulas.of_model(record, labels)
+    if r0:
+        blocks.append(Block(["At the baseline, ", formulas.R0, f" is {r0}."], []))
     parts = ["% Needs amsmath, array, booktabs, longtable and graphicx.", _blocks(blocks)]
-    parts += [table(displays.equilibria(equilibria, labels), "equilibria")] if len(equilibria) else []
-    parts += (
-        [table(displays.parameters(record["parameters"], labels), "parameters")]
-        if record["parameters"]
-        else []
-    )
+    if len(equilibria):
+        parts.append(table(displays.equilibria(equilibria, labels), "equilibria"))
+    if record.parameters:
+        parts.append(table(displays.parameters(record.parameters, labels), "parameters"))
     return "\n\n".join(parts)
 
 
@@ -120,7 +117,7 @@ def _columns(display: Display) -> str:
         for column in zip(display.head, *display.rows, strict=True)
     ]
     long = [
-        min(width, 60) * (side == "l" and width > 22)
+        min(width, 60) if side == "l" and width > 22 else 0
         for width, side in zip(widths, display.align, strict=True)
     ]
     if sum(widths) <= _PAGE_CHARACTERS or not any(long):
@@ -139,4 +136,6 @@ def _figure(picture: Picture) -> str:
     size = r"[height=0.85\textheight]" if height > 8.5 else r"[width=\linewidth]" if width > 5 else ""
     lines = [r"\begin{figure}[htbp]", r"\centering", rf"\includegraphics{size}{{{picture.stem}}}"]
     lines += [rf"\caption{{{as_latex(picture.caption)}}}\label{{fig:{picture.stem}}}", r"\end{figure}"]
-    return "\n".join(lines + [r"\clearpage"] * (picture.number % 24 == 0))
+    if picture.number % 24 == 0:  # LaTeX holds only so many floats at once
+        lines.append(r"\clearpage")
+    return "\n".join(lines)

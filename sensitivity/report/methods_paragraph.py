@@ -2,19 +2,23 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib import resources
 
+from msgspec.structs import asdict
+
+from ..design.sources import Hypercube
 from ..diagnostics.equilibria import checked as how_checked
 from ..errors import listed
-from ..model.expression import Node, walk
 from ..model.names import canonical
 from ..model.parser import TRAJECTORY_CALLS, parse
+from ..results.model_record import ModelRecord
+from ..results.record import OutputRecord, ParameterRecord
 from ..results.tables import Tables
 from . import threshold
 from .formulas import R0, convention, with_r0
 from .labels import Labels
-from .numbers import given, percent
+from .numbers import counted, given, percent
 from .rich import Cite, Rich, joined, render
 
 
@@ -36,40 +40,27 @@ def references(text: Rich) -> dict[str, str]:
     }
 
 
-def _quantities(results: Tables) -> set[str]:
-    """The kinds of derived quantity that the run computed. An older folder does not list them."""
-    record = results.record
-    if "quantities" in record["facts"]:
-        return set(record["facts"]["quantities"])
-    nodes = [_parsed(results, entry["expression"]) for entry in record["outputs"]]
-    return {node.value for node in walk(nodes) if node.op == "call"}
-
-
-def _parsed(results: Tables, expression: str) -> Node:
-    return parse(expression, {canonical(name): name for name in results.record["model"]["names"]})
-
-
-def _own_r0(results: Tables) -> tuple[str, str] | None:
+def _own_r0(outputs: Sequence[OutputRecord], model: ModelRecord) -> tuple[str, str] | None:
     """The name and the formula of an output that is called R0, but is not the model's derived number."""
-    definitions = dict(results.record["model"]["definitions"])
-    for entry in results.record["outputs"]:
-        if canonical(entry["name"]).replace("_", "") == "R0":
-            node = _parsed(results, entry["expression"])
+    definitions, names = dict(model.definitions), {canonical(name): name for name in model.names}
+    for output in outputs:
+        if canonical(output.name).replace("_", "") == "R0":
+            node = parse(output.expression, names)
             if (node.op, node.value) != ("call", "R0"):
                 is_definition = node.op == "sym" and node.value in definitions
-                return entry["name"], definitions[node.value] if is_definition else entry["expression"]
+                return output.name, definitions[node.value] if is_definition else output.expression
     return None
 
 
 def _model(results: Tables, labels: Labels) -> Iterator[Rich]:
-    model, facts = results.record["model"], results.record["facts"]
+    model, facts = results.record.model, results.record.facts
     if not model:
         return
-    used, own = _quantities(results), _own_r0(results)
+    used, own = set(facts.quantities), _own_r0(results.record.outputs, model)
     if own:
         yield [labels(own[0]), " is defined as ", labels.expression(own[1]), "."]
-    if used & {"R0", "critical"} or (model["has_r0"] and "threshold" in results.tables and not own):
-        if model["periodic"]:
+    if used & {"R0", "critical"} or (model.has_r0 and "threshold" in results.tables and not own):
+        if model.periodic:
             meaning: Rich = ["the threshold of the periodic model", Cite("wang2008")]
         else:
             meaning = ["the spectral radius of the next-generation matrix", Cite("vandendriessche2002")]
@@ -81,96 +72,80 @@ def _model(results: Tables, labels: Labels) -> Iterator[Rich]:
             "Endemic values are those of the stable equilibrium with most infection; failing one, of the disease-free "
             "state if it is stable or the outbreak ends, and otherwise of the unstable equilibrium that nothing absent can invade."
         )
-        if model.get("meaning", {}).get("shares"):
+        if model.meaning.shares:
             yield "The population has no size to settle at, so these are equilibria of its shares."
     if used & set(TRAJECTORY_CALLS):
-        if facts.get("replicates"):
-            yield f"The stochastic equations were integrated in Itô's sense, and each output that is read from them is the mean of {facts['replicates']} paths."
+        if facts.replicates:
+            yield f"The stochastic equations were integrated in Itô's sense, and each output that is read from them is the mean of {facts.replicates} paths."
         else:
-            stiff = f", by a stiff method in {facts['stiff']:,} samples" if facts.get("stiff") else ""
-            yield [
-                "Trajectories were integrated to a relative tolerance of ",
-                given(model["rtol"]),
-                f"{stiff}.",
-            ]
-    if facts.get("replicates") and used & {"R0", "critical", "endemic", "disease_free"}:
+            stiff = f", by a stiff method in {facts.stiff:,} samples" if facts.stiff else ""
+            yield ["Trajectories were integrated to a relative tolerance of ", given(model.rtol), f"{stiff}."]
+    if facts.replicates and used & {"R0", "critical", "endemic", "disease_free"}:
         yield "Thresholds and equilibria are those of the equations without their noise."
 
 
 def _sampling(results: Tables, labels: Labels) -> Iterator[Rich]:
-    record, facts = results.record, results.record["facts"]
-    if not facts.get("samples"):
+    record, facts = results.record, results.record.facts
+    if not facts.source:
         return
-    varied, settings = [p for p in record["parameters"] if p["varied"]], record["study"].get("sampling", {})
-    count = f"{len(varied)} parameter{'s' * (len(varied) > 1)}"
-    if replicates := facts.get("averaged_replicates"):
-        yield f"We analysed {facts['samples']:,} sets of {count}, each by the mean of its {replicates} runs of the model."
-    elif not record["study"]:
-        yield f"We analysed {facts['samples']:,} runs of the model, in which {count} varied."
-        if each := facts.get("averaged_replicates"):
-            yield f"Each is the mean of {each} replicates."
+    inputs = counted(len(record.varied), "parameter")
+    if isinstance(facts.source, Hypercube):
+        drawn = facts.source.describe(facts.samples, f"{inputs} ({_distributions(record.varied)})")
+        yield [drawn, Cite("mckay1979"), f", with seed {record.seed}."]
+        yield from _hypercube(facts.source, labels)
     else:
-        kinds = Counter(
-            f"{p['kind']} as tabulated"
-            if p["explicit"]
-            else f"uniform within ±{100 * abs(p['q97.5'] / p['value'] - 1) / 0.95:.4g} % of the baseline"
-            for p in varied
-        )
-        laws = (
-            next(iter(kinds)) if len(kinds) == 1 else listed((f"{n} {kind}" for kind, n in kinds.items()), 20)
-        )
-        yield [
-            f"We drew {facts['samples']:,} sets of {count} ({laws}) by Latin hypercube sampling",
-            Cite("mckay1979"),
-            f", with seed {record['seed']}.",
-        ]
-        if settings.get("samples") == "auto":
-            yield "That size was chosen from the width of the PRCC intervals, by adding hypercubes as needed."
-    if settings.get("correlations"):
-        pairs = [
-            [
-                given(pair["rank"]) if not isinstance(pair["rank"], str) else pair["rank"],
-                " between ",
-                joined(map(labels, pair["between"])),
-            ]
-            for pair in settings["correlations"]
-        ]
-        yield ["Rank correlations of ", joined(pairs), " were induced by reordering", Cite("iman1982"), "."]
-    for entry in settings.get("fractions", []):
-        yield [
-            joined(map(labels, entry["of"])),
-            " sum to one, and ",
-            labels(entry["reference"]),
-            " takes what the others leave.",
-        ]
-    if constraints := facts.get("constraints", settings.get("constraints")):
-        typed = [constraints] if isinstance(constraints, str) else constraints
-        outcome = (
-            f"{percent(facts['rejected_share'])} of the sets drawn were"
-            if facts["rejected_share"]
+        yield f"{facts.source.describe(facts.samples, inputs)}."
+    if facts.constraints:
+        rejected = (
+            f"{percent(facts.rejected_share)} of the sets drawn were"
+            if facts.rejected_share
             else "no set was"
         )
-        yield [
-            "Every set analysed meets ",
-            joined(map(labels.expression, typed)),
-            f"; {outcome} rejected for that.",
-        ]
-    by_output = facts.get("failed_outputs", {})
-    if by_output and list(by_output.values()) != [facts["failed"]] * len(record["outputs"]):
-        counts = [[f"{count:,} for ", labels(name)] for name, count in by_output.items()]
+        constraints = joined(map(labels.expression, facts.constraints))
+        yield ["Every set analysed meets ", constraints, f"; {rejected} rejected for that."]
+    if any(facts.failed_outputs.get(name, 0) != facts.failed for name in record.output_names):
+        counts = [[f"{count:,} for ", labels(name)] for name, count in facts.failed_outputs.items()]
         yield ["Sets in which an output failed (", joined(counts), ") were left out for that output alone."]
-    elif facts.get("failed"):
-        yield f"The model failed for {facts['failed']:,} of them, which were left out."
+    elif facts.failed:
+        yield f"The model failed for {facts.failed:,} of them, which were left out."
+
+
+def _distributions(varied: Sequence[ParameterRecord]) -> str:
+    kinds = Counter(map(_distribution, varied))
+    if len(kinds) == 1:
+        return next(iter(kinds))
+    return listed((f"{count} {kind}" for kind, count in kinds.items()), 20)
+
+
+def _distribution(parameter: ParameterRecord) -> str:
+    if parameter.explicit:
+        return f"{parameter.kind} as tabulated"
+    assert parameter.high is not None and parameter.value
+    spread = abs(parameter.high / parameter.value - 1) / 0.95  # `high` is the end of the central 95 %
+    return f"uniform within ±{100 * spread:.4g} % of the baseline"
+
+
+def _hypercube(source: Hypercube, labels: Labels) -> Iterator[Rich]:
+    if source.has_automatic_size:
+        yield "That size was chosen from the width of the PRCC intervals, by adding hypercubes as needed."
+    if source.correlations:
+        pairs = [
+            [given(pair.rank), " between ", joined(map(labels, pair.between))] for pair in source.correlations
+        ]
+        yield ["Rank correlations of ", joined(pairs), " were induced by reordering", Cite("iman1982"), "."]
+    for fractions in source.fractions:
+        members, reference = joined(map(labels, fractions.of)), labels(fractions.reference)
+        yield [members, " sum to one, and ", reference, " takes what the others leave."]
 
 
 def _check(results: Tables, labels: Labels) -> Iterator[Rich]:
-    if check := results.record["facts"].get("self_check"):
-        yield how_checked(check)
+    if check := results.record.facts.self_check:
+        yield how_checked(asdict(check))
 
 
 def _indices(results: Tables, labels: Labels) -> Iterator[Rich]:
-    tables, facts = results.tables, results.record["facts"]
-    runs = facts.get("runs", {})
+    tables, facts = results.tables, results.record.facts
+    runs = facts.runs
     if "prcc" in tables or "prcc_over_time" in tables:
         # Only prcc.csv holds adjusted p-values.
         adjusted: Rich = [", adjusted across parameters by Holm's method", Cite("holm1979")]
@@ -187,7 +162,7 @@ def _indices(results: Tables, labels: Labels) -> Iterator[Rich]:
             [
                 f"{orders} Sobol indices",
                 Cite("saltelli2010"),
-                f" come from a design of base size {facts['sobol_samples']:,} ",
+                f" come from a design of base size {facts.sobol_samples:,} ",
             ],
             [
                 f"({runs['Sobol indices']:,} runs) made with SALib",
@@ -213,7 +188,7 @@ def _indices(results: Tables, labels: Labels) -> Iterator[Rich]:
 
 
 def _elasticities(results: Tables, labels: Labels) -> Iterator[Rich]:
-    table = results.elasticities.dropna(subset="numeric")
+    table = results.table("elasticities").dropna(subset="numeric")
     if not len(table):
         return
     opening: Rich = ["Elasticities (normalised forward sensitivity indices", Cite("chitnis2008"), ")"]
@@ -221,7 +196,7 @@ def _elasticities(results: Tables, labels: Labels) -> Iterator[Rich]:
     if not len(checked):
         yield [opening, " are finite differences at the baseline."]
         return
-    integrated = checked.output.isin(results.record["facts"].get("integrated_elasticities", []))
+    integrated = checked.output.isin(results.record.facts.integrated_elasticities)
     equations = "by integrating the forward sensitivity equations"
     way: Rich = equations if integrated.all() else "by exact differentiation"
     if integrated.any() and not integrated.all():
@@ -243,6 +218,6 @@ def _elasticities(results: Tables, labels: Labels) -> Iterator[Rich]:
 
 
 def _software(results: Tables, labels: Labels) -> Iterator[Rich]:
-    used = results.record["versions"]
+    used = results.record.versions
     libraries = {"Python": "python", "NumPy": "numpy", "SciPy": "scipy", "SALib": "SALib"}
     yield f"The analysis used epi-sensitivity {used['epi-sensitivity']}, with {listed(f'{n} {used[k]}' for n, k in libraries.items())}."

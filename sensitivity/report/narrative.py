@@ -32,7 +32,7 @@ def sampling_error(summary: Any) -> float:
 
 def paragraphs(results: Tables, labels: Labels) -> Iterator[tuple[str, Rich]]:
     """For each output."""
-    for output in (entry["name"] for entry in results.record["outputs"]):
+    for output in results.record.output_names:
         sentences = [
             sentence
             for tell in (_spread, _drivers, _variance, _elasticity, _over_time)
@@ -43,7 +43,7 @@ def paragraphs(results: Tables, labels: Labels) -> Iterator[tuple[str, Rich]]:
 
 
 def _spread(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
-    for _, row in results._of("uncertainty", output).iterrows():
+    for _, row in results.rows("uncertainty", output).iterrows():
         name, error = labels(output), sampling_error(row)
         opening = name if isinstance(name, Math) else ["The output ", name]
         if np.isfinite(row.baseline):
@@ -54,7 +54,7 @@ def _spread(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
                 " is ",
                 given(row["median"]),
                 " in every sample that has a value, so its sensitivity is undefined."
-                if results.record["facts"].get("failed")
+                if results.record.facts.failed
                 else " in every sample, so its sensitivity is undefined.",
             ]
         elif row.sd > 0:
@@ -78,11 +78,11 @@ def _spread(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
 
 
 def _drivers(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
-    table = results._of("prcc", output)
+    table = results.rows("prcc", output)
     if not table.prcc.notna().any():
         return
     table = by_size(table.dropna(subset="prcc"), "prcc")
-    shape = results._of("monotonicity", output)
+    shape = results.rows("monotonicity", output)
     bent = list(shape.parameter[shape.flagged]) if len(shape) else []
     sure = table[table.p_holm < SIGNIFICANCE]
     if len(sure):
@@ -122,7 +122,7 @@ def some_names(names: list[str], labels: Labels, last: str = " and ") -> Rich:
 
 
 def _variance(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
-    table = results._of("sobol", output)
+    table = results.rows("sobol", output)
     if not table.ST.notna().any():
         return
     top = by_size(table, "ST").iloc[0]
@@ -142,11 +142,11 @@ def _variance(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
 
 
 def _elasticity(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
-    table = results._of("elasticities", output)
+    table = results.rows("elasticities", output)
     table = table.assign(value=elasticity_column(table)).dropna(subset="value")
     if len(table) and (top := by_size(table, "value").iloc[0]).value:
         # Said of the size, since a negative output falls as it grows.
-        negative = (results._of("uncertainty", output).baseline < 0).any()
+        negative = (results.rows("uncertainty", output).baseline < 0).any()
         way = f" {'raises' if top.value > 0 else 'lowers'} {'its size' if negative else 'it'} by about "
         size = fixed(abs(top.value), 2) if abs(top.value) >= 0.1 else given(abs(top.value), 2)
         yield [
@@ -155,13 +155,13 @@ def _elasticity(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
             way,
             size,
             " %, and no parameter moves it more."
-            if len(table) == len(results.record["parameters"])
+            if len(table) == len(results.record.parameters)
             else " %, the most among the parameters that have an elasticity.",
         ]
 
 
 def _over_time(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
-    table = results._of("prcc_over_time", output).dropna(subset="prcc")
+    table = results.rows("prcc_over_time", output).dropna(subset="prcc")
     if not len(table):
         return
     times = table.time.unique()

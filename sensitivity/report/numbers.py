@@ -30,7 +30,7 @@ def fixed(value: float, decimals: int) -> Rich:
     return MISSING if _is_missing(value) else _shown(f"{value:.{decimals}f}")
 
 
-def given(value: float, digits: int = 6) -> Rich:
+def given(value: float | None, digits: int = 6) -> Rich:
     """A number that is exact, without trailing zeros."""
     return MISSING if _is_missing(value) else _shown(f"{value:.{digits}g}")
 
@@ -51,8 +51,14 @@ def estimate(value: float, low: float, high: float) -> tuple[Rich, Rich]:
     if _is_missing(low) or _is_missing(high):
         return fixed(value, 3), MISSING
     decimals = min(max(-math.floor(math.log10(max((high - low) / 2, 1e-9))), 1), 4)
-    decimals += decimals == 1 and high - low < 0.6
+    if decimals == 1 and high - low < 0.6:
+        decimals = 2
     return fixed(value, decimals), [fixed(low, decimals), " to ", fixed(high, decimals)]
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 state" or "1,960 states"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def probability(p: float) -> Rich:

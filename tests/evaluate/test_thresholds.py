@@ -16,7 +16,7 @@ GROWING = model(
 
 def methods(study, **outputs):
     results = Study(**study | {"outputs": outputs or {"R0": "R0"}}).run()
-    return as_plain(paragraph(results, Labels(results.record)))
+    return as_plain(paragraph(results._typed, Labels(results._typed.record)))
 
 
 def test_a_population_that_grows_or_shrinks_has_an_r0_and_an_endemic_share():

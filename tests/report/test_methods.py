@@ -12,7 +12,7 @@ from tests.support import sir
 
 
 def text(results):
-    return as_plain(methods.paragraph(results, Labels(results.record)))
+    return as_plain(methods.paragraph(results._typed, Labels(results._typed.record)))
 
 
 def paragraph(outputs, method="tornado", **changes):

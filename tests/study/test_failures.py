@@ -69,8 +69,8 @@ def test_warnings_name_the_output_that_failed(mixed):
 def test_the_report_counts_each_outputs_own_samples(mixed):
     from sensitivity.report.figures.catalogue import _counts
 
-    assert _counts(mixed, "first") == {"n": "200", "shown": "200"}
-    assert _counts(mixed, "part") == {"n": "160", "shown": "160"}
+    assert _counts(mixed._typed, "first") == {"n": "200", "shown": "200"}
+    assert _counts(mixed._typed, "part") == {"n": "160", "shown": "160"}
     assert len(sensitivity.plot.figure(mixed, "failures_part").patches) == 4
 
 

@@ -36,7 +36,9 @@ def test_no_row_leaves_a_range_that_a_parameter_was_given():
     sampled = results.table("spreads").set_index(["spread", "parameter"]).sampled
     assert sampled[0.1].tolist() == ["in full"] * 3 + ["own distribution", "in full"]
     assert sampled[0.25].tolist() == ["cut to its range"] * 3 + ["own distribution", "in full"]
-    caption = as_plain(dict(displays.every(results, Labels(results.record)))["spreads_y"].caption)
+    caption = as_plain(
+        dict(displays.every(results._typed, Labels(results._typed.record)))["spreads_y"].caption
+    )
     assert (
         "At ±25 % and ±50 % the spread is cut to the given range for efficacy, share and narrow." in caption
     )

@@ -40,7 +40,7 @@ def _frame(
 
 def _prcc_rows(canvas: Canvas, output: str) -> pd.DataFrame:
     rows = leading(canvas.rows("prcc", output, "prcc"), "prcc")
-    dummy = canvas.results._of("dummy", output)
+    dummy = canvas.results.rows("dummy", output)
     if canvas.look.dummy and len(dummy):
         rows = pd.concat([rows, dummy.assign(parameter="(dummy)", p_holm=dummy.p_value)], ignore_index=True)
     return rows

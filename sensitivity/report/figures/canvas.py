@@ -14,10 +14,11 @@ from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import MaxNLocator
 
 from ...errors import InputError, listed
+from ...results.record import Look
 from ...results.tables import Tables
 from ..labels import Labels
 from ..rich import Math, Rich, as_plain, render
-from .look import DOUBLE, SINGLE, Look
+from .look import DOUBLE, SINGLE
 
 # Okabe & Ito's palette. The first two differ in lightness too, and lines also differ in their dashes.
 BLUE, ORANGE, GREY, PALE = "#0072B2", "#E69F00", "#6E6E6E", "#E2E2E2"
@@ -82,7 +83,7 @@ class Canvas:
         if not isinstance(output, str | None):
             raise InputError("This figure shows one output.", "Give its name.")
         whole = self.results.table(table)
-        own = whole if output is None else self.results._of(table, output)
+        own = whole if output is None else self.results.rows(table, output)
         if not len(own) or own[column].isna().all():
             others = whole.dropna(subset=column).output.unique() if len(whole) and output is not None else []
             raise InputError(

@@ -71,44 +71,40 @@ def catalogue(canvas: Canvas) -> list[Entry]:
 
 def _has(canvas: Canvas, kind: str, table: str, column: str, output: str) -> bool:
     results = canvas.results
-    rows = results._of(table, output)
+    rows = results.rows(table, output)
     if len(rows) and table == "convergence":
         rows = rows[rows["index"] == ("prcc" if kind == "convergence" else "ST")].dropna(subset=column)
         return bool(rows.n.nunique() > 1)
-    if kind == "tornado" and results._of("uncertainty", output).baseline.isna().all():
+    if kind == "tornado" and results.rows("uncertainty", output).baseline.isna().all():
         return False
     return bool(
         len(rows)
         and rows[column].notna().any()
-        and (kind not in ("scatter", "residuals") or len(results.samples))
+        and (kind not in ("scatter", "residuals") or len(results.table("samples")))
     )
 
 
 def _counts(results: Tables, output: str) -> dict[str, str]:
     """The numbers of samples that an output's captions give."""
-    facts = results.record["facts"]
-    failed = facts["failed_outputs"].get(output, 0) if "failed_outputs" in facts else facts.get("failed", 0)
+    facts = results.record.facts
+    failed = facts.failed_outputs.get(output, 0)
     return {
-        "n": f"{facts.get('samples', 0) - failed:,}",
+        "n": f"{facts.samples - failed:,}",
         "shown": f"{len(samples.first_samples(results, [output])):,}",
     }
 
 
 def _candidates(canvas: Canvas) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
     results, labels, record = canvas.results, canvas.labels, canvas.results.record
-    outputs = [entry["name"] for entry in record["outputs"]]
-    crowded = (
-        f" Only the {MOST} largest are shown."
-        if sum(p["varied"] for p in record["parameters"]) > MOST
-        else ""
-    )
+    outputs = record.output_names
+    crowded = f" Only the {MOST} largest are shown." if len(record.varied) > MOST else ""
 
     def each(kinds: _Kinds, chosen: list[str]) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
         for kind, (table, column, draw, before, after) in kinds.items():
             for output in chosen:
                 if _has(canvas, kind, table, column, output):
                     more = crowded * (getattr(draw, "func", draw).__module__ == bars.__name__)
-                    cut = spread_exceptions(results._of(table, output), labels) if kind == "spreads" else ""
+                    cut = spread_exceptions(results.rows(table, output), labels) if kind == "spreads" else ""
                     yield (
                         (kind, output),
                         [before, labels(output), after.format(**_counts(results, output)), cut, more],
@@ -128,13 +124,13 @@ def _candidates(canvas: Canvas) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
         ]
         yield ("prcc",), caption, partial(bars.prcc_panels, outputs=ranked)
     yield from each(_MAIN, outputs)
-    for figure, typed in zip(record["figures"], record["study"].get("figures", []), strict=False):
-        rows = results.tables.get(f"figure_{figure['name']}")
+    for figure in record.figures:
+        rows = results.tables.get(f"figure_{figure.name}")
         if rows is not None and rows.value.notna().any():
             yield (
-                (figure["name"],),
-                declared.caption(canvas, figure, typed.get("set", {})),
-                partial(declared.draw, name=figure["name"]),
+                (figure.name,),
+                declared.caption(canvas, figure),
+                partial(declared.draw, name=figure.name),
             )
     ends = " when each parameter is in the lowest, or the highest, fifth of its distribution."
     if "threshold" in results.tables:
@@ -146,7 +142,7 @@ def _candidates(canvas: Canvas) -> Iterator[tuple[tuple[str, ...], Rich, Any]]:
         for output in failing if canvas.look.all else failing[:_FIRST]:
             draw = partial(bars.shares, table="failures", output=output)
             yield ("failures", output), ["How often ", labels(output), " fails", ends], draw
-    flagged = {entry["output"] for entry in record["diagnostics"] if entry["kind"] in _SHAPE_WARNINGS}
+    flagged = {entry.output for entry in record.diagnostics if entry.kind in _SHAPE_WARNINGS}
     yield from each(_SHAPE, [output for output in outputs if canvas.look.all or output in flagged])
     yield from each(_ROBUSTNESS, outputs if canvas.look.all else outputs[:_FIRST])
     yield from each(_ON_REQUEST, outputs if canvas.look.all else [])

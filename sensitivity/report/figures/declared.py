@@ -1,6 +1,5 @@
 """The figures that a study declares under [[figures]]."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,38 +9,39 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ...errors import InputError, listed
+from ...results.record import Chart, DeclaredFigure
 from ..formulas import R0
 from ..rich import Math, Rich, joined
 from .canvas import BLUE, COLOURS, GREY, Canvas, few_ticks, line_style, tint
 from .trends import colour_bar
 
-Settings = Mapping[str, Any]
-
 
 def draw(canvas: Canvas, name: str) -> None:
-    figures = {figure["name"]: figure for figure in canvas.results.record["figures"]}
+    figures = {figure.name: figure for figure in canvas.results.record.figures}
     if name not in figures:
         raise InputError(
             f'The study declares no figure "{name}".', f"It declares {listed(figures, 20) or 'none'}."
         )
     figure, rows = figures[name], canvas.rows(f"figure_{name}", None, "value")
-    kind = (
-        _time_course
-        if figure["over_time"]
-        else {"map": _map, "bifurcation": _bifurcation}.get(figure["kind"], _response)
-    )
-    kind(canvas, figure, rows)
+    if figure.over_time:
+        _time_course(canvas, figure, rows)
+    elif figure.kind is Chart.MAP:
+        _map(canvas, figure, rows)
+    elif figure.kind is Chart.BIFURCATION:
+        _bifurcation(canvas, figure, rows)
+    else:
+        _response(canvas, figure, rows)
 
 
-def _quantity(canvas: Canvas, figure: Settings, text: str) -> Rich:
-    if figure["kind"] == "critical":
-        return ["Critical ", canvas.labels.with_unit(figure["parameter"])]
+def _quantity(canvas: Canvas, figure: DeclaredFigure, text: str) -> Rich:
+    if figure.kind is Chart.CRITICAL:
+        return ["Critical ", canvas.labels.with_unit(figure.parameter)]
     return canvas.labels.expression(text)
 
 
-def _panels(canvas: Canvas, figure: Settings, across: Rich) -> dict[str, Axes]:
+def _panels(canvas: Canvas, figure: DeclaredFigure, across: Rich) -> dict[str, Axes]:
     """One for each quantity."""
-    quantities = figure["of"]
+    quantities = figure.of
     canvas.choose_width(len(quantities) > 1)
     rows = -(-len(quantities) // max(int(canvas.width / 2.2), 1))
     columns = -(-len(quantities) // rows)
@@ -51,14 +51,14 @@ def _panels(canvas: Canvas, figure: Settings, across: Rich) -> dict[str, Axes]:
         ax.set_ylabel(canvas.text(_quantity(canvas, figure, text), 1.7))
         ax.margins(x=0)
         few_ticks(ax.xaxis, 4 if columns > 1 else 5)
-        if figure["log"]:
+        if figure.log:
             ax.set_yscale("log", nonpositive="mask")
         if len(quantities) > 1:
             ax.set_title(f"({letter})", fontweight="bold", loc="center")
     return dict(zip(quantities, axes, strict=True))
 
 
-def _time_course(canvas: Canvas, figure: Settings, table: pd.DataFrame) -> None:
+def _time_course(canvas: Canvas, figure: DeclaredFigure, table: pd.DataFrame) -> None:
     axes, scenarios, handles = _panels(canvas, figure, canvas.time), list(table.scenario.unique()), {}
     for (text, scenario, path), rows in table.groupby(["quantity", "scenario", "path"], sort=False):
         ax, style = axes[text], line_style(scenarios.index(scenario))
@@ -78,38 +78,34 @@ def _time_course(canvas: Canvas, figure: Settings, table: pd.DataFrame) -> None:
         canvas.legend(ax, list(handles.values()), [canvas.labels.setting(name) for name in handles])
 
 
-def _response(canvas: Canvas, figure: Settings, table: pd.DataFrame) -> None:
-    axes = _panels(canvas, figure, canvas.labels.with_unit(figure.get("against", figure["parameter"])))
+def _response(canvas: Canvas, figure: DeclaredFigure, table: pd.DataFrame) -> None:
+    axes = _panels(canvas, figure, canvas.labels.with_unit(figure.against or figure.parameter))
     for text, rows in table.groupby("quantity", sort=False):
         axes[text].plot(rows.x, rows.value, color=BLUE)
-        if _is_r0(text) and rows.value.min() < 1 < rows.value.max():
+        if text in figure.thresholds and rows.value.min() < 1 < rows.value.max():
             axes[text].axhline(1, color=GREY, linewidth=0.8, linestyle=":")
 
 
-def _is_r0(text: str) -> bool:
-    return text.replace(" ", "") in ("R0", "R0()")
-
-
-def _map(canvas: Canvas, figure: Settings, table: pd.DataFrame) -> None:
+def _map(canvas: Canvas, figure: DeclaredFigure, table: pd.DataFrame) -> None:
     canvas.choose_width(False)
     ax, grid = canvas.axes(2.6), table.pivot(index="y", columns="x", values="value")
-    values, label = grid.to_numpy(), _quantity(canvas, figure, figure["of"][0])
-    shown = np.log10(np.where(values > 0, values, np.nan)) if figure["log"] else values
+    values, label = grid.to_numpy(), _quantity(canvas, figure, figure.of[0])
+    shown = np.log10(np.where(values > 0, values, np.nan)) if figure.log else values
     low, high = np.nanmin(np.r_[shown.ravel(), np.inf]), np.nanmax(np.r_[shown.ravel(), -np.inf])
     levels = MaxNLocator(14).tick_values(*((low, high) if low <= high else (0, 1)))
     image = ax.contourf(grid.columns, grid.index, np.ma.masked_invalid(shown), levels, cmap="cividis")
     bar = colour_bar(
-        canvas, ax, image, [Math(r"\log_{10}", "log10"), " ", label] if figure["log"] else label, 2.2
+        canvas, ax, image, [Math(r"\log_{10}", "log10"), " ", label] if figure.log else label, 2.2
     )
-    if _is_r0(figure["of"][0]) and np.nanmin(values) < 1 < np.nanmax(values):
+    if figure.thresholds and np.nanmin(values) < 1 < np.nanmax(values):
         for colour, width in (("white", 2.6), ("black", 1.2)):
             ax.contour(
                 grid.columns, grid.index, np.ma.masked_invalid(values), [1], colors=colour, linewidths=width
             )
-        bar.ax.axhline(0 if figure["log"] else 1, color="black", linewidth=1.2)
+        bar.ax.axhline(0 if figure.log else 1, color="black", linewidth=1.2)
         canvas.legend(ax, [Line2D([], [], color="black")], [[R0, " = 1"]])
-    ax.set_xlabel(canvas.text(canvas.labels.with_unit(figure["x"]), 2))
-    ax.set_ylabel(canvas.text(canvas.labels.with_unit(figure["y"]), 2))
+    ax.set_xlabel(canvas.text(canvas.labels.with_unit(figure.x), 2))
+    ax.set_ylabel(canvas.text(canvas.labels.with_unit(figure.y), 2))
     few_ticks(ax.xaxis, 4)
 
 
@@ -135,8 +131,8 @@ def _branches(rows: pd.DataFrame) -> list[pd.DataFrame]:
     return [rows.iloc[curve] for curve in curves]
 
 
-def _bifurcation(canvas: Canvas, figure: Settings, table: pd.DataFrame) -> None:
-    axes = _panels(canvas, figure, canvas.labels.with_unit(figure["parameter"]))
+def _bifurcation(canvas: Canvas, figure: DeclaredFigure, table: pd.DataFrame) -> None:
+    axes = _panels(canvas, figure, canvas.labels.with_unit(figure.parameter))
     styles: dict[bool, dict[str, Any]] = {
         True: {"color": BLUE},
         False: {"color": COLOURS[1], "linestyle": (0, (3, 1.5))},
@@ -149,43 +145,43 @@ def _bifurcation(canvas: Canvas, figure: Settings, table: pd.DataFrame) -> None:
             for stable, style in styles.items():
                 own = curve.stable == stable
                 axes[text].plot(curve.x, curve.value.where(own | own.shift(fill_value=False)), **style)
-    free = table[~table.endemic & (table.quantity == figure["of"][0])]
+    free = table[~table.endemic & (table.quantity == figure.of[0])]
     x, gap = free.x.to_numpy(), free.R0.to_numpy() - 1
     for i in np.flatnonzero((gap[:-1] < 0) != (gap[1:] < 0)):
         crossing = x[i] - gap[i] * (x[i + 1] - x[i]) / (gap[i + 1] - gap[i])
         lines = [ax.axvline(crossing, color=GREY, linewidth=0.8, linestyle=":") for ax in axes.values()]
         keys[2:] = [(lines[0], [R0, " = 1"])]
-    canvas.legend(axes[figure["of"][0]], *zip(*keys, strict=True))
+    canvas.legend(axes[figure.of[0]], *zip(*keys, strict=True))
 
 
-def caption(canvas: Canvas, figure: Settings, changes: Mapping[str, Any]) -> Rich:
-    if figure["caption"]:
-        return str(figure["caption"])
+def caption(canvas: Canvas, figure: DeclaredFigure) -> Rich:
+    if figure.caption:
+        return figure.caption
     labels = canvas.labels
-    what = joined(_quantity(canvas, figure, text) for text in figure["of"])
+    what = joined(_quantity(canvas, figure, text) for text in figure.of)
     words: list[Rich]
-    if figure["over_time"]:
+    if figure.over_time:
         words = [
             what,
             " over time",
-            [", for several values of ", labels(figure["parameter"])] if "values" in figure else "",
+            [", for several values of ", labels(figure.parameter)] if figure.values else "",
         ]
-    elif figure["kind"] == "map":
-        words = [what, " over ", labels(figure["x"]), " and ", labels(figure["y"])]
-    elif figure["kind"] == "bifurcation":
-        words = ["The equilibria of ", what, ", and their stability, against ", labels(figure["parameter"])]
-    elif figure["kind"] == "critical":
+    elif figure.kind is Chart.MAP:
+        words = [what, " over ", labels(figure.x), " and ", labels(figure.y)]
+    elif figure.kind is Chart.BIFURCATION:
+        words = ["The equilibria of ", what, ", and their stability, against ", labels(figure.parameter)]
+    elif figure.kind is Chart.CRITICAL:
         words = [
             "The value of ",
-            labels(figure["parameter"]),
+            labels(figure.parameter),
             " at which ",
             R0,
             " = 1, against ",
-            labels(figure["against"]),
+            labels(figure.against),
         ]
     else:
-        words = [what, " against ", labels(figure["parameter"])]
-    if changes:
-        words += [", with ", joined([labels(name), f" = {value}"] for name, value in changes.items())]
-    words.append(". Bands hold 95 % of the samples." if figure.get("bands") else ".")
-    return [words, f" Each panel shows {figure['paths']} sample paths." if figure.get("paths", 1) > 1 else ""]
+        words = [what, " against ", labels(figure.parameter)]
+    if figure.changes:
+        words += [", with ", joined([labels(name), f" = {value}"] for name, value in figure.changes.items())]
+    words.append(". Bands hold 95 % of the samples." if figure.bands else ".")
+    return [words, f" Each panel shows {figure.paths} sample paths." if figure.paths > 1 else ""]

@@ -54,14 +54,14 @@ class Painters:
     def paint(self, results: Tables, folder: Path) -> list[Picture]:
         from .canvas import Canvas
         from .catalogue import catalogue
-        from .look import Look
+        from .look import restyled
         from .samples import first_samples
         from .saving import save
 
         folder.mkdir()
-        outputs = [entry["name"] for entry in results.record["outputs"]]
+        outputs = results.record.output_names
         results = Tables({**results.tables, "samples": first_samples(results, outputs)}, results.record)
-        waiting = deque(enumerate(catalogue(Canvas(results, Look.of(results))), 1))
+        waiting = deque(enumerate(catalogue(Canvas(results, restyled(results.record))), 1))
         packed, done = pickle.dumps(results), {}
 
         def work(draw: Callable[[Any, int], Picture | None]) -> None:

@@ -17,7 +17,7 @@ POINTS, PANELS = 500, 12
 
 def first_samples(results: Tables, outputs: Iterable[str]) -> pd.DataFrame:
     """The first rows in which each of these outputs has a value. More points would only hide each other."""
-    samples = results.samples
+    samples = results.table("samples")
     most, chosen = max(POINTS, 4 * samples.shape[1]), np.zeros(len(samples), dtype=bool)
     for output in outputs:
         if output in samples:
@@ -60,9 +60,9 @@ def distribution(canvas: Canvas, output: str) -> None:
 
 def _panel_names(results: Tables, output: str) -> list[str]:
     """Any parameter that was flagged, then those with the largest PRCCs."""
-    shape = results._of("monotonicity", output)
+    shape = results.rows("monotonicity", output)
     flagged = list(shape.parameter[shape.flagged]) if len(shape) else []
-    return list(dict.fromkeys([*flagged, *by_size(results._of("prcc", output), "prcc").parameter]))[:PANELS]
+    return list(dict.fromkeys([*flagged, *by_size(results.rows("prcc", output), "prcc").parameter]))[:PANELS]
 
 
 def scatter(canvas: Canvas, output: str, residuals: bool = False) -> None:

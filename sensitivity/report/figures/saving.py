@@ -16,10 +16,11 @@ from matplotlib.mathtext import MathTextParser
 from PIL import Image
 
 from ...errors import InputError
+from ...results.record import Look
 from ...results.tables import Tables
 from .canvas import STYLE, Canvas
 from .catalogue import Entry
-from .look import Look
+from .look import restyled
 from .pool import Picture
 
 # With no dates in them, the same run writes the same files.
@@ -33,7 +34,7 @@ _PROBLEMS = {
 
 def save(results: Tables, entry: Entry, number: int, folder: Path) -> Picture | None:
     """None if the results turn out to hold too little for this figure."""
-    look = Look.of(results)
+    look = restyled(results.record)
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     with (
         matplotlib.style.context(["default", STYLE]),

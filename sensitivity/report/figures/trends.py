@@ -73,7 +73,7 @@ def _by_time(canvas: Canvas, output: str, index: str) -> tuple[pd.DataFrame, lis
 def over_time(canvas: Canvas, output: str, index: str = "prcc") -> None:
     wide, order, label = _by_time(canvas, output, index)
     ax = _lines(canvas, wide, order, canvas.time, label)
-    rows, ends = canvas.results._of(f"{index}_over_time", output), "ci" if index == "prcc" else "ST"
+    rows, ends = canvas.results.rows(f"{index}_over_time", output), "ci" if index == "prcc" else "ST"
     low, high = (
         rows.pivot_table(f"{ends}_{end}", "time", "parameter", dropna=False) for end in ("low", "high")
     )
