@@ -15,7 +15,7 @@ from .cautions import emptied_susceptibles
 from .description import study_record
 from .inspection import inspect
 from .outcomes import report_outcomes
-from .threshold import has_r0
+from .r0_definition import has_r0
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from ..diagnostics.caution import Caution
 from ..errors import listed
 from ..model.expression import names_in, number, tabulate
 from ..study.spec import Spec
-from .threshold import has_r0
+from .r0_definition import has_r0
 
 
 def emptied_susceptibles(spec: Spec) -> list[str]:

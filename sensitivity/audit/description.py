@@ -9,7 +9,7 @@ from ..model import printing
 from ..model.expression import Node
 from ..study.parameters import Parameter, read_label
 from ..study.spec import Spec
-from .threshold import has_r0, threshold_record
+from .r0_definition import has_r0, threshold_record
 
 _LIBRARIES = ("numpy", "scipy", "SALib", "pandas", "matplotlib", "sympy", "numba", "llvmlite", "joblib")
 
