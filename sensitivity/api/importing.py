@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..audit.cautions import idle_parameters, overwritten_parameters
+from ..audit.parameter_use import idle_parameters, overwritten_parameters
 from ..errors import InputError, listed
 from ..model import printing
 from ..model.expression import Node, names_in, symbol

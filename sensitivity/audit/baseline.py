@@ -11,7 +11,7 @@ from ..model.flows import flows_of
 from ..simulate.findings import Findings
 from ..study.spec import Spec
 from . import self_check
-from .cautions import emptied_susceptibles
+from .parameter_use import emptied_susceptibles
 from .description import study_record
 from .inspection import inspect
 from .outcomes import report_outcomes

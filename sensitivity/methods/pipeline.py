@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..audit import claims, curves, robustness, self_check
-from ..audit.cautions import emptied_susceptibles, idle_parameters, overwritten_parameters
+from ..audit.parameter_use import emptied_susceptibles, idle_parameters, overwritten_parameters
 from ..audit.description import study_record
 from ..audit.inspection import inspect
 from ..audit.outcomes import report_outcomes
