@@ -65,11 +65,12 @@ class Findings:
             self.notes.append(f"{finding}, so there are no {what}.")
 
     def tell(self, diagnostic: Diagnostic) -> None:
+        """Keep it as a note or as a warning. A failure is a warning that is listed under `failures` too."""
         if diagnostic.level is Level.NOTE:
             self.notes.append(str(diagnostic))
         elif diagnostic.consequence:
             self.warn(
-                diagnostic.kind,
+                diagnostic.kind.value,
                 diagnostic.count,
                 diagnostic.finding,
                 diagnostic.consequence,
@@ -78,6 +79,8 @@ class Findings:
             )
         else:
             self.warnings.append(str(diagnostic))
+        if diagnostic.level is Level.FAILURE:
+            self.failures.append(str(diagnostic))
 
     @property
     def diagnostics(self) -> list[dict[str, Any]]:
