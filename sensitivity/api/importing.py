@@ -44,7 +44,8 @@ def study_from_sbml(path: Path) -> tuple[str, list[str]]:
         warnings.append(
             f"No species depends on these parameters, which are held fixed: {listed(unused, 1000)}."
         )
-    return text, model.warnings + warnings + overwritten_parameters(_checked(text, path))
+    warnings += [str(warning) for warning in overwritten_parameters(_checked(text, path))]
+    return text, model.warnings + warnings
 
 
 def _expose_numbers(model: Imported) -> list[str]:

@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..diagnostics.caution import as_diagnostic
+from ..diagnostics.equilibria import no_endemic_value
 from ..errors import RunError
-from ..model.flows import flows_of
 from ..simulate.findings import Findings
 from ..study.spec import Spec
 from . import self_check
-from .parameter_use import emptied_susceptibles
 from .description import study_record
 from .inspection import inspect
 from .outcomes import report_outcomes
-from .r0_definition import has_r0
+from .r0_definition import emptied_susceptibles, has_r0
+from .terms import study_flows
 
 
 @dataclass(frozen=True)
@@ -26,24 +27,32 @@ class Description:
     findings: Findings
 
 
+@dataclass(frozen=True)
+class _AtBaseline:
+    table: pd.DataFrame  # a row for each equilibrium, indexed by its kind and stability
+    cause: str  # why endemic() has no value, if it has none
+    notes: dict[str, np.ndarray]  # as a batch of one row has them
+
+
 def describe(spec: Spec) -> Description:
-    findings = Findings([*inspect(spec).warnings, *spec.warnings])
-    model, table, r0 = spec.model, pd.DataFrame(), ""
-    values = spec.values(spec.baseline_row)
-    if model.infection and model.autonomous:
+    """The study's record, its R0 and equilibria at the baseline, and what the user must be told about them."""
+    findings = Findings()
+    for warning in [*inspect(spec).warnings, *map(as_diagnostic, spec.warnings)]:
+        findings.tell(warning)
+    table, r0 = pd.DataFrame(), ""
+    if spec.model.infection and spec.model.autonomous:
         spec, check = _checked(spec)
         self_check.report(spec, check, findings)
-        table, cause, notes = _table(spec)
-        report_outcomes(spec, notes, 1, findings)
-        if cause:
-            findings.warn(
-                "failed runs", 1, f"At the baseline, {cause}", "endemic() has no value", "See series()."
-            )
+        found = _find_equilibria(spec)
+        table = found.table
+        report_outcomes(spec, found.notes, 1, findings, cycled=check.cycled)
+        if found.cause:
+            findings.tell(no_endemic_value(found.cause))
     record = study_record(spec)
     if record["model"] and (record["model"]["has_r0"] or (has_r0(spec) and _asks_for_r0(spec))):
-        batch = spec.evaluator_of({"y": spec.quantities("R0()")})(values, 1)
-        r0 = f"{batch.outputs['y'][0]:.10g}" if batch.ok[0] else f"undefined ({batch.status[0]})"
-        findings.warnings += emptied_susceptibles(spec)
+        r0 = _r0_text(spec)
+        for warning in emptied_susceptibles(spec):
+            findings.tell(warning)
     return Description(record, r0, table, findings)
 
 
@@ -51,14 +60,20 @@ def _asks_for_r0(spec: Spec) -> bool:
     return bool(self_check.quantities_in(spec.outputs.values()))
 
 
+def _r0_text(spec: Spec) -> str:
+    batch = spec.evaluator_of({"y": spec.quantities("R0()")})(spec.values(spec.baseline_row), 1)
+    return f"{batch.outputs['y'][0]:.10g}" if batch.ok[0] else f"undefined ({batch.status[0]})"
+
+
 def equilibria(spec: Spec) -> pd.DataFrame:
+    """A row for each equilibrium at the baseline. It is an error if there is none, or if integration disagrees."""
     spec, check = _checked(spec)
     if not check.agrees:
         raise RunError(f"The equilibria at the baseline are in doubt: {check.verdict.status.causes[0]}.")
-    table, cause, _ = _table(spec)
-    if not len(table):
-        raise RunError(f"There are no equilibria at the baseline: {cause or 'none was found'}.")
-    return table
+    found = _find_equilibria(spec)
+    if not len(found.table):
+        raise RunError(f"There are no equilibria at the baseline: {found.cause or 'none was found'}.")
+    return found.table
 
 
 def _checked(spec: Spec) -> tuple[Spec, self_check.Check]:
@@ -69,37 +84,36 @@ def _checked(spec: Spec) -> tuple[Spec, self_check.Check]:
     return spec, check
 
 
-def _table(spec: Spec) -> tuple[pd.DataFrame, str, dict[str, np.ndarray]]:
-    """The equilibria, indexed by kind and stability; why endemic() has no value, if so; and the notes on them.
-
-    A population that grows or shrinks for ever has only shares, of its total.
-    """
+def _find_equilibria(spec: Spec) -> _AtBaseline:
+    """The equilibria at the baseline. A population that grows or shrinks for ever has only shares of its total."""
     whole, values = spec.equilibria(), spec.values(spec.baseline_row)
     system = whole.shares or whole
     with np.errstate(all="ignore"):
         threshold = system.threshold(values, 1)
         outcome = system.outcome(values, threshold)
         notes = whole.outcome(values, whole.threshold(values, 1)).notes if whole.shares else outcome.notes
-    rest, states, rows = threshold.rest, system.endemic.steady.states, []
+    rest, states = threshold.rest, system.endemic.steady.states
+    rows = []  # each equilibrium's kind, stability and state
     if has_r0(spec) and not system.free.held and np.isfinite(list(rest.equilibrium.values())).all():
-        rows.append((outcome.origin[0], ("disease-free", bool(outcome.free_is_stable[0]))))
+        rows.append(("disease-free", bool(outcome.free_is_stable[0]), outcome.origin[0]))
     if notes["collapses"][0]:
-        rows.append((np.array([outcome.state[name][0] for name in states]), ("disease-free", True)))
+        rows.append(("disease-free", True, np.array([outcome.state[name][0] for name in states])))
     for layer in sorted(outcome.layers, key=lambda layer: layer.infection[0]):
-        rows.append((layer.states[0], ("endemic", bool(layer.stable[0]))))
-    index = pd.MultiIndex.from_arrays([[key[i] for _, key in rows] for i in (0, 1)], names=["kind", "stable"])
-    table = pd.DataFrame([state for state, _ in rows], index=index, columns=states)
+        rows.append(("endemic", bool(layer.stable[0]), layer.states[0]))
+    index = pd.MultiIndex.from_arrays(
+        [[kind for kind, _, _ in rows], [stable for _, stable, _ in rows]], names=["kind", "stable"]
+    )
+    table = pd.DataFrame([state for _, _, state in rows], index=index, columns=states)
     if whole.shares and any(notes[name][0] for name in ("grows", "shrinks", "size unknown")):
-        table = table.div(_whole(spec, table), axis=0)
+        table = table.div(_population_size(spec, table), axis=0)
         table.attrs["shares"] = True
     cause = "" if outcome.status.ok[0] else outcome.status.causes[0]
-    return table, cause, notes | {"rivals": rest.has_rivals, "restless": ~rest.is_at_rest}
+    return _AtBaseline(table, cause, notes | {"rivals": rest.has_rivals, "restless": ~rest.is_at_rest})
 
 
-def _whole(spec: Spec, table: pd.DataFrame) -> pd.Series:
-    """The sum of the states, or the one that is their total, such as N beside S, I and R."""
-    assert spec.model.infection
-    flows, total = flows_of(spec.model.rates, spec.model.infection.new), table.sum(axis=1)
+def _population_size(spec: Spec, table: pd.DataFrame) -> pd.Series:
+    """The sum of the states, or the one state that is their total, such as N beside S, I and R."""
+    flows, total = study_flows(spec), table.sum(axis=1)
     for state in table.columns.difference(list(flows.infected)):
         if len(flows.population[state]) == 1 and (table[state] >= 0.499 * total).all():
             return table[state]

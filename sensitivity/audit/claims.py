@@ -3,13 +3,13 @@
 import json
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..errors import listed
-from ..estimate.diagnostics import importance_order
-from ..model.expression import calls_in
+from ..diagnostics import claims as messages
+from ..diagnostics.claims import Agreement
+from ..evaluate.batch import Batch
 from ..model.names import canonical
 from ..simulate.findings import Findings
 from ..study.changes import variant
@@ -17,7 +17,10 @@ from ..study.requests import Claim
 from ..study.spec import Spec
 from .explanation import Printed, explain
 
-_ROWS = 200
+if TYPE_CHECKING:
+    from ..evaluate.symbolic import SymbolicEvaluator
+
+_ROWS = 200  # at which a formula is compared, beside the baseline
 _TOLERANCE = 1e-6
 
 
@@ -26,12 +29,20 @@ class Question:
     """A claim, ready to be evaluated."""
 
     claim: Claim
-    spec: Spec
-    evaluator: Any
+    spec: Spec  # with the values that the claim sets
+    evaluator: "SymbolicEvaluator"  # of the claimed quantity, as the output "y"
+
+
+@dataclass(frozen=True)
+class _Answer:
+    verdict: Agreement
+    stated: float  # the claim's value at the baseline
+    computed: float  # the model's
+    detail: str = ""
 
 
 def prepare(spec: Spec) -> list[Question]:
-    """Before any long work, so that a mistake in a claim is found at once."""
+    """Make each claim ready to evaluate. Call it before any long work, so that a mistake is found at once."""
     variants: dict[str, Spec] = {}
     questions = []
     for claim in spec.claims:
@@ -46,129 +57,113 @@ def prepare(spec: Spec) -> list[Question]:
 
 
 def audit(spec: Spec, questions: list[Question], findings: Findings) -> None:
+    """Add a row to `checks` for each claim, and tell of each verdict that the study did not expect."""
     printed = []
     for question in questions:
-        claim, own = question.claim, question.spec
-        rows = (
-            own.baseline_row
-            if claim.published is not None
-            else np.vstack([own.baseline_row, own.draw(_ROWS, "claims")])
-        )
-        values = own.values(rows)
-        batch = question.evaluator(values, len(rows))
-        computed, detail = batch.outputs["y"], ""
-        if claim.published is not None:
-            number = Printed(
-                claim.label,
-                claim.published,
-                question.evaluator,
-                values,
-                set(map(own.scope.names.get, map(canonical, claim.entry.table("set")))),
-            )
-            verdict, stated = "agrees" if number.matches(computed)[0] else "differs", float(claim.published)
-            if batch.ok[0]:
-                printed.append((number, verdict == "agrees"))
-            else:
-                verdict, detail = "undetermined", batch.status[0]
+        if question.claim.published is None:
+            answer = _check_formula(question)
         else:
-            formula = own.evaluator_of({"y": own.quantities(claim.formula)})(values, len(rows))
-            stated = formula.outputs["y"][0]
-            verdict, detail = _compare_formula(batch, formula)
-        findings.add("checks", {
-            "claim": claim.label, "published": claim.formula or _as_printed(claim.published), "computed": computed[0], "verdict": verdict,
-            "expected": claim.expect, "source": claim.source, "published_value": stated, "detail": detail,
-        })  # fmt: skip
-        if verdict != claim.expect:
-            said = claim.formula or _as_printed(claim.published)
-            finding = f"The claim that {claim.label} is {said} {'is undetermined' if verdict == 'undetermined' else verdict} ({detail or f'the model gives {computed[0]:.7g}'})"
-            remedy = (
-                'Remove expect = "differs".'
-                if verdict == "agrees"
-                else 'Check the study against the source; mark a known misprint with expect = "differs".'
-            )
-            findings.warn("claim", 1, finding, "the check fails", remedy)
-            findings.failures.append(findings.warnings[-1])
-    if found := explain(printed, spec.baseline):
-        name, value, mended, broken = found
-        findings.facts["explanation"] = {
-            "parameter": name,
-            "value": value,
-            "explains": mended,
-            "breaks": broken,
-        }
-        differing = sum(not agrees for _, agrees in printed)
-        cost = (
-            f"It would break {listed(broken, 20)}." if broken else "It would break no other printed number."
-        )
-        if float(f"{value:.3g}") != value:
-            cost += " A slip of the pen seldom has so many digits, so this may be a coincidence."
-        findings.notes.append(
-            f"{name} = {value:g}, in place of {spec.baseline[name]:g}, explains {len(mended)} of the {differing} printed numbers that differ. {cost}"
-        )
+            number = _printed_number(question, question.claim.published)
+            answer = _check_number(number)
+            if answer.verdict is not Agreement.UNDETERMINED:
+                printed.append((number, answer.verdict is Agreement.AGREES))
+        _report(question.claim, answer, findings)
+    _report_explanation(spec, printed, findings)
 
 
-def _as_printed(number: Decimal | None) -> str:
-    return (
-        f"{number:f}"
-        if number is not None and -7 < number.adjusted() < 10 and int(number.as_tuple().exponent) <= 0
-        else f"{number:e}"
-    )
+def _printed_number(question: Question, published: Decimal) -> Printed:
+    claim, spec = question.claim, question.spec
+    pinned = {spec.scope.names.get(canonical(name)) for name in claim.entry.table("set")}
+    return Printed(claim.label, published, question.evaluator, spec.values(spec.baseline_row), pinned)
 
 
-def _compare_formula(batch: Any, formula: Any) -> tuple[str, str]:
-    usable, where = batch.ok, "points"
+def _check_number(printed: Printed) -> _Answer:
+    """Compare a published number with the model at the baseline, to the digits that were printed."""
+    batch = printed.evaluator(printed.values, 1)
+    stated, computed = float(printed.number), batch.outputs["y"]
+    if not batch.ok[0]:
+        return _Answer(Agreement.UNDETERMINED, stated, computed[0], batch.status[0])
+    verdict = Agreement.AGREES if printed.matches(computed)[0] else Agreement.DIFFERS
+    return _Answer(verdict, stated, computed[0])
+
+
+def _check_formula(question: Question) -> _Answer:
+    """Compare a published formula with the model, at the baseline and throughout the ranges."""
+    spec = question.spec
+    rows = np.vstack([spec.baseline_row, spec.draw(_ROWS, "claims")])
+    values = spec.values(rows)
+    model = question.evaluator(values, len(rows))
+    formula = spec.evaluator_of({"y": spec.quantities(question.claim.formula)})(values, len(rows))
+    verdict, detail = _compare(model, formula)
+    return _Answer(verdict, formula.outputs["y"][0], model.outputs["y"][0], detail)
+
+
+def _compare(model: Batch, formula: Batch) -> tuple[Agreement, str]:
+    """The verdict on a formula, and its detail."""
+    if not model.ok.any():
+        return Agreement.UNDETERMINED, model.status[0]
+    usable, only_endemic = model.ok, False
     # A formula for the endemic state says nothing about where there is none.
-    if (
-        endemic := usable & ~batch.notes.get("disease-free", ~usable)
-    ).any() and "disease-free" in batch.notes:
-        usable, where = endemic, "endemic points"
-    if not usable.any() or not formula.ok[usable].any():
-        return "undetermined", batch.status[
-            0
-        ] if not usable.any() else f"the formula fails: {formula.status[usable][0]}"
-    ours, theirs = batch.outputs["y"][usable], formula.outputs["y"][usable]
-    margin = _TOLERANCE * np.abs(ours) + 10 * (batch.errors["y"] + formula.errors["y"])[usable]
-    wrong = int((~(np.abs(ours - theirs) <= margin)).sum())
-    return (
-        ("differs", f"at {wrong} of {len(ours)} {where}")
-        if wrong
-        else ("agrees", f"at all {len(ours)} {where}")
+    if "disease-free" in model.notes:
+        endemic = model.ok & ~model.notes["disease-free"]
+        if endemic.any():
+            usable, only_endemic = endemic, True
+    if not formula.ok[usable].any():
+        return Agreement.UNDETERMINED, messages.formula_fails(formula.status[usable][0])
+    computed, stated = model.outputs["y"][usable], formula.outputs["y"][usable]
+    margin = _TOLERANCE * np.abs(computed) + 10 * (model.errors["y"] + formula.errors["y"])[usable]
+    is_close = np.abs(computed - stated) <= margin  # and not where the formula is NaN
+    differing = int((~is_close).sum())
+    verdict = Agreement.DIFFERS if differing else Agreement.AGREES
+    return verdict, messages.points_compared(differing, len(computed), only_endemic=only_endemic)
+
+
+def _report(claim: Claim, answer: _Answer, findings: Findings) -> None:
+    claimed = claim.formula if claim.published is None else _as_printed(claim.published)
+    findings.add(
+        "checks",
+        {
+            "claim": claim.label,
+            "published": claimed,
+            "computed": answer.computed,
+            "verdict": answer.verdict.value,
+            "expected": claim.expect,
+            "source": claim.source,
+            "published_value": answer.stated,
+            "detail": answer.detail,
+        },
     )
+    if answer.verdict is not Agreement(claim.expect):
+        findings.tell(
+            messages.unexpected_verdict(claim.label, claimed, answer.verdict, answer.detail, answer.computed)
+        )
 
 
-def cross_check(spec: Spec, questions: list[Question], findings: Findings) -> None:
-    """Claimed elasticities beside the exact ones, the finite differences and PRCC."""
-    checks, ours, prcc = (findings.table(name) for name in ("checks", "elasticities", "prcc"))
-    if checks is None or ours is None:
+def _as_printed(number: Decimal) -> str:
+    """The number with just its printed digits, in scientific notation if that is needed or much shorter."""
+    is_plain = -7 < number.adjusted() < 10 and int(number.as_tuple().exponent) <= 0
+    return f"{number:f}" if is_plain else f"{number:e}"
+
+
+def _report_explanation(spec: Spec, printed: list[tuple[Printed, bool]], findings: Findings) -> None:
+    """Tell of one mistyped parameter, if it would explain the numbers that differ. Each comes with whether it agrees."""
+    found = explain(printed, spec.baseline)
+    if not found:
         return
-    for output, node in spec.outputs.items():
-        claimed: dict[str, dict[str, float]] = {}
-        for question, stated in zip(questions, checks.published_value, strict=True):
-            asked = question.evaluator.outputs["y"]
-            if (
-                question.spec is spec
-                and calls_in(asked) == [asked]
-                and asked.value == "elasticity"
-                and asked.args[0] is node
-            ):
-                claimed.setdefault(question.claim.source, {})[asked.args[1].value] = stated
-        own = ours[ours.output == output]
-        if claimed and len(own):
-            names = list(own.parameter)
-            ranked = {} if prcc is None else prcc[prcc.output == output].set_index("parameter").prcc.to_dict()
-            coefficients = np.array([ranked.get(name, np.nan) for name in names])
-            columns = {
-                "output": output,
-                "parameter": names,
-                "analytic": own.analytic.to_numpy(),
-                "numeric": own.numeric.to_numpy(),
-            }
-            columns |= {"prcc": coefficients, "prcc_rank": importance_order(coefficients)}
-            findings.add(
-                "crosscheck",
-                columns
-                | {
-                    f"claimed: {source}": [found.get(name, np.nan) for name in names]
-                    for source, found in claimed.items()
-                },
-            )
+    name, value, mended, broken = found
+    findings.facts["explanation"] = {
+        "parameter": name,
+        "value": value,
+        "explains": mended,
+        "breaks": broken,
+    }
+    findings.tell(
+        messages.explained_by_one_value(
+            name,
+            value,
+            baseline=spec.baseline[name],
+            explained=len(mended),
+            differing=sum(not agrees for _, agrees in printed),
+            broken=broken,
+        )
+    )

@@ -8,22 +8,35 @@ from typing import Any
 
 import numpy as np
 
-from ..estimate.diagnostics import summary
-from ..evaluate.batch import take
+from ..diagnostics.curves import failed_runs_of_figure
+from ..estimate.bands import central_band
+from ..evaluate.batch import OK, take
 from ..execute.runner import Runner
-from ..model.expression import TIME, Node, evaluate, names_in, tabulate
-from ..simulate.findings import Findings, share
+from ..model.expression import TIME, evaluate, names_in, tabulate
+from ..simulate.findings import Findings
 from ..study.changes import variant
 from ..study.section import Section
 from ..study.spec import Spec
 
-_POINTS, _GRID, _BAND_ROWS = 201, 61, 500
+_SWEEP_POINTS, _BRANCH_POINTS, _MAP_SIDE = 201, 804, 61
+_LEAST_TIMES, _LEAST_TIMES_WITH_PULSES = 401, 4001
+_BAND_ROWS = 500
 
-# Given the main runner: columns of the table, and the status of each run behind them.
-Job = Callable[[Runner], Iterator[tuple[dict[str, Any], np.ndarray]]]
+
+@dataclasses.dataclass(frozen=True)
+class Curve:
+    """Some rows of a figure's table, all of one quantity."""
+
+    quantity: str
+    columns: dict[str, np.ndarray | float | str | None]  # the others of the table
+    statuses: np.ndarray  # of the runs behind it
+
+
+Job = Callable[[Runner], Iterator[Curve]]  # it is given the runner of the main sample
 
 
 def series_times(spec: Spec) -> np.ndarray | None:
+    """The times at which a series has values, or None if the study has no end."""
     timing = spec.model.timing
     if not timing.end:
         return None
@@ -31,6 +44,7 @@ def series_times(spec: Spec) -> np.ndarray | None:
 
 
 def require_one_end(spec: Spec) -> None:
+    """Raise an error unless every sample ends at the same time."""
     if spec.model.timing.end and names_in(spec.model.timing.end) & set(spec.space.names):
         raise spec.root.error(
             ("time", "end"),
@@ -40,151 +54,144 @@ def require_one_end(spec: Spec) -> None:
 
 
 def prepare(spec: Spec) -> list[tuple[str, Job]]:
-    """Before any long work, so that a mistake in a figure is found at once."""
+    """The figures' jobs, each with its figure's name. Call it before any long work, so that a mistake is found at once."""
     jobs: list[tuple[str, Job]] = []
     for entry, figure in spec.figures:
-        changes = entry.table("set")
         if figure["over_time"]:
-            time = {"points": max(spec.model.timing.points, 4001 if spec.model.pulses else 401)} | (
-                {"end": entry.number("end")} if "end" in entry else {}
-            )
-            for label, place, more in _scenarios(entry, figure):
-                own = variant(
-                    spec, place, changes.data | more, hold="explicit" if figure["bands"] else "all", time=time
-                )
-                if figure["bands"]:
-                    require_one_end(own)
-                jobs.append((figure["name"], partial(_time_course, own, figure, label)))
+            jobs += [(figure["name"], job) for job in _time_course_jobs(spec, entry, figure)]
         else:
-            make = _bifurcation if figure["kind"] == "bifurcation" else _response
-            jobs.append(
-                (figure["name"], partial(make, variant(spec, changes, changes.data, hold="all"), figure))
-            )
+            changes = entry.table("set")
+            changed = variant(spec, changes, changes.data, hold="all")
+            curves = _bifurcation if figure["kind"] == "bifurcation" else _response
+            jobs.append((figure["name"], partial(curves, changed, figure)))
     return jobs
 
 
+def _time_course_jobs(spec: Spec, entry: Section, figure: dict[str, Any]) -> Iterator[Job]:
+    """A job for each scenario of a figure over time."""
+    least = _LEAST_TIMES_WITH_PULSES if spec.model.pulses else _LEAST_TIMES
+    time: dict[str, float] = {"points": max(spec.model.timing.points, least)}
+    if "end" in entry:
+        time["end"] = entry.number("end")
+    hold = "explicit" if figure["bands"] else "all"
+    for label, place, changes in _scenarios(entry, figure):
+        scenario = variant(spec, place, entry.table("set").data | changes, hold=hold, time=time)
+        if figure["bands"]:
+            require_one_end(scenario)
+        yield partial(_time_course, scenario, figure, label)
+
+
 def _scenarios(entry: Section, figure: dict[str, Any]) -> list[tuple[str, Section, dict[str, Any]]]:
+    """Each scenario's label, the place at which its mistakes are reported, and the values that it changes."""
     if "values" in figure:
+        parameter = figure["parameter"]
         return [
-            (f"{figure['parameter']} = {v:g}", entry.table("set"), {figure["parameter"]: v})
-            for v in figure["values"]
+            (f"{parameter} = {value:g}", entry.table("set"), {parameter: value}) for value in figure["values"]
         ]
     named = entry.table("scenarios")
-    return [(label, named.table(label), named.table(label).data) for label in named] or [
-        ("", entry.table("set"), {})
-    ]
+    if not named.data:
+        return [("", entry.table("set"), {})]
+    return [(label, named.table(label), named.table(label).data) for label in named]
 
 
 def compute(jobs: list[tuple[str, Job]], runner: Runner, findings: Findings) -> None:
+    """Add each figure's table, and warn of the runs that failed."""
     statuses: dict[tuple[str, str], Counter[str]] = {}
     for name, job in jobs:
-        for columns, status in job(runner):
-            findings.add(f"figure_{name}", columns)
-            statuses.setdefault((name, columns["quantity"]), Counter()).update(status.tolist())
+        for curve in job(runner):
+            findings.add(f"figure_{name}", {"quantity": curve.quantity, **curve.columns})
+            statuses.setdefault((name, curve.quantity), Counter()).update(curve.statuses.tolist())
     for (name, quantity), counts in statuses.items():
         total = counts.total()
-        del counts["ok"]
+        del counts[OK]
         if counts:
-            findings.warn(
-                "failed runs",
-                counts.total(),
-                f"{share(counts.total(), total, 'runs')} of {quantity} for the figure {name} failed ({counts.most_common(1)[0][0]})",
-                "they are left out of it",
-                "Narrow its ranges if that matters.",
-            )
+            commonest_cause = counts.most_common(1)[0][0]
+            findings.tell(failed_runs_of_figure(name, quantity, counts.total(), total, commonest_cause))
 
 
-def _time_course(
-    spec: Spec, figure: dict[str, Any], label: str, runner: Runner
-) -> Iterator[tuple[dict[str, Any], np.ndarray]]:
+def _time_course(spec: Spec, figure: dict[str, Any], label: str, runner: Runner) -> Iterator[Curve]:
+    """Each quantity over time at the baseline, for each path of a noisy model. The first path carries the band."""
     from ..evaluate.symbolic import SymbolicEvaluator
 
     outputs = {text: spec.quantities(text, "series") for text in figure["of"]}
-    evaluator, band = SymbolicEvaluator(spec.model, outputs, spec.pilot, spec.sampling.seed), None
+    evaluator = SymbolicEvaluator(spec.model, outputs, spec.pilot, spec.sampling.seed)
+    sampled = None
     if figure["bands"] and spec.space.names:
-        band = dataclasses.replace(runner, evaluator=evaluator, values=spec.values, backend={})(
-            spec.draw(_BAND_ROWS, "bands"), figure["name"]
-        )
+        run = dataclasses.replace(runner, evaluator=evaluator, values=spec.values, backend={})
+        sampled = run(spec.draw(_BAND_ROWS, "bands"), figure["name"])
     for path in range(figure["paths"] if spec.model.noise else 1):
         batch = evaluator.reseeded(spec.sampling.seed + path)(spec.values(spec.baseline_row), 1)
         for text, y in batch.outputs.items():
-            columns = {
-                "quantity": text,
-                "scenario": label,
-                "path": path + 1,
-                "time": series_times(spec),
-                "value": y[0],
-            }
-            spread, status = {}, batch.status_of(text)
-            if band and not path:
-                status = np.concatenate([status, band.status_of(text)])
-                if band.ok_of(text).any():
-                    spread = summary(band.outputs[text][band.ok_of(text)])
-            yield columns | {"low": spread.get("q2.5", np.nan), "high": spread.get("q97.5", np.nan)}, status
+            columns = {"scenario": label, "path": path + 1, "time": series_times(spec), "value": y[0]}
+            statuses = batch.status_of(text)
+            if sampled is not None and path == 0:
+                statuses = np.concatenate([statuses, sampled.status_of(text)])
+                columns["low"], columns["high"] = central_band(sampled.outputs[text][sampled.ok_of(text)])
+            else:
+                columns["low"], columns["high"] = np.nan, np.nan
+            yield Curve(text, columns, statuses)
 
 
-def _swept(spec: Spec, figure: dict[str, Any]) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
-    """The axes' columns, and those of all the parameters."""
+def _axes(figure: dict[str, Any]) -> dict[str, np.ndarray]:
+    """A column of values for the parameter on each axis. The two columns of a map run through its grid."""
 
     def spaced(key: str, count: int) -> np.ndarray:
         return np.linspace(figure[key][0], figure[key][1], count)
 
     if figure["kind"] == "map":
-        x, y = np.meshgrid(spaced("x_range", _GRID), spaced("y_range", _GRID))
-        axes = {figure["x"]: x.ravel(), figure["y"]: y.ravel()}
-    else:
-        count = _POINTS * (4 if figure["kind"] == "bifurcation" else 1)
-        axes = {figure.get("against", figure["parameter"]): spaced("range", count)}
-    rows = len(next(iter(axes.values())))
-    return axes, take(spec.values(spec.baseline_row), np.zeros(rows, dtype=int)) | axes
+        x, y = np.meshgrid(spaced("x_range", _MAP_SIDE), spaced("y_range", _MAP_SIDE))
+        return {figure["x"]: x.ravel(), figure["y"]: y.ravel()}
+    count = _BRANCH_POINTS if figure["kind"] == "bifurcation" else _SWEEP_POINTS
+    return {figure.get("against", figure["parameter"]): spaced("range", count)}
 
 
-def _response(
-    spec: Spec, figure: dict[str, Any], runner: Runner
-) -> Iterator[tuple[dict[str, Any], np.ndarray]]:
-    axes, values = _swept(spec, figure)
-    rows = np.arange(len(next(iter(axes.values()))))
+def _values_along(spec: Spec, axes: dict[str, np.ndarray], rows: int) -> dict[str, np.ndarray]:
+    """A column for every parameter: that of its axis, or else its baseline."""
+    return take(spec.values(spec.baseline_row), np.zeros(rows, dtype=int)) | axes
+
+
+def _response(spec: Spec, figure: dict[str, Any], runner: Runner) -> Iterator[Curve]:
+    """Each quantity along one parameter's range, or over the grid of two."""
+    axes = _axes(figure)
+    coordinates = dict(zip(("x", "y"), axes.values(), strict=False))
+    rows = len(coordinates["x"])
+    values = _values_along(spec, axes, rows)
     for text in figure["of"]:
         evaluator = spec.evaluator_of({"y": spec.quantities(text)}, axes)
-        batch = dataclasses.replace(runner, evaluator=evaluator, values=partial(take, values), backend={})(
-            rows, figure["name"]
-        )
-        yield (
-            {"quantity": text, **dict(zip("xy", axes.values(), strict=False)), "value": batch.outputs["y"]},
-            batch.status,
-        )
+        run = dataclasses.replace(runner, evaluator=evaluator, values=partial(take, values), backend={})
+        batch = run(np.arange(rows), figure["name"])
+        yield Curve(text, {**coordinates, "value": batch.outputs["y"]}, batch.status)
 
 
-def _bifurcation(
-    spec: Spec, figure: dict[str, Any], runner: Runner
-) -> Iterator[tuple[dict[str, Any], np.ndarray]]:
-    axes, values = _swept(spec, figure)
+def _bifurcation(spec: Spec, figure: dict[str, Any], runner: Runner) -> Iterator[Curve]:
+    """Each quantity on the disease-free branch and on each endemic one, along one parameter's range."""
+    axes = _axes(figure)
     (x,) = axes.values()
-    nodes: list[Node] = [spec.quantities(text, "endemic") for text in figure["of"]]
+    values = _values_along(spec, axes, len(x))
+    nodes = [spec.quantities(text, "endemic") for text in figure["of"]]
     equilibria = spec.evaluator_of({"y": nodes[0]}, axes).equilibria
     with np.errstate(all="ignore"):
         threshold = equilibria.threshold(values, len(x))
         outcome = equilibria.outcome(values, threshold)
-    free, r0, status = threshold.rest.equilibrium, threshold.r0, outcome.status
+    free = threshold.rest.equilibrium
     if equilibria.shares:  # the branches are then those of the shares
         equilibria = equilibria.shares
         free = free | dict(zip(equilibria.endemic.steady.states, outcome.origin.T, strict=True))
     has_free = threshold.rest.status.ok & (not equilibria.infection.imported)
     branches = [(free, outcome.free_is_stable, has_free, False)]
     for layer in outcome.layers:
-        state = dict.fromkeys(free, np.nan) | dict(
-            zip(equilibria.endemic.steady.states, layer.states.T, strict=True)
-        )
-        branches.append((state, layer.stable, layer.infection > 0, True))
-    for position, (state, stable, present, endemic) in enumerate(branches):
+        solved = dict(zip(equilibria.endemic.steady.states, layer.states.T, strict=True))
+        branches.append((dict.fromkeys(free, np.nan) | solved, layer.stable, layer.infection > 0, True))
+    for state, stable, present, is_endemic in branches:
+        # All branches come from the same runs, so only the disease-free one counts them.
+        statuses = np.empty(0, dtype=object) if is_endemic else outcome.status.causes
         table = tabulate([node.args[0] for node in nodes], {**values, **state, TIME.value: 0}, len(x))
         for i, text in enumerate(figure["of"]):
             columns = {
-                "quantity": text,
                 "x": x[present],
-                "R0": r0[present],
+                "R0": threshold.r0[present],
                 "value": table[present, i],
-                "endemic": endemic,
+                "endemic": is_endemic,
                 "stable": stable[present],
             }
-            yield columns, status.causes[: 0 if position else None]
+            yield Curve(text, columns, statuses)

@@ -1,71 +1,51 @@
-"""What a study's own structure says about how far its results can be taken, before any sample is drawn."""
+"""Varied parameters that a study never uses, or uses only until a pulse overwrites them."""
 
-import numpy as np
-
-from ..diagnostics.caution import Caution
-from ..errors import listed
-from ..model.expression import names_in, number, tabulate
+from ..diagnostics.diagnostic import Diagnostic
+from ..diagnostics.equations import overwritten_by_pulses
+from ..model.expression import Node, names_in, number, tabulate
 from ..study.spec import Spec
-from .r0_definition import has_r0
 
 
-def emptied_susceptibles(spec: Spec) -> list[str]:
-    """A warning if R0 belongs to a state that lacks the class in which most people start, as when all get vaccinated."""
-    if not (has_r0(spec) and spec.model.at_outset().autonomous and spec.model.initial):
-        return []
-    free, values = spec.equilibria().free, spec.values(spec.baseline_row)
-    with np.errstate(all="ignore"):
-        rest = free(values, 1)
-    start = dict(zip(free.start, tabulate(free.start.values(), values, 1)[0], strict=True))
-    largest = max(start, key=start.__getitem__)
-    if not (rest.status.ok[0] and start[largest] > 0 and rest.state[largest][0] == 0):
-        return []
-    return [
-        Caution(
-            "emptied",
-            f"Even without infection {largest} empties",
-            "R0 describes the long run in which it is 0, and not an outbreak from the initial state",
-            f"For that, give the state that you mean under [infection], like disease_free = {{ {largest.partition('[')[0]} = {start[largest]:g} }}.",
-        )
-    ]
-
-
-def overwritten_parameters(spec: Spec) -> list[str]:
-    """Warnings for varied parameters that only start a constant which a pulse later replaces."""
+def overwritten_parameters(spec: Spec) -> list[Diagnostic]:
+    """A warning, if varied parameters only give the start of a constant which a pulse later replaces."""
     model = spec.model
-    elsewhere = names_in(
-        *model.rates.values(), *(node for pulse in model.pulses for node in pulse.changes.values())
-    )
-    found: dict[str, float] = {}
+    pulse_values = [node for pulse in model.pulses for node in pulse.changes.values()]
+    used_later = names_in(*model.rates.values(), *pulse_values)
+    until: dict[str, float] = {}
     for state, start in model.initial.items():
-        firsts = [
-            p.first for p in model.pulses if state in p.changes and state not in names_in(p.changes[state])
+        times_replaced = [
+            pulse.first
+            for pulse in model.pulses
+            if state in pulse.changes and state not in names_in(pulse.changes[state])
         ]
-        if firsts and model.rates[state] is number(0):
-            time = tabulate(firsts, spec.baseline, 1).min()
-            found |= {name: time for name in spec.space.names if name in names_in(start) - elsewhere}
-    stretches = listed((f"{name} only until t = {time:g}" for name, time in found.items()), 100)
-    return [
-        f"Pulses overwrite some sampled values, which then act for a while: {stretches}. Their sensitivity "
-        "describes that first stretch alone. To vary the later values too, make them parameters."
-    ] * bool(found)
+        is_constant = model.rates[state] is number(0)
+        if times_replaced and is_constant:
+            time = tabulate(times_replaced, spec.baseline, 1).min()
+            only_at_start = names_in(start) - used_later
+            until |= {name: time for name in spec.space.names if name in only_at_start}
+    return [overwritten_by_pulses(until)] if until else []
 
 
 def idle_parameters(spec: Spec) -> list[str]:
-    """Those that are varied, although nothing in the study uses them."""
+    """The parameters that are varied, although nothing in the study uses them. The dummy is meant to be one."""
+    used = names_in(*_expressions(spec))
+    return [name for name in spec.space.names if name not in used and name != "dummy"]
+
+
+def _expressions(spec: Spec) -> list[Node]:
+    """Every expression of the model, the outputs and the constraints."""
     model = spec.model
-    nodes = [
+    nodes: list[Node | None] = [
         *model.rates.values(),
         *model.initial.values(),
         *model.noise.values(),
         *spec.outputs.values(),
         *spec.constraints.values(),
+        model.timing.end,
+        model.timing.period,
     ]
-    nodes += [
-        node for pulse in model.pulses for node in (pulse.first, pulse.every, *pulse.changes.values()) if node
-    ]
-    nodes += [node for node in (model.timing.end, model.timing.period) if node] + list(
-        model.infection.given.values() if model.infection else ()
-    )
-    used = names_in(*nodes)
-    return [name for name in spec.space.names if name not in used and name != "dummy"]
+    for pulse in model.pulses:
+        nodes += [pulse.first, pulse.every, *pulse.changes.values()]
+    if model.infection:
+        nodes += model.infection.given.values()
+    return [node for node in nodes if node is not None]

@@ -1,73 +1,104 @@
-"""Whether a ranking is an artefact of the constraints."""
+"""Whether a ranking is an artefact of the constraints.
+
+Rejecting rows makes parameters dependent, and then one can borrow another's effect.
+"""
+
+from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from ..design.hypercube import meets_all
 from ..design.space import generator
-from ..errors import listed
-from ..estimate.prcc import least_rows, noise_floor
-from ..estimate.ranks import rank_correlations
+from ..diagnostics.constraints import borrowed_effect, rows_rejected
+from ..diagnostics.diagnostic import Diagnostic
+from ..estimate import dependence
+from ..estimate.prcc import least_rows
+from ..evaluate.batch import Batch
 from ..execute.runner import Runner
 from ..simulate.findings import Findings, Sample
 from ..study.spec import Spec
 
-_PROBES = 100
+_MOST_ROWS = 50_000  # from which correlations are estimated
+_MOST_PROBES, _LEAST_PROBES = 100, 10  # pairs of rows that differ in one parameter
+_HARMLESS_SHARE = 0.01  # of rejected rows
 
 
-def check_constraints(spec: Spec, runner: Runner, sample: Sample, findings: Findings) -> None:
-    """Rejecting rows makes parameters dependent, and then one can borrow another's effect."""
-    share = findings.facts["rejected_share"]
-    if not share:
+def check_constraints(
+    spec: Spec,
+    runner: Runner,
+    sample: Sample,
+    findings: Findings,
+    *,
+    rejected_share: float,
+    rejected_by: Mapping[str, float],
+) -> None:
+    """Warn of rejected rows and of borrowed effects. `rejected_by` says how much each constraint rejected."""
+    if not rejected_share:
         return
     sample = sample.take(sample.batch.any_ok)
-    names, x = sample.names, sample.x[:50_000]
+    names, x = sample.names, sample.x[:_MOST_ROWS]
     if len(x) < least_rows(len(names)):
         return
-    worst = max(findings.facts["rejected_by"], key=findings.facts["rejected_by"].get)
-    induced = np.nan_to_num(rank_correlations(x) - spec.space.correlation_matrix())
-    np.fill_diagonal(induced, 0)
-    tied = np.flatnonzero(np.abs(induced).max(axis=1) > max(0.05, 3.5 / np.sqrt(len(x))))
-    if share > 0.01:
-        consequence = (
-            f"{listed(names[j] for j in tied)} are no longer independent"
-            if len(tied)
-            else "the samples no longer follow the stated distributions exactly"
-        )
-        findings.warn(
-            "constraints",
-            round(len(sample.x) * share / (1 - share)),
-            f'The constraints rejected {100 * share:.1f} % of the rows drawn, most for "{worst}"',
-            consequence,
-            "Report the constraints with the ranges.",
-        )
-    rng, prcc = generator(spec.sampling.seed, "constraints"), findings.table("prcc")
-    for j in tied:
-        # Swap in other values of this parameter alone; an output that never moves does not depend on it.
-        before = x[rng.integers(len(x), size=5 * _PROBES)]
-        after = before.copy()
-        after[:, j] = rng.choice(x[:, j], len(after))
-        usable = np.flatnonzero(meets_all(spec.met(after), len(after)))[:_PROBES]
-        if len(usable) < 10:
+    induced = dependence.induced_correlations(x, spec.space.correlation_matrix())
+    dependent = dependence.dependent_inputs(induced, len(x))
+    if rejected_share > _HARMLESS_SHARE:
+        rejected = round(len(sample.x) * rejected_share / (1 - rejected_share))
+        strictest = max(rejected_by, key=lambda constraint: rejected_by[constraint])
+        findings.tell(rows_rejected(rejected_share, rejected, strictest, [names[j] for j in dependent]))
+
+    prcc = findings.table("prcc")
+    if prcc is None:
+        return
+    rng = generator(spec.sampling.seed, "constraints")
+    for column in dependent:
+        before, after = _probes(spec, x, column, rng)
+        if len(before) < _LEAST_PROBES:
             continue
-        both = runner(np.vstack([before[usable], after[usable]]))
-        for name, y in sample.scalars().items():
-            first, second = np.split(both.outputs[name], 2)
-            changes = np.abs(first - second) > np.sum(
-                np.split(both.errors.get(name, 0 * both.outputs[name]), 2), axis=0
-            )
-            ok = sample.batch.ok_of(name)[: len(x)]
-            y = y[: len(x)][ok]
-            if len(y) and np.ptp(y) and not changes.any() and np.isfinite(first - second).any():
-                own = [] if prcc is None else prcc.prcc[prcc.output == name].tolist()
-                plain = rank_correlations(np.column_stack([x[ok, j], y]))[0, 1]
-                floor = noise_floor(int(sample.batch.ok_of(name).sum()), len(names)) if own else np.nan
-                if own and (abs(own[j]) > floor or abs(plain) > 3 / np.sqrt(len(y))):
-                    partner = names[int(np.abs(induced[j]).argmax())]
-                    findings.warn(
-                        "borrowed effect",
-                        len(usable),
-                        f"{name} does not depend on {names[j]} (changing it alone moved none of {len(usable)} rows), but the constraints tie {names[j]} to {partner}",
-                        f"its PRCC of {own[j]:.2f} and rank correlation of {plain:.2f} are not an effect of its own",
-                        f"Report {names[j]} as irrelevant to {name}, or choose ranges that meet the constraints by themselves.",
-                        name,
-                    )
+        probed = runner(np.vstack([before, after]))
+        partner = names[int(np.abs(induced[column]).argmax())]
+        for output in sample.scalars():
+            if not _never_moves(probed, output):
+                continue
+            if warning := _apparent_effect(sample, prcc, output, column, partner, len(before)):
+                findings.tell(warning)
+
+
+def _probes(
+    spec: Spec, x: np.ndarray, column: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Some rows of the sample, and the same rows with other values in one column. All meet the constraints."""
+    before = x[rng.integers(len(x), size=5 * _MOST_PROBES)]
+    after = before.copy()
+    after[:, column] = rng.choice(x[:, column], len(after))
+    usable = np.flatnonzero(meets_all(spec.met(after), len(after)))[:_MOST_PROBES]
+    return before[usable], after[usable]
+
+
+def _never_moves(probed: Batch, output: str) -> bool:
+    """Whether the two halves of the batch give the same output, to within its numerical error."""
+    values = probed.outputs[output]
+    before, after = np.split(values, 2)
+    error_before, error_after = np.split(probed.errors.get(output, 0 * values), 2)
+    change = np.abs(before - after)
+    return bool(np.isfinite(change).any() and not (change > error_before + error_after).any())
+
+
+def _apparent_effect(
+    sample: Sample, prcc: pd.DataFrame, output: str, column: int, partner: str, probes: int
+) -> Diagnostic | None:
+    """A warning, if the sample suggests that a parameter acts on an output which does not depend on it."""
+    ok = sample.batch.ok_of(output)
+    rows = np.flatnonzero(ok[:_MOST_ROWS])
+    y = sample.batch.outputs[output][rows]
+    coefficients = prcc.prcc[prcc.output == output].tolist()
+    if not coefficients or not len(y) or not np.ptp(y):
+        return None
+    coefficient = coefficients[column]
+    correlation = dependence.rank_correlation(sample.x[rows, column], y)
+    in_prcc = dependence.prcc_exceeds_chance(coefficient, int(ok.sum()), len(sample.names))
+    if not (in_prcc or dependence.correlation_exceeds_chance(correlation, len(y))):
+        return None
+    return borrowed_effect(
+        output, sample.names[column], partner, probes=probes, prcc=coefficient, correlation=correlation
+    )

@@ -3,33 +3,39 @@
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..design.space import generator
-from ..diagnostics.equilibria import checked as how_checked
-from ..evaluate.batch import Batch, Values, take
+from ..diagnostics import equilibria as messages
+from ..diagnostics.diagnostic import note
+from ..evaluate.batch import Batch, Evaluator, Values, take
 from ..evaluate.equilibria import Equilibria
 from ..evaluate.search import Widening
 from ..evaluate.verification import STARTS, Verdict, verify
 from ..model.expression import Node, walk
-from ..simulate.findings import Findings, Sample, share
+from ..simulate.findings import Findings, Sample
 from ..study.spec import Spec
+from .checked_rows import rows_to_check
 
-_RANDOM_ROWS, _ROWS_OF_A_KIND = 16, 4
-_MOST_ROWS, _LEAST_ROWS, _STATES_TIMES_ROWS = 100, 12, 1000
-_KINDS = ("circling", "bistable", "unstable", "collapses", "burns out", "disease-free")
+_EQUILIBRIUM_QUANTITIES = {"R0", "critical", "disease_free", "endemic"}
 
 
 @dataclass(frozen=True)
 class Check:
+    """What integration made of the equilibria that the search had found."""
+
     verdict: Verdict
-    is_of_endemic: bool
+    is_of_endemic: bool  # and not only of the disease-free state and the threshold
 
     @property
     def agrees(self) -> bool:
         return bool(self.verdict.status.ok.all())
+
+    @property
+    def cycled(self) -> int:
+        """In how many rows the model cycled around the unstable equilibrium that endemic() gives."""
+        return int(self.verdict.circles.sum())
 
     def widened(self, spec: Spec) -> Spec | None:
         """The study with a wider search, if this check calls for one that it has not had."""
@@ -39,19 +45,14 @@ class Check:
 
 
 def quantities_in(nodes: Iterable[Node]) -> set[str]:
-    """The kinds of derived quantity in them that rest on an equilibrium."""
-    return {node.value for node in walk(nodes) if node.op == "call"} & {
-        "R0",
-        "critical",
-        "disease_free",
-        "endemic",
-    }
+    """Which of the quantities that rest on an equilibrium, such as R0 and endemic, occur in the expressions."""
+    return {node.value for node in walk(nodes) if node.op == "call"} & _EQUILIBRIUM_QUANTITIES
 
 
 def check(
     spec: Spec, values: Values, rows: int, asked: set[str], equilibria: Equilibria | None = None
 ) -> Check | None:
-    """None if nothing that is `asked` rests on an equilibrium."""
+    """Check the equilibria behind the `asked` quantities. None if none is asked, or the model depends on time."""
     if not asked:
         return None
     equilibria = equilibria or spec.equilibria()
@@ -62,77 +63,61 @@ def check(
 
 
 def at_baseline(spec: Spec, asked: set[str]) -> tuple[Spec, Check | None]:
-    """The study, widened if its baseline needs that, and the check of it."""
+    """The study, widened if its baseline needs that, and the check of its baseline."""
     found = check(spec, spec.values(spec.baseline_row), 1, asked)
     if found and (wider := found.widened(spec)):
         return at_baseline(wider, asked)
     return spec, found
 
 
-def telling_rows(spec: Spec, x: np.ndarray, batch: Batch) -> np.ndarray:
-    """The extremes of every output and parameter, some rows of each kind of outcome, and some at random.
-
-    A large model gets fewer, from the front of that list.
-    """
-    rng, picks = generator(spec.sampling.seed, "rows to check"), []
-    most = int(np.clip(_STATES_TIMES_ROWS // max(len(spec.model.rates), 1), _LEAST_ROWS, _MOST_ROWS))
-
-    def extremes(columns: list[np.ndarray]) -> list[int]:
-        usable = [column for column in columns if column.ndim == 1 and np.isfinite(column).any()]
-        return [int(find(column)) for column in usable for find in (np.nanargmin, np.nanargmax)]
-
-    picks += extremes([batch.notes.get("R0", np.zeros(0)), *batch.outputs.values()])[: most // 3]
-    kinds = [
-        np.flatnonzero(flag) for flag in (~batch.ok, *(batch.notes.get(kind, np.zeros(0)) for kind in _KINDS))
-    ]
-    picks += [int(row) for rows in kinds if len(rows) for row in rng.choice(rows, 1)]
-    picks += extremes(list(x.T))
-    picks += [int(row) for rows in kinds if len(rows) for row in rng.choice(rows, _ROWS_OF_A_KIND)]
-    picks += rng.choice(len(x), min(len(x), _RANDOM_ROWS), replace=False).tolist()
-    return np.array(list(dict.fromkeys(picks))[:most])
-
-
 def of_sample(spec: Spec, sample: Sample | None) -> Check | None:
-    """At the baseline, and in the telling rows of the sample."""
+    """Check the equilibria behind a study's outputs and figures, at the baseline and in some rows of the sample."""
     if not spec.is_symbolic:
         return None
-    figures = {"endemic" for _, figure in spec.figures if figure["kind"] == "bifurcation"}
-    asked = quantities_in([*spec.outputs.values(), *spec.output_constraints.values()]) | figures
+    asked = quantities_in([*spec.outputs.values(), *spec.output_constraints.values()])
+    if any(figure["kind"] == "bifurcation" for _, figure in spec.figures):
+        asked.add("endemic")
     rows = spec.baseline_row
     if sample and asked:
-        rows = np.vstack([rows, sample.x[telling_rows(spec, sample.x, sample.batch)]])
+        rows = np.vstack([rows, sample.x[rows_to_check(spec, sample.x, sample.batch)]])
     return check(spec, spec.values(rows), len(rows), asked)
 
 
-def checked_batch(spec: Spec, values: Values, given: Values, evaluated: Callable[[Any], Batch]) -> Batch:
+def checked_batch(
+    spec: Spec, values: Values, given: Values, evaluated: Callable[[Evaluator], Batch]
+) -> Batch:
     """The outputs at any values, of which `given` are those that differ from the baseline.
 
     There is no report to warn in, so an output fails in the rows that are seen to be wrong.
     """
     evaluator = spec.evaluator_of(spec.outputs, given)
     batch = evaluated(evaluator)
+    # The zeros make a table even if no value is given.
     x = np.column_stack([np.zeros(len(batch)), *(values[name] for name in given)])
-    rows = telling_rows(spec, x, batch)
-    found = check(
-        spec, take(values, rows), len(rows), quantities_in(spec.outputs.values()), evaluator.equilibria
-    )
+    rows = rows_to_check(spec, x, batch)
+    asked = quantities_in(spec.outputs.values())
+    found = check(spec, take(values, rows), len(rows), asked, evaluator.equilibria)
     if found and (wider := found.widened(spec)):
         return checked_batch(wider, values, given, evaluated)
     if not found or found.agrees:
         return batch
-    causes, wrong = dict(batch.causes), ~found.verdict.status.ok
+    return _failed_where_wrong(spec, batch, rows, found.verdict)
+
+
+def _failed_where_wrong(spec: Spec, batch: Batch, rows: np.ndarray, verdict: Verdict) -> Batch:
+    """The batch, with each output that rests on a refuted equilibrium failed in those of the checked `rows`."""
+    causes, is_wrong = dict(batch.causes), ~verdict.status.ok
     for name, node in spec.outputs.items():
-        own = quantities_in([node])
-        if "endemic" in own or (own and not found.verdict.threshold_agrees):
+        quantities = quantities_in([node])
+        if "endemic" in quantities or (quantities and not verdict.threshold_agrees):
             causes[name] = batch.status_of(name).copy()
-            causes[name][rows[wrong]], batch.outputs[name][rows[wrong]] = (
-                found.verdict.status.causes[wrong],
-                np.nan,
-            )
+            causes[name][rows[is_wrong]] = verdict.status.causes[is_wrong]
+            batch.outputs[name][rows[is_wrong]] = np.nan
     return Batch(len(batch), batch.outputs, causes)
 
 
 def report(spec: Spec, found: Check, findings: Findings) -> None:
+    """Record how the check came out, and tell the user."""
     verdict, total = found.verdict, len(found.verdict.status)
     checked, wrong = int(verdict.is_checked.sum()), int((~verdict.status.ok).sum())
     findings.facts["self_check"] = {
@@ -142,28 +127,13 @@ def report(spec: Spec, found: Check, findings: Findings) -> None:
         "endemic": found.is_of_endemic,
         "widened": bool(spec.widening),
         "disagreed": wrong,
-        "cycled": int(verdict.circles.sum()),
+        "cycled": found.cycled,
     }
-    findings.notes.append(how_checked(findings.facts["self_check"]))
+    findings.tell(note(messages.checked(findings.facts["self_check"])))
     if wrong:
-        cause = Counter(verdict.status.causes[~verdict.status.ok]).most_common(1)[0][0]
-        findings.warn(
-            "self-check",
-            wrong,
-            f"In {share(wrong, total, 'rows checked')}, even after a wider search, {cause}",
-            "the equilibria, and all that rests on them, may be wrong in other rows too",
-            "Use final(x) from your own start instead, or narrow the ranges.",
-        )
-        findings.failures.append(findings.warnings[-1])
-    for kind, flags, finding in (
-        ("cycles", verdict.also_cycles, "some starts lead to lasting cycles"),
-        ("unbounded", verdict.also_grows, "some starts lead to growth without bound"),
-    ):
-        if flags.any():
-            findings.warn(
-                kind,
-                int(flags.sum()),
-                f"In {share(flags.sum(), total, 'rows checked')} {finding}",
-                "endemic() there describes only the starts that settle",
-                "For the outcome from your own start, use final() or series().",
-            )
+        commonest_cause = Counter(verdict.status.causes[~verdict.status.ok]).most_common(1)[0][0]
+        findings.tell(messages.check_disagrees(wrong, total, commonest_cause))
+    if cycling := int(verdict.also_cycles.sum()):
+        findings.tell(messages.some_starts_cycle(cycling, total))
+    if growing := int(verdict.also_grows.sum()):
+        findings.tell(messages.some_starts_grow(growing, total))

@@ -2,6 +2,8 @@
 
 from typing import Any, Self
 
+from .diagnostic import Diagnostic, Kind
+
 
 class Caution(str):
     """It is text, so it goes wherever a warning does."""
@@ -32,3 +34,9 @@ def diagnostic(warning: str) -> dict[str, Any]:
     if isinstance(warning, Caution):
         return dict(warning.parts)
     return {"kind": "input", "output": "", "count": 1, "finding": warning, "consequence": "", "remedy": ""}
+
+
+def as_diagnostic(warning: str) -> Diagnostic:
+    """Any warning, as the value that `Findings.tell` takes."""
+    parts = diagnostic(warning)
+    return Diagnostic(Kind(parts.pop("kind")), **parts)

@@ -10,11 +10,15 @@ from typing import Any
 import numpy as np
 
 from ..audit import claims, curves, robustness, self_check
-from ..audit.parameter_use import emptied_susceptibles, idle_parameters, overwritten_parameters
+from ..audit.crosscheck import cross_check
+from ..audit.parameter_use import idle_parameters, overwritten_parameters
+from ..audit.r0_definition import emptied_susceptibles
 from ..audit.description import study_record
 from ..audit.inspection import inspect
 from ..audit.outcomes import report_outcomes
 from ..audit.usage import what_ran
+from ..diagnostics.caution import as_diagnostic
+from ..diagnostics.diagnostic import Diagnostic
 from ..errors import InputError, listed
 from ..execute.runner import Runner, workers
 from ..model.expression import R0, calls_in
@@ -55,7 +59,7 @@ def analyse(
         if inspection.error and not spec.evaluator(spec.values(spec.baseline_row), 1).any_ok[0]:
             raise inspection.error
         if announce:
-            announce(inspection.warnings)
+            announce([str(warning) for warning in inspection.warnings])
         try:
             return _analyse(spec, options, inspection.warnings)
         except _Missed as missed:
@@ -76,15 +80,18 @@ def _check_equilibria(spec: Spec, sample: Sample | None, findings: Findings) -> 
         raise _Missed(wider)
     self_check.report(spec, check, findings)
     batch = sample.batch if sample else spec.evaluator(spec.values(spec.baseline_row), 1)
-    report_outcomes(spec, batch.notes, len(batch), findings)
+    report_outcomes(spec, batch.notes, len(batch), findings, cycled=check.cycled)
 
 
-def _analyse(spec: Spec, options: dict[str, Any], warnings: list[str]) -> tuple[Findings, dict[str, Any]]:
-    findings = Findings([*warnings, *spec.warnings, *overwritten_parameters(spec)])
+def _analyse(spec: Spec, options: dict[str, Any], warnings: list[Diagnostic]) -> tuple[Findings, dict[str, Any]]:
+    findings = Findings()
+    for warning in [*warnings, *map(as_diagnostic, spec.warnings), *overwritten_parameters(spec)]:
+        findings.tell(warning)
     runner = Runner(spec.evaluator, spec.values, **options)
     baseline = _baseline(spec, findings)
     if any(R0 in calls_in(node) for node in spec.outputs.values()):
-        findings.warnings += emptied_susceptibles(spec)
+        for warning in emptied_susceptibles(spec):
+            findings.tell(warning)
     times = curves.series_times(spec) if spec.is_symbolic else getattr(spec.evaluator, "times", None)
     questions, figures = claims.prepare(spec), curves.prepare(spec)
     scalars = [name for name, y in baseline.items() if not y.ndim]
@@ -103,7 +110,7 @@ def _analyse(spec: Spec, options: dict[str, Any], warnings: list[str]) -> tuple[
             independent = not (spec.space.correlations or spec.fractions or findings.facts["rejected_share"])
             ranking.rank(sample, spec.sampling.seed, findings, independent=independent)
             across_spreads(spec, runner, sample, findings)
-        robustness.check_constraints(spec, runner, sample, findings)
+        robustness.check_constraints(spec, runner, sample, findings, rejected_share=findings.facts["rejected_share"], rejected_by=findings.facts["rejected_by"])
         if "pawn" in methods:
             indices.pawn_table(sample, spec.sampling.seed, findings)
         # An output that never succeeded has had its warning, and need not repeat it for each method.
@@ -123,7 +130,7 @@ def _analyse(spec: Spec, options: dict[str, Any], warnings: list[str]) -> tuple[
     if "elasticities" in methods:
         elasticities(spec, scalars, findings)
     claims.audit(spec, questions, findings)
-    claims.cross_check(spec, questions, findings)
+    cross_check(spec, questions, findings)
     curves.compute(figures, runner, findings)
     record = study_record(spec)
     if runner.checkpoints and runner.checkpoints.reused:

@@ -5,7 +5,7 @@ import dataclasses
 from collections.abc import Mapping
 from contextlib import suppress
 
-from ..audit.inspection import flow_constraints
+from ..audit.negative_flows import flow_constraints
 from ..design.distributions import Distribution
 from ..design.hypercube import Impossible
 from ..design.space import Space

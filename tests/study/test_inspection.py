@@ -16,7 +16,8 @@ SEIR = {
 
 
 def said(equations, infected="E I", **parameters):
-    return inspect(Study(**model(equations, infected, **RATES | parameters))._spec).warnings
+    study = Study(**model(equations, infected, **RATES | parameters))
+    return [str(found) for found in inspect(study._spec).warnings]
 
 
 @pytest.mark.parametrize(
@@ -102,7 +103,7 @@ def test_ranges_that_only_together_make_a_flow_negative_get_a_constraint():
     study = model(three, "E I A", **RATES | {"p": [0.2, 0.8], "q": [0.2, 0.8]})
     study["parameters"] |= {name: {"value": 0.45, "range": [0.2, 0.8]} for name in "pq"}
     (found,) = inspect(Study(**study)._spec).warnings
-    assert not inspect(Study(**study, sampling={"constraints": [found.split('"')[1]]})._spec).warnings
+    assert not inspect(Study(**study, sampling={"constraints": [found.remedy.split('"')[1]]})._spec).warnings
 
 
 def test_the_command_warns_before_it_samples_and_r0_keeps_its_rows(command, tmp_path):

@@ -1,0 +1,59 @@
+"""Claimed elasticities beside the exact ones, the finite differences and PRCC."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from ..estimate.diagnostics import importance_order
+from ..model.expression import Node, calls_in
+from ..simulate.findings import Findings
+from ..study.spec import Spec
+from .claims import Question
+
+
+def cross_check(spec: Spec, questions: list[Question], findings: Findings) -> None:
+    """Add rows to `crosscheck` for each output that has claimed elasticities. The claims must have been audited."""
+    checks, elasticities = findings.table("checks"), findings.table("elasticities")
+    if checks is None or elasticities is None:
+        return
+    for output, node in spec.outputs.items():
+        claimed = _claimed_elasticities(spec, node, questions, checks.published_value)
+        computed = elasticities[elasticities.output == output]
+        if not claimed or not len(computed):
+            continue
+        names = list(computed.parameter)
+        prcc = _prcc_of(findings.table("prcc"), output, names)
+        columns = {
+            "output": output,
+            "parameter": names,
+            "analytic": computed.analytic.to_numpy(),
+            "numeric": computed.numeric.to_numpy(),
+            "prcc": prcc,
+            "prcc_rank": importance_order(prcc),
+        }
+        for source, values in claimed.items():
+            columns[f"claimed: {source}"] = [values.get(name, np.nan) for name in names]
+        findings.add("crosscheck", columns)
+
+
+def _claimed_elasticities(
+    spec: Spec, output: Node, questions: list[Question], stated: Iterable[float]
+) -> dict[str, dict[str, float]]:
+    """By source and then by parameter, the elasticities of an output that are claimed at the study's baseline."""
+    claimed: dict[str, dict[str, float]] = {}
+    for question, value in zip(questions, stated, strict=True):
+        asked = question.evaluator.outputs["y"]
+        is_elasticity = calls_in(asked) == [asked] and asked.value == "elasticity"
+        if question.spec is spec and is_elasticity and asked.args[0] is output:
+            parameter = asked.args[1].value
+            claimed.setdefault(question.claim.source, {})[parameter] = value
+    return claimed
+
+
+def _prcc_of(table: pd.DataFrame | None, output: str, parameters: list[str]) -> np.ndarray:
+    """Each parameter's PRCC with the output, or NaN if it has none."""
+    if table is None:
+        return np.full(len(parameters), np.nan)
+    by_parameter = table[table.output == output].set_index("parameter").prcc.to_dict()
+    return np.array([by_parameter.get(name, np.nan) for name in parameters])
