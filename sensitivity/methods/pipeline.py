@@ -11,11 +11,11 @@ import numpy as np
 
 from ..audit import claims, curves, robustness, self_check
 from ..audit.crosscheck import cross_check
-from ..audit.parameter_use import idle_parameters, overwritten_parameters
-from ..audit.r0_definition import emptied_susceptibles
 from ..audit.description import study_record
 from ..audit.inspection import inspect
 from ..audit.outcomes import report_outcomes
+from ..audit.parameter_use import idle_parameters, overwritten_parameters
+from ..audit.r0_definition import emptied_susceptibles
 from ..audit.usage import what_ran
 from ..diagnostics.caution import as_diagnostic
 from ..diagnostics.diagnostic import Diagnostic
@@ -83,7 +83,9 @@ def _check_equilibria(spec: Spec, sample: Sample | None, findings: Findings) -> 
     report_outcomes(spec, batch.notes, len(batch), findings, cycled=check.cycled)
 
 
-def _analyse(spec: Spec, options: dict[str, Any], warnings: list[Diagnostic]) -> tuple[Findings, dict[str, Any]]:
+def _analyse(
+    spec: Spec, options: dict[str, Any], warnings: list[Diagnostic]
+) -> tuple[Findings, dict[str, Any]]:
     findings = Findings()
     for warning in [*warnings, *map(as_diagnostic, spec.warnings), *overwritten_parameters(spec)]:
         findings.tell(warning)
@@ -110,7 +112,14 @@ def _analyse(spec: Spec, options: dict[str, Any], warnings: list[Diagnostic]) ->
             independent = not (spec.space.correlations or spec.fractions or findings.facts["rejected_share"])
             ranking.rank(sample, spec.sampling.seed, findings, independent=independent)
             across_spreads(spec, runner, sample, findings)
-        robustness.check_constraints(spec, runner, sample, findings, rejected_share=findings.facts["rejected_share"], rejected_by=findings.facts["rejected_by"])
+        robustness.check_constraints(
+            spec,
+            runner,
+            sample,
+            findings,
+            rejected_share=findings.facts["rejected_share"],
+            rejected_by=findings.facts["rejected_by"],
+        )
         if "pawn" in methods:
             indices.pawn_table(sample, spec.sampling.seed, findings)
         # An output that never succeeded has had its warning, and need not repeat it for each method.
