@@ -138,7 +138,8 @@ def _corners(spec: Spec) -> np.ndarray:
     for distribution in spec.space.distributions.values():
         bounds = [distribution.low, distribution.high]
         ends.append(np.where(np.isfinite(bounds), bounds, distribution.quantile([tail, 1 - tail])))
-    low, high = np.array(ends).T
+    bounds_by_parameter = np.array(ends)
+    low, high = bounds_by_parameter[:, 0], bounds_by_parameter[:, 1]
     is_high = generator(0, "corners").random((_CORNERS, len(ends))) < 0.5
     corners = np.where(is_high, high, low)
     return corners[meets_all(spec.met(corners), len(corners))]
