@@ -1,0 +1,51 @@
+"""Varied parameters that a study never uses, or uses only until a pulse overwrites them."""
+
+from ..diagnostics.diagnostic import Diagnostic
+from ..diagnostics.equations import overwritten_by_pulses
+from ..model.expression import Node, names_in, number, tabulate
+from ..study.spec import Spec
+
+
+def overwritten_parameters(spec: Spec) -> list[Diagnostic]:
+    """A warning, if varied parameters only give the start of a constant which a pulse later replaces."""
+    model = spec.model
+    pulse_values = [node for pulse in model.pulses for node in pulse.changes.values()]
+    used_later = names_in(*model.rates.values(), *pulse_values)
+    until: dict[str, float] = {}
+    for state, start in model.initial.items():
+        times_replaced = [
+            pulse.first
+            for pulse in model.pulses
+            if state in pulse.changes and state not in names_in(pulse.changes[state])
+        ]
+        is_constant = model.rates[state] is number(0)
+        if times_replaced and is_constant:
+            time = tabulate(times_replaced, spec.baseline, 1).min()
+            only_at_start = names_in(start) - used_later
+            until |= {name: time for name in spec.space.names if name in only_at_start}
+    return [overwritten_by_pulses(until)] if until else []
+
+
+def idle_parameters(spec: Spec) -> list[str]:
+    """The parameters that are varied, although nothing in the study uses them. The dummy is meant to be one."""
+    used = names_in(*_expressions(spec))
+    return [name for name in spec.space.names if name not in used and name != "dummy"]
+
+
+def _expressions(spec: Spec) -> list[Node]:
+    """Every expression of the model, the outputs and the constraints."""
+    model = spec.model
+    nodes: list[Node | None] = [
+        *model.rates.values(),
+        *model.initial.values(),
+        *model.noise.values(),
+        *spec.outputs.values(),
+        *spec.constraints.values(),
+        model.timing.end,
+        model.timing.period,
+    ]
+    for pulse in model.pulses:
+        nodes += [pulse.first, pulse.every, *pulse.changes.values()]
+    if model.infection:
+        nodes += model.infection.given.values()
+    return [node for node in nodes if node is not None]
