@@ -107,7 +107,7 @@ def _about_r0(model: ModelRecord) -> list[str]:
 def summary(results: Tables) -> str:
     record, facts = results.record, results.record.facts
     parts = [tidy(record.title)]
-    if record.model and record.model["has_r0"]:
+    if record.model and record.model.has_r0:
         parts[0] = "\n".join([parts[0], _counted(record.model), *_about_r0(record.model)])
     if facts.samples and facts.constraints:
         parts[0] += f"\nThe constraints rejected {100 * facts.rejected_share:.3g} % of the rows drawn."
