@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import RunError
+from ..evaluate.notes import Notes, RowNote
 from ..model.flows import flows_of
 from ..simulate.findings import Findings
 from ..study.spec import Spec
@@ -69,7 +70,7 @@ def _checked(spec: Spec) -> tuple[Spec, self_check.Check]:
     return spec, check
 
 
-def _table(spec: Spec) -> tuple[pd.DataFrame, str, dict[str, np.ndarray]]:
+def _table(spec: Spec) -> tuple[pd.DataFrame, str, Notes]:
     """The equilibria, indexed by kind and stability; why endemic() has no value, if so; and the notes on them.
 
     A population that grows or shrinks for ever has only shares, of its total.
@@ -83,17 +84,23 @@ def _table(spec: Spec) -> tuple[pd.DataFrame, str, dict[str, np.ndarray]]:
     rest, states, rows = threshold.rest, system.endemic.steady.states, []
     if has_r0(spec) and not system.free.held and np.isfinite(list(rest.equilibrium.values())).all():
         rows.append((outcome.origin[0], ("disease-free", bool(outcome.free_is_stable[0]))))
-    if notes["collapses"][0]:
+    if notes[RowNote.COLLAPSES][0]:
         rows.append((np.array([outcome.state[name][0] for name in states]), ("disease-free", True)))
     for layer in sorted(outcome.layers, key=lambda layer: layer.infection[0]):
         rows.append((layer.states[0], ("endemic", bool(layer.stable[0]))))
     index = pd.MultiIndex.from_arrays([[key[i] for _, key in rows] for i in (0, 1)], names=["kind", "stable"])
     table = pd.DataFrame([state for state, _ in rows], index=index, columns=states)
-    if whole.shares and any(notes[name][0] for name in ("grows", "shrinks", "size unknown")):
+    if whole.shares and any(
+        notes[name][0] for name in (RowNote.GROWS, RowNote.SHRINKS, RowNote.SIZE_UNKNOWN)
+    ):
         table = table.div(_whole(spec, table), axis=0)
         table.attrs["shares"] = True
-    cause = "" if outcome.status.ok[0] else outcome.status.causes[0]
-    return table, cause, notes | {"rivals": rest.has_rivals, "restless": ~rest.is_at_rest}
+    cause = "" if outcome.status.ok[0] else str(outcome.status.causes[0])
+    return (
+        table,
+        cause,
+        notes | {RowNote.SEVERAL_DISEASE_FREE: rest.has_rivals, RowNote.GIVEN_NOT_AT_REST: ~rest.is_at_rest},
+    )
 
 
 def _whole(spec: Spec, table: pd.DataFrame) -> pd.Series:

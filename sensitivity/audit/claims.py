@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import listed
 from ..estimate.diagnostics import importance_order
+from ..evaluate.notes import RowNote
 from ..model.expression import calls_in
 from ..model.names import canonical
 from ..simulate.findings import Findings
@@ -119,8 +120,8 @@ def _compare_formula(batch: Any, formula: Any) -> tuple[str, str]:
     usable, where = batch.ok, "points"
     # A formula for the endemic state says nothing about where there is none.
     if (
-        endemic := usable & ~batch.notes.get("disease-free", ~usable)
-    ).any() and "disease-free" in batch.notes:
+        endemic := usable & ~batch.notes.get(RowNote.DISEASE_FREE, ~usable)
+    ).any() and RowNote.DISEASE_FREE in batch.notes:
         usable, where = endemic, "endemic points"
     if not usable.any() or not formula.ok[usable].any():
         return "undetermined", batch.status[

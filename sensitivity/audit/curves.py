@@ -187,4 +187,4 @@ def _bifurcation(
                 "endemic": endemic,
                 "stable": stable[present],
             }
-            yield columns, status.causes[: 0 if position else None]
+            yield columns, np.array([str(cause) for cause in status.causes[: 0 if position else None]])

@@ -1,80 +1,81 @@
 """What the user must be told about the equilibria that R0 and endemic() rest on."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
+from ..evaluate.notes import Notes, RowNote
 from ..simulate.findings import Findings, share
 from ..study.spec import Spec
 
 
-def report_outcomes(spec: Spec, notes: Mapping[str, np.ndarray], rows: int, findings: Findings) -> None:
+def report_outcomes(spec: Spec, notes: Notes, rows: int, findings: Findings) -> None:
     """`notes` are those of a batch: of the sample or, if it has one row, of the baseline."""
 
-    def count(note: str) -> int:
+    def count(note: RowNote) -> int:
         return int(np.sum(notes.get(note, 0)))
 
-    def where(note: str) -> str:
+    def where(note: RowNote) -> str:
         return "At the baseline" if rows == 1 else f"In {share(count(note), rows)}"
 
-    def tell(note: str, finding: str, consequence: str, remedy: str) -> None:
+    def tell(note: RowNote, finding: str, consequence: str, remedy: str) -> None:
         if count(note):
-            findings.warn(note, count(note), f"{where(note)} {finding}", consequence, remedy)
+            findings.warn(note.value, count(note), f"{where(note)} {finding}", consequence, remedy)
 
-    if count("rivals"):
+    if count(RowNote.SEVERAL_DISEASE_FREE):
         chosen = "the one that [initial] leads to" if spec.model.initial else "the most populated one"
         tell(
-            "rivals",
+            RowNote.SEVERAL_DISEASE_FREE,
             "more than one disease-free state is stable, as when too few hosts die out",
             f"R0 and disease_free() are those of {chosen}",
             "For one of the others, give it as infection.disease_free.",
         )
-    if count("restless") and not spec.equilibria().free.steady.reduction.eliminated:
+    if count(RowNote.GIVEN_NOT_AT_REST) and not spec.equilibria().free.steady.reduction.eliminated:
         tell(
-            "restless",
+            RowNote.GIVEN_NOT_AT_REST,
             "the given infection.disease_free is not at rest",
             "R0 describes that state, and not the one that the population settles at without infection",
             "If you meant the equilibrium, leave disease_free out, or write it in terms of the parameters.",
         )
-    if count("bistable"):
+    if count(RowNote.BISTABLE):
         findings.warn(
             "bistable",
-            count("bistable"),
-            "The baseline is bistable" if rows == 1 else f"{share(count('bistable'), rows)} are bistable",
+            count(RowNote.BISTABLE),
+            "The baseline is bistable"
+            if rows == 1
+            else f"{share(count(RowNote.BISTABLE), rows)} are bistable",
             "where the model ends up depends on the start, and endemic() gives the stable equilibrium with most infection",
             "For the outcome from your own start, use final().",
         )
     tell(
-        "unstable",
+        RowNote.ALL_ENDEMIC_UNSTABLE,
         "every endemic equilibrium is unstable",
-        *_unstable(count("circling"), count("unstable"), findings),
+        *_unstable(count(RowNote.INSIDE_CYCLE), count(RowNote.ALL_ENDEMIC_UNSTABLE), findings),
     )
     tell(
-        "burns out",
+        RowNote.BURNS_OUT,
         "the outbreak burns out, and nothing replenishes those whom it can infect",
         "endemic() gives the disease-free state before it",
         "For the size of the outbreak, use peak(), final() or integral().",
     )
     tell(
-        "collapses",
+        RowNote.COLLAPSES,
         "no state with infection is stable, and an outbreak ends at another state without it, as when the hosts die out or all turn immune",
         "endemic() gives that state",
         "For the way there, use series().",
     )
     tell(
-        "cycles without infection",
+        RowNote.CYCLES_WITHOUT_INFECTION,
         "infection dies out, but the other states go on cycling",
         "endemic() gives the unstable equilibrium within that cycle",
         "For the cycle itself, use series().",
     )
-    if count("vast"):
+    if count(RowNote.GROWS_WITHOUT_INFECTION):
         findings.notes.append(
-            f"{where('vast')} the population grows for ever without infection, so R0 is that of its lasting proportions. "
+            f"{where(RowNote.GROWS_WITHOUT_INFECTION)} the population grows for ever without infection, so R0 is that of its lasting proportions. "
             "It governs the number infected, not their share."
         )
     for note, trend, numbers in (
-        ("grows", "grows without bound", "has none"),
-        ("shrinks", "shrinks to nothing", "is 0"),
+        (RowNote.GROWS, "grows without bound", "has none"),
+        (RowNote.SHRINKS, "shrinks to nothing", "is 0"),
     ):
         if count(note):
             findings.notes.append(

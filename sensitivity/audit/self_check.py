@@ -11,6 +11,7 @@ from ..design.space import generator
 from ..diagnostics.equilibria import checked as how_checked
 from ..evaluate.batch import Batch, Values, take
 from ..evaluate.equilibria import Equilibria
+from ..evaluate.notes import RowNote
 from ..evaluate.search import Widening
 from ..evaluate.verification import STARTS, Verdict, verify
 from ..model.expression import Node, walk
@@ -19,7 +20,14 @@ from ..study.spec import Spec
 
 _RANDOM_ROWS, _ROWS_OF_A_KIND = 16, 4
 _MOST_ROWS, _LEAST_ROWS, _STATES_TIMES_ROWS = 100, 12, 1000
-_KINDS = ("circling", "bistable", "unstable", "collapses", "burns out", "disease-free")
+_KINDS = (
+    RowNote.INSIDE_CYCLE,
+    RowNote.BISTABLE,
+    RowNote.ALL_ENDEMIC_UNSTABLE,
+    RowNote.COLLAPSES,
+    RowNote.BURNS_OUT,
+    RowNote.DISEASE_FREE,
+)
 
 
 @dataclass(frozen=True)
@@ -81,7 +89,7 @@ def telling_rows(spec: Spec, x: np.ndarray, batch: Batch) -> np.ndarray:
         usable = [column for column in columns if column.ndim == 1 and np.isfinite(column).any()]
         return [int(find(column)) for column in usable for find in (np.nanargmin, np.nanargmax)]
 
-    picks += extremes([batch.notes.get("R0", np.zeros(0)), *batch.outputs.values()])[: most // 3]
+    picks += extremes([batch.notes.get(RowNote.R0, np.zeros(0)), *batch.outputs.values()])[: most // 3]
     kinds = [
         np.flatnonzero(flag) for flag in (~batch.ok, *(batch.notes.get(kind, np.zeros(0)) for kind in _KINDS))
     ]
@@ -124,7 +132,7 @@ def checked_batch(spec: Spec, values: Values, given: Values, evaluated: Callable
     for name, node in spec.outputs.items():
         own = quantities_in([node])
         if "endemic" in own or (own and not found.verdict.threshold_agrees):
-            causes[name] = batch.status_of(name).copy()
+            causes[name] = batch.causes_of(name).copy()
             causes[name][rows[wrong]], batch.outputs[name][rows[wrong]] = (
                 found.verdict.status.causes[wrong],
                 np.nan,

@@ -1,38 +1,44 @@
 """Where every kind of model meets the rest of the package: parameter rows in, outputs and statuses out."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import reduce
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 
-OK = "ok"
+from .causes import OK, Cause, Failure, failed, repeated
+from .notes import NoteKey
+
 Values = Mapping[str, np.ndarray]  # a column for each parameter
+_Key = TypeVar("_Key")
 
 
-def take(values: Values, rows: np.ndarray | slice) -> dict[str, np.ndarray]:
+def take(values: Mapping[_Key, np.ndarray], rows: np.ndarray | slice) -> dict[_Key, np.ndarray]:
+    """Those rows of every column."""
     return {name: column[rows] for name, column in values.items()}
 
 
-def _all_ok(rows: int) -> np.ndarray:
-    causes = np.empty(rows, dtype=object)
-    causes.fill(OK)  # np.full would make a new string for every row
-    return causes
+def _joined(parts: Sequence[Mapping[_Key, np.ndarray]]) -> dict[_Key, np.ndarray]:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 class Status:
-    """`ok`, or the first thing that went wrong, for each row."""
+    """For each row, the Cause of the first thing that went wrong in it, or OK."""
 
     def __init__(self, rows: int) -> None:
-        self.causes = _all_ok(rows)
+        self.causes = repeated(OK, rows)
         self.ok = np.ones(rows, dtype=bool)
 
     def __len__(self) -> int:
         return len(self.ok)
 
-    def fail(self, where: np.ndarray | np.bool_, cause: str | np.ndarray) -> None:
+    def fail(self, where: np.ndarray | np.bool_, cause: Failure | Cause | np.ndarray) -> None:
+        """Fail the rows `where` that have not failed yet: for one cause, or for each row's own."""
         fresh = self.ok & where
-        self.causes[fresh] = cause if isinstance(cause, str) else cause[fresh]
+        if not fresh.any():
+            return
+        if isinstance(cause, Failure):
+            cause = Cause(cause)
+        self.causes[fresh] = cause if isinstance(cause, Cause) else cause[fresh]
         self.ok &= ~fresh
 
     def include(self, other: "Status") -> None:
@@ -43,8 +49,9 @@ class Status:
 class Batch:
     """Outputs have a row for each sample; a series has a column for each time.
 
-    A status belongs to an output, which is NaN in the rows where it failed. `causes` gives that of each output,
-    and may leave out one that never failed. The status of a row is the first cause among its outputs.
+    An output is NaN in the rows where it failed. `causes` holds a column of Cause for each output that failed
+    in any row. `errors` are bounds on the outputs' numerical error, and `notes` is what was noticed in each row.
+    `status` and `status_of` give sentences, for tables and messages only.
     """
 
     def __init__(
@@ -53,39 +60,75 @@ class Batch:
         outputs: Mapping[str, np.ndarray],
         causes: Mapping[str, np.ndarray],
         errors: Mapping[str, np.ndarray] | None = None,
-        notes: Mapping[str, np.ndarray] | None = None,
+        notes: Mapping[NoteKey, np.ndarray] | None = None,
     ) -> None:
         self._rows, self.outputs = rows, dict(outputs)
-        self.errors = dict(errors or {})  # bounds on the numerical error of outputs
-        self.notes = dict(notes or {})  # what was noticed in a row, such as bistability
+        self.errors = dict(errors or {})
+        self.notes = dict(notes or {})
         self._set_causes(causes)
 
     def _set_causes(self, causes: Mapping[str, np.ndarray]) -> None:
-        row, self.causes = Status(self._rows), dict[str, np.ndarray]()
+        self.causes: dict[str, np.ndarray] = {}
+        self._ok_of: dict[str, np.ndarray] = {}
+        self.ok = np.ones(self._rows, dtype=bool)  # the rows in which every output succeeded
         for name in self.outputs:
-            if name in causes and (failed := causes[name] != OK).any():
-                row.fail(failed, causes[name])
-                self.causes[name] = causes[name]
-        self.status, self.ok = row.causes, row.ok
-        for name, own in self.causes.items():
-            if np.array_equal(own, self.status):  # outputs often fail together, and then one copy is enough
-                self.causes[name] = self.status
+            if name not in causes:
+                continue
+            own, ok = causes[name], ~failed(causes[name])
+            if ok.all():
+                continue
+            # Outputs often fail together, and then one copy is enough.
+            for other, other_ok in self._ok_of.items():
+                if np.array_equal(ok, other_ok) and np.array_equal(own[~ok], self.causes[other][~ok]):
+                    own, ok = self.causes[other], other_ok
+                    break
+            self.causes[name], self._ok_of[name] = own, ok
+            self.ok &= ok
 
     def __len__(self) -> int:
         return self._rows
 
-    def status_of(self, output: str) -> np.ndarray:
-        return self.causes[output] if output in self.causes else _all_ok(self._rows)
-
     def ok_of(self, output: str) -> np.ndarray:
-        if output not in self.causes:
-            return np.ones(self._rows, dtype=bool)
-        return self.ok if self.causes[output] is self.status else self.causes[output] == OK
+        """The rows in which that output succeeded."""
+        return self._ok_of[output] if output in self.causes else np.ones(self._rows, dtype=bool)
+
+    def causes_of(self, output: str) -> np.ndarray:
+        """That output's Cause in each row."""
+        return self.causes[output] if output in self.causes else repeated(OK, self._rows)
+
+    @property
+    def first_causes(self) -> np.ndarray:
+        """The Cause of each row: that of the first output that failed in it."""
+        first = Status(self._rows)
+        for name, own in self.causes.items():
+            first.fail(~self._ok_of[name], own)
+        return first.causes
+
+    @property
+    def status(self) -> np.ndarray:
+        """The `status` column: the sentence of each row's first cause, or "ok"."""
+        return self._sentences(self.causes)
+
+    def status_of(self, output: str) -> np.ndarray:
+        """The sentence of that output's cause in each row, or "ok"."""
+        return self._sentences([output])
+
+    def _sentences(self, outputs: Iterable[str]) -> np.ndarray:
+        column, untold = repeated(OK.sentence, self._rows), np.ones(self._rows, dtype=bool)
+        for name in outputs:
+            rows = untold & ~self.ok_of(name)
+            if rows.any():
+                column[rows] = np.fromiter((cause.sentence for cause in self.causes[name][rows]), object)
+                untold &= ~rows
+        return column
 
     @property
     def any_ok(self) -> np.ndarray:
         """The rows in which at least one output succeeded."""
-        return reduce(np.logical_or, map(self.ok_of, self.outputs), self.ok)
+        found = self.ok.copy()
+        for name in self.outputs:
+            found |= self.ok_of(name)
+        return found
 
     def alike(self) -> list[list[str]]:
         """The outputs, in sets that succeeded in the same rows."""
@@ -96,8 +139,8 @@ class Batch:
         return list(sets.values())
 
     def pop(self, output: str) -> tuple[np.ndarray, np.ndarray]:
-        """Remove an output, and give its values and its status."""
-        found = self.outputs.pop(output), self.status_of(output)
+        """Remove an output, and give its values and its causes."""
+        found = self.outputs.pop(output), self.causes_of(output)
         self.errors.pop(output, None)
         self._set_causes(self.causes)
         return found
@@ -109,32 +152,41 @@ class Batch:
         for values in self.outputs.values():
             values[~status.ok] = np.nan
         self._set_causes(
-            {name: np.where(self.ok_of(name), status.causes, self.status_of(name)) for name in self.outputs}
+            {name: np.where(self.ok_of(name), status.causes, self.causes_of(name)) for name in self.outputs}
         )
 
     def only(self, outputs: Iterable[str]) -> "Batch":
+        """The same rows, with only those outputs."""
         kept = {name: self.outputs[name] for name in outputs}
         errors = {name: error for name, error in self.errors.items() if name in kept}
         return Batch(self._rows, kept, self.causes, errors, self.notes)
 
     def take(self, rows: np.ndarray | slice) -> "Batch":
-        parts = (self.outputs, self.causes, self.errors, self.notes)
-        return Batch(len(self.ok[rows]), *(take(part, rows) for part in parts))
+        """The same outputs, in only those rows."""
+        return Batch(
+            len(self.ok[rows]),
+            take(self.outputs, rows),
+            take(self.causes, rows),
+            take(self.errors, rows),
+            take(self.notes, rows),
+        )
 
     @staticmethod
     def join(batches: Sequence["Batch"]) -> "Batch":
-        def joined(part: str) -> dict[str, np.ndarray]:
-            return {
-                name: np.concatenate([getattr(b, part)[name] for b in batches])
-                for name in getattr(batches[0], part)
-            }
-
+        """The rows of several batches of the same outputs, one after another."""
         failing = {name for batch in batches for name in batch.causes}
-        causes = {name: np.concatenate([b.status_of(name) for b in batches]) for name in failing}
-        return Batch(sum(map(len, batches)), joined("outputs"), causes, joined("errors"), joined("notes"))
+        return Batch(
+            sum(map(len, batches)),
+            _joined([batch.outputs for batch in batches]),
+            {name: np.concatenate([batch.causes_of(name) for batch in batches]) for name in failing},
+            _joined([batch.errors for batch in batches]),
+            _joined([batch.notes for batch in batches]),
+        )
 
 
 class Evaluator(Protocol):
+    """A model of any kind: called with a column for each parameter and their length, it gives a Batch."""
+
     batch_rows: int  # fixed for a model, so that results never depend on how the work is shared out
     threads: bool  # whether it releases the GIL
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from .batch import Evaluator, Status, Values, take
+from .causes import Cause, Failure
 
 _STEPS = 2e-2 / 4 ** np.arange(8)
 _LEAST_ROOM = 1e-3  # of a parameter's value: with less on either side, the differences go the other way only
@@ -93,7 +94,7 @@ def finite_elasticity(
     evaluator: Evaluator, values: Values, name: str, status: Status
 ) -> tuple[np.ndarray, np.ndarray]:
     value, error = finite_elasticities(evaluator, values, name)["y"]
-    status.fail(np.isnan(value), f"the elasticity to {name} is undefined")
+    status.fail(np.isnan(value), Cause(Failure.UNDEFINED_ELASTICITY, name))
     return value, error
 
 
@@ -124,5 +125,5 @@ def critical_value(r0: Evaluator, values: Values, name: str, status: Status) -> 
             excess, tuple(bracket[:, rows]), args=(rows,), tolerances={"xrtol": 1e-13}
         )
         value[rows] = np.where(root.success & (np.abs(root.f_x) < 1e-7), root.x, np.nan)
-    status.fail(np.isnan(value), f"no value of {name} makes R0 equal 1")
+    status.fail(np.isnan(value), Cause(Failure.NO_CRITICAL_VALUE, name))
     return value, 1e-10 * np.abs(value)

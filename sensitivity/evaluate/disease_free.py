@@ -11,6 +11,7 @@ from ..model.expression import ONE, ZERO, Node, names_in, tabulate
 from ..model.system import Infection, Model, without_infection
 from . import growth
 from .batch import Status, Values, take
+from .causes import Failure
 from .long_run import Fate, LongRun
 from .steady import Steady
 
@@ -209,7 +210,7 @@ class DiseaseFree:
         for name in steady.states if self._given else ():
             stays = ~at_rest & ((name in self.pinned) | np.isnan(settled[name]))
             state[name] = np.where(stays, first[name], settled[name])
-        status.fail(np.isnan(whole).any(axis=1) & at_rest, "no stable disease-free state")
+        status.fail(np.isnan(whole).any(axis=1) & at_rest, Failure.NO_DISEASE_FREE_STATE)
         stable &= ~np.isnan(whole).any(axis=1) & (not self.held)
         return Rest(
             state, status, at_rest, settled, stable, rivals & (not self._given), np.zeros(rows, dtype=bool)

@@ -8,6 +8,7 @@ from ..model.calculus import slopes
 from ..model.expression import R0, Node, calls_in, evaluate, substitute, symbol
 from .batch import Status, Values
 from .equilibria import Equilibria
+from .notes import RowNote
 from .symbolic import SymbolicEvaluator
 
 _EXACT = {"R0", "endemic", "disease_free"}
@@ -47,18 +48,18 @@ def _differentiate(
     if call.value == "endemic" and model.shares:  # a share moves as it does there, and a number has no limit
         return _differentiate(model.shares, call, point, moves)
     if call.value != "endemic" and threshold.rest.is_vast[0]:
-        return _differentiate(model.limits["grows"], call, point, moves)
+        return _differentiate(model.limits[RowNote.GROWS], call, point, moves)
     system, state = model.free.steady, threshold.rest.equilibrium
     pinned = set() if threshold.rest.is_at_rest[0] else model.free.pinned
     if call.value == "endemic":
         outcome, pinned = model.outcome(row, threshold), set()
         state = outcome.state
-        for trend in ("grows", "shrinks"):
+        for trend in (RowNote.GROWS, RowNote.SHRINKS):
             if outcome.notes[trend][0]:
                 return _differentiate(model.limits[trend], call, point, moves)
         if (
-            not outcome.notes["disease-free"][0]
-            or outcome.notes["collapses"][0]
+            not outcome.notes[RowNote.DISEASE_FREE][0]
+            or outcome.notes[RowNote.COLLAPSES][0]
             or np.isnan(list(threshold.rest.equilibrium.values())).any()
         ):
             system = model.endemic.steady

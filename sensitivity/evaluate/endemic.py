@@ -10,22 +10,23 @@ from ..model.expression import COMPARISONS, dependents, symbol, tabulate
 from ..model.system import Infection, Model
 from .batch import Status, Values, take
 from .catalogue import Catalogue, Layer
+from .causes import Failure
 from .disease_free import DiseaseFree, Rest
 from .long_run import Fate, LongRun
+from .notes import Notes, RowNote
 from .search import Search, Widening
 from .steady import Steady
 
-UNBOUNDED = "the model grows without bound"
 # What integration can show, and what a model in shares adds to that.
 _NOTES = (
-    "burns out",
-    "collapses",
-    "grows in numbers",
-    "shrinks in numbers",
-    "cycles without infection",
-    "grows",
-    "shrinks",
-    "size unknown",
+    RowNote.BURNS_OUT,
+    RowNote.COLLAPSES,
+    RowNote.NUMBERS_GROW,
+    RowNote.NUMBERS_VANISH,
+    RowNote.CYCLES_WITHOUT_INFECTION,
+    RowNote.GROWS,
+    RowNote.SHRINKS,
+    RowNote.SIZE_UNKNOWN,
 )
 
 
@@ -36,7 +37,7 @@ class Outcome:
     layers: list[Layer]
     origin: np.ndarray  # every state without infection: the equilibrium, or failing that the start
     free_is_stable: np.ndarray
-    notes: dict[str, np.ndarray]  # what is worth telling about each row
+    notes: Notes  # what is worth telling about each row
 
 
 class Endemic:
@@ -98,7 +99,8 @@ class Endemic:
         self.search(found, origin, rest.is_stable & np.isfinite(r0) & (not self.is_closed), can_grow)
         # Within rounding of the threshold, the endemic state cannot be told from the disease-free one.
         free_is_stable = rest.is_stable & (~can_grow | ((r0 < 1 + 1e-6) & (found.counts == 0)))
-        chosen, notes = origin.copy(), {name: np.zeros(rows, dtype=bool) for name in _NOTES}
+        chosen = origin.copy()
+        notes: Notes = {note: np.zeros(rows, dtype=bool) for note in _NOTES}
         restless = ~found.any_stable & ~free_is_stable
         # A lone focus is taken without following every row's cycle; the run's check follows some of them.
         foci = sum((layer.is_focus for layer in found.layers), np.zeros(rows))
@@ -112,20 +114,22 @@ class Endemic:
             better = layer.stable & (layer.infection > most)
             chosen[better], most[better] = layer.states[better], layer.infection[better]
         is_free = chosen[:, self.search.infected].sum(axis=1) == 0
-        ends_free = notes["burns out"] | notes["collapses"] | notes["cycles without infection"]
+        ends_free = (
+            notes[RowNote.BURNS_OUT] | notes[RowNote.COLLAPSES] | notes[RowNote.CYCLES_WITHOUT_INFECTION]
+        )
         notes |= {
-            "disease-free": is_free,
-            "bistable": sum((layer.stable for layer in found.layers), free_is_stable.astype(int)) > 1,
-            "unstable": (found.counts > 0) & ~found.any_stable & ~ends_free,
-            "circling": ~is_free & ~found.any_stable,
+            RowNote.DISEASE_FREE: is_free,
+            RowNote.BISTABLE: sum((layer.stable for layer in found.layers), free_is_stable.astype(int)) > 1,
+            RowNote.ALL_ENDEMIC_UNSTABLE: (found.counts > 0) & ~found.any_stable & ~ends_free,
+            RowNote.INSIDE_CYCLE: ~is_free & ~found.any_stable,
         }
-        has_moved = ~is_free | notes["collapses"] | notes["cycles without infection"]
+        has_moved = ~is_free | notes[RowNote.COLLAPSES] | notes[RowNote.CYCLES_WITHOUT_INFECTION]
         # A counter has a value only while nothing has happened.
         state = {name: np.where(has_moved, np.nan, column) for name, column in rest.equilibrium.items()}
         chosen[~status.ok] = np.nan
         state |= dict(zip(self.steady.states, chosen.T, strict=True))
         notes = {
-            name: flag if name == "grows in numbers" else flag & status.ok for name, flag in notes.items()
+            name: flag if name is RowNote.NUMBERS_GROW else flag & status.ok for name, flag in notes.items()
         }
         return Outcome(state, status, found.layers, origin, free_is_stable, notes)
 
@@ -136,7 +140,7 @@ class Endemic:
         rests: np.ndarray,
         chosen: np.ndarray,
         status: Status,
-        notes: dict[str, np.ndarray],
+        notes: Notes,
     ) -> None:
         """Where no state was found to be stable, see what a small outbreak does.
 
@@ -178,18 +182,22 @@ class Endemic:
             ends.state[collapses], found.constants[rows[collapses]], take(values, collapses)
         )
         unresolved, grows = ~found.any_stable[rows], (ends.fate == Fate.GROWS) & ~negative
-        shown = (burns_out, collapses, grows, collapses & ~ends.state.any(axis=1), alone)
-        for name, flag in zip(_NOTES, shown, strict=False):
-            notes[name][rows] = flag & unresolved
-        at_switch = ", and may stick where a rate switches" if self._has_switches else ""
+        shown = {
+            RowNote.BURNS_OUT: burns_out,
+            RowNote.COLLAPSES: collapses,
+            RowNote.NUMBERS_GROW: grows,
+            RowNote.NUMBERS_VANISH: collapses & ~ends.state.any(axis=1),
+            RowNote.CYCLES_WITHOUT_INFECTION: alone,
+        }
+        for note, flag in shown.items():
+            notes[note][rows] = flag & unresolved
+        not_found = Failure.NO_EQUILIBRIUM_WITH_SWITCHES if self._has_switches else Failure.NO_EQUILIBRIUM
         causes = {
-            "a state goes negative": negative,
-            UNBOUNDED: grows,
-            "the model cycles, but no endemic equilibrium was found within the cycle": cycles
-            & ~around
-            & ~alone,
-            "where infection settles depends on how it starts": settles & has_infection,
-            f"the model settles at no equilibrium that could be found{at_switch}": ends.fate == Fate.UNKNOWN,
+            Failure.NEGATIVE_STATE: negative,
+            Failure.UNBOUNDED: grows,
+            Failure.CYCLE_WITHOUT_EQUILIBRIUM: cycles & ~around & ~alone,
+            Failure.STATE_DEPENDS_ON_START: settles & has_infection,
+            not_found: ends.fate == Fate.UNKNOWN,
         }
         for cause, flag in causes.items():
             status.fail(np.isin(np.arange(found.rows), rows[flag & unresolved]), cause)

@@ -12,14 +12,14 @@ from ..model.expression import Node, tabulate
 from ..model.system import Model
 from . import growth
 from .batch import Status, Values, take
+from .causes import Failure
 from .disease_free import DiseaseFree, Rest, uninfected_rates
 from .endemic import Endemic, Outcome
+from .notes import RowNote
 from .periodic import PeriodicThreshold
 from .reproduction import NextGeneration
 from .search import Widening
 from .shares import scaled_out, with_limit
-
-NO_SIZE = "the population never settles, so this needs its size, from [initial] or infection.disease_free"
 
 
 class _Role(Enum):
@@ -85,12 +85,12 @@ class Equilibria:
         return not self.has_size and bool(self.free.steady.reduction.eliminated)
 
     @cached_property
-    def limits(self) -> dict[str, "Equilibria"]:
+    def limits(self) -> dict[RowNote, "Equilibria"]:
         """The model when it is vast, and when it is all but extinct, where it has lasting shares there."""
         if self._role is not _Role.OWN or self.shares or self.infection.imported:
             return {}
         found = {}
-        for trend, size in (("grows", growth.VAST), ("shrinks", 1 / growth.VAST)):
+        for trend, size in ((RowNote.GROWS, growth.VAST), (RowNote.SHRINKS, 1 / growth.VAST)):
             limit = Equilibria(growth.at_size(self.model, size), self.pilot, self.wide, role=_Role.LIMIT)
             with suppress(InputError):  # its shares may depend on the start, which is no fault of the study's
                 if limit.shares and limit.free and limit.shares.endemic:
@@ -100,7 +100,7 @@ class Equilibria:
     def _rest(self, values: Values, rows: int) -> Rest:
         """A row that outgrows every size has the lasting proportions of a vast population, if R0 needs no more."""
         rest = self.free(values, rows)
-        if rest.status.ok.all() or not (vast := self.limits.get("grows")):
+        if rest.status.ok.all() or not (vast := self.limits.get(RowNote.GROWS)):
             return rest
         far = vast.threshold(values, rows)
         rates = uninfected_rates(vast.model, vast.infection)
@@ -122,7 +122,8 @@ class Equilibria:
             for members in self.free.held or [self.free.steady.states]:
                 doubled = rest.state | {name: 2 * rest.state[name] for name in members}
                 status.fail(
-                    ~np.isclose(self.generation(doubled, values, Status(rows)), r0, rtol=1e-9), NO_SIZE
+                    ~np.isclose(self.generation(doubled, values, Status(rows)), r0, rtol=1e-9),
+                    Failure.NO_POPULATION_SIZE,
                 )
         return Threshold(rest, np.where(status.ok, r0, np.nan), status)
 
@@ -131,8 +132,8 @@ class Equilibria:
             found = self.shares.outcome(values, self.shares.threshold(values, len(threshold.r0)))
             return scaled_out(found, self.model.without_counters(), values, threshold.r0, self.has_size)
         outcome = self.searched(values, threshold)
-        for trend in ("grows", "shrinks"):
-            rows = np.flatnonzero(outcome.notes[f"{trend} in numbers"])
+        for seen, trend in ((RowNote.NUMBERS_GROW, RowNote.GROWS), (RowNote.NUMBERS_VANISH, RowNote.SHRINKS)):
+            rows = np.flatnonzero(outcome.notes[seen])
             if len(rows) and (limit := self.limits.get(trend)):
                 part = take(values, rows)
                 outcome = with_limit(
@@ -164,10 +165,11 @@ class Equilibria:
         if rest.is_vast.any():
             doubled = {name: 2 * column for name, column in rest.state.items()}
             changes = np.abs(tabulate(nodes[:1], {**values, **doubled}, rows)[:, 0] - value) > bound
-            status.fail(rest.is_vast & changes, "without infection the population grows without bound")
+            status.fail(rest.is_vast & changes, Failure.UNBOUNDED_WITHOUT_INFECTION)
         for members in (self.free.held or [self.free.steady.states]) if self.lacks_size else ():
             doubled = rest.state | {name: 2 * rest.state[name] for name in members}
             status.fail(
-                np.abs(tabulate(nodes[:1], {**values, **doubled}, rows)[:, 0] - value) > bound, NO_SIZE
+                np.abs(tabulate(nodes[:1], {**values, **doubled}, rows)[:, 0] - value) > bound,
+                Failure.NO_POPULATION_SIZE,
             )
         return value, bound, status

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import InputError, RunError
 from .batch import Batch, Status, Values, take
+from .causes import Cause, Failure
 
 
 class FunctionEvaluator:
@@ -129,7 +130,9 @@ class FunctionEvaluator:
                 else:
                     outputs[name][first:last] = value
         for name, column in outputs.items():
-            statuses[name].fail(~np.isfinite(column.reshape(rows, -1)).all(axis=1), f"{name} is undefined")
+            statuses[name].fail(
+                ~np.isfinite(column.reshape(rows, -1)).all(axis=1), Cause(Failure.UNDEFINED, name)
+            )
             column[~statuses[name].ok] = np.nan
         return Batch(rows, outputs, {name: status.causes for name, status in statuses.items()})
 
@@ -162,8 +165,8 @@ def _times(result: Any, vectorized: bool) -> np.ndarray | None:
     )
 
 
-def _cause(error: Exception) -> str:
-    return " ".join(f"{type(error).__name__}: {error}".split())[:200]
+def _cause(error: Exception) -> Cause:
+    return Cause(Failure.EXCEPTION, detail=" ".join(f"{type(error).__name__}: {error}".split())[:200])
 
 
 def _require_signature(function: Callable[..., Any], names: Iterable[str]) -> None:

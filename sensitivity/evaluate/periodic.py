@@ -31,6 +31,7 @@ from ..model.expression import (
 )
 from ..model.system import Infection, Model, Pulse, Timing, without_infection
 from .batch import Status, Values, take
+from .causes import Failure
 from .conservation import Reduction
 from .disease_free import DiseaseFree, require_start, starts, uninfected_rates
 from .growth import drifting, held
@@ -113,9 +114,7 @@ class PeriodicThreshold:
 
         for pulse in self._pulses:
             count = 1 / tabulate([pulse.every or ONE], values, len(status))[:, 0]
-            status.fail(
-                ~(np.abs(count - np.round(count)) < 1e-9 * count), "the pulses do not repeat with the period"
-            )
+            status.fail(~(np.abs(count - np.round(count)) < 1e-9 * count), Failure.PULSES_OUT_OF_PERIOD)
         orbit = self._find_orbit(values, status)
 
         def growth(divisor: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -140,7 +139,7 @@ class PeriodicThreshold:
                 growth, bracket, args=(rows,), tolerances={"xatol": 1e-12, "xrtol": 0}
             )
             r0[rows] = np.where(root.success, np.exp(root.x), np.nan)
-        status.fail(np.isnan(r0), "no periodic threshold was found")
+        status.fail(np.isnan(r0), Failure.NO_PERIODIC_THRESHOLD)
         return r0
 
     def _with_identity(self, orbit: np.ndarray) -> np.ndarray:
@@ -188,7 +187,7 @@ class PeriodicThreshold:
             size = np.abs(step).max(axis=1)
             rows = rows[~np.isnan(size) & ~((size < 1e-8) & (radius < 1))]
         x[rows] = np.nan
-        status.fail(np.isnan(x).any(axis=1), "no stable disease-free cycle")
+        status.fail(np.isnan(x).any(axis=1), Failure.NO_DISEASE_FREE_CYCLE)
         return x
 
     def response(self, point: Mapping[str, float], r0: float, moves: Values) -> np.ndarray:

@@ -9,6 +9,7 @@ from ..model.calculus import slopes, tangent
 from ..model.expression import Node, neg, sub, symbol, tabulate
 from ..model.system import Infection, Model, without_infection
 from .batch import Status, Values, take
+from .causes import Failure
 from .jacobian import Jacobian, components
 from .kernels.linear import solve_rows
 from .program import Program
@@ -44,16 +45,14 @@ class NextGeneration:
         b = self._program.run("births", x, constants, (sides + 1) * self._jacobian.unknowns).reshape(
             rows, sides + 1, -1
         )
-        status.fail(
-            ~np.isfinite(b).all(axis=(1, 2)), "infection has no finite rate of growth when it is rare"
-        )
+        status.fail(~np.isfinite(b).all(axis=(1, 2)), Failure.INFINITE_GROWTH_RATE)
         # Van den Driessche and Watmough's conditions: F is not negative, and V is a non-singular M-matrix.
         rounding = 1e-12 * np.abs(b).max(axis=(1, 2), keepdims=True)
-        status.fail((b > rounding).any(axis=(1, 2)), "new infections are negative")
+        status.fail((b > rounding).any(axis=(1, 2)), Failure.NEGATIVE_NEW_INFECTIONS)
         b[:, sides, :m] = -1  # V⁻¹ of this is how long an infection lasts, which must be positive and finite
         solve_rows(self._system, x, constants, b, self._jacobian.work())
         lasting = (b[:, sides, :m] > 0).all(axis=1) & np.isfinite(b).all(axis=(1, 2))
-        status.fail(~lasting, "infection never ends, even with no new infections")
+        status.fail(~lasting, Failure.ENDLESS_INFECTION)
         small = np.where(status.ok[:, None, None], b[:, :sides, self._sources], 0)
         r0 = _spectral_radius(small)
         # The conditions make R0 a threshold. Where a transfer is negative they fail, and that must be tested.
@@ -62,7 +61,7 @@ class NextGeneration:
             wrong = np.zeros(rows, dtype=bool)
             growth = self.growth(take(disease_free, doubtful), take(values, doubtful))
             wrong[doubtful] = contradicts(r0[doubtful], growth)
-            status.fail(wrong, "with these new infections, R0 = 1 is not where infection starts to grow")
+            status.fail(wrong, Failure.R0_IS_NO_THRESHOLD)
         return np.where(status.ok, r0, np.nan)
 
     def _has_negative_transfer(self, x: np.ndarray, constants: np.ndarray) -> np.ndarray:

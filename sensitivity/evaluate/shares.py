@@ -8,12 +8,14 @@ import numpy as np
 from ..model.calculus import error_bounds
 from ..model.expression import Node, tabulate
 from .batch import Status, Values
-from .endemic import UNBOUNDED, Outcome
+from .causes import Failure
+from .endemic import Outcome
 from .growth import growth_rate
+from .notes import RowNote
 from .steady import state_errors
 
 _FAR = 1e100  # the factor that stands for the limit of such a population's size
-TRENDS = ("grows", "shrinks", "size unknown")
+TRENDS = (RowNote.GROWS, RowNote.SHRINKS, RowNote.SIZE_UNKNOWN)
 
 
 def scaled_out(
@@ -31,7 +33,7 @@ def scaled_out(
     # Where it neither grows nor shrinks in the end, its size is known only if it never did.
     is_lost = (at_end == 0) & ((at_start != 0) | (not has_size))
     # A share of 0 may be a number that still grows, only more slowly than the population.
-    outgrown = (at_end > 0) & ~(found.notes["disease-free"] & (r0 < 1))
+    outgrown = (at_end > 0) & ~(found.notes[RowNote.DISEASE_FREE] & (r0 < 1))
     factor = np.where(is_lost, _FAR, _FAR**at_end)
     state = found.state | {
         name: factor * np.where(outgrown & (found.state[name] == 0), _FAR**-0.5, found.state[name])
@@ -43,7 +45,7 @@ def scaled_out(
     )
 
 
-def with_limit(outcome: Outcome, rows: np.ndarray, limit: Outcome, trend: str) -> Outcome:
+def with_limit(outcome: Outcome, rows: np.ndarray, limit: Outcome, trend: RowNote) -> Outcome:
     """In those rows, the outcome of the model at its limit of size, where that does keep to the `trend`."""
     kept = limit.notes[trend]
     rows, status, state = rows[kept], Status(len(outcome.status)), dict(outcome.state)
@@ -68,7 +70,7 @@ def at_endemic(nodes: list[Node], values: Values, outcome: Outcome) -> tuple[np.
         has_size = ~is_nothing & (
             np.abs(tabulate(nodes[:1], {**values, **doubled}, rows)[:, 0] - value) > bound
         )
-        status.fail(has_size & (grows | shrinks), UNBOUNDED)
-        status.fail(has_size & is_lost, "the population's final size depends on how it starts")
+        status.fail(has_size & (grows | shrinks), Failure.UNBOUNDED)
+        status.fail(has_size & is_lost, Failure.SIZE_DEPENDS_ON_START)
         value[is_nothing] = bound[is_nothing] = 0
     return value, bound, status

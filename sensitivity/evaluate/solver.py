@@ -27,6 +27,7 @@ from ..model.expression import (
 )
 from ..model.system import Pulse
 from .batch import Status, Values
+from .causes import Cause, Failure
 from .jacobian import Jacobian
 from .kernels import integrate as kernel
 from .program import Program
@@ -34,9 +35,9 @@ from .unrolled import explicit_step
 
 MAX_PULSES = 1_000_000
 _CAUSES = {
-    kernel.BLOW_UP: "the solution blows up",
-    kernel.TOO_MANY_STEPS: f"the solver needs over {kernel.MOST_STEPS:,} steps",
-    kernel.UNDEFINED: "a rate becomes undefined",
+    kernel.BLOW_UP: Cause(Failure.BLOW_UP),
+    kernel.TOO_MANY_STEPS: Cause(Failure.TOO_MANY_STEPS, detail=f"{kernel.MOST_STEPS:,}"),
+    kernel.UNDEFINED: Cause(Failure.UNDEFINED_RATE),
 }
 _NEVER = number(np.inf)
 
@@ -186,9 +187,9 @@ class Solver:
     def _times(self, values: Values, end: np.ndarray, status: Status) -> np.ndarray:
         times = tabulate(self._schedule, values, len(end)).reshape(len(end), len(self._actions), 3)
         first, every, end = times[:, :, 0], times[:, :, 1], end[:, None]
-        status.fail(~((end > 0) & (end < np.inf))[:, 0], "time.end is not positive")
-        status.fail((~(first >= 0) & (self._actions > 0)).any(axis=1), "a pulse comes before time 0")
-        status.fail((~(every * MAX_PULSES > end)).any(axis=1), "the interval between pulses is too short")
+        status.fail(~((end > 0) & (end < np.inf))[:, 0], Failure.END_NOT_POSITIVE)
+        status.fail((~(first >= 0) & (self._actions > 0)).any(axis=1), Failure.PULSE_BEFORE_START)
+        status.fail((~(every * MAX_PULSES > end)).any(axis=1), Failure.PULSES_TOO_CLOSE)
         first[~within_span(first, end)] = np.inf
         return times
 

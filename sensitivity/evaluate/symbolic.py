@@ -23,9 +23,11 @@ from ..model.parser import TRAJECTORY_CALLS
 from ..model.system import Model
 from . import periodic, steady
 from .batch import Batch, Status, Values, take
+from .causes import Cause, Failure
 from .differences import critical_value, finite_elasticity
 from .equilibria import Equilibria
 from .fingerprint import digest
+from .notes import Notes, OutputNote, RowNote
 from .search import Widening
 from .shares import at_endemic
 from .trajectories import Estimate, Trajectories
@@ -97,7 +99,8 @@ class SymbolicEvaluator:
         return _restore, (self._pickled,)
 
     def __call__(self, values: Values, rows: int) -> Batch:
-        statuses, notes = {call: Status(rows) for call in self._calls}, dict[str, np.ndarray]()
+        statuses = {call: Status(rows) for call in self._calls}
+        notes: Notes = {}
         with np.errstate(all="ignore"):
             found = self._steady_quantities(values, rows, statuses, notes)
             for call, inner in self._inner.items():
@@ -127,7 +130,7 @@ class SymbolicEvaluator:
         return np.array([zlib.crc32(row.tobytes(), salt) for row in table], dtype=np.int64)
 
     def _steady_quantities(
-        self, values: Values, rows: int, statuses: dict[Node, Status], notes: dict[str, np.ndarray]
+        self, values: Values, rows: int, statuses: dict[Node, Status], notes: Notes
     ) -> dict[Node, Estimate]:
         """Also sets the status of each quantity that it finds."""
         if not self.equilibria or not self._kinds & {"R0", "endemic", "disease_free"}:
@@ -135,16 +138,16 @@ class SymbolicEvaluator:
         equilibria = self.equilibria
         if not equilibria.model.autonomous:
             statuses[R0] = Status(rows)
-            r0 = notes["R0"] = equilibria.periodic(values, statuses[R0])
+            r0 = notes[RowNote.R0] = equilibria.periodic(values, statuses[R0])
             return {R0: (r0, periodic.ACCURACY * r0)}
         threshold = equilibria.threshold(values, rows)
         found, statuses[R0] = {R0: (threshold.r0, steady.ACCURACY * threshold.r0)}, threshold.status
         if not equilibria.infection.imported:
             notes |= {
-                "R0": threshold.r0,
-                "vast": threshold.rest.is_vast,
-                "rivals": threshold.rest.has_rivals,
-                "restless": ~threshold.rest.is_at_rest,
+                RowNote.R0: threshold.r0,
+                RowNote.GROWS_WITHOUT_INFECTION: threshold.rest.is_vast,
+                RowNote.SEVERAL_DISEASE_FREE: threshold.rest.has_rivals,
+                RowNote.GIVEN_NOT_AT_REST: ~threshold.rest.is_at_rest,
             }
         if "endemic" in self._kinds:
             outcome = equilibria.outcome(values, threshold)
@@ -163,7 +166,7 @@ class SymbolicEvaluator:
         values: Values,
         rows: int,
         statuses: dict[Node, Status],
-        notes: dict[str, np.ndarray],
+        notes: Notes,
     ) -> Batch:
         copies = self._replicates
         known = {name: column[:, None] for name, column in values.items()}
@@ -188,15 +191,15 @@ class SymbolicEvaluator:
             if copies > 1:
                 paths, error = value.reshape(rows, copies, width), error[::copies]
                 if width == 1 and used & self._timed_names:
-                    notes[f"noise {name}"] = paths[:, :, 0].var(axis=1, ddof=1)
+                    notes[OutputNote(RowNote.NOISE_VARIANCE, name)] = paths[:, :, 0].var(axis=1, ddof=1)
                 value = np.where(np.ptp(paths, axis=1) == 0, paths[:, 0], paths.mean(axis=1))
             if flags := [unresolved[quantity] for quantity in used & unresolved.keys()]:
-                notes[f"unresolved {name}"] = np.any(flags, axis=0)
+                notes[OutputNote(RowNote.UNRESOLVED, name)] = np.any(flags, axis=0)
             status = Status(rows)
             for quantity in failed:
                 if quantity in used:
                     status.include(failed[quantity])
-            status.fail(~np.isfinite(value).all(axis=1), f"{name} is undefined")
+            status.fail(~np.isfinite(value).all(axis=1), Cause(Failure.UNDEFINED, name))
             value, error = (value, error) if width > 1 else (value[:, 0], error[:, 0])
             outputs[name], causes[name] = np.array(value, dtype=float), status.causes
             outputs[name][~status.ok] = np.nan

@@ -10,6 +10,8 @@ from ..model.calculus import along_trajectory, error_bounds
 from ..model.expression import TIME, ZERO, Node, add, build, evaluate, mul, number, symbol, tabulate
 from ..model.system import Model
 from .batch import Status, Values, take
+from .causes import Failure
+from .notes import Notes, RowNote
 from .solver import Records, Solution, Solver, forgiving, within_span
 
 Estimate = tuple[np.ndarray, np.ndarray]  # values, and bounds on their error
@@ -87,7 +89,7 @@ class Trajectories:
 
     def __call__(
         self, values: Values, rows: int, seeds: np.ndarray | None = None
-    ) -> tuple[dict[Node, Estimate], dict[Node, Status], dict[str, np.ndarray]]:
+    ) -> tuple[dict[Node, Estimate], dict[Node, Status], Notes]:
         """The value and the status of each call, and what was noticed in each row."""
         problem = self._problem(values, rows, seeds)
         solution, whole = self._solve(problem, np.ones(rows, dtype=bool), list(self._areas))
@@ -99,7 +101,7 @@ class Trajectories:
         }
         for call, time in times.items():
             outside = ~within_span(time, problem.end) & (problem.end > 0)
-            statuses[call].fail(outside, "at() asks for a time outside 0 to time.end")
+            statuses[call].fail(outside, Failure.TIME_OUTSIDE_SPAN)
         if whole.ok.all():
             return found, statuses, notes
 
@@ -117,7 +119,7 @@ class Trajectories:
             if call.value == "integral":
                 alone, own = self._solve(problem, mended, [call.args[0]])
                 adopt(call, mended, alone)
-                statuses[call].fail(~own.ok, "an integrand is undefined, infinite or too rough")
+                statuses[call].fail(~own.ok, Failure.UNDEFINED_INTEGRAND)
             else:
                 adopt(call, mended, solution)
             if call.value != "at":
@@ -174,7 +176,7 @@ class Trajectories:
             f"{name} on": np.full(len(where), float(node in integrands)) for node, name in self._areas.items()
         }
         tried, status = Status(len(where)), Status(len(where))
-        tried.fail(~where, "not asked for")
+        tried.fail(~where, Failure.NOT_ASKED_FOR)
         solution = self._solver(
             {**problem.values, **switches},
             problem.start,
@@ -222,10 +224,14 @@ class Trajectories:
         time = np.where(top - measure(0.0, problem.start)[0] <= bound, 0.0, time)
         return np.where(np.isnan(top), np.nan, time), 100 * self.rtol * time
 
-    def _notes(self, problem: _Problem, solution: Solution) -> dict[str, np.ndarray]:
+    def _notes(self, problem: _Problem, solution: Solution) -> Notes:
         end = problem.end
         rising, at_end = np.zeros(len(end), dtype=bool), self._point(problem.values, end, solution.final)
         for slot, (node, slope) in enumerate(self._slopes.items()):
             last, pace = tabulate([node, slope], at_end, len(end)).T
             rising |= (solution.snapshots[:, slot, 0] == end) & (pace * end > 1e-3 * np.abs(last))
-        return {"stiff": solution.was_stiff, "negative": solution.went_negative, "rising": rising}
+        return {
+            RowNote.STIFF: solution.was_stiff,
+            RowNote.WENT_NEGATIVE: solution.went_negative,
+            RowNote.STILL_RISING: rising,
+        }

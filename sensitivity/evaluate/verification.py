@@ -6,10 +6,12 @@ import numpy as np
 
 from ..model.expression import tabulate
 from .batch import Status, Values, take
+from .causes import Failure
 from .confirmation import Confirmation
 from .endemic import Endemic, Outcome
 from .equilibria import Equilibria, Threshold
 from .long_run import Ends, Fate
+from .notes import RowNote
 from .reproduction import contradicts
 
 STARTS = 7  # for each row
@@ -52,9 +54,7 @@ def _check_threshold(equilibria: Equilibria, values: Values, threshold: Threshol
     free, rest = equilibria.free, threshold.rest
     if len(equilibria.infection.new) <= _MOST_EIGENVALUES:
         growth = equilibria.generation.growth(rest.state, values)
-        status.fail(
-            contradicts(threshold.r0, growth), "R0 - 1 and the growth of infection have opposite signs"
-        )
+        status.fail(contradicts(threshold.r0, growth), Failure.R0_CONTRADICTS_GROWTH)
     if not free.steady.free or equilibria.infection.given:
         return
     confirm = Confirmation(free.steady.reduction.rates)
@@ -63,14 +63,14 @@ def _check_threshold(equilibria: Equilibria, values: Values, threshold: Threshol
     beside = free.long_run(values, 0.9999 * state, sizes)
     strays = (beside.fate != Fate.UNKNOWN) & ~_are_close(beside.state, state, sizes)
     strays[strays] = _is_refuted(*confirm(take(values, strays), state[strays]), state[strays])
-    status.fail(strays, "without infection, the model leaves its disease-free state")
+    status.fail(strays, Failure.LEAVES_DISEASE_FREE_STATE)
     if not (equilibria.has_size or free.steady.reduction.eliminated):
         crowded = free.long_run(values, 1e3 * sizes * ~free.fading, sizes)
         is_fuller = (crowded.fate == Fate.SETTLES) & ~_are_close(crowded.state, state, sizes)
         found, sign = confirm(take(values, is_fuller), crowded.state[is_fuller])
         fullest = free.most_populated([state[is_fuller], np.where(sign[:, None] < 0, found, np.nan)])
         is_fuller[is_fuller] = (sign < 0) & (fullest != state[is_fuller]).any(axis=1)
-        status.fail(is_fuller, "without infection, the model settles at a more populated state")
+        status.fail(is_fuller, Failure.MISSED_DISEASE_FREE_STATE)
 
 
 def _is_refuted(found: np.ndarray, sign: np.ndarray, claimed: np.ndarray) -> np.ndarray:
@@ -92,14 +92,14 @@ def _check_outcome(
     fate, state = ends.fate.reshape(rows, STARTS), ends.state.reshape(rows, STARTS, -1)
 
     missed, owners = _missed(endemic, confirm, values, outcome, ends, sizes)
-    is_stable = outcome.status.ok & ~notes["disease-free"] & ~notes["circling"]
+    is_stable = outcome.status.ok & ~notes[RowNote.DISEASE_FREE] & ~notes[RowNote.INSIDE_CYCLE]
     most = np.where(is_stable, reported[:, endemic.search.infected].sum(axis=1), 0)
     changes_value = missed[:, endemic.search.infected].sum(axis=1) > most[owners] * (1 + 1e-6)
     status.fail(
         np.isin(np.arange(rows), owners[changes_value]),
-        "integration settles at a stable endemic state that the search did not find",
+        Failure.MISSED_ENDEMIC_STATE,
     )
-    matters = changes_value | ~notes["bistable"][owners]
+    matters = changes_value | ~notes[RowNote.BISTABLE][owners]
     verdict.hints = tuple(map(tuple, missed[matters][:: 1 + matters.sum() // _MOST_HINTS].tolist()))
 
     # A swing that is too slow to die away still has its mean there.
@@ -108,14 +108,16 @@ def _check_outcome(
     leaves = is_stable & has_left
     claimed = reported[leaves][:, steady.positions]
     leaves[leaves] = _is_refuted(*confirm(take(values, leaves), claimed), claimed)
-    status.fail(leaves, "integration leaves an endemic state that the search found stable")
+    status.fail(leaves, Failure.LEAVES_ENDEMIC_STATE)
 
     cycles, lasts = fate == Fate.CYCLES, ends.has_lasted.reshape(rows, STARTS)
-    verdict.circles = notes["circling"] & (cycles & _surrounds(state, reported[:, None], sizes[:, None])).any(
-        axis=1
-    )
+    verdict.circles = notes[RowNote.INSIDE_CYCLE] & (
+        cycles & _surrounds(state, reported[:, None], sizes[:, None])
+    ).any(axis=1)
     # A wider search follows each row's own outbreak, and does not take a cycle for granted.
-    verdict.has_doubts = bool(verdict.hints) or bool((notes["circling"] & ~verdict.circles & has_left).any())
+    verdict.has_doubts = bool(verdict.hints) or bool(
+        (notes[RowNote.INSIDE_CYCLE] & ~verdict.circles & has_left).any()
+    )
     verdict.is_checked = (fate != Fate.UNKNOWN).sum(axis=1) > 0
     verdict.also_cycles = (cycles & lasts).any(axis=1) & is_stable
     verdict.also_grows = (fate == Fate.GROWS).any(axis=1) & outcome.status.ok
@@ -163,8 +165,8 @@ def _starts(
     x[:, 1] = np.where(infected, 1e-4 * sizes, origin[:, 0])
     if initial := equilibria.model.initial:
         x[:, 2] = tabulate([initial[name] for name in endemic.steady.states], values, len(x))
-    nudge = np.where(outcome.notes["circling"], 3e-2, 1e-4)[:, None] * (1 + draws[:, 0])
-    is_endemic = (outcome.status.ok & ~outcome.notes["disease-free"])[:, None]
+    nudge = np.where(outcome.notes[RowNote.INSIDE_CYCLE], 3e-2, 1e-4)[:, None] * (1 + draws[:, 0])
+    is_endemic = (outcome.status.ok & ~outcome.notes[RowNote.DISEASE_FREE])[:, None]
     x[:, 0] = np.where(is_endemic, reported * (1 - nudge), x[:, 0])
     again = np.arange(len(x)).repeat(STARTS)
     return _feasible(endemic, take(values, again), x.reshape(-1, shape[2]), outcome.origin[again])

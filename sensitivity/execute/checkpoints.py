@@ -4,14 +4,16 @@ import hashlib
 import os
 import time
 import zipfile
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from ..evaluate.batch import Batch, Values
+from ..evaluate.causes import Cause, Failure
+from ..evaluate.notes import Notes, OutputNote, RowNote
 
-_PARTS = ("outputs", "causes", "errors", "notes")
 _PATIENCE = 1.0  # seconds of work that are not worth saving
 
 
@@ -21,7 +23,9 @@ def _engine() -> bytes:
     import numba
 
     package = Path(__file__).parents[1]
-    sources = sorted(path for stage in ("model", "evaluate") for path in (package / stage).rglob("*.py"))
+    sources = sorted(
+        path for stage in ("model", "solvers", "evaluate") for path in (package / stage).rglob("*.py")
+    )
     return b"".join(
         [np.__version__.encode(), numba.__version__.encode(), *(path.read_bytes() for path in sources)]
     )
@@ -44,36 +48,62 @@ class Checkpoints:
         return key.hexdigest()[:32]
 
     def load(self, key: str) -> Batch | None:
+        """The batch of that key; None if it is absent or damaged, so that it is computed again."""
         try:
             with (self._folder / f"{key}.npz").open("rb") as file, np.load(file) as saved:
-                outputs, codes, errors, notes = (
-                    {name: saved[f"{part}{i}"] for i, name in enumerate(saved[part].tolist())}
-                    for part in _PARTS
-                )
-                wording = saved["wording"].astype(object)
-                causes = {name: wording[column] for name, column in codes.items()}
-                batch = Batch(int(saved["rows"]), outputs, causes, errors, notes)
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-            return None  # absent or damaged: it is simply computed again
+                batch = _from_arrays(saved)
+        except (OSError, ValueError, KeyError, IndexError, EOFError, zipfile.BadZipFile):
+            return None
         self.reused += len(batch)
         return batch
 
     def save(self, key: str, batch: Batch) -> None:
+        """Keep a batch. Nothing is written until the run has lasted long enough to be worth resuming."""
         self._unsaved[key] = batch
         if time.monotonic() - self._began < _PATIENCE:
             return
         self._folder.mkdir(parents=True, exist_ok=True)
         while self._unsaved:
             key, batch = self._unsaved.popitem()
-            codes: dict[str, int] = {}
-            parts = {part: getattr(batch, part) for part in _PARTS}
-            parts["causes"] = {
-                name: np.array([codes.setdefault(cause, len(codes)) for cause in column], np.int32)
-                for name, column in batch.causes.items()
-            }
-            arrays = {"rows": np.array(len(batch)), "wording": np.array(list(codes), dtype=str)}
-            for part, columns in parts.items():
-                arrays[part] = np.array(list(columns), dtype=str)
-                arrays |= {f"{part}{i}": column for i, column in enumerate(columns.values())}
-            np.savez(self._folder / "unfinished.npz", allow_pickle=False, **arrays)
+            np.savez(self._folder / "unfinished.npz", allow_pickle=False, **_as_arrays(batch))
             os.replace(self._folder / "unfinished.npz", self._folder / f"{key}.npz")
+
+
+def _as_arrays(batch: Batch) -> dict[str, np.ndarray]:
+    """Arrays of numbers and text, which load without pickle. A cause is saved as its row in a table of them."""
+    codes: dict[Cause, int] = {}
+    coded = {
+        name: np.array([codes.setdefault(cause, len(codes)) for cause in column], np.int32)
+        for name, column in batch.causes.items()
+    }
+    note_names = [
+        [key.note.name, key.output] if isinstance(key, OutputNote) else [key.name, ""] for key in batch.notes
+    ]
+    arrays = {
+        "rows": np.array(len(batch)),
+        "cause table": np.array([[c.kind.name, c.subject, c.detail] for c in codes], dtype=str),
+    }
+    for part, names, columns in (
+        ("outputs", list(batch.outputs), batch.outputs.values()),
+        ("causes", list(coded), coded.values()),
+        ("errors", list(batch.errors), batch.errors.values()),
+        ("notes", note_names, batch.notes.values()),
+    ):
+        arrays[part] = np.array(names, dtype=str)
+        arrays |= {f"{part}{i}": column for i, column in enumerate(columns)}
+    return arrays
+
+
+def _from_arrays(saved: Mapping[str, np.ndarray]) -> Batch:
+    def columns(part: str) -> dict[str, np.ndarray]:
+        return {name: saved[f"{part}{i}"] for i, name in enumerate(saved[part].tolist())}
+
+    table = np.array(
+        [Cause(Failure[kind], subject, detail) for kind, subject, detail in saved["cause table"].tolist()],
+        dtype=object,
+    )
+    causes = {name: table[codes] for name, codes in columns("causes").items()}
+    notes: Notes = {}
+    for i, (name, output) in enumerate(saved["notes"].tolist()):
+        notes[OutputNote(RowNote[name], output) if output else RowNote[name]] = saved[f"notes{i}"]
+    return Batch(int(saved["rows"]), columns("outputs"), causes, columns("errors"), notes)

@@ -29,14 +29,6 @@ from .morris import morris_table
 from .spreads import across_spreads
 from .tornado import tornado
 
-_MISTAKES = (
-    "at() asks",
-    "time.end is",
-    "a pulse comes",
-    "the interval between",
-    "the pulses do not",
-)
-
 
 def analyse(
     spec: Spec,
@@ -153,7 +145,7 @@ def _baseline(spec: Spec, findings: Findings) -> dict[str, np.ndarray]:
     batch = spec.evaluator(spec.values(spec.baseline_row), 1)
     for name, (cause,) in batch.causes.items():
         # A sampled time can lie outside the span at the baseline, and inside it elsewhere.
-        if cause.startswith(_MISTAKES) and not _ever_succeeds(spec, name):
+        if cause.is_user_error and not _ever_succeeds(spec, name):
             raise InputError(
                 f"At the baseline, {cause}.", "Correct that entry of the study.", spec.root.source.path
             )

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..estimate.diagnostics import histogram, split, summary
 from ..estimate.ties import TIED, commonest
+from ..evaluate.notes import NoteKey, OutputNote, RowNote
 from ..simulate.failures import report_failures
 from ..simulate.findings import Findings, Sample, share
 
@@ -26,7 +27,7 @@ def summarise(
         _distributions(part, baseline, thresholds, findings)
         _report_accuracy(part, findings)
     _report_notes(sample, findings)
-    r0 = sample.batch.notes.get("R0", sample.batch.outputs[thresholds[0]] if thresholds else None)
+    r0 = sample.batch.notes.get(RowNote.R0, sample.batch.outputs[thresholds[0]] if thresholds else None)
     if r0 is not None and (known := ~np.isnan(r0) & sample.batch.any_ok).any():
         above = r0[known] > 1
         findings.facts["p_r0_above_1"] = float(above.mean())
@@ -69,7 +70,11 @@ def _distributions(
 def _report_ties(name: str, y: np.ndarray, sample: Sample, findings: Findings) -> None:
     rows, notes = len(y), sample.batch.notes
     value, count = commonest(y)
-    if count < rows and "rising" in notes and notes["rising"][y == value].mean() > 0.9:
+    if (
+        count < rows
+        and RowNote.STILL_RISING in notes
+        and notes[RowNote.STILL_RISING][y == value].mean() > 0.9
+    ):
         return  # a peak time cut off at the end, which has a warning of its own
     if count == rows:
         findings.warn(
@@ -80,9 +85,12 @@ def _report_ties(name: str, y: np.ndarray, sample: Sample, findings: Findings) -
             "Choose another output, or ranges over which it changes; for a trajectory, check that someone is infected at the start, or lower time.atol.",
             name,
         )
-    elif count > max(TIED * rows, 4) and not notes.get(f"unresolved {name}", np.zeros(1)).sum() > count / 2:
+    elif (
+        count > max(TIED * rows, 4)
+        and not notes.get(OutputNote(RowNote.UNRESOLVED, name), np.zeros(1)).sum() > count / 2
+    ):
         finding = f"{name} is {value:.6g} in {share(count, rows)}"
-        if value == 0 and "R0" in notes and np.mean(notes["R0"][y == value] <= 1) > 0.9:
+        if value == 0 and RowNote.R0 in notes and np.mean(notes[RowNote.R0][y == value] <= 1) > 0.9:
             findings.warn(
                 "ties",
                 count,
@@ -105,7 +113,7 @@ def _report_ties(name: str, y: np.ndarray, sample: Sample, findings: Findings) -
 def _tell(
     sample: Sample,
     findings: Findings,
-    note: str,
+    note: NoteKey,
     finding: str,
     consequence: str,
     remedy: str,
@@ -114,7 +122,7 @@ def _tell(
     """Warn of the rows that have a note. Their share takes the place of the # in `finding`."""
     if count := int(sample.batch.notes.get(note, np.zeros(1)).sum()):
         findings.warn(
-            note.partition(" ")[0] if output else note,
+            note.note.value if isinstance(note, OutputNote) else note.value,
             count,
             finding.replace("#", share(count, len(sample.x)), 1),
             consequence,
@@ -126,18 +134,18 @@ def _tell(
 def _report_notes(sample: Sample, findings: Findings) -> None:
     notes, tell = sample.batch.notes, partial(_tell, sample, findings)
     tell(
-        "rising",
+        RowNote.STILL_RISING,
         "In # a curve whose peak is asked for is still rising at time.end",
         "peak() and peak_time() there describe the end, and not its true peak",
         "Raise time.end.",
     )
     tell(
-        "negative",
+        RowNote.WENT_NEGATIVE,
         "In # noise took a state below zero",
         "it was set to zero there, which biases it upwards",
         "Use noise that vanishes at zero, such as sigma*S. If the state may be negative, start it at or below zero.",
     )
-    if stiff := int(notes.get("stiff", np.zeros(1)).sum()):
+    if stiff := int(notes.get(RowNote.STIFF, np.zeros(1)).sum()):
         findings.facts["stiff"] = stiff
 
 
@@ -146,7 +154,7 @@ def _report_accuracy(sample: Sample, findings: Findings) -> None:
     for name, y in sample.batch.outputs.items():
         if np.ptp(y):
             tell(
-                f"unresolved {name}",
+                OutputNote(RowNote.UNRESOLVED, name),
                 f"In # {name} {'rests on a value' if y.ndim == 1 else 'ends'} below the solver's accuracy",
                 "those values count as 0 and are ranked as ties",
                 "That is right where infection dies out; to resolve smaller values, lower time.atol.",
@@ -161,8 +169,8 @@ def _report_accuracy(sample: Sample, findings: Findings) -> None:
                 "To tell them apart, lower time.rtol.",
                 name,
             )
-        if f"noise {name}" in notes and np.ptp(y):
-            _report_noise(name, y, notes[f"noise {name}"], findings)
+        if OutputNote(RowNote.NOISE_VARIANCE, name) in notes and np.ptp(y):
+            _report_noise(name, y, notes[OutputNote(RowNote.NOISE_VARIANCE, name)], findings)
 
 
 def _report_noise(name: str, means: np.ndarray, within: np.ndarray, findings: Findings) -> None:

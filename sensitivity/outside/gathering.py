@@ -6,7 +6,8 @@ import numpy as np
 
 from ..errors import InputError, listed
 from ..estimate.prcc import least_rows
-from ..evaluate.batch import OK, Batch, Status
+from ..evaluate.batch import Batch, Status
+from ..evaluate.causes import OK, Cause, Failure, failed, repeated
 from ..simulate.findings import Findings, share
 from .bookkeeping import changing_within_sets, is_replicate, is_sample
 from .columns import Columns
@@ -39,13 +40,15 @@ def gather(table: Table, columns: Columns, factors: list[str], findings: Finding
         status = _whole_runs_failed(table, status, [*keys, *(np.array(table.cells(r)) for r in replicates)])
     ok, causes = status.ok[rows], status.causes[rows]
     # A set fails only if all its replicates do.
-    failure = np.where(np.bincount(sets, ok, count) > 0, OK, causes[first])
+    failure = causes[first]
+    failure[np.bincount(sets, ok, count) > 0] = OK
     outputs, own = {}, {}
     for name, y in ys.items():
         values = np.where(ok, y[rows], np.nan)
         outputs[name] = _output(values, sets, slots, times) if count < len(rows) else values
         missing = np.isnan(outputs[name]).reshape(count, -1).all(axis=1)
-        own[name] = np.where(missing & (failure == OK), f"{name} is missing", failure)
+        own[name] = failure.copy()
+        own[name][missing & ~failed(failure)] = Cause(Failure.MISSING, name)
     _tell_of_replicates(table, columns, rows, sets, slots, ok, findings)
     _warn_of_hidden_replicates(table, columns, rows[first], findings)
     return Gathered(rows[first], Batch(count, outputs, own), times, len(rows))
@@ -121,9 +124,9 @@ def _shared_times(
 def _whole_runs_failed(table: Table, status: Status, keys: list[np.ndarray]) -> Status:
     """A run may record its failure in one of its rows only."""
     runs, whole = groups(*keys), Status(len(table))
-    causes = np.full(runs.max() + 1, OK, dtype=object)
+    causes = repeated(OK, runs.max() + 1)
     causes[runs[~status.ok]] = status.causes[~status.ok]
-    whole.fail(causes[runs] != OK, causes[runs])
+    whole.fail(failed(causes[runs]), causes[runs])
     return whole
 
 

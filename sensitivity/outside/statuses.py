@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..errors import InputError, listed
 from ..evaluate.batch import Status
+from ..evaluate.causes import Cause, Failure
 from ..simulate.findings import Findings
 from .table import Table, words
 
@@ -99,7 +100,12 @@ def read_status(
                 "those were left out, although they have outputs",
                 "If it is an outcome of the model, name it in --outputs, or remove it.",
             )
-        causes = [cell if _code(cell) is None else f"{name} is {cell}" for cell in found]
+        causes = [
+            Cause(Failure.REPORTED_TEXT, cell)
+            if _code(cell) is None
+            else Cause(Failure.REPORTED_CODE, name, cell)
+            for cell in found
+        ]
         status.fail(np.array([cell in bad for cell in found])[labels], np.array(causes, dtype=object)[labels])
     return status
 

@@ -7,7 +7,8 @@ from ..design.space import generator
 from ..errors import InputError, suggest
 from ..estimate.prcc import Collinear, RankedInputs, least_rows
 from ..estimate.ties import is_constant, merge_plateaus
-from ..evaluate.batch import OK, Batch, Status
+from ..evaluate.batch import Batch, Status
+from ..evaluate.causes import Cause, Failure, failed
 from ..execute.runner import Runner
 from ..model.expression import names_in, tabulate
 from ..study.spec import Spec
@@ -41,12 +42,13 @@ def output_constraints(spec: Spec, rows: np.ndarray, batch: Batch) -> dict[str, 
                     suggest(name, known),
                 )
             column = tabulate([node], known, len(rows))[:, 0]
-            causes = batch.only(name for name in batch.outputs if name in names_in(node)).status
-        failed = causes != OK
-        for cause in set(causes[failed]):
-            why = cause.removeprefix(f"@constraint {text} is ")
-            unjudged.fail(causes == cause, f'the constraint "{text}" cannot be judged ({why})')
-        found[text] = (column == 1) | failed
+            causes = batch.only(name for name in batch.outputs if name in names_in(node)).first_causes
+        has_failed = failed(causes)
+        for cause in set(causes[has_failed]):
+            # A symbolic constraint is an output of its own, under a name that the user has never seen.
+            why = cause.reason if spec.is_symbolic else cause.sentence
+            unjudged.fail(causes == cause, Cause(Failure.UNJUDGED_CONSTRAINT, text, why))
+        found[text] = (column == 1) | has_failed
     batch.fail(unjudged)
     return found
 

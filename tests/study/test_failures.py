@@ -10,6 +10,8 @@ import sensitivity
 from sensitivity import RunError
 from sensitivity.estimate.stretches import stretches
 from sensitivity.evaluate.batch import Batch
+from sensitivity.evaluate.causes import OK, Cause, Failure
+from sensitivity.evaluate.notes import OutputNote, RowNote
 from sensitivity.execute import checkpoints
 from tests.support import column, of_function, sir, warning
 
@@ -116,12 +118,16 @@ def test_a_missing_cell_in_a_table_of_runs_costs_only_its_own_output():
 def test_checkpoints_keep_the_status_of_each_output(tmp_path, monkeypatch):
     monkeypatch.setattr(checkpoints, "_PATIENCE", 0)
     outputs = {"x": np.array([np.nan, 1]), "y": np.array([2, np.nan]), "z": np.ones(2)}
-    causes = {"x": np.array(["one", "ok"], dtype=object), "y": np.array(["ok", "two"], dtype=object)}
+    one, two = Cause(Failure.EXCEPTION, detail="one"), Cause(Failure.REPORTED_TEXT, "two")
+    causes = {"x": np.array([one, OK]), "y": np.array([OK, two])}
+    notes = {RowNote.R0: np.array([0.5, 2]), OutputNote(RowNote.UNRESOLVED, "x"): np.array([True, False])}
     store = checkpoints.Checkpoints(tmp_path)
-    store.save("key", Batch(2, outputs, causes))
+    store.save("key", Batch(2, outputs, causes, notes=notes))
     batch = store.load("key")
     assert [batch.status_of(name).tolist() for name in "xyz"] == [["one", "ok"], ["ok", "two"], ["ok", "ok"]]
     assert batch.status.tolist() == ["one", "two"]
+    assert batch.first_causes.tolist() == [one, two]
+    np.testing.assert_equal(batch.notes, notes)
 
 
 @pytest.mark.parametrize(
