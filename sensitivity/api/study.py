@@ -146,10 +146,10 @@ class Study:
             )
         count = max(sizes, default=(1,))[0]
         columns = {name: np.broadcast_to(c, count) for name, c in (spec.baseline | given).items()}
-        with workers(None if spec.is_symbolic else 1, None, None) as options:
+        with workers(None if spec.is_symbolic else 1, None, None) as pool:
 
             def evaluated(evaluator: Evaluator) -> Batch:
-                return Runner(evaluator, partial(take, columns), **options)(np.arange(count))
+                return Runner(evaluator, partial(take, columns), pool)(np.arange(count))
 
             # A model is prepared for what its pilot rows show of it, so those must include the values asked for.
             batch = (

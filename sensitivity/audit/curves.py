@@ -1,6 +1,5 @@
 """The numbers behind the figures that a study declares. Each figure gets a table, `figure_<name>`."""
 
-import dataclasses
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -102,7 +101,7 @@ def _time_course(
     outputs = {text: spec.quantities(text, "series") for text in figure["of"]}
     evaluator, band = SymbolicEvaluator(spec.model, outputs, spec.pilot, spec.sampling.seed), None
     if figure["bands"] and spec.space.names:
-        band = dataclasses.replace(runner, evaluator=evaluator, values=spec.values, backend={})(
+        band = Runner(evaluator, spec.values, runner.pool.local())(
             spec.draw(_BAND_ROWS, "bands"), figure["name"]
         )
     for path in range(figure["paths"] if spec.model.noise else 1):
@@ -146,9 +145,7 @@ def _response(
     rows = np.arange(len(next(iter(axes.values()))))
     for text in figure["of"]:
         evaluator = spec.evaluator_of({"y": spec.quantities(text)}, axes)
-        batch = dataclasses.replace(runner, evaluator=evaluator, values=partial(take, values), backend={})(
-            rows, figure["name"]
-        )
+        batch = Runner(evaluator, partial(take, values), runner.pool.local())(rows, figure["name"])
         yield (
             {"quantity": text, **dict(zip("xy", axes.values(), strict=False)), "value": batch.outputs["y"]},
             batch.status,

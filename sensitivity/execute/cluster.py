@@ -1,42 +1,61 @@
-"""A Dask cluster as joblib's backend."""
+"""A Dask cluster, used through its public client."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Future
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..errors import InputError, RunError
+from ..evaluate.batch import Batch
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
 
 _WORKER_WAIT = 600  # seconds, for a queueing system to start the first worker
 _BATCH_WAIT = 3600  # seconds, after which a cluster that has lost all its workers is given up
+_TASKS_PER_THREAD = 4
+
+
+class Cluster:
+    """The workers of one Dask scheduler."""
+
+    def __init__(self, client: "Client") -> None:
+        self._client = client
+
+    def run(self, tasks: Iterable[Callable[[], Batch]]) -> Iterator[Batch]:
+        """The result of each task, in order. Only a few tasks for each of the workers' threads are sent ahead."""
+        from distributed.comm import CommClosedError
+
+        sent: deque[Future] = deque()
+        try:
+            for task in tasks:
+                sent.append(self._client.submit(task, pure=False))
+                while self._has_enough(len(sent)):
+                    yield sent.popleft().result(timeout=_BATCH_WAIT)
+            while sent:
+                yield sent.popleft().result(timeout=_BATCH_WAIT)
+        except TimeoutError:
+            raise
+        except OSError as error:  # a lost connection must not pass for a fault of the disk
+            raise CommClosedError(str(error)) from error
+
+    def _has_enough(self, tasks: int) -> bool:
+        """The scheduler is asked each time, since workers come and go."""
+        threads = sum(self._client.nthreads().values())
+        return tasks >= _TASKS_PER_THREAD * max(threads, 2)
 
 
 @contextmanager
-def cluster(address: str) -> Iterator[dict[str, Any]]:
-    """The options of joblib.Parallel that send its work to the scheduler at `address`."""
+def connect(address: str) -> Iterator[Cluster]:
+    """The cluster whose scheduler is at `address`, once it has a worker."""
     try:
         from distributed import Client, KilledWorker
         from distributed.comm import CommClosedError
-        from joblib._dask import DaskDistributedBackend
     except ImportError:
         raise InputError(
             "--scheduler needs Dask.", 'Install it from the checkout: pip install ".[cluster]"'
         ) from None
-
-    class Backend(DaskDistributedBackend):
-        def effective_n_jobs(self, n_jobs: int) -> int:
-            try:
-                return max(2, super().effective_n_jobs(n_jobs))  # given 1, joblib would do the work here
-            except OSError as error:  # this asks the scheduler, and must not pass for a fault of the disk
-                raise CommClosedError(str(error)) from error
-
-        def submit(self, func: Any, callback: Callable[[Any], None]) -> Future[Any]:
-            # joblib is not told of a task that the scheduler gives up, and would wait for ever.
-            # It has called this method by this name since 1.5.
-            future = super().submit(func, callback)
-            future.add_done_callback(lambda done: callback(done.exception()) if done.exception() else None)
-            return future
-
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -46,12 +65,7 @@ def cluster(address: str) -> Iterator[dict[str, Any]]:
     try:
         with client:
             client.wait_for_workers(1, timeout=_WORKER_WAIT)
-            yield {
-                "backend": Backend(client=client),
-                "n_jobs": -1,
-                "pre_dispatch": "4*n_jobs",
-                "timeout": _BATCH_WAIT,
-            }
+            yield Cluster(client)
     except (KilledWorker, CommClosedError, CancelledError, TimeoutError) as error:
         raise RunError(
             f"The cluster stopped working: {error}\nRun the same command again to resume."

@@ -16,7 +16,7 @@ from ..audit.inspection import inspect
 from ..audit.outcomes import report_outcomes
 from ..audit.usage import what_ran
 from ..errors import InputError, listed
-from ..execute.runner import Runner, workers
+from ..execute.runner import Runner, Workers, workers
 from ..model.expression import R0, calls_in
 from ..simulate import main_sample as sampling
 from ..simulate.capacity import require_room
@@ -43,15 +43,15 @@ def analyse(
     """
     sampling.require_enough(spec)
     inspection = inspect(spec)
-    with workers(jobs, scheduler, batches) as options:
+    with workers(jobs, scheduler, batches) as pool:
         if inspection.error and not spec.evaluator(spec.values(spec.baseline_row), 1).any_ok[0]:
             raise inspection.error
         if announce:
             announce(inspection.warnings)
         try:
-            return _analyse(spec, options, inspection.warnings)
+            return _analyse(spec, pool, inspection.warnings)
         except _Missed as missed:
-            return _analyse(missed.wider, options, inspection.warnings)
+            return _analyse(missed.wider, pool, inspection.warnings)
 
 
 @dataclass
@@ -71,9 +71,9 @@ def _check_equilibria(spec: Spec, sample: Sample | None, findings: Findings) -> 
     report_outcomes(spec, batch.notes, len(batch), findings)
 
 
-def _analyse(spec: Spec, options: dict[str, Any], warnings: list[str]) -> tuple[Findings, dict[str, Any]]:
+def _analyse(spec: Spec, pool: Workers, warnings: list[str]) -> tuple[Findings, dict[str, Any]]:
     findings = Findings([*warnings, *spec.warnings, *overwritten_parameters(spec)])
-    runner = Runner(spec.evaluator, spec.values, **options)
+    runner = Runner(spec.evaluator, spec.values, pool)
     baseline = _baseline(spec, findings)
     if any(R0 in calls_in(node) for node in spec.outputs.values()):
         findings.warnings += emptied_susceptibles(spec)
@@ -118,8 +118,8 @@ def _analyse(spec: Spec, options: dict[str, Any], warnings: list[str]) -> tuple[
     claims.cross_check(spec, questions, findings)
     curves.compute(figures, runner, findings)
     record = study_record(spec)
-    if runner.checkpoints and runner.checkpoints.reused:
-        print(f"Resumed: {runner.checkpoints.reused:,} rows were already finished.", file=sys.stderr)
+    if pool.checkpoints and pool.checkpoints.reused:
+        print(f"Resumed: {pool.checkpoints.reused:,} rows were already finished.", file=sys.stderr)
     record["outputs"] = record["outputs"] or [
         {"name": name, "expression": "", "label": "", "unit": ""} for name in baseline
     ]
