@@ -5,15 +5,35 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A mistake in what the user gave us: where it is, its cause, and a remedy."""
+    """A mistake in what the user gave us: where it is, its cause, and a remedy.
 
-    def __init__(self, cause: str, remedy: str = "", file: object = None, line: int | None = None) -> None:
+    `cause` says what is wrong and `remedy` what to do about it. `file` and `line` say where, if that is known.
+    `key` is the entry of the study that is at fault, such as ("time", "period"). The message then starts with
+    that key, and `cause` is the rest of its sentence.
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        remedy: str = "",
+        file: object = None,
+        line: int | None = None,
+        *,
+        key: tuple[str, ...] = (),
+    ) -> None:
         super().__init__(cause, remedy, file, line)
-        self.cause, self.remedy, self.file, self.line = cause, remedy, file, line
+        self.cause, self.remedy, self.file, self.line, self.key = cause, remedy, file, line, key
 
     def __str__(self) -> str:
-        place = "" if self.file is None else f"{self.file}:{self.line}: " if self.line else f"{self.file}: "
-        return f"{place}{self.cause}\n{self.remedy}".rstrip()
+        place = ""
+        if self.file is not None:
+            place = f"{self.file}:{self.line}: " if self.line else f"{self.file}: "
+        subject = ".".join(self.key) + " " if self.key else ""
+        return f"{place}{subject}{self.cause}\n{self.remedy}".rstrip()
+
+
+class NotANumberError(InputError):
+    """Text that should be a number, or arithmetic on numbers, has a name in it."""
 
 
 class RunError(RuntimeError):

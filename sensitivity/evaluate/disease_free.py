@@ -42,8 +42,9 @@ def require_start(model: Model, infection: Infection, conserved: Mapping[str, No
     """`held` of the conserved totals need none, as R0 may not depend on them."""
     if len(conserved) > held and not model.initial and not infection.given:
         raise InputError(
-            f"infection has many disease-free states, since nothing sets the size of {listed(conserved)}.",
+            f"has many disease-free states, since nothing sets the size of {listed(conserved)}.",
             f"Add an [initial] table, whose total fixes the population. Or: {_ASK}",
+            key=("infection",),
         )
 
 
@@ -98,9 +99,10 @@ class DiseaseFree:
                     f"{name} = {size:g}" for name, size in sizes if size > 0 and "[" not in name
                 )
                 raise InputError(
-                    "infection has many disease-free states: the population is closed, and more than one class "
+                    "has many disease-free states: the population is closed, and more than one class "
                     "is susceptible.",
                     f"Give the size of each under [infection], like disease_free = {{ {example or 'S = 1000'} }}.",
+                    key=("infection",),
                 )
 
     def _held_rates(self) -> dict[str, Node]:

@@ -66,8 +66,9 @@ class Endemic:
         same_totals = steady.unchecked(state[:, steady.positions], baseline)
         if not infection.imported and not np.allclose(same_totals, state, rtol=1e-8, atol=1e-8 * state.max()):
             raise InputError(
-                "infection has many disease-free states, and it is unclear which holds the initial population.",
+                "has many disease-free states, and it is unclear which holds the initial population.",
                 'Give it under [infection], like disease_free = { S = "N" }.',
+                key=("infection",),
             )
         self._learn_sizes(free, pilot)
 

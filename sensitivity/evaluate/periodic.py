@@ -51,8 +51,9 @@ class PeriodicThreshold:
         self._m = m = len(infection.new)
         if m > MAX_INFECTED:
             raise InputError(
-                f"infection has {m} states, but a periodic R0 is limited to {MAX_INFECTED}.",
+                f"has {m} states, but a periodic R0 is limited to {MAX_INFECTED}.",
                 "Use fewer groups.",
+                key=("infection",),
             )
         _require_periodic(model, model.timing.period or period, pilot)
         infected = list(infection.new)
@@ -274,6 +275,7 @@ def _require_periodic(model: Model, period: Node, pilot: Values) -> None:
     )
     if not np.allclose(later, now, rtol=1e-6, atol=0, equal_nan=True):
         raise InputError(
-            "time.period is not the period of the equations: their rates differ one period later.",
+            "is not the period of the equations: their rates differ one period later.",
             "Give the period after which every rate repeats; if it is a parameter, give its name.",
+            key=("time", "period"),
         )

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 
-from ..errors import InputError, suggest
+from ..errors import InputError, NotANumberError, suggest
 from .expression import COMPARISONS, FUNCTIONS, R0, TIME, Node, evaluate, names_in, number, symbol, walk
 from .names import canonical, plain
 
@@ -52,7 +52,7 @@ def constant(text: str) -> float:
     """The value of arithmetic on numbers alone, such as 1/14."""
     node = parse(text)
     if names_in(node) or any(part.op == "call" for part in walk([node])):
-        raise InputError(
+        raise NotANumberError(
             f'is "{text[:60]}", which is not a number.', 'Give a number, or arithmetic like "1/14".'
         )
     value = float(evaluate([node], {})[0])

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, listed, suggest
+from ..errors import InputError, NotANumberError, listed, suggest
 from ..model.names import plain
 from ..model.parser import constant
 from ..readers.toml import Key, line_of
@@ -40,15 +40,14 @@ class Section:
 
     @contextmanager
     def at(self, key: str | Key | None) -> Iterator[None]:
-        """Gives this place to any complaint from inside that has none. With (), the complaint starts with its key."""
+        """Gives a place to any complaint from inside that has none: that of its own key, or else this one."""
         try:
             yield
         except InputError as error:
             if error.file or isinstance(error, Located):
                 raise
-            if key == ():
-                place, _, cause = error.cause.partition(" ")
-                raise self.error(tuple(place.split(".")), cause, error.remedy) from None
+            if error.key:
+                raise Section({}, self.source).error(error.key, error.cause, error.remedy) from None
             raise self.error(key, error.cause, error.remedy) from None
         except RecursionError:
             raise self.error(
@@ -172,9 +171,8 @@ def as_number(value: Any, *, infinite: bool = False) -> float:
         )
     try:
         return constant(value)
-    except InputError as error:
-        if "not a number" in error.cause:
-            error.remedy += " A formula of other parameters belongs under [definitions]."
+    except NotANumberError as error:
+        error.remedy += " A formula of other parameters belongs under [definitions]."
         raise
 
 
