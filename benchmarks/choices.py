@@ -14,9 +14,9 @@ from SALib.analyze import sobol
 
 from sensitivity.design.salib import sobol_design, unit_problem
 from sensitivity.estimate.sobol import sobol_indices
-from sensitivity.evaluate.jacobian import Jacobian
-from sensitivity.evaluate.solver import Solver
 from sensitivity.results.csv_format import write_csv
+from sensitivity.solvers.jacobian import Jacobian
+from sensitivity.solvers.solver import Solver
 from sensitivity.study.section import Source
 from sensitivity.study.spec import Spec
 

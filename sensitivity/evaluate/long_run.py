@@ -7,9 +7,9 @@ from enum import IntEnum
 import numpy as np
 
 from ..model.expression import ZERO, Node, add, symbol, tabulate
-from .batch import Status, Values, take
-from .jacobian import Jacobian
-from .solver import Records, Solver, forgiving
+from ..solvers.jacobian import Jacobian
+from ..solvers.solver import Records, Solver, forgiving
+from .batch import Values, take
 
 # Whatever could multiply is fed a trace, so that it invades if it can, and no trough is too deep to come back from.
 _TRACE = 1e-20
@@ -153,10 +153,8 @@ class LongRun:
     ) -> np.ndarray:
         """For each row and time, the states over their sizes; NaN from where the solver gave up."""
         fed = {f"@trace {state}": column for state, column in zip(self.states, trace.T, strict=True)}
-        status, atol = Status(len(start)), 1e-2 * _TRACE * sizes
-        solution = self._solver(
-            {**values, **fed}, start, length, status, rtol=_RTOL, atol=atol, troughs=False
-        )
+        atol = 1e-2 * _TRACE * sizes
+        solution = self._solver({**values, **fed}, start, length, rtol=_RTOL, atol=atol, troughs=False)
         return solution.series / sizes[:, None]
 
     def _without_trace(

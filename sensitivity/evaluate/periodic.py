@@ -30,11 +30,11 @@ from ..model.expression import (
     walk,
 )
 from ..model.system import Infection, Model, Pulse, Timing, without_infection
+from ..solvers.solver import Outcome, Solver
 from .batch import Status, Values, take
 from .conservation import Reduction
 from .disease_free import DiseaseFree, require_start, starts, uninfected_rates
 from .growth import drifting, held
-from .solver import Solver
 from .trajectories import default_atol
 
 MAX_INFECTED = 30
@@ -148,21 +148,19 @@ class PeriodicThreshold:
 
     def _advance(self, solver: Solver, values: Values, start: np.ndarray) -> np.ndarray:
         """The state one period on, just after any pulse; NaN on failure."""
-        status, atol = Status(len(start)), np.full(start.shape[1], 1e-14)
+        atol = np.full(start.shape[1], 1e-14)
         atol[: len(self._free)] = self._atol
-        options = {"troughs": False, "final_pulses": True}
         solution = solver(
             values,
             start,
             np.ones(len(start)),
-            status,
             rtol=_RTOL,
             atol=atol,
             max_step=0.02,
-            seeds=None,
-            **options,
+            troughs=False,
+            final_pulses=True,
         )
-        return np.where(status.ok[:, None], solution.final, np.nan)
+        return np.where((solution.outcome == Outcome.OK)[:, None], solution.final, np.nan)
 
     def _find_orbit(self, values: Values, status: Status) -> np.ndarray:
         """A stable fixed point of the period map: by Newton's method once the map contracts, else by iterating."""

@@ -8,10 +8,10 @@ import numpy as np
 from ..model.calculus import slopes, tangent
 from ..model.expression import Node, neg, sub, symbol, tabulate
 from ..model.system import Infection, Model, without_infection
+from ..solvers.jacobian import Jacobian, components
+from ..solvers.kernels.linear import solve_rows
+from ..solvers.program import Program
 from .batch import Status, Values, take
-from .jacobian import Jacobian, components
-from .kernels.linear import solve_rows
-from .program import Program
 
 
 class NextGeneration:

@@ -19,11 +19,11 @@ from ..model.expression import (
     symbol,
     tabulate,
 )
+from ..solvers.jacobian import Jacobian
+from ..solvers.kernels import branch, equilibrium
+from ..solvers.program import KNOB, Program
 from .batch import Values
 from .conservation import Reduction
-from .jacobian import Jacobian
-from .kernels import branch, equilibrium
-from .program import KNOB, Program
 
 ACCURACY = 1e-11  # relative, of each state at an equilibrium
 

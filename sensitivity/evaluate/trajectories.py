@@ -9,8 +9,8 @@ import numpy as np
 from ..model.calculus import along_trajectory, error_bounds
 from ..model.expression import TIME, ZERO, Node, add, build, evaluate, mul, number, symbol, tabulate
 from ..model.system import Model
+from ..solvers.solver import MOST_STEPS, Outcome, Records, Solution, Solver, forgiving, within_span
 from .batch import Status, Values, take
-from .solver import Records, Solution, Solver, forgiving, within_span
 
 Estimate = tuple[np.ndarray, np.ndarray]  # values, and bounds on their error
 
@@ -18,6 +18,14 @@ Estimate = tuple[np.ndarray, np.ndarray]  # values, and bounds on their error
 _ABSOLUTE_MARGIN, _RELATIVE_MARGIN = 100, 10
 # The tolerances are not compiled in, so that they can be tightened afterwards.
 _RTOL, _ATOL = symbol("@rtol"), symbol("@atol")
+_CAUSES = {
+    Outcome.BLOW_UP: "the solution blows up",
+    Outcome.TOO_MANY_STEPS: f"the solver needs over {MOST_STEPS:,} steps",
+    Outcome.UNDEFINED_RATE: "a rate becomes undefined",
+    Outcome.END_NOT_POSITIVE: "time.end is not positive",
+    Outcome.PULSE_BEFORE_START: "a pulse comes before time 0",
+    Outcome.TOO_MANY_PULSES: "the interval between pulses is too short",
+}
 
 
 def _state_error(state: str) -> Node:
@@ -173,20 +181,20 @@ class Trajectories:
         switches = {
             f"{name} on": np.full(len(where), float(node in integrands)) for node, name in self._areas.items()
         }
-        tried, status = Status(len(where)), Status(len(where))
-        tried.fail(~where, "not asked for")
         solution = self._solver(
             {**problem.values, **switches},
             problem.start,
             problem.end if end is None else end,
-            tried,
+            where=where,
             rtol=self.rtol,
             atol=problem.atol,
             max_step=problem.max_step,
             seeds=problem.seeds,
             signed=problem.signed,
         )
-        status.fail(where & ~tried.ok, tried.causes)
+        status = Status(len(where))
+        for outcome, cause in _CAUSES.items():
+            status.fail(solution.outcome == outcome, cause)
         return solution, status
 
     def _point(self, values: Values, time: np.ndarray | float, state: np.ndarray) -> dict[str, Any]:

@@ -21,7 +21,9 @@ def _engine() -> bytes:
     import numba
 
     package = Path(__file__).parents[1]
-    sources = sorted(path for stage in ("model", "evaluate") for path in (package / stage).rglob("*.py"))
+    sources = sorted(
+        path for stage in ("model", "solvers", "evaluate") for path in (package / stage).rglob("*.py")
+    )
     return b"".join(
         [np.__version__.encode(), numba.__version__.encode(), *(path.read_bytes() for path in sources)]
     )

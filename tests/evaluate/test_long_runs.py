@@ -159,10 +159,10 @@ def test_a_kernel_runs_where_no_cache_can_be_written(tmp_path):
         ROOT / "sensitivity", tmp_path / "sensitivity", ignore=shutil.ignore_patterns("__pycache__")
     )
     # Files where the folders would go stop even root.
-    (tmp_path / "sensitivity/evaluate/kernels/__pycache__").touch()
+    (tmp_path / "sensitivity/solvers/kernels/__pycache__").touch()
     (tmp_path / "home").touch()
     script = (
-        "import numpy as np; from sensitivity.evaluate.program import Program; from sensitivity.model.parser import parse\n"
+        "import numpy as np; from sensitivity.solvers.program import Program; from sensitivity.model.parser import parse\n"
         "program = Program(['x'], {'f': {0: parse('x*x')}})\n"
         "print(program.run('f', np.array([[3.0]]), program.constants({}, 1), 1)[0, 0])"
     )

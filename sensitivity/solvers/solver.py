@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 
@@ -26,19 +27,27 @@ from ..model.expression import (
     walk,
 )
 from ..model.system import Pulse
-from .batch import Status, Values
 from .jacobian import Jacobian
 from .kernels import integrate as kernel
 from .program import Program
 from .unrolled import explicit_step
 
 MAX_PULSES = 1_000_000
-_CAUSES = {
-    kernel.BLOW_UP: "the solution blows up",
-    kernel.TOO_MANY_STEPS: f"the solver needs over {kernel.MOST_STEPS:,} steps",
-    kernel.UNDEFINED: "a rate becomes undefined",
-}
+MOST_STEPS = kernel.MOST_STEPS
 _NEVER = number(np.inf)
+
+
+class Outcome(IntEnum):
+    """How the integration of a row ended, or why it never began."""
+
+    OK = kernel.OK
+    BLOW_UP = kernel.BLOW_UP
+    TOO_MANY_STEPS = kernel.TOO_MANY_STEPS
+    UNDEFINED_RATE = kernel.UNDEFINED
+    SKIPPED = -1
+    END_NOT_POSITIVE = -2
+    PULSE_BEFORE_START = -3
+    TOO_MANY_PULSES = -4
 
 
 @dataclass(frozen=True)
@@ -53,6 +62,7 @@ class Records:
 
 @dataclass(frozen=True)
 class Solution:
+    outcome: np.ndarray  # an `Outcome` for each row
     final: np.ndarray
     series: np.ndarray  # row, time, expression
     snapshots: np.ndarray  # row, peak or recorded time, (time, *state)
@@ -70,7 +80,7 @@ class Solver:
         noise: Mapping[str, Node] | None = None,
         *,
         implicit: bool = False,
-        most_steps: int = kernel.MOST_STEPS,
+        most_steps: int = MOST_STEPS,
     ) -> None:
         self._implicit, self._most_steps = implicit, most_steps
         self.states, self._records = list(rates), records or Records()
@@ -104,13 +114,13 @@ class Solver:
 
     def __call__(
         self,
-        values: Values,
+        values: Mapping[str, np.ndarray],
         start: np.ndarray,
         end: np.ndarray,
-        status: Status,
         *,
         rtol: float,
         atol: np.ndarray | float,
+        where: np.ndarray | bool = True,
         max_step: np.ndarray | float | None = None,
         seeds: np.ndarray | None = None,
         troughs: bool = True,
@@ -123,7 +133,7 @@ class Solver:
         """
         rows, n = start.shape
         records, address = self._records, self._program.address
-        times = self._times(values, end, status)
+        times, refusals = self._event_times(values, end)
         inputs = (
             self._program.constants(values, rows),
             np.full((rows, n), atol, dtype=float, order="C"),
@@ -134,6 +144,7 @@ class Solver:
             np.full((rows, n), signed, dtype=float, order="C"),
         )
         final, outcome = np.full((rows, n), np.nan), np.zeros((rows, 2), dtype=np.int64)
+        outcome[:, 0] = np.where(where, refusals, Outcome.SKIPPED)
         reached = np.zeros(rows)
         series = np.full((rows, records.points if records.series else 0, len(records.series)), np.nan)
         snapshots = np.full((rows, len(records.peaks) + len(records.times), n + 1), np.nan)
@@ -165,32 +176,41 @@ class Solver:
             )
 
         troughs = troughs and not self._noise
-        run(status.ok, 1e-2 if troughs else 0.0)
+        run(outcome[:, 0] == Outcome.OK, 1e-2 if troughs else 0.0)
         if troughs:
             run((outcome[:, 0] == kernel.OK) & (outcome[:, 1] & kernel.REGREW > 0), rtol)
             # A state that is only the rounding error of a difference has no relative accuracy to keep.
             run((outcome[:, 0] != kernel.OK) & (outcome[:, 1] & kernel.DIPPED > 0), 0.0)
-        for code, cause in _CAUSES.items():
-            status.fail(outcome[:, 0] == code, cause)
         # Close to a blow-up, the error grows without bound too.
         reached[outcome[:, 0] == kernel.BLOW_UP] *= 1 - min(1e4 * rtol, 0.01)
         notes = outcome[:, 1]
         return Solution(
-            final, series, snapshots, notes & kernel.WENT_NEGATIVE > 0, notes & kernel.WAS_STIFF > 0, reached
+            outcome[:, 0],
+            final,
+            series,
+            snapshots,
+            notes & kernel.WENT_NEGATIVE > 0,
+            notes & kernel.WAS_STIFF > 0,
+            reached,
         )
 
     def longest_step(self, end: np.ndarray) -> np.ndarray:
         """By default. Error control cannot see a brief change in a rate that it steps right over."""
         return end / (200 if self._timed or self._noise else 1)
 
-    def _times(self, values: Values, end: np.ndarray, status: Status) -> np.ndarray:
+    def _event_times(
+        self, values: Mapping[str, np.ndarray], end: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's schedule of events, and an `Outcome` that says whether it can be kept."""
         times = tabulate(self._schedule, values, len(end)).reshape(len(end), len(self._actions), 3)
         first, every, end = times[:, :, 0], times[:, :, 1], end[:, None]
-        status.fail(~((end > 0) & (end < np.inf))[:, 0], "time.end is not positive")
-        status.fail((~(first >= 0) & (self._actions > 0)).any(axis=1), "a pulse comes before time 0")
-        status.fail((~(every * MAX_PULSES > end)).any(axis=1), "the interval between pulses is too short")
+        faults = {
+            Outcome.END_NOT_POSITIVE: ~((end > 0) & (end < np.inf))[:, 0],
+            Outcome.PULSE_BEFORE_START: (~(first >= 0) & (self._actions > 0)).any(axis=1),
+            Outcome.TOO_MANY_PULSES: (~(every * MAX_PULSES > end)).any(axis=1),
+        }
         first[~within_span(first, end)] = np.inf
-        return times
+        return times, np.select(list(faults.values()), list(faults), Outcome.OK)
 
 
 def forgiving(rates: Mapping[str, Node], tolerance: float) -> dict[str, Node]:

@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 import pytest
 
-from sensitivity.evaluate.program import Program
 from sensitivity.model.expression import COMPARISONS, FUNCTIONS, tabulate
 from sensitivity.model.parser import parse
+from sensitivity.solvers.program import Program
 from tests.support import oracle, values
 
 TEXTS = [

@@ -8,7 +8,7 @@ import numba
 import pytest
 from numba.core import caching
 
-from sensitivity.evaluate.kernels import disk_cache
+from sensitivity.solvers.kernels import disk_cache
 
 
 @pytest.fixture
@@ -16,7 +16,7 @@ def started(tmp_path, monkeypatch):
     """Gives a small kernel as a new process would find it, with its cache in `tmp_path`."""
     source = tmp_path / "doubling.py"
     source.write_text(
-        "from sensitivity.evaluate.kernels.jit import kernel\n@kernel\ndef twice(x):\n    return 2*x\n"
+        "from sensitivity.solvers.kernels.jit import kernel\n@kernel\ndef twice(x):\n    return 2*x\n"
     )
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     disk_cache._say_once.cache_clear()
