@@ -16,7 +16,6 @@ class Failure(Enum):
     # Of any model
     UNDEFINED = "{subject} is undefined"
     UNJUDGED_CONSTRAINT = 'the constraint "{subject}" cannot be judged ({detail})'
-    NOT_ASKED_FOR = "not asked for"
 
     # Of a Python function, or of runs that were made elsewhere
     EXCEPTION = "{detail}"

@@ -9,10 +9,10 @@ import numpy as np
 from ..model.calculus import along_trajectory, error_bounds
 from ..model.expression import TIME, ZERO, Node, add, build, evaluate, mul, number, symbol, tabulate
 from ..model.system import Model
+from ..solvers.solver import MOST_STEPS, Outcome, Records, Solution, Solver, forgiving, within_span
 from .batch import Status, Values, take
-from .causes import Failure
+from .causes import Cause, Failure
 from .notes import Notes, RowNote
-from .solver import Records, Solution, Solver, forgiving, within_span
 
 Estimate = tuple[np.ndarray, np.ndarray]  # values, and bounds on their error
 
@@ -20,6 +20,14 @@ Estimate = tuple[np.ndarray, np.ndarray]  # values, and bounds on their error
 _ABSOLUTE_MARGIN, _RELATIVE_MARGIN = 100, 10
 # The tolerances are not compiled in, so that they can be tightened afterwards.
 _RTOL, _ATOL = symbol("@rtol"), symbol("@atol")
+_CAUSES = {
+    Outcome.BLOW_UP: Cause(Failure.BLOW_UP),
+    Outcome.TOO_MANY_STEPS: Cause(Failure.TOO_MANY_STEPS, detail=f"{MOST_STEPS:,}"),
+    Outcome.UNDEFINED_RATE: Cause(Failure.UNDEFINED_RATE),
+    Outcome.END_NOT_POSITIVE: Cause(Failure.END_NOT_POSITIVE),
+    Outcome.PULSE_BEFORE_START: Cause(Failure.PULSE_BEFORE_START),
+    Outcome.TOO_MANY_PULSES: Cause(Failure.PULSES_TOO_CLOSE),
+}
 
 
 def _state_error(state: str) -> Node:
@@ -175,20 +183,20 @@ class Trajectories:
         switches = {
             f"{name} on": np.full(len(where), float(node in integrands)) for node, name in self._areas.items()
         }
-        tried, status = Status(len(where)), Status(len(where))
-        tried.fail(~where, Failure.NOT_ASKED_FOR)
         solution = self._solver(
             {**problem.values, **switches},
             problem.start,
             problem.end if end is None else end,
-            tried,
+            where=where,
             rtol=self.rtol,
             atol=problem.atol,
             max_step=problem.max_step,
             seeds=problem.seeds,
             signed=problem.signed,
         )
-        status.fail(where & ~tried.ok, tried.causes)
+        status = Status(len(where))
+        for outcome, cause in _CAUSES.items():
+            status.fail(solution.outcome == outcome, cause)
         return solution, status
 
     def _point(self, values: Values, time: np.ndarray | float, state: np.ndarray) -> dict[str, Any]:
