@@ -15,6 +15,7 @@ from ..evaluate.notes import RowNote
 from ..evaluate.search import Widening
 from ..evaluate.verification import STARTS, Verdict, verify
 from ..model.expression import Node, walk
+from ..model.output_functions import EQUILIBRIUM_CALLS
 from ..simulate.findings import Findings, Sample, share
 from ..study.spec import Spec
 
@@ -48,12 +49,7 @@ class Check:
 
 def quantities_in(nodes: Iterable[Node]) -> set[str]:
     """The kinds of derived quantity in them that rest on an equilibrium."""
-    return {node.value for node in walk(nodes) if node.op == "call"} & {
-        "R0",
-        "critical",
-        "disease_free",
-        "endemic",
-    }
+    return {node.value for node in walk(nodes) if node.op == "call"} & EQUILIBRIUM_CALLS
 
 
 def check(

@@ -6,16 +6,16 @@ import numpy as np
 
 from ..model.calculus import slopes
 from ..model.expression import R0, Node, calls_in, evaluate, substitute, symbol
+from ..model.output_functions import Basis, basis_of, has_derivative
 from .batch import Status, Values
 from .equilibria import Equilibria
 from .notes import RowNote
 from .symbolic import SymbolicEvaluator
 
-_EXACT = {"R0", "endemic", "disease_free"}
-
 
 def has_exact_elasticity(output: Node) -> bool:
-    return {call.value for call in calls_in(output)} <= _EXACT
+    """Whether the output rests only on R0 and on values at an equilibrium."""
+    return all(basis_of(call) is Basis.EQUILIBRIUM and has_derivative(call) for call in calls_in(output))
 
 
 def exact_elasticities(evaluator: SymbolicEvaluator, point: Mapping[str, float]) -> dict[str, np.ndarray]:

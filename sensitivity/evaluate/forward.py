@@ -12,6 +12,7 @@ import numpy as np
 
 from ..model.calculus import along_trajectory, slopes, tangent
 from ..model.expression import COMPARISONS, ZERO, Node, number, symbol, tabulate, walk
+from ..model.output_functions import has_derivative
 from ..model.system import Model
 from .trajectories import Trajectories
 
@@ -35,7 +36,13 @@ class ForwardSensitivities:
         self._moves = dict(zip(point, np.diag(list(point.values())), strict=True))  # a unit of each logarithm
 
     def __call__(self, calls: Sequence[Node], peak_times: Mapping[Node, float]) -> dict[Node, np.ndarray]:
-        """Each call's derivative in the logarithm of each parameter. `peak_times` are those of what peaks."""
+        """Each call's derivative in the logarithm of each parameter; a call that has none is left out.
+
+        `peak_times` gives the time of the peak of each expression that peak() or peak_time() is asked of.
+        """
+        calls = [call for call in calls if has_derivative(call)]
+        if not calls:
+            return {}
         model, rows = self._model, len(self._point)
         end = float(tabulate([model.timing.end or ZERO], self._point, 1)[0, 0])
         wanted = {call: self._ingredients(call, peak_times, end) for call in calls}

@@ -19,7 +19,7 @@ from ..model.expression import (
     substitute,
     symbol,
 )
-from ..model.parser import TRAJECTORY_CALLS
+from ..model.output_functions import TRAJECTORY_CALLS, Basis, basis_of
 from ..model.system import Model
 from . import periodic, steady
 from .batch import Batch, Status, Values, take
@@ -31,6 +31,9 @@ from .notes import Notes, OutputNote, RowNote
 from .search import Widening
 from .shares import at_endemic
 from .trajectories import Estimate, Trajectories
+
+# Each is given an evaluator of the quantity that varies, as its output "y", and the name of the parameter.
+_BY_VARYING = {"critical": critical_value, "elasticity": finite_elasticity}
 
 
 class SymbolicEvaluator:
@@ -59,18 +62,18 @@ class SymbolicEvaluator:
         self._inner = {
             call: self.of({"y": R0 if call.value == "critical" else call.args[0]})
             for call in self._calls
-            if call.value in ("critical", "elasticity")
+            if basis_of(call) is Basis.VARIED_PARAMETER
         }
         formulas = substitute(outputs.values(), {call: symbol(name) for call, name in self._calls.items()})
         errors = {symbol(name): symbol(f"{name} error") for name in self._calls.values()}
         self._formulas = dict(
             zip(outputs, zip(formulas, error_bounds(formulas, errors), strict=True), strict=True)
         )
-        self._series = {name for call, name in self._calls.items() if call.value == "series"}
+        self._series = {name for call, name in self._calls.items() if basis_of(call) is Basis.SERIES}
         self._at_equilibrium = {
             call: [call.args[0], *error_bounds(call.args, steady.state_errors(model.rates))]
             for call in self._calls
-            if call.value in ("endemic", "disease_free")
+            if basis_of(call) is Basis.EQUILIBRIUM and call.args
         }
         slow = bool(timed) or not model.autonomous
         # Each batch costs some Python for every state, so even the largest model needs many rows in one.
@@ -104,8 +107,7 @@ class SymbolicEvaluator:
         with np.errstate(all="ignore"):
             found = self._steady_quantities(values, rows, statuses, notes)
             for call, inner in self._inner.items():
-                method = critical_value if call.value == "critical" else finite_elasticity
-                found[call] = method(inner, values, call.args[-1].value, statuses[call])
+                found[call] = _BY_VARYING[call.value](inner, values, call.args[-1].value, statuses[call])
             copies = self._replicates
             if self.trajectories:
                 if copies > 1:
@@ -133,7 +135,7 @@ class SymbolicEvaluator:
         self, values: Values, rows: int, statuses: dict[Node, Status], notes: Notes
     ) -> dict[Node, Estimate]:
         """Also sets the status of each quantity that it finds."""
-        if not self.equilibria or not self._kinds & {"R0", "endemic", "disease_free"}:
+        if not self.equilibria or not any(basis_of(call) is Basis.EQUILIBRIUM for call in self._calls):
             return {}
         equilibria = self.equilibria
         if not equilibria.model.autonomous:
@@ -155,8 +157,10 @@ class SymbolicEvaluator:
         for call, nodes in self._at_equilibrium.items():
             if call.value == "endemic":
                 value, bound, statuses[call] = at_endemic(nodes, values, outcome)
-            else:
+            elif call.value == "disease_free":
                 value, bound, statuses[call] = equilibria.at_disease_free(nodes, values, threshold.rest)
+            else:
+                raise NotImplementedError(f"{call.value}() cannot be read from an equilibrium")
             found[call] = value, bound
         return found
 

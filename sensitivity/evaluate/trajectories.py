@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.calculus import along_trajectory, error_bounds
 from ..model.expression import TIME, ZERO, Node, add, build, evaluate, mul, number, symbol, tabulate
+from ..model.output_functions import Basis, basis_of
 from ..model.system import Model
 from ..solvers.solver import MOST_STEPS, Outcome, Records, Solution, Solver, forgiving, within_span
 from .batch import Status, Values, take
@@ -66,15 +67,13 @@ class Trajectories:
         self.rtol = timing.rtol
         self.atol = timing.atol or default_atol(tabulate(model.initial.values(), take(pilot, slice(1)), 1))
 
-        def wanted(*kinds: str, position: int = 0) -> list[Node]:
-            return list(dict.fromkeys(call.args[position] for call in calls if call.value in kinds))
+        def arguments(basis: Basis, position: int = 0) -> list[Node]:
+            return list(dict.fromkeys(call.args[position] for call in calls if basis_of(call) is basis))
 
-        self._peaks, self._times, self._series = (
-            wanted("peak", "peak_time"),
-            wanted("at", position=1),
-            wanted("series"),
-        )
-        self._areas = {node: f"@integral {i}" for i, node in enumerate(wanted("integral"))}
+        self._peaks = arguments(Basis.PEAK)
+        self._times = arguments(Basis.MOMENT, position=1)
+        self._series = arguments(Basis.SERIES)
+        self._areas = {node: f"@integral {i}" for i, node in enumerate(arguments(Basis.INTEGRAL))}
         # An integral can be switched off, so that one that is undefined need not stop the rest.
         areas = {name: build("if", symbol(f"{name} on"), node, ZERO) for node, name in self._areas.items()}
         own = (
@@ -105,7 +104,9 @@ class Trajectories:
         notes = {name: flag & whole.ok for name, flag in self._notes(problem, solution).items()}
         statuses = {call: Status(rows) for call in self._calls}
         times = {
-            call: tabulate(call.args[1:], values, rows)[:, 0] for call in self._calls if call.value == "at"
+            call: tabulate(call.args[1:], values, rows)[:, 0]
+            for call in self._calls
+            if basis_of(call) is Basis.MOMENT
         }
         for call, time in times.items():
             outside = ~within_span(time, problem.end) & (problem.end > 0)
@@ -124,13 +125,13 @@ class Trajectories:
                 notes[name] |= flag & ~whole.ok & states.ok
         mended = ~whole.ok & states.ok
         for call in self._calls:
-            if call.value == "integral":
+            if basis_of(call) is Basis.INTEGRAL:
                 alone, own = self._solve(problem, mended, [call.args[0]])
                 adopt(call, mended, alone)
                 statuses[call].fail(~own.ok, Failure.UNDEFINED_INTEGRAND)
             else:
                 adopt(call, mended, solution)
-            if call.value != "at":
+            if basis_of(call) is not Basis.MOMENT:
                 statuses[call].include(states)
 
         # Times before the failure: integrate again, as far as the last of them.
@@ -203,34 +204,50 @@ class Trajectories:
         return {**values, TIME.value: time, **dict(zip(self._solver.states, state.T, strict=True))}
 
     def _read(self, call: Node, problem: _Problem, solution: Solution) -> Estimate:
-        node, end = call.args[0], problem.end
+        """The value of one call in each row, and a bound on its error."""
+        node = call.args[0]
+        match call.value:
+            case "final":
+                return self._measure(node, problem, problem.end, solution.final)
+            case "at":
+                snapshot = solution.snapshots[:, len(self._peaks) + self._times.index(call.args[1])]
+                return self._measure(node, problem, snapshot[:, 0], snapshot[:, 1:])
+            case "peak":
+                return self._peak(node, problem, solution)
+            case "peak_time":
+                return self._peak_time(node, problem, solution)
+            case "integral":
+                return self._integral(node, problem, solution)
+            case "series":
+                i = 2 * self._series.index(node)  # each is recorded with its error bound
+                return solution.series[:, :, i], solution.series[:, :, i + 1]
+        raise NotImplementedError(f"{call.value}() cannot be read from a trajectory")
 
-        def measure(time: np.ndarray | float, state: np.ndarray) -> Estimate:
-            point = self._point(problem.values, time, state)
-            value, bound = tabulate([node, self._bounds[node]], point, len(end)).T
-            return value, bound
+    def _measure(
+        self, node: Node, problem: _Problem, time: np.ndarray | float, state: np.ndarray
+    ) -> Estimate:
+        point = self._point(problem.values, time, state)
+        value, bound = tabulate([node, self._bounds[node]], point, len(state)).T
+        return value, bound
 
-        if call.value == "final":
-            return measure(end, solution.final)
-        if call.value == "integral":
-            i = self._solver.states.index(self._areas[node])
-            area = solution.final[:, i]
-            return area, _ABSOLUTE_MARGIN * problem.atol[:, i] + _RELATIVE_MARGIN * self.rtol * np.abs(area)
-        if call.value == "series":
-            i = 2 * self._series.index(node)
-            return solution.series[:, :, i], solution.series[:, :, i + 1]
-        if call.value == "at":
-            snapshot = solution.snapshots[:, len(self._peaks) + self._times.index(call.args[1])]
-        else:
-            snapshot = solution.snapshots[:, self._peaks.index(node)]
-        time = snapshot[:, 0]
-        top, bound = measure(time, snapshot[:, 1:])
-        if call.value != "peak_time":
-            return top, bound
-        # A curve that only creeps up to a plateau peaks at the end, wherever noise puts its top.
-        time = np.where(top - measure(end, solution.final)[0] <= bound, end, time)
-        time = np.where(top - measure(0.0, problem.start)[0] <= bound, 0.0, time)
+    def _peak(self, node: Node, problem: _Problem, solution: Solution) -> Estimate:
+        snapshot = solution.snapshots[:, self._peaks.index(node)]
+        return self._measure(node, problem, snapshot[:, 0], snapshot[:, 1:])
+
+    def _peak_time(self, node: Node, problem: _Problem, solution: Solution) -> Estimate:
+        top, bound = self._peak(node, problem, solution)
+        first, _ = self._measure(node, problem, 0.0, problem.start)
+        last, _ = self._measure(node, problem, problem.end, solution.final)
+        time = solution.snapshots[:, self._peaks.index(node), 0]
+        # A curve that only creeps up to a plateau peaks at the end, wherever rounding puts its top.
+        time = np.where(top - last <= bound, problem.end, time)
+        time = np.where(top - first <= bound, 0.0, time)
         return np.where(np.isnan(top), np.nan, time), 100 * self.rtol * time
+
+    def _integral(self, node: Node, problem: _Problem, solution: Solution) -> Estimate:
+        i = self._solver.states.index(self._areas[node])
+        area = solution.final[:, i]
+        return area, _ABSOLUTE_MARGIN * problem.atol[:, i] + _RELATIVE_MARGIN * self.rtol * np.abs(area)
 
     def _notes(self, problem: _Problem, solution: Solution) -> Notes:
         end = problem.end

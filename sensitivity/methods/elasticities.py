@@ -11,7 +11,7 @@ from ..evaluate.batch import Evaluator
 from ..evaluate.differences import finite_elasticities, is_one_sided
 from ..model.calculus import slopes
 from ..model.expression import Node, calls_in, evaluate, substitute, symbol
-from ..model.parser import TRAJECTORY_CALLS
+from ..model.output_functions import TRAJECTORY_CALLS
 from ..simulate.findings import Findings
 from ..study.spec import Spec
 

@@ -7,16 +7,19 @@ from collections.abc import Callable, Mapping
 from ..errors import InputError, NotANumberError, suggest
 from .expression import COMPARISONS, FUNCTIONS, R0, TIME, Node, evaluate, names_in, number, symbol, walk
 from .names import canonical, plain
+from .output_functions import OUTPUT_FUNCTIONS
 
 MAX_LENGTH = 100_000
 MAX_NESTING = 50
 MAX_DEPTH = 150
 
 KEYWORDS = ("if", "else", "and", "or", "not")
-REDUCTIONS = {"sum": (1, 2), "mean": (1, 2)}
-TRAJECTORY_CALLS = dict.fromkeys(("peak", "peak_time", "final", "integral", "series"), (1,)) | {"at": (2,)}
-DERIVED_CALLS = {"R0": (0,), "endemic": (1,), "disease_free": (1,), "critical": (1,), "elasticity": (2,)}
-CALLS = REDUCTIONS | TRAJECTORY_CALLS | DERIVED_CALLS
+REDUCTIONS = ("sum", "mean")  # over a group
+# How many arguments each function may take. Those not listed take one.
+_ARGUMENTS = {"if": (3,), "min": (2,), "max": (2,), "sum": (1, 2), "mean": (1, 2)} | {
+    name: (function.arguments,) for name, function in OUTPUT_FUNCTIONS.items()
+}
+CALLS = (*REDUCTIONS, *OUTPUT_FUNCTIONS)  # these become nodes whose op is "call"
 _SYNONYMS = {"ln": "log", "ifelse": "if", "where": "if"}
 _BUILT_IN = {"t": TIME, "pi": Node("pi"), "R0": R0}
 
@@ -177,7 +180,7 @@ class _Parser:
             for arg in args[1:]:
                 node = Node(name, (node, arg))
             return node
-        counts = CALLS.get(name) or {"if": (3,), "min": (2,), "max": (2,)}.get(name, (1,))
+        counts = _ARGUMENTS.get(name, (1,))
         if len(args) not in counts:
             raise InputError(
                 f"gives {word}() {len(args)} argument(s), but it takes {counts[0]}.",

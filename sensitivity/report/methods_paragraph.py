@@ -9,7 +9,8 @@ from ..diagnostics.equilibria import checked as how_checked
 from ..errors import listed
 from ..model.expression import Node, walk
 from ..model.names import canonical
-from ..model.parser import TRAJECTORY_CALLS, parse
+from ..model.output_functions import EQUILIBRIUM_CALLS, TRAJECTORY_CALLS
+from ..model.parser import parse
 from ..results.tables import Tables
 from . import threshold
 from .formulas import R0, convention, with_r0
@@ -93,7 +94,7 @@ def _model(results: Tables, labels: Labels) -> Iterator[Rich]:
                 given(model["rtol"]),
                 f"{stiff}.",
             ]
-    if facts.get("replicates") and used & {"R0", "critical", "endemic", "disease_free"}:
+    if facts.get("replicates") and used & EQUILIBRIUM_CALLS:
         yield "Thresholds and equilibria are those of the equations without their noise."
 
 

@@ -17,7 +17,8 @@ from ..model.expression import (
     walk,
 )
 from ..model.names import canonical
-from ..model.parser import TRAJECTORY_CALLS, parse
+from ..model.output_functions import TRAJECTORY_CALLS, Basis, basis_of
+from ..model.parser import parse
 from ..model.scope import Scope
 from ..model.system import Model
 from .declarations import MAX_NAME
@@ -29,7 +30,7 @@ MAX_OUTPUTS = 1000
 
 
 def is_series(node: Node) -> bool:
-    return any(call.value == "series" for call in calls_in(node))
+    return any(basis_of(call) is Basis.SERIES for call in calls_in(node))
 
 
 @dataclass
@@ -69,7 +70,7 @@ class Quantities:
                 f"Say which value: endemic({name}), final({name}), peak({name}), at({name}, 10) or series({name}).",
             )
         for call in calls_in(node):
-            if call.value in ("critical", "elasticity") and not (
+            if basis_of(call) is Basis.VARIED_PARAMETER and not (
                 call.args[-1].op == "sym" and call.args[-1].value in self.scope.parameters
             ):
                 raise InputError(
@@ -98,7 +99,7 @@ class Quantities:
             )
         require_constant(self.scope, *call.args[1:])
         times = [*call.args[1:], self.model.timing.end]
-        if call.value == "at" and not names_in(*times):
+        if basis_of(call) is Basis.MOMENT and not names_in(*times):
             time, end = evaluate(times, {})
             if not 0 <= time <= end * (1 + 1e-13):
                 raise InputError(
