@@ -17,6 +17,13 @@ def take(values: Mapping[_Key, np.ndarray], rows: np.ndarray | slice) -> dict[_K
     return {name: column[rows] for name, column in values.items()}
 
 
+def count_rows(values: Values) -> int:
+    """The length of the columns. A model without parameters has one row."""
+    for column in values.values():
+        return len(column)
+    return 1
+
+
 def _joined(parts: Sequence[Mapping[_Key, np.ndarray]]) -> dict[_Key, np.ndarray]:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 

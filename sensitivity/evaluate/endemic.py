@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..model.expression import COMPARISONS, dependents, symbol, tabulate
 from ..model.system import Infection, Model
-from .batch import Status, Values, take
+from .batch import Status, Values, count_rows, take
 from .catalogue import Catalogue, Layer
 from .causes import Failure
 from .disease_free import DiseaseFree, Rest
@@ -81,7 +81,7 @@ class Endemic:
 
     def _learn_sizes(self, free: DiseaseFree, pilot: Values) -> None:
         """Virions, or an immune response, are counted in units of their own, which only an equilibrium shows."""
-        rows = len(next(iter(pilot.values()), [0]))
+        rows = count_rows(pilot)
         origin = self._origin(free(pilot, rows), pilot)
         found = self._catalogue(pilot, origin)
         self.search(found, origin, np.zeros(rows, dtype=bool), np.ones(rows, dtype=bool))

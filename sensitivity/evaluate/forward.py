@@ -49,7 +49,7 @@ class ForwardSensitivities:
         values = {name: np.full(rows, value) for name, value in self._point.items()}
         values |= {f"@along {name}": move for name, move in self._moves.items()}
         every = list(dict.fromkeys(part for parts in wanted.values() for part in parts))
-        trajectories = Trajectories(self._with_companions(), every, values, companions=len(model.rates))
+        trajectories = Trajectories(self._with_companions(), every, values, sensitivities=len(model.rates))
         found, statuses, _ = trajectories(values, rows)
         known = {part: np.where(statuses[part].ok, found[part][0], np.nan) for part in every}
         return {

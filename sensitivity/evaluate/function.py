@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, RunError
-from .batch import Batch, Status, Values, take
+from .batch import Batch, Status, Values, count_rows, take
 from .causes import Cause, Failure
 
 
@@ -30,7 +30,7 @@ class FunctionEvaluator:
         _require_signature(function, pilot)
         self.shapes: dict[str, tuple[int, ...]] = {}
         known, problems = set[str](), []
-        for row in range(len(next(iter(pilot.values())))):
+        for row in range(count_rows(pilot)):
             try:
                 result = self._call(take(pilot, np.array([row])))
                 named, times = self._named(result), _times(result, vectorized)

@@ -23,7 +23,7 @@ from ..model.expression import (
 from ..model.normal_form import NormalForm
 from ..model.polynomial import atoms
 from ..model.system import Infection, Model
-from .batch import Values
+from .batch import Values, count_rows
 from .conservation import Reduction
 
 VAST = 2.0**160
@@ -99,7 +99,7 @@ def drifting(rates: Mapping[str, Node], infection: Infection, pilot: Values) -> 
 
 def outgrowing(rates: Mapping[str, Node], infection: Infection, pilot: Values) -> list[list[str]]:
     """Those that, in every row of the pilot, still grow when they are vast, as with arrivals on top of births."""
-    rows = len(next(iter(pilot.values()), [0]))
+    rows = count_rows(pilot)
     vast = {**pilot, **dict.fromkeys(rates, VAST)}
     return [
         own

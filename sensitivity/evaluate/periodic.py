@@ -31,7 +31,7 @@ from ..model.expression import (
 )
 from ..model.system import Infection, Model, Pulse, Timing, without_infection
 from ..solvers.solver import Outcome, Solver
-from .batch import Status, Values, take
+from .batch import Status, Values, count_rows, take
 from .causes import Failure
 from .conservation import Reduction
 from .disease_free import DiseaseFree, require_start, starts, uninfected_rates
@@ -191,7 +191,7 @@ class PeriodicThreshold:
 
     def response(self, point: Mapping[str, float], r0: float, moves: Values) -> np.ndarray:
         """The exact rate of R0 as the parameters move, from the variational equations over one period."""
-        n, m, k = len(self._free), self._m, len(next(iter(moves.values())))
+        n, m, k = len(self._free), self._m, count_rows(moves)
         orbit = self._find_orbit({name: np.array([value]) for name, value in point.items()}, Status(1))
         along = {symbol(name): symbol(f"@d {name}") for name in (*self._rates, *moves, _DIVISOR)}
 

@@ -1,8 +1,7 @@
-"""peak, peak_time, final, at, integral and series, each with a bound on its numerical error."""
+"""The output functions that are read from a trajectory, such as peak(x), each with a bound on its numerical error."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from .batch import Status, Values, take
 from .causes import Cause, Failure
 from .notes import Notes, RowNote
 
-Estimate = tuple[np.ndarray, np.ndarray]  # values, and bounds on their error
+ValueWithError = tuple[np.ndarray, np.ndarray]  # values, and bounds on their error
 
 # Error control holds each step to the tolerance; over a whole run the errors add up to this many times it.
 _ABSOLUTE_MARGIN, _RELATIVE_MARGIN = 100, 10
@@ -42,6 +41,11 @@ def default_atol(initial: np.ndarray) -> float:
     return 1e-9 * float(min(sizes.min(), 1e-4 * sizes.max()) if len(sizes) else 1e-3)
 
 
+def _overwrite(old: ValueWithError, rows: np.ndarray, new: ValueWithError) -> None:
+    for target, source in zip(old, new, strict=True):
+        target[rows] = source[rows]
+
+
 @dataclass(frozen=True)
 class _Problem:
     """What is to be integrated, for each row."""
@@ -58,11 +62,11 @@ class _Problem:
 class Trajectories:
     """All the calls are read from one integration. Where that fails, those that need less of it are tried again.
 
-    The last `companions` of the model's states are derivatives of the others.
+    The last `sensitivities` of the model's states are derivatives of the others, from the sensitivity equations.
     """
 
-    def __init__(self, model: Model, calls: Sequence[Node], pilot: Values, companions: int = 0) -> None:
-        self._model, self._calls, self._own = model, calls, len(model.rates) - companions
+    def __init__(self, model: Model, calls: Sequence[Node], pilot: Values, sensitivities: int = 0) -> None:
+        self._model, self._calls, self._own = model, calls, len(model.rates) - sensitivities
         timing = model.timing
         self.rtol = timing.rtol
         self.atol = timing.atol or default_atol(tabulate(model.initial.values(), take(pilot, slice(1)), 1))
@@ -73,22 +77,26 @@ class Trajectories:
         self._peaks = arguments(Basis.PEAK)
         self._times = arguments(Basis.MOMENT, position=1)
         self._series = arguments(Basis.SERIES)
-        self._areas = {node: f"@integral {i}" for i, node in enumerate(arguments(Basis.INTEGRAL))}
+        self._integrals = {node: f"@integral {i}" for i, node in enumerate(arguments(Basis.INTEGRAL))}
         # An integral can be switched off, so that one that is undefined need not stop the rest.
-        areas = {name: build("if", symbol(f"{name} on"), node, ZERO) for node, name in self._areas.items()}
+        integrands = {
+            name: build("if", symbol(f"{name} on"), node, ZERO) for node, name in self._integrals.items()
+        }
         own = (
-            model.rates if model.noise or companions else forgiving(model.rates, _ABSOLUTE_MARGIN * self.atol)
+            model.rates
+            if model.noise or sensitivities
+            else forgiving(model.rates, _ABSOLUTE_MARGIN * self.atol)
         )
-        rates = {**own, **areas}
+        rates = {**own, **integrands}
         errors = {} if model.noise else {symbol(state): _state_error(state) for state in model.rates}
         subjects = list(dict.fromkeys(call.args[0] for call in calls))
         self._bounds = dict(zip(subjects, error_bounds(subjects, errors), strict=True))
-        self._floors = error_bounds(list(self._areas), {symbol(state): _ATOL for state in model.rates})
-        self._slopes = (
-            {}
-            if model.noise
-            else dict(zip(self._peaks, along_trajectory(self._peaks, model.rates), strict=True))
+        self._integral_tolerances = error_bounds(
+            list(self._integrals), {symbol(state): _ATOL for state in model.rates}
         )
+        self._slopes: dict[Node, Node] = {}  # of each curve whose peak is asked for; a noisy one has none
+        if not model.noise:
+            self._slopes = dict(zip(self._peaks, along_trajectory(self._peaks, model.rates), strict=True))
         observed = [part for node in self._series for part in (node, self._bounds[node])]
         self._solver = Solver(
             rates, model.pulses, Records(self._peaks, self._times, observed, timing.points), model.noise
@@ -96,12 +104,12 @@ class Trajectories:
 
     def __call__(
         self, values: Values, rows: int, seeds: np.ndarray | None = None
-    ) -> tuple[dict[Node, Estimate], dict[Node, Status], Notes]:
+    ) -> tuple[dict[Node, ValueWithError], dict[Node, Status], Notes]:
         """The value and the status of each call, and what was noticed in each row."""
         problem = self._problem(values, rows, seeds)
-        solution, whole = self._solve(problem, np.ones(rows, dtype=bool), list(self._areas))
+        solution, whole = self._solve(problem, np.ones(rows, dtype=bool), list(self._integrals))
         found = {call: self._read(call, problem, solution) for call in self._calls}
-        notes = {name: flag & whole.ok for name, flag in self._notes(problem, solution).items()}
+        notes = {note: flag & whole.ok for note, flag in self._notes(problem, solution).items()}
         statuses = {call: Status(rows) for call in self._calls}
         times = {
             call: tabulate(call.args[1:], values, rows)[:, 0]
@@ -114,39 +122,43 @@ class Trajectories:
         if whole.ok.all():
             return found, statuses, notes
 
-        def adopt(call: Node, where: np.ndarray, solution: Solution) -> None:
-            (value, error), (new, new_error) = found[call], self._read(call, problem, solution)
-            value[where], error[where] = new[where], new_error[where]
-
         states = whole  # the status of the model itself, without its integrals
-        if self._areas:
+        if self._integrals:
             solution, states = self._solve(problem, ~whole.ok, [])
-            for name, flag in self._notes(problem, solution).items():
-                notes[name] |= flag & ~whole.ok & states.ok
-        mended = ~whole.ok & states.ok
+            for note, flag in self._notes(problem, solution).items():
+                notes[note] |= flag & ~whole.ok & states.ok
+        mended = ~whole.ok & states.ok  # only an integral had failed there
         for call in self._calls:
             if basis_of(call) is Basis.INTEGRAL:
                 alone, own = self._solve(problem, mended, [call.args[0]])
-                adopt(call, mended, alone)
+                _overwrite(found[call], mended, self._read(call, problem, alone))
                 statuses[call].fail(~own.ok, Failure.UNDEFINED_INTEGRAND)
             else:
-                adopt(call, mended, solution)
-            if basis_of(call) is not Basis.MOMENT:
+                _overwrite(found[call], mended, self._read(call, problem, solution))
+            if call not in times:
                 statuses[call].include(states)
+        self._read_before_failure(problem, times, solution.reached, states, found, statuses)
+        return found, statuses, notes
 
-        # Times before the failure: integrate again, as far as the last of them.
-        early = {
-            call: ~states.ok & statuses[call].ok & (time <= solution.reached) for call, time in times.items()
-        }
+    def _read_before_failure(
+        self,
+        problem: _Problem,
+        times: dict[Node, np.ndarray],
+        reached: np.ndarray,
+        states: Status,
+        found: dict[Node, ValueWithError],
+        statuses: dict[Node, Status],
+    ) -> None:
+        """A value at a time before the model failed is sound. Integrate again, as far as the last such time."""
+        early = {call: ~states.ok & statuses[call].ok & (time <= reached) for call, time in times.items()}
         # A span of zero is refused, so the start is read from a very short one.
         stops = [np.where(early[call], np.maximum(times[call], 1e-12 * problem.end), 0) for call in times]
-        last = np.max([np.zeros(rows), *stops], axis=0)
+        last = np.max([np.zeros(len(states)), *stops], axis=0)
         solution, shorter = self._solve(problem, last > 0, [], last)
         for call in times:
             saved = early[call] & (last > 0) & shorter.ok
-            adopt(call, saved, solution)
+            _overwrite(found[call], saved, self._read(call, problem, solution))
             statuses[call].fail(~states.ok & ~saved, states.causes)
-        return found, statuses, notes
 
     def _problem(self, values: Values, rows: int, seeds: np.ndarray | None) -> _Problem:
         model, timing, states = self._model, self._model.timing, self._solver.states
@@ -157,7 +169,9 @@ class Trajectories:
         # A derivative may be no more than the rounding error of a large state, which no step could resolve.
         largest = np.abs(start[:, : self._own]).max(axis=1, keepdims=True)
         atol[:, self._own : len(model.rates)] = np.maximum(self.atol, 1e-9 * largest)
-        for i, floor in enumerate(evaluate(self._floors, self._point(values, 0.0, start)), len(model.rates)):
+        for i, floor in enumerate(
+            evaluate(self._integral_tolerances, self._point(values, 0.0, start)), len(model.rates)
+        ):
             atol[:, i] = np.where(np.isfinite(floor) & (floor > 0), floor, self.atol) * end / _ABSOLUTE_MARGIN
         max_step = np.minimum(end / 200, period / 50) if timing.period else self._solver.longest_step(end)
         if timing.max_step:
@@ -182,7 +196,8 @@ class Trajectories:
     ) -> tuple[Solution, Status]:
         """Some of the rows, with some of the integrals. The steps of a noisy path depend on neither."""
         switches = {
-            f"{name} on": np.full(len(where), float(node in integrands)) for node, name in self._areas.items()
+            f"{name} on": np.full(len(where), float(node in integrands))
+            for node, name in self._integrals.items()
         }
         solution = self._solver(
             {**problem.values, **switches},
@@ -200,10 +215,12 @@ class Trajectories:
             status.fail(solution.outcome == outcome, cause)
         return solution, status
 
-    def _point(self, values: Values, time: np.ndarray | float, state: np.ndarray) -> dict[str, Any]:
+    def _point(
+        self, values: Values, time: np.ndarray | float, state: np.ndarray
+    ) -> dict[str, np.ndarray | float]:
         return {**values, TIME.value: time, **dict(zip(self._solver.states, state.T, strict=True))}
 
-    def _read(self, call: Node, problem: _Problem, solution: Solution) -> Estimate:
+    def _read(self, call: Node, problem: _Problem, solution: Solution) -> ValueWithError:
         """The value of one call in each row, and a bound on its error."""
         node = call.args[0]
         match call.value:
@@ -225,16 +242,16 @@ class Trajectories:
 
     def _measure(
         self, node: Node, problem: _Problem, time: np.ndarray | float, state: np.ndarray
-    ) -> Estimate:
+    ) -> ValueWithError:
         point = self._point(problem.values, time, state)
         value, bound = tabulate([node, self._bounds[node]], point, len(state)).T
         return value, bound
 
-    def _peak(self, node: Node, problem: _Problem, solution: Solution) -> Estimate:
+    def _peak(self, node: Node, problem: _Problem, solution: Solution) -> ValueWithError:
         snapshot = solution.snapshots[:, self._peaks.index(node)]
         return self._measure(node, problem, snapshot[:, 0], snapshot[:, 1:])
 
-    def _peak_time(self, node: Node, problem: _Problem, solution: Solution) -> Estimate:
+    def _peak_time(self, node: Node, problem: _Problem, solution: Solution) -> ValueWithError:
         top, bound = self._peak(node, problem, solution)
         first, _ = self._measure(node, problem, 0.0, problem.start)
         last, _ = self._measure(node, problem, problem.end, solution.final)
@@ -244,8 +261,8 @@ class Trajectories:
         time = np.where(top - first <= bound, 0.0, time)
         return np.where(np.isnan(top), np.nan, time), 100 * self.rtol * time
 
-    def _integral(self, node: Node, problem: _Problem, solution: Solution) -> Estimate:
-        i = self._solver.states.index(self._areas[node])
+    def _integral(self, node: Node, problem: _Problem, solution: Solution) -> ValueWithError:
+        i = self._solver.states.index(self._integrals[node])
         area = solution.final[:, i]
         return area, _ABSOLUTE_MARGIN * problem.atol[:, i] + _RELATIVE_MARGIN * self.rtol * np.abs(area)
 
@@ -253,8 +270,8 @@ class Trajectories:
         end = problem.end
         rising, at_end = np.zeros(len(end), dtype=bool), self._point(problem.values, end, solution.final)
         for slot, (node, slope) in enumerate(self._slopes.items()):
-            last, pace = tabulate([node, slope], at_end, len(end)).T
-            rising |= (solution.snapshots[:, slot, 0] == end) & (pace * end > 1e-3 * np.abs(last))
+            last, rate = tabulate([node, slope], at_end, len(end)).T
+            rising |= (solution.snapshots[:, slot, 0] == end) & (rate * end > 1e-3 * np.abs(last))
         return {
             RowNote.STIFF: solution.was_stiff,
             RowNote.WENT_NEGATIVE: solution.went_negative,
