@@ -22,7 +22,7 @@ def _varied(evaluator: Evaluator, values: Values, name: str, settings: np.ndarra
     }
 
 
-def _room(value: np.ndarray | float, limits: tuple[float, float]) -> tuple[float, float]:
+def _room_to_move(value: np.ndarray | float, limits: tuple[float, float]) -> tuple[float, float]:
     """By what share of itself a parameter may shrink, and grow."""
     if np.isinf(limits).all() or not np.all(value):
         return np.inf, np.inf
@@ -31,7 +31,7 @@ def _room(value: np.ndarray | float, limits: tuple[float, float]) -> tuple[float
 
 
 def is_one_sided(value: np.ndarray | float, limits: tuple[float, float]) -> bool:
-    less, more = sorted(_room(value, limits))
+    less, more = sorted(_room_to_move(value, limits))
     return less < min(_LEAST_ROOM, more / 10)
 
 
@@ -48,7 +48,7 @@ def finite_elasticities(
     Both are NaN where the output is zero, and the elasticity alone where it has a kink or a jump. No step goes
     beyond `limits`. `noisy` outputs carry a solver's error, which the evaluator's own bounds then allow for.
     """
-    own, (down, up) = values[name][:, None], _room(values[name], limits)
+    own, (down, up) = values[name][:, None], _room_to_move(values[name], limits)
     one_sided = is_one_sided(values[name], limits)
     room = max(down, up) if one_sided else min(down, up)
     steps = _STEPS[: _NOISY_STEPS if noisy else None] * min(1, room / _STEPS[0])

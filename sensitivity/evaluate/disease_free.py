@@ -13,7 +13,7 @@ from . import growth
 from .batch import Status, Values, take
 from .causes import Failure
 from .long_run import Fate, LongRun
-from .steady import Steady
+from .steady import SteadyStateSystem
 
 _ASK = 'Give it under [infection], like disease_free = { S = "N" }.'
 _PROBES = 512
@@ -49,7 +49,7 @@ def require_start(model: Model, infection: Infection, conserved: Mapping[str, No
 
 
 @dataclass(frozen=True)
-class Rest:
+class DiseaseFreeStates:
     """A model without infection, for each row. A counter has its starting value."""
 
     state: dict[str, np.ndarray]  # the one that R0 belongs to
@@ -58,7 +58,7 @@ class Rest:
     equilibrium: dict[str, np.ndarray]  # NaN where there is none
     is_stable: np.ndarray  # of the equilibrium, without infection
     has_rivals: np.ndarray  # whether another disease-free state is stable too
-    is_vast: np.ndarray  # whether `state` stands for a population that grows past every size
+    is_unbounded: np.ndarray  # whether `state` stands for a population that grows past every size
 
 
 class DiseaseFree:
@@ -85,7 +85,7 @@ class DiseaseFree:
         ]
         self.pinned = {*self._given, *(state for members in kin for state in members)}
         for start in alternatives if eliminated else ():
-            other = Steady(self._held_rates(), {}, start, pilot)
+            other = SteadyStateSystem(self._held_rates(), {}, start, pilot)
             first, second = (
                 own.whole(
                     _relaxed(own, self._seeded(nodes, baseline, 1), own.constants(baseline, 1)), baseline
@@ -112,14 +112,14 @@ class DiseaseFree:
         return rates
 
     def _prepare(self, pilot: Values) -> None:
-        self.steady = steady = Steady(self._held_rates(), {}, self.start, pilot)
+        self.steady = steady = SteadyStateSystem(self._held_rates(), {}, self.start, pilot)
         in_totals = names_in(*steady.reduction.eliminated.values())
-        self._unbound = np.array([state not in in_totals for state in steady.free], dtype=bool)
+        self._outside_totals = np.array([state not in in_totals for state in steady.free], dtype=bool)
         self._is_linear, self._is_host = steady.is_linear, np.isin(steady.free, list(self._hosts))
-        self.fading = self._unbound & _fading(steady, pilot)
+        self.decaying = self._outside_totals & _decaying(steady, pilot)
         baseline = take(pilot, slice(1))
         start, constants = self._seeded(self.start, baseline, 1), steady.constants(baseline, 1)
-        found = [self._stable_from(x, constants) for x in self._ladder(start)]
+        found = [self._stable_from(x, constants) for x in self._starts_of_every_size(start)]
         self._typical = self.most_populated(found)[0]
 
     def _seeded(self, start: Mapping[str, Node], values: Values, rows: int) -> np.ndarray:
@@ -127,15 +127,17 @@ class DiseaseFree:
         whole = tabulate([start[state] for state in self.steady.states], values, rows)
         size = whole.max(axis=1, initial=0, keepdims=True)
         # An empty class gets a few members, so that it can grow if it would.
-        few = np.where((x > 0) | self.fading, 0, 1e-4 * np.where(size > 0, size, 1e4 * self._unbound))
+        few = np.where(
+            (x > 0) | self.decaying, 0, 1e-4 * np.where(size > 0, size, 1e4 * self._outside_totals)
+        )
         # The largest state may be counted in other units than the total that a seed comes out of.
         for _ in range(4 if self.steady.reduction.eliminated else 0):
             few[self.steady.unchecked(x + few, values).min(axis=1) < 0] *= 1e-3
-        return np.where(self.fading, 0, x + few)
+        return np.where(self.decaying, 0, x + few)
 
-    def _ladder(self, start: np.ndarray) -> list[np.ndarray]:
-        sizes = _SIZES if self._unbound.any() and not self._is_linear else _SIZES[:0]
-        return [start, *(np.where(self._unbound, size * ~self.fading, start) for size in sizes)]
+    def _starts_of_every_size(self, start: np.ndarray) -> list[np.ndarray]:
+        sizes = _SIZES if self._outside_totals.any() and not self._is_linear else _SIZES[:0]
+        return [start, *(np.where(self._outside_totals, size * ~self.decaying, start) for size in sizes)]
 
     def _stable_from(self, start: np.ndarray, constants: np.ndarray, *, relax: bool = True) -> np.ndarray:
         """The stable equilibrium that each row reaches, or NaN. A class that could grow from nothing is let to."""
@@ -157,13 +159,16 @@ class DiseaseFree:
         # Newton's method can land on another root, such as the one without mosquitoes.
         if not self._is_linear:
             seeded = np.where(typical > 0, typical, start)
-            beside = [np.where(self._unbound, factor * seeded * ~self.fading, start) for factor in (10, 1e-6)]
+            beside = [
+                np.where(self._outside_totals, factor * seeded * ~self.decaying, start)
+                for factor in (10, 1e-6)
+            ]
             found += [self._stable_from(x, constants) for x in beside + [start][: self._has_initial]]
         best = self.most_populated(found)
         lacking = np.isnan(best).any(axis=1) | ((best == 0) & (typical > 0)).any(axis=1) | self._wide
-        for rung in self._ladder(start[lacking]) if lacking.any() else ():
+        for scaled in self._starts_of_every_size(start[lacking]) if lacking.any() else ():
             found.append(np.full_like(start, np.nan))
-            found[-1][lacking] = self._stable_from(rung, constants[lacking])
+            found[-1][lacking] = self._stable_from(scaled, constants[lacking])
         return found
 
     def most_populated(self, found: list[np.ndarray]) -> np.ndarray:
@@ -194,7 +199,7 @@ class DiseaseFree:
         nearest = options[gaps.argmin(axis=0), np.arange(len(start))]
         return np.where((ends.fate == Fate.SETTLES)[:, None], nearest, self.most_populated(found))
 
-    def __call__(self, values: Values, rows: int) -> Rest:
+    def __call__(self, values: Values, rows: int) -> DiseaseFreeStates:
         steady, constants = self.steady, self.steady.constants(values, rows)
         first = dict(zip(self.start, tabulate(self.start.values(), values, rows).T, strict=True))
         start = self._seeded(self.start, values, rows)
@@ -214,7 +219,7 @@ class DiseaseFree:
             state[name] = np.where(stays, first[name], settled[name])
         status.fail(np.isnan(whole).any(axis=1) & at_rest, Failure.NO_DISEASE_FREE_STATE)
         stable &= ~np.isnan(whole).any(axis=1) & (not self.held)
-        return Rest(
+        return DiseaseFreeStates(
             state, status, at_rest, settled, stable, rivals & (not self._given), np.zeros(rows, dtype=bool)
         )
 
@@ -236,20 +241,20 @@ class DiseaseFree:
         return at_rest
 
 
-def _fading(steady: Steady, pilot: Values) -> np.ndarray:
+def _decaying(steady: SteadyStateSystem, pilot: Values) -> np.ndarray:
     """The states, such as the recovered, that only ever lose. In a start they would crowd out the others."""
     rng, rates = np.random.default_rng(0), [steady.reduction.rates[state] for state in steady.free]
     values = {name: np.resize(column, _PROBES) for name, column in pilot.items()}
     x = np.geomspace(1e-9, 1e15, _PROBES) * 10 ** rng.uniform(-2, 0, (len(rates), _PROBES))
-    fading = np.zeros(len(rates), dtype=bool)
+    decaying = np.zeros(len(rates), dtype=bool)
     while True:
-        point = values | dict(zip(steady.free, x * ~fading[:, None], strict=True))
-        found = fading | ~(tabulate(rates, point, _PROBES) > 0).any(axis=0)
-        if (found == fading).all():
-            return fading
-        fading = found
+        point = values | dict(zip(steady.free, x * ~decaying[:, None], strict=True))
+        found = decaying | ~(tabulate(rates, point, _PROBES) > 0).any(axis=0)
+        if (found == decaying).all():
+            return decaying
+        decaying = found
 
 
-def _relaxed(steady: Steady, start: np.ndarray, constants: np.ndarray) -> np.ndarray:
+def _relaxed(steady: SteadyStateSystem, start: np.ndarray, constants: np.ndarray) -> np.ndarray:
     """Twice, since the first is only as accurate as its start is small."""
     return steady.settle(steady.settle(start, constants, relax=True), constants, relax=False)

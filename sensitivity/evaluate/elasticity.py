@@ -47,7 +47,7 @@ def _differentiate(
     threshold = model.threshold(row, 1)
     if call.value == "endemic" and model.shares:  # a share moves as it does there, and a number has no limit
         return _differentiate(model.shares, call, point, moves)
-    if call.value != "endemic" and threshold.rest.is_vast[0]:
+    if call.value != "endemic" and threshold.rest.is_unbounded[0]:
         return _differentiate(model.limits[RowNote.GROWS], call, point, moves)
     system, state = model.free.steady, threshold.rest.equilibrium
     pinned = set() if threshold.rest.is_at_rest[0] else model.free.pinned

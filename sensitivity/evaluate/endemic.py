@@ -9,13 +9,13 @@ from ..errors import InputError
 from ..model.expression import COMPARISONS, dependents, symbol, tabulate
 from ..model.system import Infection, Model
 from .batch import Status, Values, count_rows, take
-from .catalogue import Catalogue, Layer
 from .causes import Failure
-from .disease_free import DiseaseFree, Rest
+from .disease_free import DiseaseFree, DiseaseFreeStates
+from .known_equilibria import KnownEquilibria, Layer
 from .long_run import Fate, LongRun
 from .notes import Notes, RowNote
 from .search import Search, Widening
-from .steady import Steady
+from .steady import SteadyStateSystem
 
 # What integration can show, and what a model in shares adds to that.
 _NOTES = (
@@ -31,7 +31,7 @@ _NOTES = (
 
 
 @dataclass(frozen=True)
-class Outcome:
+class EndemicOutcome:
     state: dict[str, np.ndarray]
     status: Status
     layers: list[Layer]
@@ -52,7 +52,7 @@ class Endemic:
     ) -> None:
         start = free.start if infection.given or not model.initial else model.initial
         self._rates, self._infection, self._wide = model.without_counters(), infection, wide
-        self.steady = steady = Steady(self._rates, infection.new, start, pilot)
+        self.steady = steady = SteadyStateSystem(self._rates, infection.new, start, pilot)
         moving = dependents(self._rates.values(), map(symbol, self._rates))
         self._has_switches = any(node.op in COMPARISONS for node in moving)
         self._start = [free.start[state] for state in steady.states]
@@ -76,27 +76,29 @@ class Endemic:
     def long_run(self) -> LongRun:
         return LongRun(self._rates, self._infection.new)
 
-    def _catalogue(self, values: Values, origin: np.ndarray) -> Catalogue:
-        return Catalogue(self.steady, self.search.infected, values, self.search.sizes(origin))
+    def _none_known(self, values: Values, origin: np.ndarray) -> KnownEquilibria:
+        return KnownEquilibria(self.steady, self.search.infected, values, self.search.sizes(origin))
 
     def _learn_sizes(self, free: DiseaseFree, pilot: Values) -> None:
         """Virions, or an immune response, are counted in units of their own, which only an equilibrium shows."""
         rows = count_rows(pilot)
         origin = self._origin(free(pilot, rows), pilot)
-        found = self._catalogue(pilot, origin)
+        found = self._none_known(pilot, origin)
         self.search(found, origin, np.zeros(rows, dtype=bool), np.ones(rows, dtype=bool))
         self.search.learn_sizes(found.layers)
 
-    def _origin(self, rest: Rest, values: Values) -> np.ndarray:
+    def _origin(self, rest: DiseaseFreeStates, values: Values) -> np.ndarray:
         state = np.column_stack([rest.equilibrium[name] for name in self.steady.states])
         if (lacking := np.isnan(state).any(axis=1)).any():
             state[lacking] = tabulate(self._start, take(values, lacking), int(lacking.sum()))
         return state
 
-    def __call__(self, values: Values, rest: Rest, r0: np.ndarray, can_grow: np.ndarray) -> Outcome:
+    def __call__(
+        self, values: Values, rest: DiseaseFreeStates, r0: np.ndarray, can_grow: np.ndarray
+    ) -> EndemicOutcome:
         """`r0` is that of the disease-free equilibrium, or NaN; `can_grow` is whether infection invades it."""
         rows, origin = len(r0), self._origin(rest, values)
-        found, status = self._catalogue(values, origin), Status(rows)
+        found, status = self._none_known(values, origin), Status(rows)
         self.search(found, origin, rest.is_stable & np.isfinite(r0) & (not self.is_closed), can_grow)
         # Within rounding of the threshold, the endemic state cannot be told from the disease-free one.
         free_is_stable = rest.is_stable & (~can_grow | ((r0 < 1 + 1e-6) & (found.counts == 0)))
@@ -132,11 +134,11 @@ class Endemic:
         notes = {
             name: flag if name is RowNote.NUMBERS_GROW else flag & status.ok for name, flag in notes.items()
         }
-        return Outcome(state, status, found.layers, origin, free_is_stable, notes)
+        return EndemicOutcome(state, status, found.layers, origin, free_is_stable, notes)
 
     def _follow(
         self,
-        found: Catalogue,
+        found: KnownEquilibria,
         rows: np.ndarray,
         rests: np.ndarray,
         chosen: np.ndarray,
@@ -179,7 +181,7 @@ class Endemic:
         # A closed population ends wherever its outbreak leaves it, so the state before the outbreak stands.
         burns_out = settles & ~has_infection & self.is_closed & ends.state.any(axis=1)
         collapses = settles & ~has_infection & ~burns_out
-        chosen[rows[collapses]] = self._polished(
+        chosen[rows[collapses]] = self._refined(
             ends.state[collapses], found.constants[rows[collapses]], take(values, collapses)
         )
         unresolved, grows = ~found.any_stable[rows], (ends.fate == Fate.GROWS) & ~negative
@@ -203,7 +205,7 @@ class Endemic:
         for cause, flag in causes.items():
             status.fail(np.isin(np.arange(found.rows), rows[flag & unresolved]), cause)
 
-    def _polished(self, state: np.ndarray, constants: np.ndarray, values: Values) -> np.ndarray:
+    def _refined(self, state: np.ndarray, constants: np.ndarray, values: Values) -> np.ndarray:
         """A state without infection, by Newton's method where that stays close."""
         steady = self.steady
         exact = steady.whole(steady.settle(state[:, steady.positions], constants, relax=False), values)

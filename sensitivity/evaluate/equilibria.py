@@ -13,13 +13,13 @@ from ..model.system import Model
 from . import growth
 from .batch import Status, Values, take
 from .causes import Failure
-from .disease_free import DiseaseFree, Rest, uninfected_rates
-from .endemic import Endemic, Outcome
+from .disease_free import DiseaseFree, DiseaseFreeStates, uninfected_rates
+from .endemic import Endemic, EndemicOutcome
 from .notes import RowNote
 from .periodic import PeriodicThreshold
 from .reproduction import NextGeneration
 from .search import Widening
-from .shares import scaled_out, with_limit
+from .shares import from_shares, with_size_limit
 
 
 class _Role(Enum):
@@ -32,7 +32,7 @@ class _Role(Enum):
 
 @dataclass(frozen=True)
 class Threshold:
-    rest: Rest
+    rest: DiseaseFreeStates
     r0: np.ndarray
     status: Status
 
@@ -90,27 +90,27 @@ class Equilibria:
         if self._role is not _Role.OWN or self.shares or self.infection.imported:
             return {}
         found = {}
-        for trend, size in ((RowNote.GROWS, growth.VAST), (RowNote.SHRINKS, 1 / growth.VAST)):
+        for trend, size in ((RowNote.GROWS, growth.HUGE), (RowNote.SHRINKS, 1 / growth.HUGE)):
             limit = Equilibria(growth.at_size(self.model, size), self.pilot, self.wide, role=_Role.LIMIT)
             with suppress(InputError):  # its shares may depend on the start, which is no fault of the study's
                 if limit.shares and limit.free and limit.shares.endemic:
                     found[trend] = limit
         return found
 
-    def _rest(self, values: Values, rows: int) -> Rest:
+    def _rest(self, values: Values, rows: int) -> DiseaseFreeStates:
         """A row that outgrows every size has the lasting proportions of a vast population, if R0 needs no more."""
         rest = self.free(values, rows)
         if rest.status.ok.all() or not (vast := self.limits.get(RowNote.GROWS)):
             return rest
         far = vast.threshold(values, rows)
         rates = uninfected_rates(vast.model, vast.infection)
-        pace = tabulate([growth.growth_rate(rates, list(rates))], {**values, **far.rest.state}, rows)[:, 0]
-        grows, status = ~rest.status.ok & far.status.ok & (pace > 0), Status(rows)
+        slope = tabulate([growth.growth_rate(rates, list(rates))], {**values, **far.rest.state}, rows)[:, 0]
+        grows, status = ~rest.status.ok & far.status.ok & (slope > 0), Status(rows)
         status.fail(~rest.status.ok & ~grows, rest.status.causes)
         state = {
-            s: np.where(grows, growth.VAST * far.rest.state[s], column) for s, column in rest.state.items()
+            s: np.where(grows, growth.HUGE * far.rest.state[s], column) for s, column in rest.state.items()
         }
-        return replace(rest, state=state, status=status, is_vast=grows)
+        return replace(rest, state=state, status=status, is_unbounded=grows)
 
     def threshold(self, values: Values, rows: int) -> Threshold:
         rest, status = self._rest(values, rows), Status(rows)
@@ -127,21 +127,21 @@ class Equilibria:
                 )
         return Threshold(rest, np.where(status.ok, r0, np.nan), status)
 
-    def outcome(self, values: Values, threshold: Threshold) -> Outcome:
+    def outcome(self, values: Values, threshold: Threshold) -> EndemicOutcome:
         if self.shares:
             found = self.shares.outcome(values, self.shares.threshold(values, len(threshold.r0)))
-            return scaled_out(found, self.model.without_counters(), values, threshold.r0, self.has_size)
+            return from_shares(found, self.model.without_counters(), values, threshold.r0, self.has_size)
         outcome = self.searched(values, threshold)
         for seen, trend in ((RowNote.NUMBERS_GROW, RowNote.GROWS), (RowNote.NUMBERS_VANISH, RowNote.SHRINKS)):
             rows = np.flatnonzero(outcome.notes[seen])
             if len(rows) and (limit := self.limits.get(trend)):
                 part = take(values, rows)
-                outcome = with_limit(
+                outcome = with_size_limit(
                     outcome, rows, limit.outcome(part, limit.threshold(part, len(rows))), trend
                 )
         return outcome
 
-    def searched(self, values: Values, threshold: Threshold) -> Outcome:
+    def searched(self, values: Values, threshold: Threshold) -> EndemicOutcome:
         rest, r0 = threshold.rest, threshold.r0
         if self.infection.imported:  # the state without infection is then only somewhere to search from
             never = np.zeros(len(r0), dtype=bool)
@@ -156,16 +156,16 @@ class Equilibria:
         return self.endemic(values, rest, r0, can_grow | ~rest.is_stable)
 
     def at_disease_free(
-        self, nodes: list[Node], values: Values, rest: Rest
+        self, nodes: list[Node], values: Values, rest: DiseaseFreeStates
     ) -> tuple[np.ndarray, np.ndarray, Status]:
         rows = len(rest.status)
         value, bound = tabulate(nodes, {**values, **rest.state}, rows).T
         status = Status(rows)
         status.include(rest.status)
-        if rest.is_vast.any():
+        if rest.is_unbounded.any():
             doubled = {name: 2 * column for name, column in rest.state.items()}
             changes = np.abs(tabulate(nodes[:1], {**values, **doubled}, rows)[:, 0] - value) > bound
-            status.fail(rest.is_vast & changes, Failure.UNBOUNDED_WITHOUT_INFECTION)
+            status.fail(rest.is_unbounded & changes, Failure.UNBOUNDED_WITHOUT_INFECTION)
         for members in (self.free.held or [self.free.steady.states]) if self.lacks_size else ():
             doubled = rest.state | {name: 2 * rest.state[name] for name in members}
             status.fail(

@@ -45,11 +45,11 @@ class ForwardSensitivities:
             return {}
         model, rows = self._model, len(self._point)
         end = float(tabulate([model.timing.end or ZERO], self._point, 1)[0, 0])
-        wanted = {call: self._ingredients(call, peak_times, end) for call in calls}
+        wanted = {call: self._calls_needed(call, peak_times, end) for call in calls}
         values = {name: np.full(rows, value) for name, value in self._point.items()}
         values |= {f"@along {name}": move for name, move in self._moves.items()}
         every = list(dict.fromkeys(part for parts in wanted.values() for part in parts))
-        trajectories = Trajectories(self._with_companions(), every, values, sensitivities=len(model.rates))
+        trajectories = Trajectories(self._with_sensitivities(), every, values, sensitivities=len(model.rates))
         found, statuses, _ = trajectories(values, rows)
         known = {part: np.where(statuses[part].ok, found[part][0], np.nan) for part in every}
         return {
@@ -63,7 +63,7 @@ class ForwardSensitivities:
     def _in_time(self, node: Node) -> Node:
         return along_trajectory([node], self._model.rates)[0]
 
-    def _with_companions(self) -> Model:
+    def _with_sensitivities(self) -> Model:
         def doubled(table: Mapping[str, Node]) -> dict[str, Node]:
             companions = tangent(list(table.values()), self._direction)
             return {**table, **{f"@along {name}": node for name, node in zip(table, companions, strict=True)}}
@@ -72,16 +72,16 @@ class ForwardSensitivities:
         pulses = tuple(replace(pulse, changes=doubled(pulse.changes)) for pulse in model.pulses)
         return replace(model, rates=doubled(model.rates), initial=doubled(model.initial), pulses=pulses)
 
-    def _ingredients(self, call: Node, peak_times: Mapping[Node, float], end: float) -> list[Node]:
+    def _calls_needed(self, call: Node, peak_times: Mapping[Node, float], end: float) -> list[Node]:
         """The calls of the larger model from which `_derivative` works."""
         node, *when = call.args
-        moved, pace = self._along(node), self._in_time(node)
+        moved, slope = self._along(node), self._in_time(node)
         if call.value == "integral":
             return [_call("integral", moved), _call("final", node)]
         if call.value in ("final", "at"):
-            return [_call(call.value, moved, *when), _call(call.value, pace, *when)]
+            return [_call(call.value, moved, *when), _call(call.value, slope, *when)]
         top = peak_times[node]
-        shape = [_call("at", part, number(top)) for part in (pace, self._along(pace), self._in_time(pace))]
+        shape = [_call("at", part, number(top)) for part in (slope, self._along(slope), self._in_time(slope))]
         if call.value == "peak_time":
             return shape
         # A peak may lie just before a pulse, or just after it.
@@ -95,15 +95,15 @@ class ForwardSensitivities:
         time = call.args[1] if call.value == "at" else self._model.timing.end or ZERO
         shift = slopes([time], self._point, self._moves)[0]  # a parameter may move the time itself
         if call.value in ("integral", "final", "at"):
-            moved, pace = parts
-            return np.where(shift == 0, moved, moved + pace * shift)
+            moved, slope = parts
+            return np.where(shift == 0, moved, moved + slope * shift)
         top = peak_times[call.args[0]]
-        pace, moved_pace, bend, *sides = parts
+        slope, moved_slope, curvature, *sides = parts
         # A summit moves in time, while a corner stays where it is.
-        is_summit = (top > 0) & (np.abs(pace) < 1e-5 * end * np.abs(bend))
-        delay = shift if top == end else np.where(is_summit, -moved_pace / bend, 0)
+        is_summit = (top > 0) & (np.abs(slope) < 1e-5 * end * np.abs(curvature))
+        delay = shift if top == end else np.where(is_summit, -moved_slope / curvature, 0)
         if call.value == "peak_time":
             return delay
         before, moved_before, after, moved_after = sides
-        # At a summit the pace is what is left of zero, and this makes up for the error in its time.
-        return np.where(after > before, moved_after, moved_before) + np.where(delay == 0, 0, pace * delay)
+        # At a summit the slope is what is left of zero, and this makes up for the error in its time.
+        return np.where(after > before, moved_after, moved_before) + np.where(delay == 0, 0, slope * delay)

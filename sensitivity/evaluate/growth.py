@@ -26,7 +26,7 @@ from ..model.system import Infection, Model
 from .batch import Values, count_rows
 from .conservation import Reduction
 
-VAST = 2.0**160
+HUGE = 2.0**160
 _POINTS = 16
 
 
@@ -100,7 +100,7 @@ def drifting(rates: Mapping[str, Node], infection: Infection, pilot: Values) -> 
 def outgrowing(rates: Mapping[str, Node], infection: Infection, pilot: Values) -> list[list[str]]:
     """Those that, in every row of the pilot, still grow when they are vast, as with arrivals on top of births."""
     rows = count_rows(pilot)
-    vast = {**pilot, **dict.fromkeys(rates, VAST)}
+    vast = {**pilot, **dict.fromkeys(rates, HUGE)}
     return [
         own
         for own in _closed_sets(rates, infection)

@@ -11,15 +11,13 @@ from ..solvers.jacobian import Jacobian
 from ..solvers.solver import Records, Solver, forgiving
 from .batch import Values, take
 
-# Whatever could multiply is fed a trace, so that it invades if it can, and no trough is too deep to come back from.
-_TRACE = 1e-20
+# Whatever could multiply is fed a inflow, so that it invades if it can, and no trough is too deep to come back from.
+_INFLOW = 1e-20
 _ABSENT = 1e-12  # of a state's size
 _RTOL, _STILL = 1e-5, 5e-5
-_POINTS, _LEGS, _STEPS = 33, 32, 15_000
-_LONGER = (
-    3.7  # not a whole number, or a cycle that one leg's points all meet in one phase would fool the next too
-)
-_LATE = 1000  # times the slowest rate's time scale: a leg this long shows a slow drift too
+_POINTS, _SEGMENTS, _STEPS = 33, 32, 15_000
+_LONGER = 3.7  # not a whole number, or a cycle that one segment's points all meet in one phase would fool the next too
+_LATE = 1000  # times the slowest rate's time scale: a segment this long shows a slow drift too
 _PROBES = 32
 
 
@@ -31,27 +29,27 @@ class Fate(IntEnum):
 
 
 @dataclass(frozen=True)
-class Ends:
+class Attractors:
     fate: np.ndarray
     state: np.ndarray  # where it settles, or the mean of its cycle; 0 for a state that is absent
     has_lasted: np.ndarray  # whether a cycle kept its size for far longer than the slowest rate takes to act
 
 
 @dataclass(frozen=True)
-class _Leg:
+class _Segment:
     """What one stretch of each path looked like."""
 
     is_whole: np.ndarray  # whether the solver reached its end
     is_still: np.ndarray  # as far as it got
     is_rising: np.ndarray  # far out, and higher at its end than ever
-    is_vast: np.ndarray  # past any size at all
+    is_unbounded: np.ndarray  # past any size at all
     # On a logarithmic scale: each state's mean and spread, and how widely they go up and down (0 if none does).
     level: np.ndarray
     spread: np.ndarray
     swing: np.ndarray
 
     @classmethod
-    def of(cls, path: np.ndarray, infected: np.ndarray) -> "_Leg":
+    def of(cls, path: np.ndarray, infected: np.ndarray) -> "_Segment":
         """`path` holds each state over its size, for each row and time."""
         reached = np.isfinite(path).all(axis=2)
         latest, is_whole = path[np.arange(len(path)), reached.sum(axis=1) - 1], reached[:, -1]
@@ -69,13 +67,13 @@ class _Leg:
         growth = is_sound & is_far.any(axis=1), is_sound & (top > 1e25).any(axis=1)
         return cls(is_whole, is_still, *growth, logarithm.mean(axis=1), spread, swing)
 
-    def take(self, rows: np.ndarray) -> "_Leg":
-        return _Leg(**{name: column[rows] for name, column in vars(self).items()})
+    def take(self, rows: np.ndarray) -> "_Segment":
+        return _Segment(**{name: column[rows] for name, column in vars(self).items()})
 
-    def fate(self, last: "_Leg", age: np.ndarray) -> np.ndarray:
-        """`age` is this leg's length, in units of the slowest time scale."""
+    def fate(self, last: "_Segment", age: np.ndarray) -> np.ndarray:
+        """`age` is this segment's length, in units of the slowest time scale."""
         is_cut_short, had_swung = ~self.is_whole, last.swing > 0
-        grows = self.is_vast | (self.is_rising & ~had_swung & (is_cut_short | (age > 10)))
+        grows = self.is_unbounded | (self.is_rising & ~had_swung & (is_cut_short | (age > 10)))
         # Rounding can stall a path that is at rest, and a cycle can have too many turns to follow.
         settles = self.is_still & np.where(is_cut_short, last.is_still, age > _LATE)
         is_level = np.abs(self.level - last.level) < 0.5 + 0.6 * np.minimum(self.spread, last.spread)
@@ -83,85 +81,85 @@ class _Leg:
         cycles = np.where(is_cut_short, had_swung, repeats)
         return np.select([grows, settles, cycles], [Fate.GROWS, Fate.SETTLES, Fate.CYCLES], Fate.UNKNOWN)
 
-    def has_lasted(self, last: "_Leg", age: np.ndarray) -> np.ndarray:
+    def has_lasted(self, last: "_Segment", age: np.ndarray) -> np.ndarray:
         return self.is_whole & (self.spread.max(axis=1) > 0.1) & (self.swing > 0.9 * last.swing) & (age > 100)
 
 
 def _is_still(path: np.ndarray, infected: np.ndarray) -> np.ndarray:
-    """Over the second half of a leg. A trace must not be growing, nor have been stepped over into the negative."""
+    """Over the second half of a segment. A inflow must not be growing, nor have been stepped over into the negative."""
     half = path[:, _POINTS // 2 :]
     top = np.abs(half).max(axis=1)
-    allowed = np.where(infected, 1.01, 3) * np.abs(half[:, 0]) + 0.1 * _TRACE
+    allowed = np.where(infected, 1.01, 3) * np.abs(half[:, 0]) + 0.1 * _INFLOW
     is_absent = (top < _ABSENT) & (half[:, -1] <= allowed)
-    is_overshot = (top < _ABSENT) & (half.max(axis=1) < -0.1 * _TRACE)
+    is_overshot = (top < _ABSENT) & (half.max(axis=1) < -0.1 * _INFLOW)
     return ((is_absent | (np.ptp(half, axis=1) <= _STILL * top)) & ~is_overshot).all(axis=1)
 
 
 class LongRun:
-    """Integrates in ever longer legs, until one of them shows the fate."""
+    """Integrates in ever longer segments, until one of them shows the fate."""
 
     def __init__(self, rates: Mapping[str, Node], infected: Collection[str]) -> None:
         self.states = list(rates)
         self._infected = np.array([state in infected for state in rates])
         fed = {
-            state: add(rate, symbol(f"@trace {state}")) for state, rate in forgiving(rates, np.inf).items()
+            state: add(rate, symbol(f"@inflow {state}")) for state, rate in forgiving(rates, np.inf).items()
         }
         records = Records(series=list(map(symbol, rates)), points=_POINTS)
         self._solver = Solver(fed, records=records, implicit=True, most_steps=_STEPS)
         entries = Jacobian(self.states, list(rates.values())).entries
         self._own_rates = [entries.get((i, i), ZERO) for i in range(len(rates))]
 
-    def __call__(self, values: Values, start: np.ndarray, sizes: np.ndarray) -> Ends:
+    def __call__(self, values: Values, start: np.ndarray, sizes: np.ndarray) -> Attractors:
         """`sizes` are the states' rough magnitudes."""
         rows = len(start)
         fastest, slowest = self._time_scales(values, start, sizes)
-        trace = _TRACE * sizes * fastest[:, None] * (self._infected | self._can_multiply(values, sizes))
+        inflow = _INFLOW * sizes * fastest[:, None] * (self._infected | self._can_multiply(values, sizes))
         x, length = np.array(start, dtype=float), 50 / fastest
         fate, means, has_lasted = np.full(rows, Fate.UNKNOWN), x.copy(), np.zeros(rows, dtype=bool)
         active = np.flatnonzero(np.isfinite(x).all(axis=1) & np.isfinite(length))
         last = None
-        for _ in range(_LEGS):
+        for _ in range(_SEGMENTS):
             if not len(active):
                 break
             path = self._advance(
-                take(values, active), x[active], length[active], sizes[active], trace[active]
+                take(values, active), x[active], length[active], sizes[active], inflow[active]
             )
-            leg, age = _Leg.of(path, self._infected), length[active] * slowest[active]
+            segment, age = _Segment.of(path, self._infected), length[active] * slowest[active]
             if last:
-                fate[active], has_lasted[active] = leg.fate(last, age), leg.has_lasted(last, age)
-            else:  # the first leg has nothing to be compared with
+                fate[active], has_lasted[active] = segment.fate(last, age), segment.has_lasted(last, age)
+            else:  # the first segment has nothing to be compared with
                 fate[active] = np.where(
-                    leg.is_vast | (leg.is_rising & ~leg.is_whole), Fate.GROWS, Fate.UNKNOWN
+                    segment.is_unbounded | (segment.is_rising & ~segment.is_whole), Fate.GROWS, Fate.UNKNOWN
                 )
-            done, path = active[leg.is_whole], path[leg.is_whole]
+            done, path = active[segment.is_whole], path[segment.is_whole]
             end = np.where((path[:, -1] < 0) & (path[:, -1] > -_ABSENT), 0, path[:, -1])
             x[done], means[done] = end * sizes[done], path.mean(axis=1) * sizes[done]
-            going_on = leg.is_whole & (fate[active] == Fate.UNKNOWN)
-            active, last = active[going_on], leg.take(going_on)
+            going_on = segment.is_whole & (fate[active] == Fate.UNKNOWN)
+            active, last = active[going_on], segment.take(going_on)
             length[active] *= np.where(last.is_still, _LONGER**2, _LONGER)  # stillness is cheap to follow
         settled = np.flatnonzero(fate == Fate.SETTLES)
-        x[settled] = self._without_trace(
-            take(values, settled), x[settled], length[settled], sizes[settled], trace[settled]
+        x[settled] = self._without_inflow(
+            take(values, settled), x[settled], length[settled], sizes[settled], inflow[settled]
         )
         x = np.where((fate == Fate.CYCLES)[:, None], means * (means > _ABSENT * sizes), x)
-        return Ends(
-            fate, np.where(np.abs(x) < 1e3 * _TRACE * sizes, 0, x), has_lasted & (fate == Fate.CYCLES)
+        return Attractors(
+            fate, np.where(np.abs(x) < 1e3 * _INFLOW * sizes, 0, x), has_lasted & (fate == Fate.CYCLES)
         )
 
     def _advance(
-        self, values: Values, start: np.ndarray, length: np.ndarray, sizes: np.ndarray, trace: np.ndarray
+        self, values: Values, start: np.ndarray, length: np.ndarray, sizes: np.ndarray, inflow: np.ndarray
     ) -> np.ndarray:
         """For each row and time, the states over their sizes; NaN from where the solver gave up."""
-        fed = {f"@trace {state}": column for state, column in zip(self.states, trace.T, strict=True)}
-        atol = 1e-2 * _TRACE * sizes
+        fed = {f"@inflow {state}": column for state, column in zip(self.states, inflow.T, strict=True)}
+        atol = 1e-2 * _INFLOW * sizes
         solution = self._solver({**values, **fed}, start, length, rtol=_RTOL, atol=atol, troughs=False)
         return solution.series / sizes[:, None]
 
-    def _without_trace(
-        self, values: Values, x: np.ndarray, length: np.ndarray, sizes: np.ndarray, trace: np.ndarray
+    def _without_inflow(
+        self, values: Values, x: np.ndarray, length: np.ndarray, sizes: np.ndarray, inflow: np.ndarray
     ) -> np.ndarray:
-        """A state that falls when its trace is cut is there only because of it, however large it looks."""
-        after = self._advance(values, x, length, sizes, 1e-4 * trace)[:, -1] * sizes
+        """A state that falls when its inflow is cut is there only because of it, however large it looks."""
+        after = self._advance(values, x, length, sizes, 1e-4 * inflow)[:, -1] * sizes
         return np.where(np.abs(after) < 0.1 * np.abs(x), 0, np.where(np.isnan(after), x, after))
 
     def _rates_at(self, values: Values, x: np.ndarray) -> np.ndarray:

@@ -94,8 +94,8 @@ class PeriodicThreshold:
         raw = times_matrix(
             [mul(period, add(model.rates[s], mul(excess, new))) for s, new in infection.new.items()]
         )
-        pace = div(add(*raw), add(*map(symbol, matrix)))
-        linear = {name: sub(rate, mul(pace, symbol(name))) for name, rate in zip(matrix, raw, strict=True)}
+        slope = div(add(*raw), add(*map(symbol, matrix)))
+        linear = {name: sub(rate, mul(slope, symbol(name))) for name, rate in zip(matrix, raw, strict=True)}
         orbit_pulses, self._pulses = [], []
         for pulse, changes in zip(model.pulses, after, strict=True):
             kept = dict(
@@ -106,7 +106,7 @@ class PeriodicThreshold:
             )
             orbit_pulses.append(Pulse(*_phases(pulse, period), kept))
             self._pulses.append(Pulse(*_phases(pulse, period), kept | spread))
-        self._rates = reduction.rates | linear | {_GROWTH: pace}
+        self._rates = reduction.rates | linear | {_GROWTH: slope}
         self._orbit, self._linear = Solver(reduction.rates, orbit_pulses), Solver(self._rates, self._pulses)
         self._atol = 1e-3 * default_atol(tabulate(self._start, take(pilot, slice(1)), 1))
 

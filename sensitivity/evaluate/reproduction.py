@@ -75,7 +75,7 @@ class NextGeneration:
             part = np.arange(first, min(first + step, rows))
             vectors = self._vector(np.tile(np.eye(m), len(part)))
             both = tabulate(self._linearised, take(point, part.repeat(m)) | vectors, len(part) * m)
-            growth[part] = _abscissa((both[:, :m] + both[:, m:]).reshape(len(part), m, m))
+            growth[part] = _spectral_abscissa((both[:, :m] + both[:, m:]).reshape(len(part), m, m))
         return growth
 
     def strains(self) -> list[list[str]]:
@@ -118,7 +118,7 @@ def contradicts(r0: np.ndarray, growth: np.ndarray) -> np.ndarray:
     return (np.abs(r0 - 1) > 1e-6) & ((r0 - 1) * growth < 0)
 
 
-def _abscissa(matrices: np.ndarray) -> np.ndarray:
+def _spectral_abscissa(matrices: np.ndarray) -> np.ndarray:
     """An entry that is not finite is a slope like that of I^0.7 at zero, which outgrows any loss."""
     finite = np.isfinite(matrices).all(axis=(1, 2))
     roots = np.linalg.eigvals(np.where(finite[:, None, None], matrices, 0))

@@ -9,8 +9,8 @@ import numpy as np
 from ..model.expression import ZERO, substitute, symbol, tabulate
 from ..model.system import Infection, Model, is_zero
 from .batch import Values, take
-from .catalogue import Catalogue, Layer
-from .steady import Steady
+from .known_equilibria import KnownEquilibria, Layer
+from .steady import SteadyStateSystem
 
 _MOST_STRAINS = _MOST_FACES = 6
 _MOST_FOLLOWED = 16  # equilibria of one row
@@ -31,7 +31,7 @@ class Search:
         self,
         model: Model,
         infection: Infection,
-        steady: Steady,
+        steady: SteadyStateSystem,
         strains: list[list[str]],
         wide: Widening | None,
     ) -> None:
@@ -50,7 +50,7 @@ class Search:
             [kinds.get(s, s.partition("[")[2]) for s in free] or [""], return_inverse=True
         )[1][: len(free)]
         self._is_small = len(free) <= _SMALL
-        self._faces = _faces(steady, infection) if self._is_small else []
+        self._invariant_faces = _invariant_faces(steady, infection) if self._is_small else []
         self._is_free_living = np.isin(states, [state for state in infection.new if state not in hosts])
         self._others = ~np.isin(states, [*infection.new, *hosts])
         self._seen = np.zeros(len(states))  # the typical size of each state at an equilibrium that has it
@@ -95,15 +95,15 @@ class Search:
         return np.where(seeded, share * sizes / np.maximum(sharing, 1), x)
 
     def __call__(
-        self, found: Catalogue, origin: np.ndarray, on_branch: np.ndarray, can_grow: np.ndarray
+        self, found: KnownEquilibria, origin: np.ndarray, on_branch: np.ndarray, can_grow: np.ndarray
     ) -> None:
         """`origin` holds every state without infection. Branches leave it only in the rows `on_branch`."""
         sizes = found.sizes
-        complete = self._trace(found, origin, sizes, np.flatnonzero(on_branch))
-        is_plain = len(self._strains) == 1 and not self._faces and not self._wide
+        complete = self._trace_branches(found, origin, sizes, np.flatnonzero(on_branch))
+        is_plain = len(self._strains) == 1 and not self._invariant_faces and not self._wide
         # A branch that folds shows a feedback, which may hold up more equilibria off the branch.
         doubtful = ~complete | (found.counts > 1) if is_plain else np.ones(found.rows, dtype=bool)
-        large = self._woken(self.outbreak(origin, sizes, 0.9, self._is_infected), sizes)
+        large = self._with_empty_seeded(self.outbreak(origin, sizes, 0.9, self._is_infected), sizes)
         found.settle(large, np.arange(found.rows))
         if len(rows := np.flatnonzero(doubtful)):
             for start in self._other_starts(origin[rows], sizes[rows], take(found.values, rows)):
@@ -112,7 +112,9 @@ class Search:
             found.settle(self.outbreak(origin[rows], sizes[rows], 1e-4, self._is_infected), rows)
         self.follow_unstable(found)
 
-    def _trace(self, found: Catalogue, origin: np.ndarray, sizes: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    def _trace_branches(
+        self, found: KnownEquilibria, origin: np.ndarray, sizes: np.ndarray, rows: np.ndarray
+    ) -> np.ndarray:
         """Returns the rows in which every branch was followed to its end."""
         steady, complete = self.steady, np.zeros(found.rows, dtype=bool)
         complete[rows] = True
@@ -126,39 +128,43 @@ class Search:
                 found.add(x, rows)
         return complete
 
-    def _woken(self, x: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    def _with_empty_seeded(self, x: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         """With a few members in each uninfected state that would otherwise stay empty for ever."""
-        for face in self._faces:
+        for face in self._invariant_faces:
             x = np.where(face & (x == 0), 1e-2 * sizes[:, self.steady.positions], x)
         return x
 
     def _other_starts(self, origin: np.ndarray, sizes: np.ndarray, values: Values) -> Iterator[np.ndarray]:
         large = self.outbreak(origin, sizes, 0.9, self._is_infected)
         # A deadly infection may keep its hosts few, and spread the better for it.
-        yield self._woken(np.where(self._hosts, 0.03 * large, large), sizes)
+        yield self._with_empty_seeded(np.where(self._hosts, 0.03 * large, large), sizes)
         for strain in self._strains if len(self._strains) > 1 else ():
             yield self.outbreak(origin, sizes, 0.5, strain)
-        for face in self._faces:
-            yield np.where(face, 0, self._woken(large, sizes))
+        for face in self._invariant_faces:
+            yield np.where(face, 0, self._with_empty_seeded(large, sizes))
         # A response may hold infection down only when it is already strong, in units that are not known.
         mild = self.outbreak(origin, sizes, 0.1, self._is_infected)
-        yield self._woken(mild, 99 * sizes)
-        if self._faces:
-            yield self._woken(mild, 1e4 * sizes)
-            yield self._woken(mild, np.broadcast_to(100 * origin.max(axis=1, keepdims=True), sizes.shape))
+        yield self._with_empty_seeded(mild, 99 * sizes)
+        if self._invariant_faces:
+            yield self._with_empty_seeded(mild, 1e4 * sizes)
+            yield self._with_empty_seeded(
+                mild, np.broadcast_to(100 * origin.max(axis=1, keepdims=True), sizes.shape)
+            )
         if self._initial:
             yield tabulate(self._initial, values, len(origin))
         if self._wide:
             yield from (
                 np.tile(np.array(hint)[self.steady.positions], (len(origin), 1)) for hint in self._wide.hints
             )
-            rng, woken = np.random.default_rng(0), self._woken(large, sizes)
+            rng, seeded = np.random.default_rng(0), self._with_empty_seeded(large, sizes)
             for _ in range(_SCATTERED):
-                yield woken * 10 ** np.where(
-                    self._hosts, rng.uniform(-3, 0.5, len(woken.T)), rng.uniform(-4, 3, len(woken.T))
+                yield seeded * 10 ** np.where(
+                    self._hosts, rng.uniform(-3, 0.5, len(seeded.T)), rng.uniform(-4, 3, len(seeded.T))
                 )
 
-    def near(self, found: Catalogue, states: np.ndarray, rows: np.ndarray, *, widely: bool = False) -> None:
+    def near(
+        self, found: KnownEquilibria, states: np.ndarray, rows: np.ndarray, *, widely: bool = False
+    ) -> None:
         """Look beside states that integration came to. Within a cycle, that takes Newton's method from many points."""
         positions, before = self.steady.positions, found.counts.copy()
         x = states[:, positions]
@@ -178,7 +184,7 @@ class Search:
         if (found.counts > before).any():
             self.follow_unstable(found, found.counts > before)
 
-    def follow_unstable(self, found: Catalogue, where: np.ndarray | bool = True) -> None:
+    def follow_unstable(self, found: KnownEquilibria, where: np.ndarray | bool = True) -> None:
         """From each unstable equilibrium, those found on the way included."""
         positions, sizes = self.steady.positions, found.sizes
         for place in range(_MOST_FOLLOWED):
@@ -190,11 +196,13 @@ class Search:
                 continue
             x, scale = layer.states[rows][:, positions], sizes[rows][:, positions]
             if self._is_small:
-                layer.is_focus[rows] = self._leave(found, x, scale, rows)
+                layer.is_focus[rows] = self._leave_along_eigenvectors(found, x, scale, rows)
             elif (absent := (x == 0).any(axis=1)).any():
                 found.settle(np.where(x == 0, 1e-4 * scale, x)[absent], rows[absent])
 
-    def _leave(self, found: Catalogue, x: np.ndarray, sizes: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    def _leave_along_eigenvectors(
+        self, found: KnownEquilibria, x: np.ndarray, sizes: np.ndarray, rows: np.ndarray
+    ) -> np.ndarray:
         """Step both ways along each real unstable eigenvector. Returns the rows that are foci, or nodes."""
         scale = np.where(x > 0, x, sizes)
         jacobians = self.steady.jacobians(x, found.constants[rows]) * scale[:, None, :] / scale[:, :, None]
@@ -211,15 +219,15 @@ class Search:
             for sign in (1, -1):
                 start = x[own] + sign * direction * scale[own]
                 inside = (start >= -1e-9 * scale[own]).all(axis=1)
-                pace = growth[own, ranks[own]][inside]
-                found.settle(np.maximum(start[inside], 0), rows[own[inside]], pace=pace)
+                growth_rate = growth[own, ranks[own]][inside]
+                found.settle(np.maximum(start[inside], 0), rows[own[inside]], growth_rate=growth_rate)
         if (steep := ~finite & (x == 0).any(axis=1)).any():  # as when an absent strain grows like I^0.7
             found.settle(np.where(x == 0, 1e-4 * sizes, x)[steep], rows[steep])
         unstable = (roots.real > 0).sum(axis=1)
         return finite & ~is_invaded & (unstable > 0) & (unstable % 2 == 0)
 
 
-def _faces(steady: Steady, infection: Infection) -> list[np.ndarray]:
+def _invariant_faces(steady: SteadyStateSystem, infection: Infection) -> list[np.ndarray]:
     """Sets of uninfected states that stay empty once they are, whatever the infection does."""
     rates, uninfected = steady.reduction.rates, steady.free[steady.infected :]
     hosts = {state for members in infection.populations for state in members}

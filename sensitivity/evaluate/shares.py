@@ -9,7 +9,7 @@ from ..model.calculus import error_bounds
 from ..model.expression import Node, tabulate
 from .batch import Status, Values
 from .causes import Failure
-from .endemic import Outcome
+from .endemic import EndemicOutcome
 from .growth import growth_rate
 from .notes import RowNote
 from .steady import state_errors
@@ -18,9 +18,9 @@ _FAR = 1e100  # the factor that stands for the limit of such a population's size
 TRENDS = (RowNote.GROWS, RowNote.SHRINKS, RowNote.SIZE_UNKNOWN)
 
 
-def scaled_out(
-    found: Outcome, rates: Mapping[str, Node], values: Values, r0: np.ndarray, has_size: bool
-) -> Outcome:
+def from_shares(
+    found: EndemicOutcome, rates: Mapping[str, Node], values: Values, r0: np.ndarray, has_size: bool
+) -> EndemicOutcome:
     """From the outcome in shares, that of the population itself, whose `rates` these are."""
     names, rate = list(rates), growth_rate(rates, list(rates))
     nodes = [rate, *error_bounds([rate], state_errors(rates))]
@@ -45,7 +45,9 @@ def scaled_out(
     )
 
 
-def with_limit(outcome: Outcome, rows: np.ndarray, limit: Outcome, trend: RowNote) -> Outcome:
+def with_size_limit(
+    outcome: EndemicOutcome, rows: np.ndarray, limit: EndemicOutcome, trend: RowNote
+) -> EndemicOutcome:
     """In those rows, the outcome of the model at its limit of size, where that does keep to the `trend`."""
     kept = limit.notes[trend]
     rows, status, state = rows[kept], Status(len(outcome.status)), dict(outcome.state)
@@ -58,7 +60,9 @@ def with_limit(outcome: Outcome, rows: np.ndarray, limit: Outcome, trend: RowNot
     return replace(outcome, state=state, status=status, notes=notes)
 
 
-def at_endemic(nodes: list[Node], values: Values, outcome: Outcome) -> tuple[np.ndarray, np.ndarray, Status]:
+def at_endemic(
+    nodes: list[Node], values: Values, outcome: EndemicOutcome
+) -> tuple[np.ndarray, np.ndarray, Status]:
     """An expression and its error bound, which are `nodes`, at the endemic state; and their status."""
     rows, status = len(outcome.status), Status(len(outcome.status))
     value, bound = tabulate(nodes, {**values, **outcome.state}, rows).T

@@ -32,7 +32,7 @@ def state_errors(states: Iterable[str]) -> dict[Node, Node]:
     return {symbol(state): mul(number(ACCURACY), build("abs", symbol(state))) for state in states}
 
 
-class Steady:
+class SteadyStateSystem:
     """Works on the `free` states, those left when conserved totals are eliminated; the infected come first."""
 
     def __init__(
@@ -66,15 +66,18 @@ class Steady:
         constants: np.ndarray,
         *,
         relax: bool,
-        pace: np.ndarray | float = 0.0,
+        growth_rate: np.ndarray | float = 0.0,
         known: np.ndarray | float = np.nan,
     ) -> np.ndarray:
         """The equilibrium that Newton's method, or relaxation, reach from each row; NaN if none, or if `known`."""
         x = np.array(start, dtype=float, order="C")
         if self.free and len(x):
-            paces, known = np.full(len(x), pace, dtype=float), np.full(x.shape, known, dtype=float, order="C")
+            growth_rates, known = (
+                np.full(len(x), growth_rate, dtype=float),
+                np.full(x.shape, known, dtype=float, order="C"),
+            )
             work = self._jacobian.work(2)
-            equilibrium.settle(self._system, self.infected, x, constants, relax, paces, known, work)
+            equilibrium.settle(self._system, self.infected, x, constants, relax, growth_rates, known, work)
         return x
 
     def trace(

@@ -155,7 +155,7 @@ class SymbolicEvaluator:
         if not equilibria.infection.imported:
             found.notes |= {
                 RowNote.R0: threshold.r0,
-                RowNote.GROWS_WITHOUT_INFECTION: threshold.rest.is_vast,
+                RowNote.GROWS_WITHOUT_INFECTION: threshold.rest.is_unbounded,
                 RowNote.SEVERAL_DISEASE_FREE: threshold.rest.has_rivals,
                 RowNote.GIVEN_NOT_AT_REST: ~threshold.rest.is_at_rest,
             }

@@ -8,9 +8,9 @@ from ..model.expression import tabulate
 from .batch import Status, Values, take
 from .causes import Failure
 from .confirmation import Confirmation
-from .endemic import Endemic, Outcome
+from .endemic import Endemic, EndemicOutcome
 from .equilibria import Equilibria, Threshold
-from .long_run import Ends, Fate
+from .long_run import Attractors, Fate
 from .notes import RowNote
 from .reproduction import contradicts
 
@@ -65,7 +65,7 @@ def _check_threshold(equilibria: Equilibria, values: Values, threshold: Threshol
     strays[strays] = _is_refuted(*confirm(take(values, strays), state[strays]), state[strays])
     status.fail(strays, Failure.LEAVES_DISEASE_FREE_STATE)
     if not (equilibria.has_size or free.steady.reduction.eliminated):
-        crowded = free.long_run(values, 1e3 * sizes * ~free.fading, sizes)
+        crowded = free.long_run(values, 1e3 * sizes * ~free.decaying, sizes)
         is_fuller = (crowded.fate == Fate.SETTLES) & ~_are_close(crowded.state, state, sizes)
         found, sign = confirm(take(values, is_fuller), crowded.state[is_fuller])
         fullest = free.most_populated([state[is_fuller], np.where(sign[:, None] < 0, found, np.nan)])
@@ -79,7 +79,11 @@ def _is_refuted(found: np.ndarray, sign: np.ndarray, claimed: np.ndarray) -> np.
 
 
 def _check_outcome(
-    equilibria: Equilibria, values: Values, outcome: Outcome, rng: np.random.Generator, verdict: Verdict
+    equilibria: Equilibria,
+    values: Values,
+    outcome: EndemicOutcome,
+    rng: np.random.Generator,
+    verdict: Verdict,
 ) -> None:
     endemic, status, notes = equilibria.endemic, verdict.status, outcome.notes
     steady, rows, again = endemic.steady, len(status), np.arange(len(status)).repeat(STARTS)
@@ -124,7 +128,12 @@ def _check_outcome(
 
 
 def _missed(
-    endemic: Endemic, confirm: Confirmation, values: Values, outcome: Outcome, ends: Ends, sizes: np.ndarray
+    endemic: Endemic,
+    confirm: Confirmation,
+    values: Values,
+    outcome: EndemicOutcome,
+    ends: Attractors,
+    sizes: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The stable endemic equilibria that integration came to and the search lacks, and the row of each."""
     steady, owners = endemic.steady, np.arange(len(sizes)).repeat(STARTS)
@@ -146,7 +155,7 @@ def _missed(
 def _starts(
     equilibria: Equilibria,
     values: Values,
-    outcome: Outcome,
+    outcome: EndemicOutcome,
     reported: np.ndarray,
     sizes: np.ndarray,
     rng: np.random.Generator,

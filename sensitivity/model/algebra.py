@@ -58,7 +58,7 @@ def next_generation_formulas(
     entries = without_infection([row.get(state, ZERO) for row in rows for state in new], new)
     entries = substitute(entries, {symbol(state): node for state, node in {**eliminated, **known}.items()})
     entries = substitute(entries, {symbol(state): node for state, node in known.items()})
-    entries = _decided(entries, pilot)
+    entries = _without_constant_conditions(entries, pilot)
     if sum(node.size for node in (*entries, *free_rates.values())) > _MOST_NODES:
         return None
     algebra = _Algebra()
@@ -67,7 +67,7 @@ def next_generation_formulas(
         {symbol(s): n for s, n in known.items()},
     )
     solved = _solve(
-        list(map(algebra.convert, _decided(rates, pilot))),
+        list(map(algebra.convert, _without_constant_conditions(rates, pilot))),
         [algebra.convert(symbol(s)) for s in free_rates if s not in known],
     )
     converted = list(map(algebra.convert, entries))
@@ -88,7 +88,7 @@ def next_generation_formulas(
         return None
 
 
-def _decided(entries: list[Node], pilot: Mapping[str, Any]) -> list[Node]:
+def _without_constant_conditions(entries: list[Node], pilot: Mapping[str, Any]) -> list[Node]:
     """Without the conditions that come out the same in every row of the pilot, or powers of 0 that are 0 there."""
     while True:
         tests = [

@@ -143,10 +143,10 @@ def distances(steps: Mapping[str, Collection[str]], sources: Iterable[str]) -> d
 
 
 def flows_of(rates: Mapping[str, Node], infected: Iterable[str] = ()) -> Flows:
-    return _remembered(tuple(rates.items()), frozenset(infected))
+    return _cached_flows(tuple(rates.items()), frozenset(infected))
 
 
 @lru_cache(maxsize=8)
-def _remembered(rates: tuple[tuple[str, Node], ...], infected: frozenset[str]) -> Flows:
+def _cached_flows(rates: tuple[tuple[str, Node], ...], infected: frozenset[str]) -> Flows:
     """Each claim and figure reads the study again, mostly with the same equations."""
     return Flows(dict(rates), infected)

@@ -10,7 +10,7 @@ from .flows import Flow, Flows, distances
 from .polynomial import Polynomial, atoms, summed
 
 
-class Kind(Enum):
+class FlowKind(Enum):
     """Of a flow into an infected state."""
 
     CONTACT = auto()  # someone susceptible is infected
@@ -22,9 +22,9 @@ class Kind(Enum):
     IMPORT = auto()
 
 
-_USUAL = frozenset({Kind.CONTACT, Kind.BIRTH})
+_USUAL = frozenset({FlowKind.CONTACT, FlowKind.BIRTH})
 # Counting any of these the other way can be as sound. Each has its words in the report.
-CHOICES = {"relapse": Kind.RELAPSE, "birth": Kind.BIRTH, "growth": Kind.GROWTH}
+CHOICES = {"relapse": FlowKind.RELAPSE, "birth": FlowKind.BIRTH, "growth": FlowKind.GROWTH}
 
 
 class Transmission:
@@ -36,32 +36,32 @@ class Transmission:
         self.kinds |= {flow: self._kind_of_own_growth(flow) for flow in gains if flow not in self.kinds}
         self._mark_relapses()
 
-    def _kind_by_itself(self, flow: Flow) -> Kind | None:
+    def _kind_by_itself(self, flow: Flow) -> FlowKind | None:
         """None for a state's own growth, whose meaning depends on the other flows."""
         ledger = self._ledger
         if flow.source in self._infected:
-            return Kind.PROGRESS
+            return FlowKind.PROGRESS
         read = ledger.states_in(node for monomial in flow.terms for node in atoms(monomial))
         if read.isdisjoint(self._infected):
-            return Kind.IMPORT
+            return FlowKind.IMPORT
         if flow.source:
-            return Kind.CONTACT
+            return FlowKind.CONTACT
         depleted = ledger.depleted(flow.lead)
         depleted.pop(flow.target or "", None)
         if depleted.keys() - self._infected:
-            return Kind.CONTACT
+            return FlowKind.CONTACT
         is_limited = self.flows.is_limited(flow)
         is_share = any(ledger.weight(loss) not in ledger.ordinary for loss in depleted.values())
         if is_share and not is_limited:  # a share of those who leave, or a burst of virions from each
             same = any(flow.target in self.flows.population[state] for state in depleted)
-            return Kind.PROGRESS if same else Kind.SHEDDING
+            return FlowKind.PROGRESS if same else FlowKind.SHEDDING
         if ledger.needs(flow.lead, self._uninfected):
-            return Kind.CONTACT
+            return FlowKind.CONTACT
         if self._has_uninfected_siblings(flow):
-            return Kind.BIRTH
+            return FlowKind.BIRTH
         if ledger.makers(flow.lead) == {flow.target} and (symbol(flow.target or ""), 1) in flow.lead:
             return None
-        return Kind.CONTACT if is_limited else Kind.SHEDDING
+        return FlowKind.CONTACT if is_limited else FlowKind.SHEDDING
 
     def _has_uninfected_siblings(self, flow: Flow) -> bool:
         """Whether the same parents, at a rate in common, also add to or take from the uninfected of their kind."""
@@ -73,22 +73,24 @@ class Transmission:
             for monomial in ledger.terms[state]
         )
 
-    def _kind_of_own_growth(self, flow: Flow) -> Kind:
+    def _kind_of_own_growth(self, flow: Flow) -> FlowKind:
         population = self.flows.population[flow.target or ""]
         inflows = [(f, self.kinds.get(f)) for state in population for f in self.flows.into[state]]
-        contacts = [f for f, kind in inflows if kind is Kind.CONTACT]
-        if not contacts and any(kind is Kind.SHEDDING and self._has_hosts(f) for f, kind in inflows):
-            return Kind.GROWTH
+        contacts = [f for f, kind in inflows if kind is FlowKind.CONTACT]
+        if not contacts and any(kind is FlowKind.SHEDDING and self._has_hosts(f) for f, kind in inflows):
+            return FlowKind.GROWTH
         if not self.flows.is_limited(flow):
-            return Kind.BIRTH if contacts else Kind.CONTACT
+            return FlowKind.BIRTH if contacts else FlowKind.CONTACT
         # I*(N - I) is infection where the susceptible have no equation of their own, and crowding where they do.
         susceptible = {state for f in contacts for state in self._ledger.makers(f.lead) & self._uninfected}
-        kin = {state for own in susceptible for state in self.flows.population[own] & self._uninfected}
-        if not any(map(self._is_recruited, kin)):
-            return Kind.CONTACT
+        same_species = {
+            state for own in susceptible for state in self.flows.population[own] & self._uninfected
+        }
+        if not any(map(self._is_recruited, same_species)):
+            return FlowKind.CONTACT
         # Where a free virus infects, R0 counts its rounds, and a cell that divides lasts longer within one.
         is_direct = any(self._ledger.makers(f.lead) & self._infected & population for f in contacts)
-        return Kind.BIRTH if is_direct else Kind.GROWTH
+        return FlowKind.BIRTH if is_direct else FlowKind.GROWTH
 
     def _has_hosts(self, shed: Flow) -> bool:
         """Whether those who shed were infected by contact. If not, it is travel between patches, counted in shares."""
@@ -96,7 +98,7 @@ class Transmission:
             state for maker in self._ledger.makers(shed.lead) for state in self.flows.population[maker]
         }
         return any(
-            self.kinds.get(flow) is Kind.CONTACT for state in parents for flow in self.flows.into[state]
+            self.kinds.get(flow) is FlowKind.CONTACT for state in parents for flow in self.flows.into[state]
         )
 
     def _is_recruited(self, state: str) -> bool:
@@ -113,22 +115,22 @@ class Transmission:
 
     def _mark_relapses(self) -> None:
         """A move back to a state that lies nearer to the point of infection, and from which this one is reached."""
-        moves = [flow for flow, kind in self.kinds.items() if kind is Kind.PROGRESS and flow.source]
+        moves = [flow for flow, kind in self.kinds.items() if kind is FlowKind.PROGRESS and flow.source]
         steps: dict[str, set[str]] = {state: set() for state in self._infected}
         for flow in moves:
             steps[flow.source or ""].add(flow.target or "")
-        entries = [flow.target or "" for flow, kind in self.kinds.items() if kind is Kind.CONTACT]
+        entries = [flow.target or "" for flow, kind in self.kinds.items() if kind is FlowKind.CONTACT]
         depth = distances(steps, entries)
         for flow in moves:
             source, target = flow.source or "", flow.target or ""
             if depth.get(target, math.inf) < depth.get(source, 0) and source in distances(steps, [target]):
-                self.kinds[flow] = Kind.RELAPSE
+                self.kinds[flow] = FlowKind.RELAPSE
 
     def splits(self) -> dict[str, dict[str, Polynomial]]:
         """New infections into each state: the usual choice under "", and the others under their names in CHOICES."""
         present = set(self.kinds.values())
         # With no sign of contact, as in a model that is already linear, whatever is made is new.
-        usual = _USUAL if _USUAL & present else frozenset({Kind.SHEDDING, Kind.GROWTH})
+        usual = _USUAL if _USUAL & present else frozenset({FlowKind.SHEDDING, FlowKind.GROWTH})
         choices = {
             name: usual ^ {kind} for name, kind in CHOICES.items() if kind in present and usual is _USUAL
         }
@@ -139,7 +141,7 @@ class Transmission:
             return {"": {state: terms for state, terms in gains.items() if terms}}
         return {name: new for name, new in found.items() if new}
 
-    def _counting(self, kinds: frozenset[Kind]) -> dict[str, Polynomial]:
+    def _counting(self, kinds: frozenset[FlowKind]) -> dict[str, Polynomial]:
         counted = {
             state: summed(flow.terms for flow in self.flows.into[state] if self.kinds.get(flow) in kinds)
             for state in self.flows.states
@@ -151,7 +153,7 @@ class Transmission:
         """The uninfected states that lose members to infection."""
         found: set[str] = set()
         for flow, kind in self.kinds.items():
-            if kind is Kind.CONTACT:
+            if kind is FlowKind.CONTACT:
                 found |= {flow.source} if flow.source else self._ledger.depleted(flow.lead).keys()
         return [state for state in self.flows.states if state in found and state not in self._infected]
 
@@ -161,7 +163,7 @@ class Transmission:
         unfed = {state for state in self._uninfected if not any(f.source for f in self.flows.into[state])}
         pooled: dict[frozenset[str], set[str]] = {}
         for flow, kind in self.kinds.items():
-            if kind is Kind.CONTACT and not flow.source and self.flows.is_limited(flow):
+            if kind is FlowKind.CONTACT and not flow.source and self.flows.is_limited(flow):
                 members = population[flow.target or ""]
                 read = ledger.states_in(node for monomial in flow.terms for node in atoms(monomial))
                 pooled.setdefault(members, set()).update(read & unfed - members)
@@ -190,7 +192,7 @@ class Transmission:
         """Orders the exposed states: the fewer and the larger the factors in its rate of infection, the earlier."""
         found = dict.fromkeys(self.exposed, (math.inf, 0.0))
         for flow, kind in self.kinds.items():
-            if kind is Kind.CONTACT and flow.source:
+            if kind is FlowKind.CONTACT and flow.source:
                 own = (len(flow.terms) + len(self._ledger.weight(flow.lead)), -flow.terms[flow.lead])
                 found[flow.source] = min(found[flow.source], own)
         return found
@@ -223,6 +225,6 @@ class Transmission:
         target = flow.target or ""
         if target in self.flows.counters:
             return False
-        if self.kinds.get(flow) is Kind.SHEDDING:
+        if self.kinds.get(flow) is FlowKind.SHEDDING:
             return any(other.target for other in self.flows.out_of[target])
         return True

@@ -10,7 +10,7 @@ from .system import is_zero
 
 _MOST_SPREAD = 4000  # terms of a sum over a group, times the number of states
 # A factor of 1, which keeps a gain apart from a loss that has the same names in it.
-APART = Node("total", (Node("num", (), 1.0),))
+SEPARATOR = Node("total", (Node("num", (), 1.0),))
 
 
 class Ledger:
@@ -90,10 +90,10 @@ class Ledger:
                 gross = NormalForm((), 8, unsigned=True)(rate).get(monomial, 0)
                 if gross > abs(terms[monomial]) * (1 + 1e-9):
                     self._set_apart(state, monomial, (gross + terms[monomial]) / 2)
-            elif (spared := self._spared(state, monomial)) > 0:
+            elif (spared := self._shortfall_from_deaths(state, monomial)) > 0:
                 self._set_apart(state, monomial, spared)
 
-    def _spared(self, state: str, loss: Monomial) -> float:
+    def _shortfall_from_deaths(self, state: str, loss: Monomial) -> float:
         """By how much it falls short of the death rate of the uninfected, as when 0.9*mu*I are born infected."""
         weight, own = self.weight(loss), self.terms[state][loss]
         others = self.terms.keys() - self.infected
@@ -104,7 +104,7 @@ class Ledger:
 
     def _set_apart(self, state: str, monomial: Monomial, gain: float) -> None:
         terms = self.terms[state]
-        for changed, coefficient in ((monomial | atom(APART), gain), (monomial, terms[monomial] - gain)):
+        for changed, coefficient in ((monomial | atom(SEPARATOR), gain), (monomial, terms[monomial] - gain)):
             terms[changed] = self.holders.setdefault(changed, {})[state] = coefficient
 
     def brackets(self, state: str, terms: Polynomial) -> dict[Monomial, Polynomial]:
@@ -157,7 +157,9 @@ class Ledger:
         together = self.partners(state, gain) & self.partners(state, minus)
         if not self.needs(minus, [state]):  # it cannot be a loss of its own
             return (
-                same_shape or _are_akin(weight, own) or any(self.needs(gain, [other]) for other in together)
+                same_shape
+                or _share_a_rate(weight, own)
+                or any(self.needs(gain, [other]) for other in together)
             )
         if not self.shape(gain) or (state not in self.infected and self._is_infection(state, minus)):
             return False
@@ -165,7 +167,7 @@ class Ledger:
             return True
         if state in self.infected and any(self.needs(gain, [other]) for other in together - self.infected):
             return True  # as in (a - b*I)*S*I
-        if same_shape or not _are_akin(weight, own):
+        if same_shape or not _share_a_rate(weight, own):
             return False
         if weight and own:
             return not (self.partners(state, gain) or self.partners(state, minus))
@@ -182,7 +184,7 @@ class Ledger:
     def _lessens_loss(self, state: str, plus: Monomial, loss: Monomial, terms: Polynomial) -> bool:
         weight, shape = self.weight(loss), self.shape(plus)
         together = self.partners(state, plus) & self.partners(state, loss)
-        if not divides(weight, self.weight(plus)) or APART in atoms(plus):
+        if not divides(weight, self.weight(plus)) or SEPARATOR in atoms(plus):
             return False
         if not (_names_a_rate(weight) or (together and shape == self.shape(loss))):
             return False
@@ -216,8 +218,8 @@ class Ledger:
 
 def _names_a_rate(weight: Monomial) -> bool:
     """A bare number does not, nor does a volume that everything is divided by."""
-    return any(exponent > 0 and node is not APART for node, exponent in weight)
+    return any(exponent > 0 and node is not SEPARATOR for node, exponent in weight)
 
 
-def _are_akin(first: Monomial, second: Monomial) -> bool:
+def _share_a_rate(first: Monomial, second: Monomial) -> bool:
     return _names_a_rate(first & second) or divides(first, second) or divides(second, first)

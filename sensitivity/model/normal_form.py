@@ -187,14 +187,14 @@ class NormalForm:
     def _sum_atom(self, terms: Polynomial) -> tuple[float, Node]:
         """The sum as a multiple of an atom, in which the simplest term has a coefficient of size 1."""
         scale = abs(terms[min(terms, key=order)])
-        if min(terms.values()) < 0 and self._is_upside_down(scaled(terms, 1 / scale)):
+        if min(terms.values()) < 0 and self._is_negated(scaled(terms, 1 / scale)):
             scale = -scale
         unit = _rounded(scaled(terms, 1 / scale))
         node = as_node(unit)
         self.sums.setdefault(node, unit)
         return scale, node
 
-    def _is_upside_down(self, terms: Polynomial) -> bool:
+    def _is_negated(self, terms: Polynomial) -> bool:
         """An atom should be positive: N - I, and not I - N. Where nothing shows that, it stays as first seen."""
         fixed = [c for monomial, c in terms.items() if self._states.isdisjoint(names_in(*atoms(monomial)))]
         if max(terms.values()) < 0 or (0 < len(fixed) < len(terms) and max(fixed) < 0):

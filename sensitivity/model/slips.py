@@ -7,7 +7,7 @@ from enum import Enum, auto
 
 from .expression import symbol
 from .flows import Flow, Flows, linked
-from .infection import Kind, Transmission
+from .infection import FlowKind, Transmission
 from .polynomial import Monomial, Polynomial, atom, atoms, divides, order, over, scaled, summed
 
 
@@ -26,7 +26,7 @@ class Slip:
 
 
 def find_slips(flows: Flows) -> list[Slip]:
-    inspection = _Inspection(flows)
+    inspection = _SlipFinder(flows)
     overdrawn = [slip for state in flows.ledger.terms for slip in inspection.overdrawn(state)]
     # One slip often shows both ways, and then the first says more.
     return overdrawn or [slip for flow in flows.all if (slip := inspection.mismatched(flow))]
@@ -34,10 +34,10 @@ def find_slips(flows: Flows) -> list[Slip]:
 
 def remainders(flows: Flows) -> list[Flow]:
     """What is left of a loss, like s*E, once others have gained their shares of it, like p*s*E and q*s*E."""
-    return list(_Inspection(flows).remainders())
+    return list(_SlipFinder(flows).remainders())
 
 
-class _Inspection:
+class _SlipFinder:
     def __init__(self, flows: Flows) -> None:
         self.flows, self.ledger = flows, flows.ledger
         self.kinds = Transmission(flows).kinds
@@ -48,9 +48,9 @@ class _Inspection:
         self.gains: dict[Monomial, list[Flow]] = {}  # from outside, by shape
         for flow in flows.out_of[None]:
             self.gains.setdefault(self.ledger.shape(flow.lead), []).append(flow)
-        self.kin = linked(flows.states, self._signs_of_kinship())
+        self.same_species = linked(flows.states, self._pairs_of_one_species())
 
-    def _signs_of_kinship(self) -> Iterator[tuple[str, str]]:
+    def _pairs_of_one_species(self) -> Iterator[tuple[str, str]]:
         """Pairs of states that count the same kind of individual: they exchange some, die alike, or are summed."""
         dying: dict[Monomial, str] = {}
         for flow in self.flows.all:
@@ -116,19 +116,20 @@ class _Inspection:
         if not target or not shape or target in self.flows.counters or any(n.op == "total" for n, _ in shape):
             return None
         if flow.source:
-            return self._short(flow, flow.source, target)
+            return self._partial_arrival(flow, flow.source, target)
         if self._is_dilution(flow, target):
             return None
-        if found := self._misshapen(flow, target):
+        if found := self._same_rate_other_states(flow, target):
             return found
-        if self.kinds.get(flow) in (Kind.BIRTH, Kind.GROWTH) or self.flows.is_limited(flow):
+        if self.kinds.get(flow) in (FlowKind.BIRTH, FlowKind.GROWTH) or self.flows.is_limited(flow):
             return None
-        if found := self._unscaled(flow, target):
+        if found := self._missing_factor(flow, target):
             return found
         if self._is_birth(flow, target):
             return None
         options = (
-            self._unsupplied(flow, source, target) for source in sorted(ledger.makers(flow.lead) - {target})
+            self._gain_without_loss(flow, source, target)
+            for source in sorted(ledger.makers(flow.lead) - {target})
         )
         return next(filter(None, options), None)
 
@@ -144,7 +145,7 @@ class _Inspection:
     def _slip(self, flow: Flow, source: str, lost: Polynomial) -> Slip:
         return Slip(Fault.MISMATCHED, flow.target or "", flow.terms, source, lost)
 
-    def _short(self, flow: Flow, source: str, target: str) -> Slip | None:
+    def _partial_arrival(self, flow: Flow, source: str, target: str) -> Slip | None:
         """The same term, but only a number's worth of it arrives. Half of all larvae may well be male, and some of the sick die."""
         shape = self.ledger.shape(flow.lead)
         deaths = [{self.ledger.weight(f.lead) for f in self.flows.out_of[s]} for s in (source, target)]
@@ -158,7 +159,7 @@ class _Inspection:
                     return self._slip(flow, source, {flow.lead: self.ledger.terms[source][flow.lead]})
         return None
 
-    def _misshapen(self, flow: Flow, target: str) -> Slip | None:
+    def _same_rate_other_states(self, flow: Flow, target: str) -> Slip | None:
         """A rate that leaves one state and enters another, and is used nowhere else, but with other states."""
         weight = self.ledger.weight(flow.lead)
         if self.deaths[weight] != 1 or weight in self.moved or not any(e > 0 for _, e in weight):
@@ -168,7 +169,7 @@ class _Inspection:
             return None
         return self._slip(flow, loss.source or "", scaled(loss.terms, -1))
 
-    def _unscaled(self, flow: Flow, state: str) -> Slip | None:
+    def _missing_factor(self, flow: Flow, state: str) -> Slip | None:
         """What is left over when (1 - p)*x leaves a state, but all of x arrives."""
         for move in self.flows.out_of[state]:
             same_shape = self.ledger.shape(move.lead) == self.ledger.shape(flow.lead)
@@ -197,12 +198,12 @@ class _Inspection:
         if any(rates & atoms(f.lead) for f in births):  # all classes give birth at that rate
             return True
         # A population that dies out of several states, and that nothing else replenishes.
-        members = self.kin[target]
+        members = self.same_species[target]
         parents = [ledger.makers(f.lead) for state in members for f in self.flows.into[state] if not f.source]
         dying = {f.source for f in self.flows.into[None] if f.source in members}
         return all(parents) and len(dying) > 1 and any(not found & self.flows.infected for found in parents)
 
-    def _unsupplied(self, flow: Flow, source: str, target: str) -> Slip | None:
+    def _gain_without_loss(self, flow: Flow, source: str, target: str) -> Slip | None:
         """A gain made by `source`, which loses something else, or nothing."""
         ledger, infected, shape = self.ledger, self.flows.infected, self.ledger.shape(flow.lead)
         leaving = self._leaving(source, shape)
@@ -262,7 +263,7 @@ class _Inspection:
         have_uninfected = all(
             self.flows.population[state] - self.flows.infected for state in (source, target)
         )
-        return source in self.kin[target] or (
+        return source in self.same_species[target] or (
             have_uninfected and self._has_moves(source) and self._has_moves(target)
         )
 

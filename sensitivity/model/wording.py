@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from .expression import ONE, Node, names_in, substitute, symbol, walk
-from .ledger import APART, Ledger
+from .ledger import SEPARATOR, Ledger
 from .polynomial import Monomial, Polynomial, as_node, atom, scaled, summed
 from .scope import Binding, Scope
 
@@ -17,19 +17,25 @@ class Wording:
     def of_state(self, name: str, wanted: Mapping[str, Polynomial]) -> Node | None:
         """One piece of that state's equation that gives the wanted terms for each of its elements, if any does."""
         scope, declared = self._scope, self._scope.states[name]
-        parts = [(b, _plain(wanted.get(scope.element(name, b), {}))) for b in scope.bindings(declared)]
+        parts = [
+            (b, _without_separator(wanted.get(scope.element(name, b), {}))) for b in scope.bindings(declared)
+        ]
         return self._piece(declared.body, parts)
 
     def of_element(self, element: str, terms: Polynomial) -> Node:
         """The terms of one equation: as typed if they were typed apart from the rest, and else written afresh."""
         scope, name = self._scope, element.partition("[")[0]
         declared = scope.states[name]
-        parts = [(b, _plain(terms)) for b in scope.bindings(declared) if scope.element(name, b) == element]
+        parts = [
+            (b, _without_separator(terms))
+            for b in scope.bindings(declared)
+            if scope.element(name, b) == element
+        ]
         return self._piece(declared.body, parts) or self.afresh(terms)
 
     def afresh(self, terms: Polynomial) -> Node:
         """From the normal form, with the user's names for the sums in it."""
-        scope, terms = self._scope, _plain(terms)
+        scope, terms = self._scope, _without_separator(terms)
         shared = frozenset.intersection(*terms) if len(terms) > 1 else frozenset()
         node = as_node({monomial - shared: c for monomial, c in terms.items()}, self._ledger.varying)
         if shared:
@@ -108,8 +114,8 @@ def _replaced(node: Node, position: int, piece: Node) -> Node:
     return args[0] if node.op == "mul" and len(args) == 1 else Node(node.op, args)
 
 
-def _plain(terms: Polynomial) -> Polynomial:
-    return summed({monomial - atom(APART): c} for monomial, c in terms.items())
+def _without_separator(terms: Polynomial) -> Polynomial:
+    return summed({monomial - atom(SEPARATOR): c} for monomial, c in terms.items())
 
 
 def _are_equal(first: Polynomial, second: Polynomial) -> bool:

@@ -99,7 +99,7 @@ def test_a_run_says_how_many_rows_it_checked():
 @pytest.fixture
 def blind(monkeypatch):
     """A search that follows only the branch from the disease-free state, unless it is widened."""
-    settle = search.Catalogue.settle
+    settle = search.KnownEquilibria.settle
 
     def blinded(always):
         def call(self, found, *arguments):
@@ -133,6 +133,6 @@ def test_a_search_that_still_misses_it_fails_the_run(blind, command, tmp_path):
 
 
 def test_an_equilibrium_that_is_wrongly_called_stable_fails_the_run(monkeypatch):
-    monkeypatch.setattr(endemic.Steady, "is_stable", lambda self, x, _: ~np.isnan(x).any(axis=1))
+    monkeypatch.setattr(endemic.SteadyStateSystem, "is_stable", lambda self, x, _: ~np.isnan(x).any(axis=1))
     study = model(IMMUNE, "y", s=1, d=0.01, b=0.02, a=0.5, p=1, c=0.05, q=0.05)
     assert "leaves an endemic state" in run(study, y_star="endemic(y)").record["failures"][0]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .batch import Values, take
-from .steady import Steady
+from .steady import SteadyStateSystem
 
 
 @dataclass(frozen=True)
@@ -19,10 +19,12 @@ class Layer:
     is_focus: np.ndarray
 
 
-class Catalogue:
+class KnownEquilibria:
     """Each row's equilibria fill the layers from the first. `sizes` are its states' rough magnitudes."""
 
-    def __init__(self, steady: Steady, infected: list[int], values: Values, sizes: np.ndarray) -> None:
+    def __init__(
+        self, steady: SteadyStateSystem, infected: list[int], values: Values, sizes: np.ndarray
+    ) -> None:
         self.rows = rows = len(sizes)
         self.steady, self._infected, self.values, self.sizes = steady, infected, values, sizes
         self.constants = steady.constants(values, rows)
@@ -35,11 +37,16 @@ class Catalogue:
         return np.any([np.zeros(self.rows, dtype=bool), *(layer.stable for layer in self.layers)], axis=0)
 
     def settle(
-        self, start: np.ndarray, rows: np.ndarray, *, relax: bool = True, pace: np.ndarray | float = 0.0
+        self,
+        start: np.ndarray,
+        rows: np.ndarray,
+        *,
+        relax: bool = True,
+        growth_rate: np.ndarray | float = 0.0,
     ) -> None:
         """Add what each start leads to. There is one for each of those rows."""
         x = self.steady.settle(
-            start, self.constants[rows], relax=relax, pace=pace, known=self.best_known[rows]
+            start, self.constants[rows], relax=relax, growth_rate=growth_rate, known=self.best_known[rows]
         )
         self.add(x, rows)
 
