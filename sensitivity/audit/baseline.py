@@ -9,6 +9,7 @@ import pandas as pd
 from ..diagnostics.caution import as_diagnostic
 from ..diagnostics.equilibria import no_endemic_value
 from ..errors import RunError
+from ..evaluate.notes import Notes, RowNote
 from ..simulate.findings import Findings
 from ..study.spec import Spec
 from . import self_check
@@ -31,7 +32,7 @@ class Description:
 class _AtBaseline:
     table: pd.DataFrame  # a row for each equilibrium, indexed by its kind and stability
     cause: str  # why endemic() has no value, if it has none
-    notes: dict[str, np.ndarray]  # as a batch of one row has them
+    notes: Notes  # as a batch of one row has them
 
 
 def describe(spec: Spec) -> Description:
@@ -96,7 +97,7 @@ def _find_equilibria(spec: Spec) -> _AtBaseline:
     rows = []  # each equilibrium's kind, stability and state
     if has_r0(spec) and not system.free.held and np.isfinite(list(rest.equilibrium.values())).all():
         rows.append(("disease-free", bool(outcome.free_is_stable[0]), outcome.origin[0]))
-    if notes["collapses"][0]:
+    if notes[RowNote.COLLAPSES][0]:
         rows.append(("disease-free", True, np.array([outcome.state[name][0] for name in states])))
     for layer in sorted(outcome.layers, key=lambda layer: layer.infection[0]):
         rows.append(("endemic", bool(layer.stable[0]), layer.states[0]))
@@ -104,11 +105,17 @@ def _find_equilibria(spec: Spec) -> _AtBaseline:
         [[kind for kind, _, _ in rows], [stable for _, stable, _ in rows]], names=["kind", "stable"]
     )
     table = pd.DataFrame([state for _, _, state in rows], index=index, columns=states)
-    if whole.shares and any(notes[name][0] for name in ("grows", "shrinks", "size unknown")):
+    if whole.shares and any(
+        notes[name][0] for name in (RowNote.GROWS, RowNote.SHRINKS, RowNote.SIZE_UNKNOWN)
+    ):
         table = table.div(_population_size(spec, table), axis=0)
         table.attrs["shares"] = True
-    cause = "" if outcome.status.ok[0] else outcome.status.causes[0]
-    return _AtBaseline(table, cause, notes | {"rivals": rest.has_rivals, "restless": ~rest.is_at_rest})
+    cause = "" if outcome.status.ok[0] else str(outcome.status.causes[0])
+    return _AtBaseline(
+        table,
+        cause,
+        notes | {RowNote.SEVERAL_DISEASE_FREE: rest.has_rivals, RowNote.GIVEN_NOT_AT_REST: ~rest.is_at_rest},
+    )
 
 
 def _population_size(spec: Spec, table: pd.DataFrame) -> pd.Series:

@@ -6,11 +6,19 @@ import numpy as np
 
 from ..design.space import generator
 from ..evaluate.batch import Batch
+from ..evaluate.notes import RowNote
 from ..study.spec import Spec
 
 _RANDOM_ROWS, _ROWS_OF_A_KIND = 16, 4
 _MOST_ROWS, _LEAST_ROWS, _STATES_TIMES_ROWS = 100, 12, 1000
-_OUTCOMES = ("circling", "bistable", "unstable", "collapses", "burns out", "disease-free")  # keys of notes
+_OUTCOMES = (
+    RowNote.INSIDE_CYCLE,
+    RowNote.BISTABLE,
+    RowNote.ALL_ENDEMIC_UNSTABLE,
+    RowNote.COLLAPSES,
+    RowNote.BURNS_OUT,
+    RowNote.DISEASE_FREE,
+)
 
 
 def rows_to_check(spec: Spec, x: np.ndarray, batch: Batch) -> np.ndarray:
@@ -21,8 +29,8 @@ def rows_to_check(spec: Spec, x: np.ndarray, batch: Batch) -> np.ndarray:
     rng = generator(spec.sampling.seed, "rows to check")
     most = int(np.clip(_STATES_TIMES_ROWS // max(len(spec.model.rates), 1), _LEAST_ROWS, _MOST_ROWS))
     outputs = list(batch.outputs.values())
-    if "R0" in batch.notes:
-        outputs.insert(0, batch.notes["R0"])
+    if RowNote.R0 in batch.notes:
+        outputs.insert(0, batch.notes[RowNote.R0])
     kinds = _rows_by_outcome(batch)
 
     picks = _extreme_rows(outputs)[: most // 3]

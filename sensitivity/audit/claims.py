@@ -10,6 +10,7 @@ import numpy as np
 from ..diagnostics import claims as messages
 from ..diagnostics.claims import Agreement
 from ..evaluate.batch import Batch
+from ..evaluate.notes import RowNote
 from ..model.names import canonical
 from ..simulate.findings import Findings
 from ..study.changes import variant
@@ -104,8 +105,8 @@ def _compare(model: Batch, formula: Batch) -> tuple[Agreement, str]:
         return Agreement.UNDETERMINED, model.status[0]
     usable, only_endemic = model.ok, False
     # A formula for the endemic state says nothing about where there is none.
-    if "disease-free" in model.notes:
-        endemic = model.ok & ~model.notes["disease-free"]
+    if RowNote.DISEASE_FREE in model.notes:
+        endemic = model.ok & ~model.notes[RowNote.DISEASE_FREE]
         if endemic.any():
             usable, only_endemic = endemic, True
     if not formula.ok[usable].any():

@@ -1,8 +1,8 @@
 """The numbers behind the figures that a study declares. Each figure gets a table, `figure_<name>`."""
 
-import dataclasses
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -10,7 +10,8 @@ import numpy as np
 
 from ..diagnostics.curves import failed_runs_of_figure
 from ..estimate.bands import central_band
-from ..evaluate.batch import OK, take
+from ..evaluate.batch import take
+from ..evaluate.causes import OK
 from ..execute.runner import Runner
 from ..model.expression import TIME, evaluate, names_in, tabulate
 from ..simulate.findings import Findings
@@ -23,7 +24,7 @@ _LEAST_TIMES, _LEAST_TIMES_WITH_PULSES = 401, 4001
 _BAND_ROWS = 500
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclass(frozen=True)
 class Curve:
     """Some rows of a figure's table, all of one quantity."""
 
@@ -103,7 +104,7 @@ def compute(jobs: list[tuple[str, Job]], runner: Runner, findings: Findings) -> 
             statuses.setdefault((name, curve.quantity), Counter()).update(curve.statuses.tolist())
     for (name, quantity), counts in statuses.items():
         total = counts.total()
-        del counts[OK]
+        del counts[OK.sentence]
         if counts:
             commonest_cause = counts.most_common(1)[0][0]
             findings.tell(failed_runs_of_figure(name, quantity, counts.total(), total, commonest_cause))
@@ -117,7 +118,7 @@ def _time_course(spec: Spec, figure: dict[str, Any], label: str, runner: Runner)
     evaluator = SymbolicEvaluator(spec.model, outputs, spec.pilot, spec.sampling.seed)
     sampled = None
     if figure["bands"] and spec.space.names:
-        run = dataclasses.replace(runner, evaluator=evaluator, values=spec.values, backend={})
+        run = Runner(evaluator, spec.values, runner.pool.local())
         sampled = run(spec.draw(_BAND_ROWS, "bands"), figure["name"])
     for path in range(figure["paths"] if spec.model.noise else 1):
         batch = evaluator.reseeded(spec.sampling.seed + path)(spec.values(spec.baseline_row), 1)
@@ -158,7 +159,7 @@ def _response(spec: Spec, figure: dict[str, Any], runner: Runner) -> Iterator[Cu
     values = _values_along(spec, axes, rows)
     for text in figure["of"]:
         evaluator = spec.evaluator_of({"y": spec.quantities(text)}, axes)
-        run = dataclasses.replace(runner, evaluator=evaluator, values=partial(take, values), backend={})
+        run = Runner(evaluator, partial(take, values), runner.pool.local())
         batch = run(np.arange(rows), figure["name"])
         yield Curve(text, {**coordinates, "value": batch.outputs["y"]}, batch.status)
 
@@ -184,7 +185,8 @@ def _bifurcation(spec: Spec, figure: dict[str, Any], runner: Runner) -> Iterator
         branches.append((dict.fromkeys(free, np.nan) | solved, layer.stable, layer.infection > 0, True))
     for state, stable, present, is_endemic in branches:
         # All branches come from the same runs, so only the disease-free one counts them.
-        statuses = np.empty(0, dtype=object) if is_endemic else outcome.status.causes
+        causes = [] if is_endemic else outcome.status.causes
+        statuses = np.array([str(cause) for cause in causes], dtype=object)
         table = tabulate([node.args[0] for node in nodes], {**values, **state, TIME.value: 0}, len(x))
         for i, text in enumerate(figure["of"]):
             columns = {

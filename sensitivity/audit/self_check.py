@@ -14,11 +14,10 @@ from ..evaluate.equilibria import Equilibria
 from ..evaluate.search import Widening
 from ..evaluate.verification import STARTS, Verdict, verify
 from ..model.expression import Node, walk
+from ..model.output_functions import EQUILIBRIUM_CALLS
 from ..simulate.findings import Findings, Sample
 from ..study.spec import Spec
 from .checked_rows import rows_to_check
-
-_EQUILIBRIUM_QUANTITIES = {"R0", "critical", "disease_free", "endemic"}
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ class Check:
 
 def quantities_in(nodes: Iterable[Node]) -> set[str]:
     """Which of the quantities that rest on an equilibrium, such as R0 and endemic, occur in the expressions."""
-    return {node.value for node in walk(nodes) if node.op == "call"} & _EQUILIBRIUM_QUANTITIES
+    return {node.value for node in walk(nodes) if node.op == "call"} & EQUILIBRIUM_CALLS
 
 
 def check(
@@ -110,7 +109,7 @@ def _failed_where_wrong(spec: Spec, batch: Batch, rows: np.ndarray, verdict: Ver
     for name, node in spec.outputs.items():
         quantities = quantities_in([node])
         if "endemic" in quantities or (quantities and not verdict.threshold_agrees):
-            causes[name] = batch.status_of(name).copy()
+            causes[name] = batch.causes_of(name).copy()
             causes[name][rows[is_wrong]] = verdict.status.causes[is_wrong]
             batch.outputs[name][rows[is_wrong]] = np.nan
     return Batch(len(batch), batch.outputs, causes)
@@ -131,7 +130,7 @@ def report(spec: Spec, found: Check, findings: Findings) -> None:
     }
     findings.tell(note(messages.checked(findings.facts["self_check"])))
     if wrong:
-        commonest_cause = Counter(verdict.status.causes[~verdict.status.ok]).most_common(1)[0][0]
+        commonest_cause = str(Counter(verdict.status.causes[~verdict.status.ok]).most_common(1)[0][0])
         findings.tell(messages.check_disagrees(wrong, total, commonest_cause))
     if cycling := int(verdict.also_cycles.sum()):
         findings.tell(messages.some_starts_cycle(cycling, total))

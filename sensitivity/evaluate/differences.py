@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from .batch import Evaluator, Status, Values, take
+from .causes import Cause, Failure
 
 _STEPS = 2e-2 / 4 ** np.arange(8)
 _LEAST_ROOM = 1e-3  # of a parameter's value: with less on either side, the differences go the other way only
@@ -21,7 +22,7 @@ def _varied(evaluator: Evaluator, values: Values, name: str, settings: np.ndarra
     }
 
 
-def _room(value: np.ndarray | float, limits: tuple[float, float]) -> tuple[float, float]:
+def _room_to_move(value: np.ndarray | float, limits: tuple[float, float]) -> tuple[float, float]:
     """By what share of itself a parameter may shrink, and grow."""
     if np.isinf(limits).all() or not np.all(value):
         return np.inf, np.inf
@@ -30,7 +31,7 @@ def _room(value: np.ndarray | float, limits: tuple[float, float]) -> tuple[float
 
 
 def is_one_sided(value: np.ndarray | float, limits: tuple[float, float]) -> bool:
-    less, more = sorted(_room(value, limits))
+    less, more = sorted(_room_to_move(value, limits))
     return less < min(_LEAST_ROOM, more / 10)
 
 
@@ -47,7 +48,7 @@ def finite_elasticities(
     Both are NaN where the output is zero, and the elasticity alone where it has a kink or a jump. No step goes
     beyond `limits`. `noisy` outputs carry a solver's error, which the evaluator's own bounds then allow for.
     """
-    own, (down, up) = values[name][:, None], _room(values[name], limits)
+    own, (down, up) = values[name][:, None], _room_to_move(values[name], limits)
     one_sided = is_one_sided(values[name], limits)
     room = max(down, up) if one_sided else min(down, up)
     steps = _STEPS[: _NOISY_STEPS if noisy else None] * min(1, room / _STEPS[0])
@@ -93,7 +94,7 @@ def finite_elasticity(
     evaluator: Evaluator, values: Values, name: str, status: Status
 ) -> tuple[np.ndarray, np.ndarray]:
     value, error = finite_elasticities(evaluator, values, name)["y"]
-    status.fail(np.isnan(value), f"the elasticity to {name} is undefined")
+    status.fail(np.isnan(value), Cause(Failure.UNDEFINED_ELASTICITY, name))
     return value, error
 
 
@@ -124,5 +125,5 @@ def critical_value(r0: Evaluator, values: Values, name: str, status: Status) -> 
             excess, tuple(bracket[:, rows]), args=(rows,), tolerances={"xrtol": 1e-13}
         )
         value[rows] = np.where(root.success & (np.abs(root.f_x) < 1e-7), root.x, np.nan)
-    status.fail(np.isnan(value), f"no value of {name} makes R0 equal 1")
+    status.fail(np.isnan(value), Cause(Failure.NO_CRITICAL_VALUE, name))
     return value, 1e-10 * np.abs(value)

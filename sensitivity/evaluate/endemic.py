@@ -8,35 +8,36 @@ import numpy as np
 from ..errors import InputError
 from ..model.expression import COMPARISONS, dependents, symbol, tabulate
 from ..model.system import Infection, Model
-from .batch import Status, Values, take
-from .catalogue import Catalogue, Layer
-from .disease_free import DiseaseFree, Rest
+from .batch import Status, Values, count_rows, take
+from .causes import Failure
+from .disease_free import DiseaseFree, DiseaseFreeStates
+from .known_equilibria import KnownEquilibria, Layer
 from .long_run import Fate, LongRun
+from .notes import Notes, RowNote
 from .search import Search, Widening
-from .steady import Steady
+from .steady import SteadyStateSystem
 
-UNBOUNDED = "the model grows without bound"
 # What integration can show, and what a model in shares adds to that.
 _NOTES = (
-    "burns out",
-    "collapses",
-    "grows in numbers",
-    "shrinks in numbers",
-    "cycles without infection",
-    "grows",
-    "shrinks",
-    "size unknown",
+    RowNote.BURNS_OUT,
+    RowNote.COLLAPSES,
+    RowNote.NUMBERS_GROW,
+    RowNote.NUMBERS_VANISH,
+    RowNote.CYCLES_WITHOUT_INFECTION,
+    RowNote.GROWS,
+    RowNote.SHRINKS,
+    RowNote.SIZE_UNKNOWN,
 )
 
 
 @dataclass(frozen=True)
-class Outcome:
+class EndemicOutcome:
     state: dict[str, np.ndarray]
     status: Status
     layers: list[Layer]
     origin: np.ndarray  # every state without infection: the equilibrium, or failing that the start
     free_is_stable: np.ndarray
-    notes: dict[str, np.ndarray]  # what is worth telling about each row
+    notes: Notes  # what is worth telling about each row
 
 
 class Endemic:
@@ -51,7 +52,7 @@ class Endemic:
     ) -> None:
         start = free.start if infection.given or not model.initial else model.initial
         self._rates, self._infection, self._wide = model.without_counters(), infection, wide
-        self.steady = steady = Steady(self._rates, infection.new, start, pilot)
+        self.steady = steady = SteadyStateSystem(self._rates, infection.new, start, pilot)
         moving = dependents(self._rates.values(), map(symbol, self._rates))
         self._has_switches = any(node.op in COMPARISONS for node in moving)
         self._start = [free.start[state] for state in steady.states]
@@ -65,8 +66,9 @@ class Endemic:
         same_totals = steady.unchecked(state[:, steady.positions], baseline)
         if not infection.imported and not np.allclose(same_totals, state, rtol=1e-8, atol=1e-8 * state.max()):
             raise InputError(
-                "infection has many disease-free states, and it is unclear which holds the initial population.",
+                "has many disease-free states, and it is unclear which holds the initial population.",
                 'Give it under [infection], like disease_free = { S = "N" }.',
+                key=("infection",),
             )
         self._learn_sizes(free, pilot)
 
@@ -74,31 +76,34 @@ class Endemic:
     def long_run(self) -> LongRun:
         return LongRun(self._rates, self._infection.new)
 
-    def _catalogue(self, values: Values, origin: np.ndarray) -> Catalogue:
-        return Catalogue(self.steady, self.search.infected, values, self.search.sizes(origin))
+    def _none_known(self, values: Values, origin: np.ndarray) -> KnownEquilibria:
+        return KnownEquilibria(self.steady, self.search.infected, values, self.search.sizes(origin))
 
     def _learn_sizes(self, free: DiseaseFree, pilot: Values) -> None:
         """Virions, or an immune response, are counted in units of their own, which only an equilibrium shows."""
-        rows = len(next(iter(pilot.values()), [0]))
+        rows = count_rows(pilot)
         origin = self._origin(free(pilot, rows), pilot)
-        found = self._catalogue(pilot, origin)
+        found = self._none_known(pilot, origin)
         self.search(found, origin, np.zeros(rows, dtype=bool), np.ones(rows, dtype=bool))
         self.search.learn_sizes(found.layers)
 
-    def _origin(self, rest: Rest, values: Values) -> np.ndarray:
+    def _origin(self, rest: DiseaseFreeStates, values: Values) -> np.ndarray:
         state = np.column_stack([rest.equilibrium[name] for name in self.steady.states])
         if (lacking := np.isnan(state).any(axis=1)).any():
             state[lacking] = tabulate(self._start, take(values, lacking), int(lacking.sum()))
         return state
 
-    def __call__(self, values: Values, rest: Rest, r0: np.ndarray, can_grow: np.ndarray) -> Outcome:
+    def __call__(
+        self, values: Values, rest: DiseaseFreeStates, r0: np.ndarray, can_grow: np.ndarray
+    ) -> EndemicOutcome:
         """`r0` is that of the disease-free equilibrium, or NaN; `can_grow` is whether infection invades it."""
         rows, origin = len(r0), self._origin(rest, values)
-        found, status = self._catalogue(values, origin), Status(rows)
+        found, status = self._none_known(values, origin), Status(rows)
         self.search(found, origin, rest.is_stable & np.isfinite(r0) & (not self.is_closed), can_grow)
         # Within rounding of the threshold, the endemic state cannot be told from the disease-free one.
         free_is_stable = rest.is_stable & (~can_grow | ((r0 < 1 + 1e-6) & (found.counts == 0)))
-        chosen, notes = origin.copy(), {name: np.zeros(rows, dtype=bool) for name in _NOTES}
+        chosen = origin.copy()
+        notes: Notes = {note: np.zeros(rows, dtype=bool) for note in _NOTES}
         restless = ~found.any_stable & ~free_is_stable
         # A lone focus is taken without following every row's cycle; the run's check follows some of them.
         foci = sum((layer.is_focus for layer in found.layers), np.zeros(rows))
@@ -112,31 +117,33 @@ class Endemic:
             better = layer.stable & (layer.infection > most)
             chosen[better], most[better] = layer.states[better], layer.infection[better]
         is_free = chosen[:, self.search.infected].sum(axis=1) == 0
-        ends_free = notes["burns out"] | notes["collapses"] | notes["cycles without infection"]
+        ends_free = (
+            notes[RowNote.BURNS_OUT] | notes[RowNote.COLLAPSES] | notes[RowNote.CYCLES_WITHOUT_INFECTION]
+        )
         notes |= {
-            "disease-free": is_free,
-            "bistable": sum((layer.stable for layer in found.layers), free_is_stable.astype(int)) > 1,
-            "unstable": (found.counts > 0) & ~found.any_stable & ~ends_free,
-            "circling": ~is_free & ~found.any_stable,
+            RowNote.DISEASE_FREE: is_free,
+            RowNote.BISTABLE: sum((layer.stable for layer in found.layers), free_is_stable.astype(int)) > 1,
+            RowNote.ALL_ENDEMIC_UNSTABLE: (found.counts > 0) & ~found.any_stable & ~ends_free,
+            RowNote.INSIDE_CYCLE: ~is_free & ~found.any_stable,
         }
-        has_moved = ~is_free | notes["collapses"] | notes["cycles without infection"]
+        has_moved = ~is_free | notes[RowNote.COLLAPSES] | notes[RowNote.CYCLES_WITHOUT_INFECTION]
         # A counter has a value only while nothing has happened.
         state = {name: np.where(has_moved, np.nan, column) for name, column in rest.equilibrium.items()}
         chosen[~status.ok] = np.nan
         state |= dict(zip(self.steady.states, chosen.T, strict=True))
         notes = {
-            name: flag if name == "grows in numbers" else flag & status.ok for name, flag in notes.items()
+            name: flag if name is RowNote.NUMBERS_GROW else flag & status.ok for name, flag in notes.items()
         }
-        return Outcome(state, status, found.layers, origin, free_is_stable, notes)
+        return EndemicOutcome(state, status, found.layers, origin, free_is_stable, notes)
 
     def _follow(
         self,
-        found: Catalogue,
+        found: KnownEquilibria,
         rows: np.ndarray,
         rests: np.ndarray,
         chosen: np.ndarray,
         status: Status,
-        notes: dict[str, np.ndarray],
+        notes: Notes,
     ) -> None:
         """Where no state was found to be stable, see what a small outbreak does.
 
@@ -174,27 +181,31 @@ class Endemic:
         # A closed population ends wherever its outbreak leaves it, so the state before the outbreak stands.
         burns_out = settles & ~has_infection & self.is_closed & ends.state.any(axis=1)
         collapses = settles & ~has_infection & ~burns_out
-        chosen[rows[collapses]] = self._polished(
+        chosen[rows[collapses]] = self._refined(
             ends.state[collapses], found.constants[rows[collapses]], take(values, collapses)
         )
         unresolved, grows = ~found.any_stable[rows], (ends.fate == Fate.GROWS) & ~negative
-        shown = (burns_out, collapses, grows, collapses & ~ends.state.any(axis=1), alone)
-        for name, flag in zip(_NOTES, shown, strict=False):
-            notes[name][rows] = flag & unresolved
-        at_switch = ", and may stick where a rate switches" if self._has_switches else ""
+        shown = {
+            RowNote.BURNS_OUT: burns_out,
+            RowNote.COLLAPSES: collapses,
+            RowNote.NUMBERS_GROW: grows,
+            RowNote.NUMBERS_VANISH: collapses & ~ends.state.any(axis=1),
+            RowNote.CYCLES_WITHOUT_INFECTION: alone,
+        }
+        for note, flag in shown.items():
+            notes[note][rows] = flag & unresolved
+        not_found = Failure.NO_EQUILIBRIUM_WITH_SWITCHES if self._has_switches else Failure.NO_EQUILIBRIUM
         causes = {
-            "a state goes negative": negative,
-            UNBOUNDED: grows,
-            "the model cycles, but no endemic equilibrium was found within the cycle": cycles
-            & ~around
-            & ~alone,
-            "where infection settles depends on how it starts": settles & has_infection,
-            f"the model settles at no equilibrium that could be found{at_switch}": ends.fate == Fate.UNKNOWN,
+            Failure.NEGATIVE_STATE: negative,
+            Failure.UNBOUNDED: grows,
+            Failure.CYCLE_WITHOUT_EQUILIBRIUM: cycles & ~around & ~alone,
+            Failure.STATE_DEPENDS_ON_START: settles & has_infection,
+            not_found: ends.fate == Fate.UNKNOWN,
         }
         for cause, flag in causes.items():
             status.fail(np.isin(np.arange(found.rows), rows[flag & unresolved]), cause)
 
-    def _polished(self, state: np.ndarray, constants: np.ndarray, values: Values) -> np.ndarray:
+    def _refined(self, state: np.ndarray, constants: np.ndarray, values: Values) -> np.ndarray:
         """A state without infection, by Newton's method where that stays close."""
         steady = self.steady
         exact = steady.whole(steady.settle(state[:, steady.positions], constants, relax=False), values)

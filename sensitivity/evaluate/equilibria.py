@@ -12,14 +12,14 @@ from ..model.expression import Node, tabulate
 from ..model.system import Model
 from . import growth
 from .batch import Status, Values, take
-from .disease_free import DiseaseFree, Rest, uninfected_rates
-from .endemic import Endemic, Outcome
+from .causes import Failure
+from .disease_free import DiseaseFree, DiseaseFreeStates, uninfected_rates
+from .endemic import Endemic, EndemicOutcome
+from .notes import RowNote
 from .periodic import PeriodicThreshold
 from .reproduction import NextGeneration
 from .search import Widening
-from .shares import scaled_out, with_limit
-
-NO_SIZE = "the population never settles, so this needs its size, from [initial] or infection.disease_free"
+from .shares import from_shares, with_size_limit
 
 
 class _Role(Enum):
@@ -32,7 +32,7 @@ class _Role(Enum):
 
 @dataclass(frozen=True)
 class Threshold:
-    rest: Rest
+    rest: DiseaseFreeStates
     r0: np.ndarray
     status: Status
 
@@ -85,32 +85,32 @@ class Equilibria:
         return not self.has_size and bool(self.free.steady.reduction.eliminated)
 
     @cached_property
-    def limits(self) -> dict[str, "Equilibria"]:
+    def limits(self) -> dict[RowNote, "Equilibria"]:
         """The model when it is vast, and when it is all but extinct, where it has lasting shares there."""
         if self._role is not _Role.OWN or self.shares or self.infection.imported:
             return {}
         found = {}
-        for trend, size in (("grows", growth.VAST), ("shrinks", 1 / growth.VAST)):
+        for trend, size in ((RowNote.GROWS, growth.HUGE), (RowNote.SHRINKS, 1 / growth.HUGE)):
             limit = Equilibria(growth.at_size(self.model, size), self.pilot, self.wide, role=_Role.LIMIT)
             with suppress(InputError):  # its shares may depend on the start, which is no fault of the study's
                 if limit.shares and limit.free and limit.shares.endemic:
                     found[trend] = limit
         return found
 
-    def _rest(self, values: Values, rows: int) -> Rest:
+    def _rest(self, values: Values, rows: int) -> DiseaseFreeStates:
         """A row that outgrows every size has the lasting proportions of a vast population, if R0 needs no more."""
         rest = self.free(values, rows)
-        if rest.status.ok.all() or not (vast := self.limits.get("grows")):
+        if rest.status.ok.all() or not (vast := self.limits.get(RowNote.GROWS)):
             return rest
         far = vast.threshold(values, rows)
         rates = uninfected_rates(vast.model, vast.infection)
-        pace = tabulate([growth.growth_rate(rates, list(rates))], {**values, **far.rest.state}, rows)[:, 0]
-        grows, status = ~rest.status.ok & far.status.ok & (pace > 0), Status(rows)
+        slope = tabulate([growth.growth_rate(rates, list(rates))], {**values, **far.rest.state}, rows)[:, 0]
+        grows, status = ~rest.status.ok & far.status.ok & (slope > 0), Status(rows)
         status.fail(~rest.status.ok & ~grows, rest.status.causes)
         state = {
-            s: np.where(grows, growth.VAST * far.rest.state[s], column) for s, column in rest.state.items()
+            s: np.where(grows, growth.HUGE * far.rest.state[s], column) for s, column in rest.state.items()
         }
-        return replace(rest, state=state, status=status, is_vast=grows)
+        return replace(rest, state=state, status=status, is_unbounded=grows)
 
     def threshold(self, values: Values, rows: int) -> Threshold:
         rest, status = self._rest(values, rows), Status(rows)
@@ -122,25 +122,26 @@ class Equilibria:
             for members in self.free.held or [self.free.steady.states]:
                 doubled = rest.state | {name: 2 * rest.state[name] for name in members}
                 status.fail(
-                    ~np.isclose(self.generation(doubled, values, Status(rows)), r0, rtol=1e-9), NO_SIZE
+                    ~np.isclose(self.generation(doubled, values, Status(rows)), r0, rtol=1e-9),
+                    Failure.NO_POPULATION_SIZE,
                 )
         return Threshold(rest, np.where(status.ok, r0, np.nan), status)
 
-    def outcome(self, values: Values, threshold: Threshold) -> Outcome:
+    def outcome(self, values: Values, threshold: Threshold) -> EndemicOutcome:
         if self.shares:
             found = self.shares.outcome(values, self.shares.threshold(values, len(threshold.r0)))
-            return scaled_out(found, self.model.without_counters(), values, threshold.r0, self.has_size)
+            return from_shares(found, self.model.without_counters(), values, threshold.r0, self.has_size)
         outcome = self.searched(values, threshold)
-        for trend in ("grows", "shrinks"):
-            rows = np.flatnonzero(outcome.notes[f"{trend} in numbers"])
+        for seen, trend in ((RowNote.NUMBERS_GROW, RowNote.GROWS), (RowNote.NUMBERS_VANISH, RowNote.SHRINKS)):
+            rows = np.flatnonzero(outcome.notes[seen])
             if len(rows) and (limit := self.limits.get(trend)):
                 part = take(values, rows)
-                outcome = with_limit(
+                outcome = with_size_limit(
                     outcome, rows, limit.outcome(part, limit.threshold(part, len(rows))), trend
                 )
         return outcome
 
-    def searched(self, values: Values, threshold: Threshold) -> Outcome:
+    def searched(self, values: Values, threshold: Threshold) -> EndemicOutcome:
         rest, r0 = threshold.rest, threshold.r0
         if self.infection.imported:  # the state without infection is then only somewhere to search from
             never = np.zeros(len(r0), dtype=bool)
@@ -155,19 +156,20 @@ class Equilibria:
         return self.endemic(values, rest, r0, can_grow | ~rest.is_stable)
 
     def at_disease_free(
-        self, nodes: list[Node], values: Values, rest: Rest
+        self, nodes: list[Node], values: Values, rest: DiseaseFreeStates
     ) -> tuple[np.ndarray, np.ndarray, Status]:
         rows = len(rest.status)
         value, bound = tabulate(nodes, {**values, **rest.state}, rows).T
         status = Status(rows)
         status.include(rest.status)
-        if rest.is_vast.any():
+        if rest.is_unbounded.any():
             doubled = {name: 2 * column for name, column in rest.state.items()}
             changes = np.abs(tabulate(nodes[:1], {**values, **doubled}, rows)[:, 0] - value) > bound
-            status.fail(rest.is_vast & changes, "without infection the population grows without bound")
+            status.fail(rest.is_unbounded & changes, Failure.UNBOUNDED_WITHOUT_INFECTION)
         for members in (self.free.held or [self.free.steady.states]) if self.lacks_size else ():
             doubled = rest.state | {name: 2 * rest.state[name] for name in members}
             status.fail(
-                np.abs(tabulate(nodes[:1], {**values, **doubled}, rows)[:, 0] - value) > bound, NO_SIZE
+                np.abs(tabulate(nodes[:1], {**values, **doubled}, rows)[:, 0] - value) > bound,
+                Failure.NO_POPULATION_SIZE,
             )
         return value, bound, status

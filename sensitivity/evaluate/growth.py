@@ -23,10 +23,10 @@ from ..model.expression import (
 from ..model.normal_form import NormalForm
 from ..model.polynomial import atoms
 from ..model.system import Infection, Model
-from .batch import Values
+from .batch import Values, count_rows
 from .conservation import Reduction
 
-VAST = 2.0**160
+HUGE = 2.0**160
 _POINTS = 16
 
 
@@ -99,8 +99,8 @@ def drifting(rates: Mapping[str, Node], infection: Infection, pilot: Values) -> 
 
 def outgrowing(rates: Mapping[str, Node], infection: Infection, pilot: Values) -> list[list[str]]:
     """Those that, in every row of the pilot, still grow when they are vast, as with arrivals on top of births."""
-    rows = len(next(iter(pilot.values()), [0]))
-    vast = {**pilot, **dict.fromkeys(rates, VAST)}
+    rows = count_rows(pilot)
+    vast = {**pilot, **dict.fromkeys(rates, HUGE)}
     return [
         own
         for own in _closed_sets(rates, infection)

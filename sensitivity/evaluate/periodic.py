@@ -30,11 +30,12 @@ from ..model.expression import (
     walk,
 )
 from ..model.system import Infection, Model, Pulse, Timing, without_infection
-from .batch import Status, Values, take
+from ..solvers.solver import Outcome, Solver
+from .batch import Status, Values, count_rows, take
+from .causes import Failure
 from .conservation import Reduction
 from .disease_free import DiseaseFree, require_start, starts, uninfected_rates
 from .growth import drifting, held
-from .solver import Solver
 from .trajectories import default_atol
 
 MAX_INFECTED = 30
@@ -50,8 +51,9 @@ class PeriodicThreshold:
         self._m = m = len(infection.new)
         if m > MAX_INFECTED:
             raise InputError(
-                f"infection has {m} states, but a periodic R0 is limited to {MAX_INFECTED}.",
+                f"has {m} states, but a periodic R0 is limited to {MAX_INFECTED}.",
                 "Use fewer groups.",
+                key=("infection",),
             )
         _require_periodic(model, model.timing.period or period, pilot)
         infected = list(infection.new)
@@ -92,8 +94,8 @@ class PeriodicThreshold:
         raw = times_matrix(
             [mul(period, add(model.rates[s], mul(excess, new))) for s, new in infection.new.items()]
         )
-        pace = div(add(*raw), add(*map(symbol, matrix)))
-        linear = {name: sub(rate, mul(pace, symbol(name))) for name, rate in zip(matrix, raw, strict=True)}
+        slope = div(add(*raw), add(*map(symbol, matrix)))
+        linear = {name: sub(rate, mul(slope, symbol(name))) for name, rate in zip(matrix, raw, strict=True)}
         orbit_pulses, self._pulses = [], []
         for pulse, changes in zip(model.pulses, after, strict=True):
             kept = dict(
@@ -104,7 +106,7 @@ class PeriodicThreshold:
             )
             orbit_pulses.append(Pulse(*_phases(pulse, period), kept))
             self._pulses.append(Pulse(*_phases(pulse, period), kept | spread))
-        self._rates = reduction.rates | linear | {_GROWTH: pace}
+        self._rates = reduction.rates | linear | {_GROWTH: slope}
         self._orbit, self._linear = Solver(reduction.rates, orbit_pulses), Solver(self._rates, self._pulses)
         self._atol = 1e-3 * default_atol(tabulate(self._start, take(pilot, slice(1)), 1))
 
@@ -113,9 +115,7 @@ class PeriodicThreshold:
 
         for pulse in self._pulses:
             count = 1 / tabulate([pulse.every or ONE], values, len(status))[:, 0]
-            status.fail(
-                ~(np.abs(count - np.round(count)) < 1e-9 * count), "the pulses do not repeat with the period"
-            )
+            status.fail(~(np.abs(count - np.round(count)) < 1e-9 * count), Failure.PULSES_OUT_OF_PERIOD)
         orbit = self._find_orbit(values, status)
 
         def growth(divisor: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -140,7 +140,7 @@ class PeriodicThreshold:
                 growth, bracket, args=(rows,), tolerances={"xatol": 1e-12, "xrtol": 0}
             )
             r0[rows] = np.where(root.success, np.exp(root.x), np.nan)
-        status.fail(np.isnan(r0), "no periodic threshold was found")
+        status.fail(np.isnan(r0), Failure.NO_PERIODIC_THRESHOLD)
         return r0
 
     def _with_identity(self, orbit: np.ndarray) -> np.ndarray:
@@ -148,21 +148,19 @@ class PeriodicThreshold:
 
     def _advance(self, solver: Solver, values: Values, start: np.ndarray) -> np.ndarray:
         """The state one period on, just after any pulse; NaN on failure."""
-        status, atol = Status(len(start)), np.full(start.shape[1], 1e-14)
+        atol = np.full(start.shape[1], 1e-14)
         atol[: len(self._free)] = self._atol
-        options = {"troughs": False, "final_pulses": True}
         solution = solver(
             values,
             start,
             np.ones(len(start)),
-            status,
             rtol=_RTOL,
             atol=atol,
             max_step=0.02,
-            seeds=None,
-            **options,
+            troughs=False,
+            final_pulses=True,
         )
-        return np.where(status.ok[:, None], solution.final, np.nan)
+        return np.where((solution.outcome == Outcome.OK)[:, None], solution.final, np.nan)
 
     def _find_orbit(self, values: Values, status: Status) -> np.ndarray:
         """A stable fixed point of the period map: by Newton's method once the map contracts, else by iterating."""
@@ -188,12 +186,12 @@ class PeriodicThreshold:
             size = np.abs(step).max(axis=1)
             rows = rows[~np.isnan(size) & ~((size < 1e-8) & (radius < 1))]
         x[rows] = np.nan
-        status.fail(np.isnan(x).any(axis=1), "no stable disease-free cycle")
+        status.fail(np.isnan(x).any(axis=1), Failure.NO_DISEASE_FREE_CYCLE)
         return x
 
     def response(self, point: Mapping[str, float], r0: float, moves: Values) -> np.ndarray:
         """The exact rate of R0 as the parameters move, from the variational equations over one period."""
-        n, m, k = len(self._free), self._m, len(next(iter(moves.values())))
+        n, m, k = len(self._free), self._m, count_rows(moves)
         orbit = self._find_orbit({name: np.array([value]) for name, value in point.items()}, Status(1))
         along = {symbol(name): symbol(f"@d {name}") for name in (*self._rates, *moves, _DIVISOR)}
 
@@ -275,6 +273,7 @@ def _require_periodic(model: Model, period: Node, pilot: Values) -> None:
     )
     if not np.allclose(later, now, rtol=1e-6, atol=0, equal_nan=True):
         raise InputError(
-            "time.period is not the period of the equations: their rates differ one period later.",
+            "is not the period of the equations: their rates differ one period later.",
             "Give the period after which every rate repeats; if it is a parameter, give its name.",
+            key=("time", "period"),
         )

@@ -11,7 +11,8 @@ from ..design.sources import Hypercube
 from ..diagnostics.equilibria import checked as how_checked
 from ..errors import listed
 from ..model.names import canonical
-from ..model.parser import TRAJECTORY_CALLS, parse
+from ..model.output_functions import EQUILIBRIUM_CALLS, TRAJECTORY_CALLS
+from ..model.parser import parse
 from ..results.model_record import ModelRecord
 from ..results.record import OutputRecord, ParameterRecord
 from ..results.tables import Tables
@@ -80,7 +81,7 @@ def _model(results: Tables, labels: Labels) -> Iterator[Rich]:
         else:
             stiff = f", by a stiff method in {facts.stiff:,} samples" if facts.stiff else ""
             yield ["Trajectories were integrated to a relative tolerance of ", given(model.rtol), f"{stiff}."]
-    if facts.replicates and used & {"R0", "critical", "endemic", "disease_free"}:
+    if facts.replicates and used & EQUILIBRIUM_CALLS:
         yield "Thresholds and equilibria are those of the equations without their noise."
 
 
