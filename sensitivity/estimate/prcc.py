@@ -25,7 +25,7 @@ class Collinear(ValueError):
 
 
 @dataclass(frozen=True)
-class Estimate:
+class PrccEstimate:
     """One entry for each input; NaN where the coefficient is undefined."""
 
     prcc: np.ndarray
@@ -93,16 +93,16 @@ class RankedInputs:
         own = self._precision[column] @ self.scores / self.inflation[column]
         return own, rest + slopes[column] * own
 
-    def prcc(self, y: np.ndarray, *, intervals: bool = True) -> Estimate:
+    def prcc(self, y: np.ndarray, *, intervals: bool = True) -> PrccEstimate:
         undefined = np.full(self.inputs, np.nan)
         if is_constant(np.array([y.min(), y.max()])):
-            return Estimate(undefined, undefined, undefined, undefined, np.nan)
+            return PrccEstimate(undefined, undefined, undefined, undefined, np.nan)
         ranking = Ranking(y)
         slopes, rest = self.regress(ranking.scores)
         own, left = slopes / np.sqrt(self.inflation), float(np.sqrt(rest @ rest / self.rows))
         if left < _EXACT_FIT:  # some inputs fix the output's rank; for the others that is 0/0
             exact = np.where(np.abs(own) > _EXACT_FIT, np.sign(own), np.nan)
-            return Estimate(exact, exact, exact, 0 * np.abs(exact), 1.0)
+            return PrccEstimate(exact, exact, exact, 0 * np.abs(exact), 1.0)
         prcc, low, high = own / np.hypot(own, left), undefined, undefined
         if intervals:
             self._influence = self._influence or _Influence(self, self._isolating)
@@ -116,7 +116,7 @@ class RankedInputs:
             noise = self._rank_noise(ranking, slopes) / left**2
             ends = np.arcsinh(own / left * np.array([[1], [1 / np.sqrt(max(1 - noise, 0.01))]]))
             low, high = np.tanh([ends.min(axis=0) - half, ends.max(axis=0) + half])
-        return Estimate(prcc, low, high, p_value(prcc, self.rows, self.inputs), 1 - left**2)
+        return PrccEstimate(prcc, low, high, p_value(prcc, self.rows, self.inputs), 1 - left**2)
 
     def _rank_noise(self, output: Ranking, slopes: np.ndarray) -> float:
         """The variance that this adds to the output's residual, judged from a sample of pairs of rows."""

@@ -8,7 +8,7 @@ import numpy as np
 from ..design.space import generator
 from ..errors import listed
 from ..estimate.diagnostics import importance_order, monotonicity
-from ..estimate.prcc import Collinear, Estimate, RankedInputs, holm, least_rows, noise_floor
+from ..estimate.prcc import Collinear, PrccEstimate, RankedInputs, holm, least_rows, noise_floor
 from ..estimate.ties import commonest
 from ..simulate.findings import Findings, Sample, Subject
 
@@ -21,7 +21,7 @@ _WIDE = 0.3
 _ENOUGH = 100_000  # rows, past which the checks learn nothing more
 
 
-def prcc_columns(output: str, names: list[str], estimate: Estimate, rows: int | np.ndarray) -> dict[str, Any]:
+def prcc_columns(output: str, names: list[str], estimate: PrccEstimate, rows: int | np.ndarray) -> dict[str, Any]:
     return {
         "output": output,
         "parameter": names,
@@ -33,7 +33,7 @@ def prcc_columns(output: str, names: list[str], estimate: Estimate, rows: int | 
     }
 
 
-def tested_prcc_columns(output: str, names: list[str], estimate: Estimate, rows: int) -> dict[str, Any]:
+def tested_prcc_columns(output: str, names: list[str], estimate: PrccEstimate, rows: int) -> dict[str, Any]:
     """The whole of prcc.csv, for one output."""
     tests = {"p_holm": holm(estimate.p_value), "noise_floor": noise_floor(rows, len(names))}
     return prcc_columns(output, names, estimate, rows) | tests
@@ -95,7 +95,7 @@ def _rank(
     _convergence(sample, subject, estimates, findings)
 
 
-def _at_one_time(y: np.ndarray, x: np.ndarray, inputs: RankedInputs) -> Estimate:
+def _at_one_time(y: np.ndarray, x: np.ndarray, inputs: RankedInputs) -> PrccEstimate:
     """Runs made elsewhere may lack some times."""
     known = ~np.isnan(y)
     if known.all():
@@ -104,14 +104,14 @@ def _at_one_time(y: np.ndarray, x: np.ndarray, inputs: RankedInputs) -> Estimate
         with suppress(Collinear):
             return RankedInputs(x[known]).prcc(y[known])
     undefined = np.full(x.shape[1], np.nan)
-    return Estimate(undefined, undefined, undefined, undefined, np.nan)
+    return PrccEstimate(undefined, undefined, undefined, undefined, np.nan)
 
 
 def _over_time(name: str, y: np.ndarray, sample: Sample, inputs: RankedInputs, findings: Findings) -> None:
     times, rows = sample.times_of(y), (~np.isnan(y)).sum(axis=0).repeat(len(sample.names))
     estimates = [_at_one_time(np.ascontiguousarray(column), sample.x, inputs) for column in y.T]
     keys = ("prcc", "ci_low", "ci_high", "p_value")
-    stacked = Estimate(
+    stacked = PrccEstimate(
         **{key: np.concatenate([getattr(e, key) for e in estimates]) for key in keys}, explained=np.nan
     )
     findings.add(
@@ -137,7 +137,7 @@ def _over_time(name: str, y: np.ndarray, sample: Sample, inputs: RankedInputs, f
 
 
 def _check_fit(
-    name: str, sample: Sample, inputs: RankedInputs, estimate: Estimate, findings: Findings, instead: str
+    name: str, sample: Sample, inputs: RankedInputs, estimate: PrccEstimate, findings: Findings, instead: str
 ) -> None:
     y, names, rows = sample.batch.outputs[name], sample.names, len(sample.x)
     if np.isnan(estimate.prcc).any():
@@ -190,7 +190,7 @@ def _dummy(sample: Sample, seed: int, findings: Findings) -> None:
             )
 
 
-def _convergence(sample: Sample, subject: Subject, final: dict[str, Estimate], findings: Findings) -> None:
+def _convergence(sample: Sample, subject: Subject, final: dict[str, PrccEstimate], findings: Findings) -> None:
     rows, count = sample.x.shape
     sizes = sorted(
         {

@@ -10,7 +10,7 @@ from ..design.distributions import Distribution
 from ..design.hypercube import Impossible
 from ..design.space import Space
 from ..estimate.diagnostics import importance_order
-from ..estimate.prcc import Collinear, Estimate, RankedInputs, least_rows
+from ..estimate.prcc import Collinear, PrccEstimate, RankedInputs, least_rows
 from ..execute.runner import Runner
 from ..model.expression import Node, names_in
 from ..simulate.findings import Findings, Sample, Subject
@@ -83,9 +83,9 @@ def _trial(spec: Spec, space: Space, more: Mapping[str, Node]) -> Spec:
     return trial
 
 
-def _estimates(sample: Sample) -> dict[str, tuple[Estimate, int]]:
+def _estimates(sample: Sample) -> dict[str, tuple[PrccEstimate, int]]:
     """The PRCCs of each output that has enough rows, and the number of those."""
-    found: dict[str, tuple[Estimate, int]] = {}
+    found: dict[str, tuple[PrccEstimate, int]] = {}
     for part in sample.successes():
         if len(part.x) >= least_rows(len(part.names)):
             with suppress(Collinear):
