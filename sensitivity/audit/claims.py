@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import listed
-from ..estimate.diagnostics import importance_order
+from ..estimate.ranks import importance_order
 from ..model.expression import calls_in
 from ..model.names import canonical
 from ..simulate.findings import Findings

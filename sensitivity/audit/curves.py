@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..estimate.diagnostics import summary
+from ..estimate.summary import summary
 from ..evaluate.batch import take
 from ..execute.runner import Runner
 from ..model.expression import TIME, Node, evaluate, names_in, tabulate

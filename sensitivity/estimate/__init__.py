@@ -1,1 +1,1 @@
-"""Pure functions of arrays: PRCC, Sobol, summaries, diagnostics. No models, files or plots."""
+"""Every statistic, as a pure function of arrays. No models, files or plots."""

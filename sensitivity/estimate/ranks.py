@@ -35,3 +35,9 @@ class Ranking:
 def rank_correlations(columns: np.ndarray) -> np.ndarray:
     scores = np.array([Ranking(column).scores for column in columns.T])
     return scores @ scores.T / len(columns)
+
+
+def importance_order(indices: np.ndarray) -> np.ndarray:
+    """Each index's place: 1 for the largest in size, and NaN for one that is undefined."""
+    places = np.argsort(-np.abs(indices), kind="stable").argsort() + 1
+    return np.where(np.isnan(indices), np.nan, places)

@@ -6,13 +6,14 @@ import numpy as np
 
 from ..design.salib import MORRIS_LEVELS, unit_problem
 from ..design.space import Design
-from .sobol import Columns, require
+from .named_arrays import NamedArrays
+from .sobol import require
 from .ties import is_constant
 
 _SLICES = 10
 
 
-def morris_effects(design: Design, y: np.ndarray, spans: np.ndarray, rng: np.random.Generator) -> Columns:
+def morris_effects(design: Design, y: np.ndarray, spans: np.ndarray, rng: np.random.Generator) -> NamedArrays:
     """In the output's units, for a move across a parameter's whole distribution (Campolongo et al. 2007).
 
     `spans` are the shares of the distributions that lie between the outer levels.
@@ -30,7 +31,7 @@ def morris_effects(design: Design, y: np.ndarray, spans: np.ndarray, rng: np.ran
     return {"mu_star": size, "mu_star_low": size - half, "mu_star_high": size + half, "mu": mean, "sigma": sd}
 
 
-def pawn_indices(x: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Columns:
+def pawn_indices(x: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> NamedArrays:
     """How far fixing an input moves the output's distribution (Pianosi & Wagener 2018). Any sample will do."""
     from SALib.analyze import pawn
 

@@ -11,10 +11,9 @@ from scipy import special
 
 from ..design.salib import FAST_HARMONICS
 from ..design.space import Design
+from .named_arrays import NamedArrays
 from .prcc import LEVEL
 from .ties import is_constant
-
-Columns = dict[str, np.ndarray]
 
 
 def require(design: Design, y: np.ndarray, *kinds: str) -> None:
@@ -30,7 +29,7 @@ def standardised(y: np.ndarray) -> np.ndarray:
     return centred / (centred.std() or 1)
 
 
-def _with_interval(name: str, value: np.ndarray, deviations: np.ndarray) -> Columns:
+def _with_interval(name: str, value: np.ndarray, deviations: np.ndarray) -> NamedArrays:
     """`deviations` has a column for each replicate."""
     count = deviations.shape[1]
     half = special.stdtrit(count - 1, (1 + LEVEL) / 2) * deviations.std(axis=1, ddof=1) / np.sqrt(count)
@@ -51,7 +50,7 @@ class _Runs:
 
     def index(
         self, name: str, estimator: Callable[..., np.ndarray], middles: list[tuple[int, ...]]
-    ) -> Columns:
+    ) -> NamedArrays:
         value = np.full(len(middles), np.nan)
         deviations = np.full((len(middles), len(self.variances)), np.nan)
         for i, middle in enumerate(middles if self.varies else []):
@@ -61,7 +60,7 @@ class _Runs:
         return _with_interval(name, value, deviations)
 
 
-def sobol_indices(design: Design, y: np.ndarray) -> Columns:
+def sobol_indices(design: Design, y: np.ndarray) -> NamedArrays:
     """First-order (Saltelli et al. 2010) and total (Jansen 1999) indices. A negative estimate stays as it is."""
     from SALib.analyze.sobol import first_order, total_order
 
@@ -70,7 +69,7 @@ def sobol_indices(design: Design, y: np.ndarray) -> Columns:
     return runs.index("S1", first_order, each) | runs.index("ST", total_order, each)
 
 
-def second_order_indices(design: Design, y: np.ndarray) -> Columns:
+def second_order_indices(design: Design, y: np.ndarray) -> NamedArrays:
     """For each pair of factors, in the order of itertools.combinations (Saltelli 2002)."""
     from SALib.analyze.sobol import second_order
 
@@ -83,7 +82,7 @@ def second_order_indices(design: Design, y: np.ndarray) -> Columns:
     )
 
 
-def efast_indices(design: Design, y: np.ndarray) -> Columns:
+def efast_indices(design: Design, y: np.ndarray) -> NamedArrays:
     """The extended Fourier amplitude sensitivity test (Saltelli, Tarantola & Chan 1999)."""
     from SALib.analyze.fast import compute_orders
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..design import salib
 from ..design.space import Design, generator
+from ..estimate.named_arrays import NamedArrays
 from ..estimate.screening import pawn_indices
-from ..estimate.sobol import Columns, efast_indices, second_order_indices, sobol_indices
+from ..estimate.sobol import efast_indices, second_order_indices, sobol_indices
 from ..execute.runner import Runner
 from ..simulate.designs import are_independent, evaluated
 from ..simulate.findings import Findings, Sample, Subject
@@ -87,7 +88,7 @@ def own_designs(
         )
 
 
-def _marked(columns: Columns) -> Columns:
+def _marked(columns: NamedArrays) -> NamedArrays:
     """An index whose interval reaches zero, as a negative one's must be read to, is within noise."""
     return columns | {
         f"{key}_within_noise": columns[f"{key}_low"] <= 0 for key in ("S1", "ST", "S2") if key in columns
@@ -98,7 +99,7 @@ def add_table(
     table: str,
     design: Design,
     sample: Sample,
-    estimator: Callable[[Design, np.ndarray], Columns],
+    estimator: Callable[[Design, np.ndarray], NamedArrays],
     findings: Findings,
 ) -> None:
     for name, y in sample.scalars().items():
@@ -158,7 +159,7 @@ def sobol_tables(design: Design, sample: Sample, findings: Findings) -> None:
         )
 
 
-def _report_width(name: str, indices: Columns, base: int, findings: Findings) -> None:
+def _report_width(name: str, indices: NamedArrays, base: int, findings: Findings) -> None:
     width = max(np.nan_to_num(indices[f"{key}_high"] - indices[f"{key}_low"]).max() for key in ("S1", "ST"))
     if width > 0.2:
         findings.warn(

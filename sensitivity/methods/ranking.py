@@ -7,8 +7,9 @@ import numpy as np
 
 from ..design.space import generator
 from ..errors import listed
-from ..estimate.diagnostics import importance_order, monotonicity
+from ..estimate.monotonicity import monotonicity
 from ..estimate.prcc import Collinear, PrccEstimate, RankedInputs, holm, least_rows, noise_floor
+from ..estimate.ranks import importance_order
 from ..estimate.ties import commonest
 from ..simulate.findings import Findings, Sample, Subject
 

@@ -9,7 +9,7 @@ from ..audit.inspection import flow_constraints
 from ..design.distributions import Distribution
 from ..design.hypercube import Impossible
 from ..design.space import Space
-from ..estimate.diagnostics import importance_order
+from ..estimate.ranks import importance_order
 from ..estimate.prcc import Collinear, PrccEstimate, RankedInputs, least_rows
 from ..execute.runner import Runner
 from ..model.expression import Node, names_in

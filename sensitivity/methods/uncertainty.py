@@ -5,7 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from ..estimate.diagnostics import histogram, split, summary
+from ..estimate.histogram import histogram
+from ..estimate.regional_sensitivity import regional_sensitivity
+from ..estimate.summary import summary
 from ..estimate.ties import TIED, commonest
 from ..simulate.failures import report_failures
 from ..simulate.findings import Findings, Sample, share
@@ -32,7 +34,7 @@ def summarise(
         findings.facts["p_r0_above_1"] = float(above.mean())
         if min(above.sum(), (~above).sum()) >= max(_LEAST_SIDE, 0.01 * len(above)):
             x = sample.x if known.all() else sample.x[known]
-            findings.add("threshold", {"parameter": sample.names, **split(x, above)})
+            findings.add("threshold", {"parameter": sample.names, **regional_sensitivity(x, above)})
 
 
 def _distributions(

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ..errors import RunError, listed
-from ..estimate.diagnostics import split
+from ..estimate.regional_sensitivity import regional_sensitivity
 from ..estimate.stretches import Stretch, stretches
 from ..evaluate.batch import Batch
 from .findings import Findings, Sample, Subject, share
@@ -39,7 +39,7 @@ def _causes(batch: Batch) -> str:
 
 def _locate(sample: Sample, own: Batch, subject: Subject, findings: Findings) -> None:
     names, rows, count = sample.names, len(own), int((~own.ok).sum())
-    where = split(sample.x, ~own.ok)
+    where = regional_sensitivity(sample.x, ~own.ok)
     for output in [""] if subject.is_all else subject.outputs:
         findings.add("failures", {"parameter": names, **where, "output": output})
     found = {

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.stats import qmc
 
 import sensitivity
-from sensitivity.estimate.diagnostics import monotonicity
+from sensitivity.estimate.monotonicity import monotonicity
 from sensitivity.estimate.prcc import RankedInputs, holm, noise_floor, p_value
 
 
