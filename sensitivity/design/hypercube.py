@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from ..errors import InputError
-from .space import Design, Space
+from .space import Design, DesignKind, Space
 
 MAX_SPACE_FILLING = 2000  # the optimisation takes time in proportion to the square of the rows
 _LEAST_SHARE = 1e-3
@@ -32,7 +32,7 @@ def latin_hypercube(
     ).random(count)
     if space.correlations and count > 1:
         unit = iman_conover(unit, space.correlation_matrix())
-    return Design("latin hypercube", space.scale(unit))
+    return Design(DesignKind.LATIN_HYPERCUBE, space.scale(unit))
 
 
 def iman_conover(unit: np.ndarray, target: np.ndarray) -> np.ndarray:

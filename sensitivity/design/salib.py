@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .distributions import BY_RANGE
-from .space import Design, Space, generator
+from .space import Design, DesignKind, Space, generator
 
 SCRAMBLES = 8
 LEAST_BASE = 64
@@ -44,7 +44,8 @@ def sobol_design(space: Space, base: int, seed: int, *, pairs: bool = False, gro
         )
         for i in range(SCRAMBLES)
     ]
-    return Design("sobol pairs" if pairs else "sobol", space.scale(np.concatenate(parts)), factors, SCRAMBLES)
+    kind = DesignKind.SOBOL_PAIRS if pairs else DesignKind.SOBOL
+    return Design(kind, space.scale(np.concatenate(parts)), factors, SCRAMBLES)
 
 
 def efast_points(base: int, count: int) -> int:
@@ -68,7 +69,7 @@ def efast_design(space: Space, base: int, seed: int) -> Design:
     for curve in curves.reshape(-1, points, count):
         for column in range(count):
             curve[:, column] = np.roll(curve[:, column], rng.integers(points))
-    return Design("efast", space.scale(curves), tuple(space.names), FAST_CURVES)
+    return Design(DesignKind.EFAST, space.scale(curves), tuple(space.names), FAST_CURVES)
 
 
 def morris_paths(base: int) -> int:
@@ -93,4 +94,4 @@ def morris_design(space: Space, base: int, seed: int, *, ends: bool) -> Design:
         unit_problem(len(space.names)), morris_paths(base), MORRIS_LEVELS, seed=generator(seed, "morris")
     )
     levels = 0.5 + (unit - 0.5) * morris_spans(space, ends=ends)
-    return Design("morris", space.scale(levels), tuple(space.names), unit=unit)
+    return Design(DesignKind.MORRIS, space.scale(levels), tuple(space.names), unit=unit)

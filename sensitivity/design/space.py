@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 import numpy as np
 
@@ -38,11 +39,21 @@ class Space:
         return matrix
 
 
+class DesignKind(StrEnum):
+    """How the rows of a design are laid out, which decides the estimators that can read its outputs."""
+
+    LATIN_HYPERCUBE = "latin hypercube"
+    SOBOL = "sobol"
+    SOBOL_PAIRS = "sobol pairs"  # with the extra rows that second-order indices need
+    EFAST = "efast"
+    MORRIS = "morris"
+
+
 @dataclass(frozen=True)
 class Design:
     """Rows of parameters, and what an estimator must know to read the outputs that go with them."""
 
-    kind: str
+    kind: DesignKind
     rows: np.ndarray
     factors: tuple[str, ...] = ()  # the parameters, or groups of them, that the design varies in turn
     replicates: int = 1  # independent copies of the design, one after the other

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from ..design.salib import MORRIS_LEVELS, unit_problem
-from ..design.space import Design
+from ..design.space import Design, DesignKind
 from .named_arrays import NamedArrays
 from .sobol import require
 from .ties import is_constant
@@ -20,7 +20,7 @@ def morris_effects(design: Design, y: np.ndarray, spans: np.ndarray, rng: np.ran
     """
     from SALib.analyze import morris
 
-    require(design, y, "morris")
+    require(design, y, DesignKind.MORRIS)
     found = morris.analyze(
         unit_problem(len(design.factors)), design.unit, y - y.mean(), num_levels=MORRIS_LEVELS, seed=rng
     )

@@ -10,13 +10,13 @@ import numpy as np
 from scipy import special
 
 from ..design.salib import FAST_HARMONICS
-from ..design.space import Design
+from ..design.space import Design, DesignKind
 from .named_arrays import NamedArrays
 from .prcc import LEVEL
 from .ties import is_constant
 
 
-def require(design: Design, y: np.ndarray, *kinds: str) -> None:
+def require(design: Design, y: np.ndarray, *kinds: DesignKind) -> None:
     """SALib checks only that the outputs' length divides evenly, and would read any other design as its own."""
     if design.kind not in kinds or len(y) != len(design.rows) or not np.isfinite(y).all():
         raise ValueError(f"these are not the complete outputs of a {kinds[0]} design")
@@ -40,9 +40,9 @@ class _Runs:
     """Outputs as [position in Saltelli's block, point, scramble]."""
 
     def __init__(self, design: Design, y: np.ndarray) -> None:
-        require(design, y, "sobol", "sobol pairs")
+        require(design, y, DesignKind.SOBOL, DesignKind.SOBOL_PAIRS)
         self.factors = len(design.factors)
-        block = self.factors * (2 if design.kind == "sobol pairs" else 1) + 2
+        block = self.factors * (2 if design.kind is DesignKind.SOBOL_PAIRS else 1) + 2
         base = np.r_[y[::block], y[block - 1 :: block]]
         self.varies = not is_constant(base)
         self.blocks = standardised(y).reshape(design.replicates, -1, block).T.copy()
@@ -73,7 +73,7 @@ def second_order_indices(design: Design, y: np.ndarray) -> NamedArrays:
     """For each pair of factors, in the order of itertools.combinations (Saltelli 2002)."""
     from SALib.analyze.sobol import second_order
 
-    require(design, y, "sobol pairs")
+    require(design, y, DesignKind.SOBOL_PAIRS)
     runs = _Runs(design, y)
     return runs.index(
         "S2",
@@ -86,7 +86,7 @@ def efast_indices(design: Design, y: np.ndarray) -> NamedArrays:
     """The extended Fourier amplitude sensitivity test (Saltelli, Tarantola & Chan 1999)."""
     from SALib.analyze.fast import compute_orders
 
-    require(design, y, "efast")
+    require(design, y, DesignKind.EFAST)
     curves = standardised(y).reshape(design.replicates, len(design.factors), -1)
     points = curves.shape[2]
     orders = np.full((2, len(design.factors), design.replicates), np.nan)

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from ..design import salib
-from ..design.space import Design, generator
+from ..design.space import Design, DesignKind, generator
 from ..estimate.named_arrays import NamedArrays
 from ..estimate.screening import pawn_indices
 from ..estimate.sobol import efast_indices, second_order_indices, sobol_indices
@@ -119,10 +119,10 @@ def add_table(
 def sobol_tables(design: Design, sample: Sample, findings: Findings) -> None:
     add_table("sobol", design, sample, sobol_indices, findings)
     names, replicates = list(design.factors), design.replicates
-    block = len(names) * (2 if design.kind == "sobol pairs" else 1) + 2
+    block = len(names) * (2 if design.kind is DesignKind.SOBOL_PAIRS else 1) + 2
     base = len(design.rows) // block
     for name, y in sample.scalars().items():
-        if design.kind == "sobol pairs" and len(names) > 1:
+        if design.kind is DesignKind.SOBOL_PAIRS and len(names) > 1:
             first, second = zip(*combinations(names, 2), strict=True)
             findings.add(
                 "sobol2",

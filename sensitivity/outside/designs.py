@@ -13,7 +13,7 @@ import pandas as pd
 from ..audit.description import parameter_record
 from ..design import salib
 from ..design.hypercube import meets_all
-from ..design.space import Design
+from ..design.space import Design, DesignKind
 from ..errors import InputError
 from ..results.csv_format import write_csv
 from ..results.folder import RECORD
@@ -123,7 +123,7 @@ def read_note(path: Path) -> Note:
             a, b = (np.array(note[key], dtype=float)[:, None] for key in "AB")
             from_b = np.vstack([np.zeros(len(names)), np.eye(len(names)), np.ones(len(names))])
             design = Design(
-                "sobol", np.where(from_b, b, a).reshape(-1, len(names)), names, int(note["scrambles"])
+                DesignKind.SOBOL, np.where(from_b, b, a).reshape(-1, len(names)), names, int(note["scrambles"])
             )
         return Note(note["parameters"], design)
     except (OSError, ValueError, KeyError, TypeError, IndexError, AttributeError):
