@@ -13,7 +13,7 @@ from ..results.tables import Tables
 from . import displays, formulas
 from . import methods_paragraph as methods
 from . import narrative as findings
-from .figures.pool import Picture
+from .figures.picture import Picture
 from .labels import Labels
 from .rich import Rich, as_html, mathml
 

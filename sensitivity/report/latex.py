@@ -9,7 +9,7 @@ from . import displays, formulas
 from . import methods_paragraph as methods
 from . import narrative as findings
 from .displays import Display
-from .figures.pool import Picture
+from .figures.picture import Picture
 from .formulas import Block
 from .labels import Labels
 from .rich import as_latex, as_plain

@@ -7,27 +7,15 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any, Self
 
 from ...results.tables import Tables
-from ..rich import Rich
+from .picture import Picture
 
 _MOST = 6  # processes; each costs a second and 150 MB to start
-
-
-@dataclass(frozen=True)
-class Picture:
-    stem: str
-    number: int
-    caption: Rich
-    inches: tuple[float, float]
-    png: bytes
-    includable: bool  # by LaTeX
-    problems: list[str]
 
 
 class Painters:

@@ -20,7 +20,7 @@ from ...results.tables import Tables
 from .canvas import STYLE, Canvas
 from .catalogue import Entry
 from .look import Look
-from .pool import Picture
+from .picture import Picture
 
 # With no dates in them, the same run writes the same files.
 _METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "eps": {}}

@@ -1,0 +1,16 @@
+"""A figure that has been drawn and saved, as the page and the LaTeX files need it."""
+
+from dataclasses import dataclass
+
+from ..rich import Rich
+
+
+@dataclass(frozen=True)
+class Picture:
+    stem: str  # the name of its files, without their endings
+    number: int
+    caption: Rich
+    inches: tuple[float, float]
+    png: bytes
+    includable: bool  # by LaTeX
+    problems: list[str]  # what the user should be told about its labels
