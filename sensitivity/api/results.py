@@ -9,7 +9,7 @@ from typing import Any
 
 from ..report import console
 from ..report.figures.look import Look
-from ..report.figures.pool import Painters
+from ..report.figures.pool import FigurePool
 from ..report.labels import Labels
 from ..results.folder import RECORD, Folder
 from ..results.tables import COLUMNS, Tables
@@ -52,8 +52,8 @@ class Results(Tables):
             dummy=dummy,
             all=all,
         )
-        with reserved(Path(folder)) as place, Painters(None) if figures else nullcontext() as painters:
-            publish(restyled, place, painters)
+        with reserved(Path(folder)) as place, FigurePool(None) if figures else nullcontext() as pool:
+            publish(restyled, place, pool)
         return Path(folder)
 
     def _restyled(self, **changes: Any) -> "Results":
@@ -80,10 +80,10 @@ def reserved(path: Path) -> Iterator[Folder]:
         yield folder
 
 
-def publish(results: Results, folder: Folder, painters: Painters | None) -> None:
+def publish(results: Results, folder: Folder, pool: FigurePool | None) -> None:
     def write(place: Path) -> None:
         results._write(place)
-        _write_report(results, place, painters)
+        _write_report(results, place, pool)
 
     folder.publish(write)
 
@@ -92,20 +92,20 @@ def redraw(path: Path, **changes: Any) -> None:
     """New figures, LaTeX and page. The tables are not touched."""
     if not (path / RECORD).exists():
         load_results(path)  # says what is wrong, before a lock makes any folder
-    with Folder(path).locked() as folder, Painters(None) as painters:
+    with Folder(path).locked() as folder, FigurePool(None) as pool:
         results = load_results(path)._restyled(**changes)
 
         def write(place: Path) -> None:
             results._write_record(place)
-            _write_report(results, place, painters)
+            _write_report(results, place, pool)
 
         folder.publish(write, keep=lambda name: "/" not in name)
 
 
-def _write_report(results: Results, place: Path, painters: Painters | None) -> None:
+def _write_report(results: Results, place: Path, pool: FigurePool | None) -> None:
     from ..report import html, latex
 
-    pictures = painters.paint(results, place / "figures") if painters else []
+    pictures = pool.draw(results, place / "figures") if pool else []
     problems = [problem for picture in pictures for problem in picture.problems]
     for problem in dict.fromkeys(problems + Labels(results.record).untypeset()):
         print(f"Warning: {console.tidy(problem)}", file=sys.stderr)

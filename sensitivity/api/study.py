@@ -18,7 +18,7 @@ from ..execute.runner import Runner, workers
 from ..methods.pipeline import analyse, check_claims
 from ..model.names import canonical
 from ..report import console
-from ..report.figures.pool import Painters
+from ..report.figures.pool import FigurePool
 from ..results.tables import Tables
 from ..simulate.findings import Findings
 from ..study.changes import overridden
@@ -98,9 +98,9 @@ class Study:
         model_jobs = jobs or (None if spec.is_symbolic else 1)
         if out is None:
             return results_of(*analyse(spec, model_jobs, scheduler, None, self._announce))
-        with reserved(Path(out)) as folder, Painters(jobs) if figures else nullcontext() as painters:
+        with reserved(Path(out)) as folder, FigurePool(jobs) if figures else nullcontext() as pool:
             results = results_of(*analyse(spec, model_jobs, scheduler, folder.batches, self._announce))
-            publish(results, folder, painters)
+            publish(results, folder, pool)
             folder.forget_batches()
         return results
 

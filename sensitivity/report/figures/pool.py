@@ -18,7 +18,7 @@ from .picture import Picture
 _MOST = 6  # processes; each costs a second and 150 MB to start
 
 
-class Painters:
+class FigurePool:
     """This process, and `jobs` - 1 others."""
 
     def __init__(self, jobs: int | None) -> None:
@@ -39,7 +39,7 @@ class Painters:
         if self._pool:
             self._pool.shutdown(kill_workers=True)
 
-    def paint(self, results: Tables, folder: Path) -> list[Picture]:
+    def draw(self, results: Tables, folder: Path) -> list[Picture]:
         from .canvas import Canvas
         from .catalogue import catalogue
         from .look import Look
