@@ -1,38 +1,50 @@
-"""Average ranks, and the order behind them."""
+"""Ranks, with ties given their average, and the statistics that need nothing more."""
 
 import numpy as np
 
 
 class Ranking:
-    """One variable's ranks, centred and scaled to unit variance as `scores`."""
+    """One variable's ranks.
+
+    `order` sorts the rows. `scores` are the ranks, centred and divided by their standard deviation, `spread`.
+    """
 
     def __init__(self, values: np.ndarray) -> None:
-        n = len(values)
+        rows = len(values)
         self.order = np.argsort(values)
         ordered = values[self.order]
         changes = ordered[1:] != ordered[:-1]
-        self.edges = (
-            None if changes.all() else np.flatnonzero(np.r_[True, changes, True])
-        )  # of the runs of ties
-        if self.edges is None:
-            ranks = np.arange(n) - (n - 1) / 2
+        self._tie_edges: np.ndarray | None = None  # where each run of equal values starts, and the last ends
+        if changes.all():
+            centred = np.arange(rows) - (rows - 1) / 2
         else:
-            ranks = np.repeat((self.edges[:-1] + self.edges[1:] - n) / 2, np.diff(self.edges))
-        self.spread = float(np.sqrt(ranks @ ranks / n))
-        self.scores = np.empty(n)
-        self.scores[self.order] = ranks / (self.spread or 1)
+            edges = self._tie_edges = np.flatnonzero(np.concatenate([[True], changes, [True]]))
+            centred = np.repeat((edges[:-1] + edges[1:] - rows) / 2, np.diff(edges))
+        self.spread = float(np.sqrt(centred @ centred / rows))
+        self.scores = np.empty(rows)
+        self.scores[self.order] = centred / self.spread if self.spread > 0 else centred
 
-    def running(self, ordered: np.ndarray) -> np.ndarray:
-        """Along the last axis, given in rank order: the sum of what ranks lower, with ties counting half."""
+    def places(self) -> np.ndarray:
+        """Where each row stands in `order`."""
+        places = np.empty(len(self.order), dtype=np.intp)
+        places[self.order] = np.arange(len(self.order))
+        return places
+
+    def running_sum(self, ordered: np.ndarray) -> np.ndarray:
+        """The cumulative sum, along the last axis, of values that are given in rank order.
+
+        If the variable has ties, each row gets the sum over the lower rows and half that over its equals.
+        """
         sums = np.cumsum(ordered, axis=-1)
-        if self.edges is None:
+        if self._tie_edges is None:
             return sums
-        ends = sums[..., self.edges[1:] - 1]
-        middles = (ends + np.concatenate([np.zeros_like(ends[..., :1]), ends[..., :-1]], axis=-1)) / 2
-        return np.repeat(middles, np.diff(self.edges), axis=-1)
+        after = sums[..., self._tie_edges[1:] - 1]
+        before = np.concatenate([np.zeros_like(after[..., :1]), after[..., :-1]], axis=-1)
+        return np.repeat((after + before) / 2, np.diff(self._tie_edges), axis=-1)
 
 
 def rank_correlations(columns: np.ndarray) -> np.ndarray:
+    """Spearman's (1904) correlation of each pair of columns."""
     scores = np.array([Ranking(column).scores for column in columns.T])
     return scores @ scores.T / len(columns)
 

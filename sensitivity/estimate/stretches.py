@@ -1,4 +1,4 @@
-"""Where along one input some of the rows are concentrated, by binary segmentation of their share."""
+"""Where along one input some of the rows are concentrated."""
 
 from dataclasses import dataclass
 from itertools import groupby, pairwise
@@ -18,51 +18,58 @@ class Stretch:
 
 
 def stretches(x: np.ndarray, chosen: np.ndarray, tries: int = 1) -> tuple[list[Stretch], float]:
-    """Where the chosen rows are commoner than overall, and the evidence for that (twice the log-likelihood ratio).
+    """The stretches of x where the chosen rows are commoner than overall, and the evidence for them.
 
-    `tries` is the number of inputs that are searched, and makes the test stricter.
+    They are found by binary segmentation (Scott & Knott 1974). The evidence is twice the log-likelihood ratio
+    against one share throughout. `tries` is the number of inputs that are searched, and makes the test stricter.
     """
     order = np.argsort(x)
     x, chosen = x[order], chosen[order]
-    places = np.flatnonzero(np.r_[True, x[1:] != x[:-1], True])  # where a cut can go: never among ties
-    counts = np.r_[0, np.cumsum(chosen)][places]
-    penalty = 2 * np.log(len(x) * tries) + 8
-    cuts, pending = {0, len(places) - 1}, [(0, len(places) - 1)]
-    while pending:
-        first, last = pending.pop()
-        inner = [
-            first + cut for cut in _best_cuts(places[first : last + 1], counts[first : last + 1], penalty)
-        ]
-        cuts.update(inner)
-        if inner:
-            pending += pairwise([first, *inner, last])
-    edges, sums = places[sorted(cuts)], counts[sorted(cuts)]
-    sizes, hits = np.diff(edges), np.diff(sums)
+    places = np.flatnonzero(np.concatenate([[True], x[1:] != x[:-1], [True]]))  # a cut never parts ties
+    chosen_before = np.concatenate([[0], np.cumsum(chosen)])[places]
+    cuts = _all_cuts(places, chosen_before, penalty=2 * np.log(len(x) * tries) + 8)
+    edges = places[cuts]
+    sizes, hits = np.diff(edges), np.diff(chosen_before[cuts])
+    is_dense = hits * len(x) > hits.sum() * sizes
     found = []
-    for is_common, run in groupby(range(len(sizes)), lambda i: hits[i] * len(x) > sums[-1] * sizes[i]):
-        if is_common:
-            parts = list(run)
-            begin, end = edges[parts[0]], edges[parts[-1] + 1]
+    for dense, neighbours in groupby(range(len(sizes)), key=lambda segment: is_dense[segment]):
+        if dense:
+            segments = list(neighbours)
+            begin, end = edges[segments[0]], edges[segments[-1] + 1]
             values = x[begin:end][chosen[begin:end]]
             found.append(Stretch(float(values[0]), float(values[-1]), bool(begin == 0), bool(end == len(x))))
-    return found, float(_fit(sizes, hits).sum() - _fit(sizes.sum(), hits.sum()))
+    return found, float(_likelihood(sizes, hits).sum() - _likelihood(sizes.sum(), hits.sum()))
 
 
-def _fit(sizes: np.ndarray, hits: np.ndarray) -> np.ndarray:
+def _likelihood(sizes: np.ndarray, hits: np.ndarray) -> np.ndarray:
     """Twice the log-likelihood of rows that share one chance of being chosen."""
     return np.asarray(2 * (xlogy(hits, hits) + xlogy(sizes - hits, sizes - hits) - xlogy(sizes, sizes)))
 
 
-def _best_cuts(places: np.ndarray, counts: np.ndarray, penalty: float) -> list[int]:
-    """None, one, or two around a band in the middle, which no single cut would show well."""
+def _all_cuts(places: np.ndarray, chosen_before: np.ndarray, penalty: float) -> list[int]:
+    """Indices of `places`, both ends among them. Each segment is cut again while that gains `penalty` a cut."""
+    cuts, pending = {0, len(places) - 1}, [(0, len(places) - 1)]
+    while pending:
+        first, last = pending.pop()
+        segment = slice(first, last + 1)
+        inner = [first + cut for cut in _best_cuts(places[segment], chosen_before[segment], penalty)]
+        if inner:
+            cuts.update(inner)
+            pending.extend(pairwise([first, *inner, last]))
+    return sorted(cuts)
+
+
+def _best_cuts(places: np.ndarray, chosen_before: np.ndarray, penalty: float) -> list[int]:
+    """No cut, or one, or two around a band in the middle, which no single cut would show well."""
     if len(places) < 3:
         return []
-    sizes, hits = places - places[0], counts - counts[0]
-    single = int(np.argmax(_fit(sizes, hits) + _fit(sizes[-1] - sizes, hits[-1] - hits)))
+    sizes, hits = places - places[0], chosen_before - chosen_before[0]
+    single = [int(np.argmax(_likelihood(sizes, hits) + _likelihood(sizes[-1] - sizes, hits[-1] - hits)))]
     excess = hits - sizes * hits[-1] / sizes[-1]
+    band = sorted([int(excess.argmin()), int(excess.argmax())])
 
     def score(cuts: list[int]) -> float:
         edges = [0, *cuts, -1]
-        return float(_fit(np.diff(sizes[edges]), np.diff(hits[edges])).sum()) - penalty * len(cuts)
+        return float(_likelihood(np.diff(sizes[edges]), np.diff(hits[edges])).sum()) - penalty * len(cuts)
 
-    return max([[], [single], sorted([int(excess.argmin()), int(excess.argmax())])], key=score)
+    return max([[], single, band], key=score)

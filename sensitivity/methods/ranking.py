@@ -22,7 +22,9 @@ _WIDE = 0.3
 _ENOUGH = 100_000  # rows, past which the checks learn nothing more
 
 
-def prcc_columns(output: str, names: list[str], estimate: PrccEstimate, rows: int | np.ndarray) -> dict[str, Any]:
+def prcc_columns(
+    output: str, names: list[str], estimate: PrccEstimate, rows: int | np.ndarray
+) -> dict[str, Any]:
     return {
         "output": output,
         "parameter": names,
@@ -191,7 +193,9 @@ def _dummy(sample: Sample, seed: int, findings: Findings) -> None:
             )
 
 
-def _convergence(sample: Sample, subject: Subject, final: dict[str, PrccEstimate], findings: Findings) -> None:
+def _convergence(
+    sample: Sample, subject: Subject, final: dict[str, PrccEstimate], findings: Findings
+) -> None:
     rows, count = sample.x.shape
     sizes = sorted(
         {

@@ -9,8 +9,8 @@ from ..audit.inspection import flow_constraints
 from ..design.distributions import Distribution
 from ..design.hypercube import Impossible
 from ..design.space import Space
-from ..estimate.ranks import importance_order
 from ..estimate.prcc import Collinear, PrccEstimate, RankedInputs, least_rows
+from ..estimate.ranks import importance_order
 from ..execute.runner import Runner
 from ..model.expression import Node, names_in
 from ..simulate.findings import Findings, Sample, Subject

@@ -123,7 +123,10 @@ def read_note(path: Path) -> Note:
             a, b = (np.array(note[key], dtype=float)[:, None] for key in "AB")
             from_b = np.vstack([np.zeros(len(names)), np.eye(len(names)), np.ones(len(names))])
             design = Design(
-                DesignKind.SOBOL, np.where(from_b, b, a).reshape(-1, len(names)), names, int(note["scrambles"])
+                DesignKind.SOBOL,
+                np.where(from_b, b, a).reshape(-1, len(names)),
+                names,
+                int(note["scrambles"]),
             )
         return Note(note["parameters"], design)
     except (OSError, ValueError, KeyError, TypeError, IndexError, AttributeError):
