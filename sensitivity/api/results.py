@@ -14,7 +14,7 @@ from msgspec.structs import asdict
 from ..errors import InputError, listed, suggest
 from ..report import console
 from ..report.figures.look import restyled
-from ..report.figures.pool import Painters
+from ..report.figures.pool import FigurePool
 from ..report.labels import Labels
 from ..results.folder import RECORD, Folder
 from ..results.record import Look
@@ -156,8 +156,8 @@ class Results:
             dummy=dummy,
             all=all,
         )
-        with reserved(Path(folder)) as place, Painters(None) if figures else nullcontext() as painters:
-            publish(self._with_look(look), place, painters)
+        with reserved(Path(folder)) as place, FigurePool(None) if figures else nullcontext() as pool:
+            publish(self._with_look(look), place, pool)
         return Path(folder)
 
     def __repr__(self) -> str:
@@ -205,10 +205,10 @@ def reserved(path: Path) -> Iterator[Folder]:
         yield folder
 
 
-def publish(results: Results, folder: Folder, painters: Painters | None) -> None:
+def publish(results: Results, folder: Folder, pool: FigurePool | None) -> None:
     def write(place: Path) -> None:
         write_results(place, results.tables, results.record)
-        _write_report(results._typed, place, painters)
+        _write_report(results._typed, place, pool)
 
     folder.publish(write)
 
@@ -217,21 +217,21 @@ def redraw(path: Path, **changes: Any) -> None:
     """New figures, LaTeX and page. The tables are not touched."""
     if not (path / RECORD).exists():
         load_results(path)  # says what is wrong, before a lock makes any folder
-    with Folder(path).locked() as folder, Painters(None) as painters:
+    with Folder(path).locked() as folder, FigurePool(None) as pool:
         saved = load_results(path)
         results = saved._with_look(restyled(saved._typed.record, **changes))
 
         def write(place: Path) -> None:
             write_record(place, results.tables, results.record)
-            _write_report(results._typed, place, painters)
+            _write_report(results._typed, place, pool)
 
         folder.publish(write, keep=lambda name: "/" not in name)
 
 
-def _write_report(results: Tables, place: Path, painters: Painters | None) -> None:
+def _write_report(results: Tables, place: Path, pool: FigurePool | None) -> None:
     from ..report import html, latex
 
-    pictures = painters.paint(results, place / "figures") if painters else []
+    pictures = pool.draw(results, place / "figures") if pool else []
     problems = [problem for picture in pictures for problem in picture.problems]
     for problem in dict.fromkeys(problems + Labels(results.record).untypeset()):
         print(f"Warning: {console.tidy(problem)}", file=sys.stderr)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ..estimate.diagnostics import importance_order
+from ..estimate.ranks import importance_order
 from ..model.expression import Node, calls_in
 from ..simulate.findings import Findings
 from ..study.spec import Spec

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .diagnostics import summary
+from .summary import summary
 
 
 def central_band(series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -7,30 +7,18 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any, Self
 
 from ...results.tables import Tables
-from ..rich import Rich
+from .picture import Picture
 
 _MOST = 6  # processes; each costs a second and 150 MB to start
 
 
-@dataclass(frozen=True)
-class Picture:
-    stem: str
-    number: int
-    caption: Rich
-    inches: tuple[float, float]
-    png: bytes
-    includable: bool  # by LaTeX
-    problems: list[str]
-
-
-class Painters:
+class FigurePool:
     """This process, and `jobs` - 1 others."""
 
     def __init__(self, jobs: int | None) -> None:
@@ -51,7 +39,7 @@ class Painters:
         if self._pool:
             self._pool.shutdown(kill_workers=True)
 
-    def paint(self, results: Tables, folder: Path) -> list[Picture]:
+    def draw(self, results: Tables, folder: Path) -> list[Picture]:
         from .canvas import Canvas
         from .catalogue import catalogue
         from .look import restyled
