@@ -14,11 +14,11 @@ from ..audit.description import versions
 from ..errors import InputError, listed
 from ..methods import indices, ranking, uncertainty
 from ..outside.checks import check_inputs, check_outputs, ranked
-from ..outside.columns import Columns, choose, holds
+from ..outside.columns import ColumnRoles, choose, holds
 from ..outside.designs import Note, match, notes_near, read_note
 from ..outside.gathering import gather
-from ..outside.table import Frame, Table
-from ..readers.runs import Runs
+from ..outside.run_table import RunFrame, RunTable
+from ..readers.run_file import RunFile
 from ..simulate.failures import complete_outputs
 from ..simulate.findings import Findings, Sample, share
 from ..simulate.main_sample import without_noise
@@ -57,7 +57,7 @@ def analyze(
         raise InputError(
             f'"{unknown[0]}" is not a method for runs made elsewhere.', f"Choose from {listed(_METHODS)}."
         )
-    runs: Table = Frame(table) if isinstance(table, pd.DataFrame) else Runs(Path(table))
+    runs: RunTable = RunFrame(table) if isinstance(table, pd.DataFrame) else RunFile(Path(table))
     findings, note = _Findings(list(runs.warnings)), _note(runs, design)
     columns = choose(runs, inputs, outputs, note, findings)
     sample, order = _sample(runs, columns, note, findings)
@@ -76,7 +76,7 @@ def analyze(
     return results_of(findings, _record(runs.path, sample, columns.outputs))
 
 
-def _note(runs: Table, design: str | os.PathLike[str] | None) -> Note | None:
+def _note(runs: RunTable, design: str | os.PathLike[str] | None) -> Note | None:
     if design:
         note = read_note(Path(design))
         for name in note.inputs:
@@ -96,7 +96,7 @@ def _note(runs: Table, design: str | os.PathLike[str] | None) -> Note | None:
 
 
 def _sample(
-    runs: Table, columns: Columns, note: Note | None, findings: Findings
+    runs: RunTable, columns: ColumnRoles, note: Note | None, findings: Findings
 ) -> tuple[Sample, np.ndarray]:
     """The independent runs, and a row of the table that holds the inputs of each."""
     names = columns.inputs
@@ -130,7 +130,7 @@ def _finite_outputs(sample: Sample, findings: Findings) -> Sample:
 
 
 def _sobol(
-    runs: Table,
+    runs: RunTable,
     sample: Sample,
     order: np.ndarray,
     note: Note | None,

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..errors import InputError
-from .table import Table, count_groups, words
+from .run_table import RunTable, count_groups, words
 
 _NUMBER = r" ?(id|no|nr|num|number|index|idx|ix|i|n)"
 _REPLICATE = re.compile(
@@ -26,7 +26,7 @@ _CLOCK = re.compile(
 _LEAST_SETS = 8  # fewer are the levels of a grid, as likely as a sample
 
 
-def is_replicate(table: Table, name: str) -> bool:
+def is_replicate(table: RunTable, name: str) -> bool:
     """Whether it tells apart runs that have the same inputs."""
     if table.names.count(name) > 1 or not _REPLICATE.fullmatch(words(name)):
         return False
@@ -36,7 +36,7 @@ def is_replicate(table: Table, name: str) -> bool:
         return True
 
 
-def why_not(table: Table, name: str, *, as_input: bool) -> str:
+def why_not(table: RunTable, name: str, *, as_input: bool) -> str:
     """Why a column that the user did not name is passed over; empty if it is not."""
     if table.is_text(name):
         return "no numbers"
@@ -60,7 +60,7 @@ def why_not(table: Table, name: str, *, as_input: bool) -> str:
     return ""
 
 
-def set_counters(table: Table, names: list[str]) -> list[str]:
+def set_counters(table: RunTable, names: list[str]) -> list[str]:
     """Those of the columns that number the sets of the others' values, where each set has several rows."""
     found = []
     for name in names if len(names) > 1 else ():

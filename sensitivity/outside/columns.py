@@ -8,19 +8,19 @@ from ..simulate.findings import Findings
 from .bookkeeping import set_counters, why_not
 from .designs import Note
 from .statuses import status_columns
-from .table import Table, is_ours
+from .run_table import RunTable, is_ours
 from .times import Clock, find_clock
 
 
 @dataclass(frozen=True)
-class Columns:
+class ColumnRoles:
     inputs: list[str]
     outputs: list[str]
     statuses: list[str]
     clock: Clock | None  # if the table has a row for each run and time
 
 
-def holds(table: Table, note: Note) -> bool:
+def holds(table: RunTable, note: Note) -> bool:
     try:
         return all(map(table.find, note.inputs))
     except InputError:
@@ -28,12 +28,12 @@ def holds(table: Table, note: Note) -> bool:
 
 
 def choose(
-    table: Table,
+    table: RunTable,
     inputs: Sequence[str] | str | None,
     outputs: Sequence[str] | str | None,
     note: Note | None,
     findings: Findings,
-) -> Columns:
+) -> ColumnRoles:
     inputs, outputs = (given if isinstance(given, str | None) else list(given) for given in (inputs, outputs))
     if not inputs and not note:
         raise InputError(
@@ -75,10 +75,10 @@ def choose(
     if is_ours(table):
         # Our own status gives the first failure of any output, and exactly the outputs that failed are empty.
         statuses = [name for name in statuses if name != "status"]
-    return Columns(varied, chosen, statuses, clock)
+    return ColumnRoles(varied, chosen, statuses, clock)
 
 
-def _named(table: Table, names: Sequence[str] | str) -> list[str]:
+def _named(table: RunTable, names: Sequence[str] | str) -> list[str]:
     if isinstance(names, str):
         names = [names] if names in table.names else [n.strip() for n in names.split(",") if n.strip()]
     found = [table.find(str(name)) for name in names]
@@ -87,14 +87,14 @@ def _named(table: Table, names: Sequence[str] | str) -> list[str]:
     return found
 
 
-def _rest(table: Table, taken: list[str], passed: dict[str, str], *, as_inputs: bool) -> list[str]:
+def _rest(table: RunTable, taken: list[str], passed: dict[str, str], *, as_inputs: bool) -> list[str]:
     """The usable columns that are not taken. The others join `passed`, each with its reason."""
     reasons = {name: why_not(table, name, as_input=as_inputs) for name in table.names if name not in taken}
     passed |= {name: reason for name, reason in reasons.items() if reason}
     return [name for name, reason in reasons.items() if not reason]
 
 
-def _other_inputs(table: Table, taken: list[str], passed: dict[str, str]) -> tuple[list[str], Clock | None]:
+def _other_inputs(table: RunTable, taken: list[str], passed: dict[str, str]) -> tuple[list[str], Clock | None]:
     names = _rest(table, taken, passed, as_inputs=True)
     if clock := find_clock(table, names, taken, named=False):
         passed |= {name: f"changes with {clock.name}" for name in names if name not in clock.inputs}

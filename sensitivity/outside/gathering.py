@@ -9,9 +9,9 @@ from ..estimate.prcc import least_rows
 from ..evaluate.batch import OK, Batch, Status
 from ..simulate.findings import Findings, share
 from .bookkeeping import changing_within_sets, is_replicate, is_sample
-from .columns import Columns
+from .columns import ColumnRoles
 from .statuses import read_status
-from .table import Table, count_groups, groups
+from .run_table import RunTable, count_groups, groups
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Gathered:
     complete_rows: int  # of the table, before they were gathered
 
 
-def gather(table: Table, columns: Columns, factors: list[str], findings: Findings) -> Gathered:
+def gather(table: RunTable, columns: ColumnRoles, factors: list[str], findings: Findings) -> Gathered:
     """`factors` are the inputs of our own design, if it is one; they tell runs apart even if not analysed."""
     ys = {name: table.column(name) for name in columns.outputs}
     status = read_status(table, columns.statuses, list(ys.values()), findings)
@@ -58,12 +58,12 @@ def _are_replicated(keys: list[np.ndarray], are_numbered: bool) -> bool:
     return sets < rows and (is_sample(keys) or (are_numbered and least_rows(len(keys)) <= sets <= rows / 1.5))
 
 
-def _unused(table: Table, columns: Columns) -> list[str]:
+def _unused(table: RunTable, columns: ColumnRoles) -> list[str]:
     used = {*columns.inputs, *columns.outputs, *columns.statuses, columns.clock.name if columns.clock else ""}
     return [name for name in table.names if name not in used and table.names.count(name) == 1]
 
 
-def _complete_rows(table: Table, columns: Columns, findings: Findings) -> np.ndarray:
+def _complete_rows(table: RunTable, columns: ColumnRoles, findings: Findings) -> np.ndarray:
     for name in columns.inputs + columns.outputs:
         if np.isnan(table.column(name)).all():
             raise InputError(f'The column "{name}" holds no numbers.', "Leave it out.", table.path)
@@ -84,7 +84,7 @@ def _complete_rows(table: Table, columns: Columns, findings: Findings) -> np.nda
 
 
 def _shared_times(
-    table: Table, columns: Columns, sets: np.ndarray, times: np.ndarray, findings: Findings
+    table: RunTable, columns: ColumnRoles, sets: np.ndarray, times: np.ndarray, findings: Findings
 ) -> tuple[np.ndarray, np.ndarray]:
     """The times that enough runs have, and each row's place among them, or -1."""
     assert columns.clock
@@ -118,7 +118,7 @@ def _shared_times(
     return levels[shared], np.where(shared, np.cumsum(shared) - 1, -1)[places]
 
 
-def _whole_runs_failed(table: Table, status: Status, keys: list[np.ndarray]) -> Status:
+def _whole_runs_failed(table: RunTable, status: Status, keys: list[np.ndarray]) -> Status:
     """A run may record its failure in one of its rows only."""
     runs, whole = groups(*keys), Status(len(table))
     causes = np.full(runs.max() + 1, OK, dtype=object)
@@ -145,8 +145,8 @@ def _output(values: np.ndarray, sets: np.ndarray, slots: np.ndarray, times: np.n
 
 
 def _tell_of_replicates(
-    table: Table,
-    columns: Columns,
+    table: RunTable,
+    columns: ColumnRoles,
     rows: np.ndarray,
     sets: np.ndarray,
     slots: np.ndarray,
@@ -190,7 +190,7 @@ def _tell_of_replicates(
         )
 
 
-def _warn_of_hidden_replicates(table: Table, columns: Columns, rows: np.ndarray, findings: Findings) -> None:
+def _warn_of_hidden_replicates(table: RunTable, columns: ColumnRoles, rows: np.ndarray, findings: Findings) -> None:
     if inner := changing_within_sets({name: table.column(name)[rows] for name in columns.inputs}):
         findings.warn(
             "repeated rows",

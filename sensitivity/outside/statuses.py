@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import InputError, listed
 from ..evaluate.batch import Status
 from ..simulate.findings import Findings
-from .table import Table, words
+from .run_table import RunTable, words
 
 _OWNER = r"((run|sim|simulation|job|task|model|solver|solve|ode|integration|is|has|did) ?)?"
 _HEADINGS = {
@@ -38,7 +38,7 @@ _RECODE = (
 )
 
 
-def status_columns(table: Table, named: Collection[str]) -> list[str]:
+def status_columns(table: RunTable, named: Collection[str]) -> list[str]:
     """A column that the user named as an input or output is never one."""
     return [name for name in dict.fromkeys(table.names) if name not in named and _is_status(table, name)]
 
@@ -50,7 +50,7 @@ def _heading(name: str) -> str:
     return kinds[-1] if kinds else ""
 
 
-def _is_status(table: Table, name: str) -> bool:
+def _is_status(table: RunTable, name: str) -> bool:
     heading = _heading(name)
     if table.names.count(name) > 1 and not heading:
         return False
@@ -77,7 +77,7 @@ def _code(cell: str) -> float | None:
 
 
 def read_status(
-    table: Table, columns: list[str], outputs: Sequence[np.ndarray], findings: Findings
+    table: RunTable, columns: list[str], outputs: Sequence[np.ndarray], findings: Findings
 ) -> Status:
     """Of each row."""
     status = Status(len(table))
@@ -118,7 +118,7 @@ class _Column:
     """One status column: how often it holds each text, and the texts whose runs have no real outputs."""
 
     def __init__(
-        self, table: Table, name: str, counts: Counter[str], lifeless: set[str], findings: Findings
+        self, table: RunTable, name: str, counts: Counter[str], lifeless: set[str], findings: Findings
     ) -> None:
         self._table, self._name, self._findings, self._heading = table, name, findings, _heading(name)
         self._has_blanks = any(words(cell) in _BLANK for cell in counts)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..errors import InputError
 from .bookkeeping import is_replicate, is_sample
-from .table import Table, count_groups, groups, words
+from .run_table import RunTable, count_groups, groups, words
 
 _UNIT = r"(d|h|s|days?|weeks?|months?|years?|yrs?|hours?)"
 _TIME = re.compile(
@@ -27,7 +27,7 @@ class Clock:
     inputs: list[str]
 
 
-def find_clock(table: Table, inputs: list[str], taken: Collection[str], *, named: bool) -> Clock | None:
+def find_clock(table: RunTable, inputs: list[str], taken: Collection[str], *, named: bool) -> Clock | None:
     """None unless runs span several rows. `inputs` that were not `named` may yet turn out to be states."""
     found = []
     for name in table.names:
@@ -50,7 +50,7 @@ def find_clock(table: Table, inputs: list[str], taken: Collection[str], *, named
     )
 
 
-def _times(table: Table, name: str) -> np.ndarray | None:
+def _times(table: RunTable, name: str) -> np.ndarray | None:
     """Dates count days from the first."""
     if not table.is_text(name):
         try:
@@ -79,18 +79,18 @@ def _holds_still(column: np.ndarray, times: np.ndarray) -> bool:
     return bool(excess <= allowed and np.count_nonzero(shown) > 1)
 
 
-def _replicates(table: Table) -> list[np.ndarray]:
+def _replicates(table: RunTable) -> list[np.ndarray]:
     return [np.array(table.cells(name)) for name in table.names if is_replicate(table, name)]
 
 
-def _are_runs(table: Table, inputs: list[str], times: np.ndarray) -> bool:
+def _are_runs(table: RunTable, inputs: list[str], times: np.ndarray) -> bool:
     """Whether these inputs alone tell runs apart. A switch beside a sampled parameter named "day" does not."""
     columns = [table.column(name) for name in inputs]
     repeating = [column for column in _replicates(table) if count_groups(column) < len(times)]
     return is_sample(columns) or count_groups(*columns, *repeating, times) == len(times)
 
 
-def _runs_span_times(table: Table, inputs: list[str], times: np.ndarray) -> bool:
+def _runs_span_times(table: RunTable, inputs: list[str], times: np.ndarray) -> bool:
     sets = groups(*map(table.column, inputs))
     if count_groups(sets, times) == count_groups(sets) * count_groups(times):
         return True

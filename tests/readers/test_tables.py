@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import sensitivity
 from sensitivity import InputError
 from sensitivity.design.distributions import Distribution
-from sensitivity.readers.runs import Runs
+from sensitivity.readers.run_file import RunFile
 from sensitivity.study.changes import checked_ranges
 
 CLEAN = "parameter,min,max\nbeta,0.1,0.5\ngamma,0.0025,0.25\n"
@@ -153,12 +153,12 @@ def test_any_file_is_read_or_refused_politely(read, data):
     with suppress(InputError):
         assert read(data) is not None
     with suppress(InputError):
-        runs = read(data, Runs)
+        runs = read(data, RunFile)
         assert all(len(runs.column(name)) == len(runs) for name in runs.names)
 
 
 def test_runs_with_a_title_decimal_commas_and_failures(read):
-    runs = read("Results\n\nrun;β;y\n1;0,5;1,5E-3\n2;0,25;NaN\n3;−0,75;\n", Runs)
+    runs = read("Results\n\nrun;β;y\n1;0,5;1,5E-3\n2;0,25;NaN\n3;−0,75;\n", RunFile)
     assert runs.column("beta").tolist() == [0.5, 0.25, -0.75]
     assert runs.column("y").tolist() == pytest.approx([0.0015, np.nan, np.nan], nan_ok=True)
 

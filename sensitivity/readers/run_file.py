@@ -16,7 +16,7 @@ _MISSING = re.compile(r"|-|\.|na|n/a|[-+]?nan|null|none|#.*[!?]|#n/a", re.IGNORE
 _INFINITE = re.compile(r"([-+]?)(inf|infinity|infinite|∞|1\.#inf0*)", re.IGNORECASE)
 
 
-class Runs:
+class RunFile:
     def __init__(self, path: Path) -> None:
         self._sheet = sheet = read_sheet(path)
         self.path, self.warnings = path, sheet.warnings

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, listed, suggest
-from ..readers.runs import Runs
+from ..readers.run_file import RunFile
 from ..results.folder import RECORD
 from ..results.tables import OUR_SAMPLES
 
 
-class Frame:
-    """A DataFrame, read as `Runs` reads a file."""
+class RunFrame:
+    """A DataFrame, read as `RunFile` reads a file."""
 
     path: Path | None = None
 
@@ -49,12 +49,12 @@ class Frame:
         return np.asarray(self._series(name).to_numpy(dtype=float, na_value=np.nan))
 
 
-Table = Runs | Frame
+RunTable = RunFile | RunFrame
 
 
-def is_ours(table: Table) -> bool:
+def is_ours(table: RunTable) -> bool:
     """Whether this is the table of samples that a run wrote or returned."""
-    if isinstance(table, Frame):
+    if isinstance(table, RunFrame):
         return table.marked
     return table.path.name == "samples.csv" and table.path.with_name(RECORD).exists()
 
