@@ -13,15 +13,14 @@ from threadpoolctl import threadpool_limits
 from ..audit.description import versions
 from ..errors import InputError, listed
 from ..methods import indices, ranking, uncertainty
-from ..outside.checks import check_inputs, check_outputs, ranked
-from ..outside.columns import ColumnRoles, choose, holds
-from ..outside.designs import Note, match, notes_near, read_note
-from ..outside.gathering import gather
+from ..outside.checks import check_inputs, check_outputs
+from ..outside.columns import choose_columns
+from ..outside.design_record import DesignRecord, find_design_record, match_rows
+from ..outside.given_sample import sample_from_table
 from ..outside.run_table import RunFrame, RunTable
 from ..readers.run_file import RunFile
 from ..simulate.failures import complete_outputs
 from ..simulate.findings import Findings, Sample, share
-from ..simulate.main_sample import without_noise
 from .results import Results, results_of
 
 _METHODS = ("prcc", "sobol", "pawn")
@@ -58,13 +57,21 @@ def analyze(
             f'"{unknown[0]}" is not a method for runs made elsewhere.', f"Choose from {listed(_METHODS)}."
         )
     runs: RunTable = RunFrame(table) if isinstance(table, pd.DataFrame) else RunFile(Path(table))
-    findings, note = _Findings(list(runs.warnings)), _note(runs, design)
-    columns = choose(runs, inputs, outputs, note, findings)
-    sample, order = _sample(runs, columns, note, findings)
+    findings, record = _Findings(list(runs.warnings)), find_design_record(runs, design)
+    columns = choose_columns(runs, inputs, outputs, record, findings)
+    given = sample_from_table(runs, columns, record, _SEED, findings)
+    sample = given.sample
+    if given.replicates:
+        findings.facts["averaged_replicates"] = str(given.replicates)
     chosen = list(methods or ("prcc", "sobol"))
     with threadpool_limits(1, "blas"), np.errstate(invalid="ignore"):  # an output may hold Inf
-        independent = _sobol(runs, sample, order, note, chosen, bool(methods), findings)
-        check_inputs(independent.take(independent.batch.any_ok), runs.path, findings)
+        independent = _sobol(runs, sample, given.table_rows, record, chosen, bool(methods), findings)
+        check_inputs(
+            independent.take(independent.batch.any_ok),
+            runs.path,
+            findings,
+            has_hidden_replicates=given.has_hidden_replicates,
+        )
         for part in independent.successes():
             check_outputs(part, findings)
         findings.facts |= {"samples": len(independent.x), "methods": chosen}
@@ -74,41 +81,6 @@ def analyze(
         if "pawn" in chosen:
             indices.pawn_table(independent, _SEED, findings)
     return results_of(findings, _record(runs.path, sample, columns.outputs))
-
-
-def _note(runs: RunTable, design: str | os.PathLike[str] | None) -> Note | None:
-    if design:
-        note = read_note(Path(design))
-        for name in note.inputs:
-            runs.find(name)
-        return note
-    notes = [note for note in (notes_near(runs.path) if runs.path else ()) if holds(runs, note)]
-    if len(notes) == 1:
-        return notes[0]
-    if len({frozenset(note.inputs) for note in notes}) > 1:
-        return None
-
-    def fit(note: Note) -> float:
-        x = np.column_stack([runs.column(runs.find(name)) for name in note.inputs])
-        return float(np.mean(match(note.sobol, x) >= 0)) if note.sobol else 0.01
-
-    return max(notes, key=fit, default=None)
-
-
-def _sample(
-    runs: RunTable, columns: ColumnRoles, note: Note | None, findings: Findings
-) -> tuple[Sample, np.ndarray]:
-    """The independent runs, and a row of the table that holds the inputs of each."""
-    names = columns.inputs
-    found = gather(runs, columns, [runs.find(name) for name in note.inputs] if note else [], findings)
-    x, ys = np.column_stack([runs.column(name)[found.rows] for name in names]), found.batch.outputs
-    ranked(names, x[found.batch.any_ok], runs.path, averaged=len(x) < found.complete_rows)
-    # One order, so that no result depends on that of the file, and a shuffled one, so that any first part is fair.
-    order = np.lexsort([*(ys[name] for name in sorted(ys) if ys[name].ndim == 1), *x.T[np.argsort(names)]])
-    order = order[np.random.default_rng(_SEED).permutation(len(order))]
-    batch = found.batch.take(order)
-    without_noise(batch)
-    return Sample(names, x[order], batch, found.times), found.rows[order]
 
 
 def _finite_outputs(sample: Sample, findings: Findings) -> Sample:
@@ -133,16 +105,16 @@ def _sobol(
     runs: RunTable,
     sample: Sample,
     order: np.ndarray,
-    note: Note | None,
+    record: DesignRecord | None,
     methods: list[str],
     asked: bool,
     findings: Findings,
 ) -> Sample:
     """Adds the Sobol indices, if the rows are our design. Returns the rows that are independent of each other."""
-    wanted, design = "sobol" in methods, note.sobol if note else None
+    wanted, design = "sobol" in methods, record.sobol if record else None
     factors = [runs.find(name) for name in design.factors] if design else []
     rows = (
-        match(design, np.column_stack([runs.column(name)[order] for name in factors]))
+        match_rows(design, np.column_stack([runs.column(name)[order] for name in factors]))
         if design
         else np.array([-1])
     )

@@ -83,17 +83,16 @@ def new(options: Namespace) -> int:
 
 
 def sample(options: Namespace) -> int:
-    from ..outside.designs import SUFFIX, write_design
+    from ..outside.design_record import SUFFIX
+    from ..outside.designs import write_design
 
-    note, warnings = write_design(
-        options.path, options.out, options.samples, options.seed, options.design == "sobol"
-    )
-    print(console.ranges(note["parameters"]))
-    print(f"\nWrote {note['rows']:,} rows to {options.out}, with seed {note['seed']}.")
+    design = write_design(options.path, options.out, options.samples, options.seed, options.design == "sobol")
+    print(console.ranges(design.parameters))
+    print(f"\nWrote {design.rows:,} rows to {options.out}, with seed {design.seed}.")
     print(
         f"Add a column for each output, keep {options.out.name}{SUFFIX} in the same folder, and run: sensitivity analyze {options.out}"
     )
-    _warn(warnings)
+    _warn(design.warnings)
     return 0
 
 

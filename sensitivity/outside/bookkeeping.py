@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from ..errors import InputError
-from .run_table import RunTable, count_groups, words
+from ..estimate.replicates import LEAST_SETS, count_groups
+from .run_table import RunTable, words
 
 _NUMBER = r" ?(id|no|nr|num|number|index|idx|ix|i|n)"
 _REPLICATE = re.compile(
@@ -23,7 +24,6 @@ _CLOCK = re.compile(
     r"((run|wall|cpu|elapsed|exec|execution|compute|computation|solve|solver|clock) ?)+time( ?(s|secs?|seconds|ms))?"
     r"|elapsed( ?(s|secs?|seconds|ms))?|time ?(stamp|taken)|wall ?clock"
 )
-_LEAST_SETS = 8  # fewer are the levels of a grid, as likely as a sample
 
 
 def is_replicate(table: RunTable, name: str) -> bool:
@@ -62,34 +62,16 @@ def why_not(table: RunTable, name: str, *, as_input: bool) -> str:
 
 def set_counters(table: RunTable, names: list[str]) -> list[str]:
     """Those of the columns that number the sets of the others' values, where each set has several rows."""
+    if len(names) < 2:
+        return []
     found = []
-    for name in names if len(names) > 1 else ():
+    for name in names:
         values = table.column(name)
         levels = count_groups(values)
-        is_counter = _is_whole(values) and levels >= _LEAST_SETS and np.ptp(values) == levels - 1
+        is_counter = _is_whole(values) and levels >= LEAST_SETS and np.ptp(values) == levels - 1
         if is_counter and count_groups(*map(table.column, names)) == levels:
             found.append(name)
     return found
-
-
-def is_sample(columns: list[np.ndarray]) -> bool:
-    """Whether two of the columns change from nearly each set of values to the next, as those of no grid do."""
-    sets = count_groups(*columns)
-    return sets >= _LEAST_SETS and sum(2 * count_groups(column) > sets for column in columns) >= 2
-
-
-def changing_within_sets(columns: dict[str, np.ndarray]) -> list[str]:
-    """If some inputs are a sample whose sets are each run several times: the other inputs, which change among those."""
-    levels = {name: count_groups(column) for name, column in columns.items()}
-    repeated = [name for name, count in levels.items() if _LEAST_SETS <= count <= len(columns[name]) / 2]
-    for key in sorted(repeated, key=levels.__getitem__, reverse=True)[:5]:
-        # Rounding may give a few sets the same value of the key.
-        held = [
-            name for name, column in columns.items() if count_groups(columns[key], column) < 1.5 * levels[key]
-        ]
-        if is_sample([columns[name] for name in held]):
-            return [name for name in columns if name not in held]
-    return []
 
 
 def _is_whole(values: np.ndarray) -> bool:

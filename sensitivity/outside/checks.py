@@ -4,10 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ..diagnostics import runs as messages
 from ..errors import InputError, listed
 from ..estimate.prcc import Collinear, RankedInputs, least_rows
-from ..estimate.ties import TIED
-from ..simulate.findings import Findings, Sample, share
+from ..estimate.run_checks import nearly_collinear, rows_repeat_inputs, solver_error_about_zero
+from ..simulate.findings import Findings, Sample
 
 
 def ranked(names: list[str], x: np.ndarray, file: object = None, *, averaged: bool = False) -> RankedInputs:
@@ -32,57 +33,23 @@ def ranked(names: list[str], x: np.ndarray, file: object = None, *, averaged: bo
         ) from None
 
 
-def check_inputs(sample: Sample, path: Path | None, findings: Findings) -> None:
-    names, x, rows = sample.names, sample.x, len(sample.x)
-    inflation = ranked(names, x, path).inflation
-    strengths, directions = np.linalg.eigh(np.atleast_2d(np.corrcoef(x, rowvar=False)))
-    tied = (
-        np.abs(directions[:, 0]) > 0.01 if strengths[0] < 1e-5 else inflation * (1 - len(names) / rows) > 10
-    )
-    if tied.any():
-        culprits = listed((name for name, flag in zip(names, tied, strict=True) if flag), 20)
-        findings.warn(
-            "collinear",
-            tied.sum(),
-            f"The inputs {culprits} are nearly collinear, as are fractions that sum to one, or an output taken for an input",
-            "their PRCCs mislead",
-            "Leave one of them out.",
-        )
-    if any(diagnostic["kind"] == "repeated rows" for diagnostic in findings.diagnostics):
-        return
-    levels = np.array([len(np.unique(column)) for column in x.T])
-    if ((levels > 20) & (levels < 0.55 * rows)).all() and len(np.unique(x[:, :2], axis=0)) < 0.8 * rows:
-        findings.warn(
-            "repeated rows",
-            rows,
-            f"The {rows:,} runs repeat each other's inputs, as another tool's Sobol design does",
-            "intervals and p-values, which assume independent runs, are too confident",
-            "Use a Latin hypercube.",
-        )
+def check_inputs(
+    sample: Sample, path: Path | None, findings: Findings, *, has_hidden_replicates: bool
+) -> None:
+    """Warns of collinear inputs, and of runs that repeat each other for a reason that is not yet known."""
+    collinear = nearly_collinear(sample.x, ranked(sample.names, sample.x, path).inflation)
+    if collinear.any():
+        findings.tell(messages.nearly_collinear_inputs([sample.names[j] for j in np.flatnonzero(collinear)]))
+    if not has_hidden_replicates and rows_repeat_inputs(sample.x):
+        findings.tell(messages.runs_repeat_inputs(len(sample.x)))
 
 
 def check_outputs(sample: Sample, findings: Findings) -> None:
+    """Warns of outputs that are infinite, or that are often no larger than a solver's error."""
     for name, y in sample.batch.outputs.items():
         if count := int(np.isinf(y).reshape(len(y), -1).any(axis=1).sum()):
-            findings.warn(
-                "infinite",
-                count,
-                f"{name} is infinite in {share(count, len(y), 'runs')}",
-                "Inf is ranked largest and -Inf smallest, it has no finite mean or sd, and figures leave those values out",
-                "If that marks a failed run, leave the cell empty instead.",
-                name,
-            )
+            findings.tell(messages.infinite_output(name, count, len(y)))
     for name, y in sample.scalars().items():
-        y = y[np.isfinite(y)]
-        if not len(y):
-            continue
-        noise = 10 * -y.min()
-        if 0 < noise < 1e-4 * y.max() and (count := int((np.abs(y) <= noise).sum())) > TIED * len(y):
-            findings.warn(
-                "unresolved",
-                count,
-                f"In {share(count, len(y), 'runs')} {name} is within {noise:.1g} of zero, on either side, which looks like a solver's error",
-                "its PRCCs partly rank noise",
-                "Set the values below the solver's accuracy to 0, and analyze again.",
-                name,
-            )
+        finite = y[np.isfinite(y)]
+        if error := solver_error_about_zero(finite):
+            findings.tell(messages.output_within_solver_error(name, error.size, error.rows, len(finite)))

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..diagnostics import runs as messages
 from ..errors import InputError, listed
 from ..simulate.findings import Findings
 from .bookkeeping import set_counters, why_not
-from .designs import Note
-from .statuses import status_columns
+from .design_record import DesignRecord
 from .run_table import RunTable, is_ours
+from .statuses import status_columns
 from .times import Clock, find_clock
 
 
@@ -20,22 +21,15 @@ class ColumnRoles:
     clock: Clock | None  # if the table has a row for each run and time
 
 
-def holds(table: RunTable, note: Note) -> bool:
-    try:
-        return all(map(table.find, note.inputs))
-    except InputError:
-        return False
-
-
-def choose(
+def choose_columns(
     table: RunTable,
     inputs: Sequence[str] | str | None,
     outputs: Sequence[str] | str | None,
-    note: Note | None,
+    record: DesignRecord | None,
     findings: Findings,
 ) -> ColumnRoles:
     inputs, outputs = (given if isinstance(given, str | None) else list(given) for given in (inputs, outputs))
-    if not inputs and not note:
+    if not inputs and not record:
         raise InputError(
             "The inputs are not named, and an output taken for one would ruin every PRCC.",
             f"Give --inputs a,b,… or, with --outputs, --inputs rest. The columns are {listed(table.names, 20)}.",
@@ -45,10 +39,10 @@ def choose(
     chosen = _named(table, outputs or [])
     if rest and not chosen:
         raise InputError("--inputs rest needs the outputs to be named.", "Add --outputs y1,y2.", table.path)
-    varied = [] if rest else _named(table, inputs or (note.inputs if note else []))
+    varied = [] if rest else _named(table, inputs or (record.inputs if record else []))
     if both := [name for name in varied if name in chosen]:
         raise InputError(f"{listed(both)} is both an input and an output.", "Name it once.", table.path)
-    ours = [p["name"] for p in note.parameters] if note else []
+    ours = record.parameters if record else []
     statuses, passed = status_columns(table, varied + chosen + ours), dict[str, str]()
     if rest:
         varied, clock = _other_inputs(table, chosen + statuses, passed)
@@ -58,8 +52,7 @@ def choose(
         taken = varied + ours + statuses + ([clock.name] if clock else [])
         chosen = _rest(table, taken, passed, as_inputs=False)
     if passed:
-        reasons = listed((f"{name} ({reason})" for name, reason in passed.items()), 100)
-        findings.warnings.append(f"These columns were passed over: {reasons}.")
+        findings.tell(messages.columns_passed_over(passed))
     if not (varied and chosen):
         raise InputError(
             f"No column is left to be an {'output' if varied else 'input'}.",
@@ -71,7 +64,7 @@ def choose(
             'The name "status" is kept for the column that marks failed runs.', "Rename it.", table.path
         )
     if rest or not inputs or not outputs:
-        findings.notes.append(f"The inputs are {listed(varied, 100)}. The outputs are {listed(chosen, 100)}.")
+        findings.tell(messages.columns_chosen(varied, chosen))
     if is_ours(table):
         # Our own status gives the first failure of any output, and exactly the outputs that failed are empty.
         statuses = [name for name in statuses if name != "status"]
@@ -94,7 +87,9 @@ def _rest(table: RunTable, taken: list[str], passed: dict[str, str], *, as_input
     return [name for name, reason in reasons.items() if not reason]
 
 
-def _other_inputs(table: RunTable, taken: list[str], passed: dict[str, str]) -> tuple[list[str], Clock | None]:
+def _other_inputs(
+    table: RunTable, taken: list[str], passed: dict[str, str]
+) -> tuple[list[str], Clock | None]:
     names = _rest(table, taken, passed, as_inputs=True)
     if clock := find_clock(table, names, taken, named=False):
         passed |= {name: f"changes with {clock.name}" for name in names if name not in clock.inputs}

@@ -1,8 +1,6 @@
-"""A design for a simulator that runs elsewhere, and the note by which it is recognised when it comes back."""
+"""A design for a simulator that runs elsewhere, written with a record of how it was made."""
 
 import json
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,24 +11,31 @@ import pandas as pd
 from ..audit.description import parameter_record
 from ..design import salib
 from ..design.hypercube import meets_all
-from ..design.space import Design
+from ..diagnostics import runs as messages
 from ..errors import InputError
 from ..results.csv_format import write_csv
-from ..results.folder import RECORD
 from ..simulate.capacity import require_room
 from ..simulate.main_sample import require_enough
 from ..study.changes import checked_ranges, overridden
 from ..study.section import Source
 from ..study.spec import Spec, read_file
+from .design_record import SUFFIX
 
-SUFFIX = ".design.json"
-_ROUNDING = 1e-4  # MATLAB's csvwrite keeps five digits
+
+@dataclass(frozen=True)
+class WrittenDesign:
+    """What `sample` tells the user of the design that it wrote."""
+
+    parameters: list[dict[str, Any]]  # as the design's record holds them in JSON
+    rows: int
+    seed: int
+    warnings: list[str]
 
 
 def write_design(
     ranges: Path, out: Path, samples: int | None, seed: int | None, sobol: bool
-) -> tuple[dict[str, Any], list[str]]:
-    """Returns the note that was written beside the design, and warnings."""
+) -> WrittenDesign:
+    """Writes a Latin hypercube or a Sobol design to `out`, and its record beside it."""
     spec = overridden(
         _read(ranges), {}, None, seed=seed, **{"sobol_samples" if sobol else "samples": samples}
     )
@@ -44,14 +49,12 @@ def write_design(
             ranges,
         )
     require_room(spec, 0, 0)
-    note: dict[str, Any] = {"format": 1, "kind": "sobol" if sobol else "latin", "seed": plan.seed}
-    note["parameters"] = [parameter_record(p, spec.fractions.get(n)) for n, p in spec.declared.items()]
+    record: dict[str, Any] = {"format": 1, "kind": "sobol" if sobol else "latin", "seed": plan.seed}
+    record["parameters"] = [parameter_record(p, spec.fractions.get(n)) for n, p in spec.declared.items()]
     if sobol:
         base = salib.sobol_base(plan.sobol_samples)
         if base != plan.sobol_samples:
-            warnings.append(
-                f"A Sobol design's base size is a power of two, so it was rounded up to {base:,}."
-            )
+            warnings.append(str(messages.sobol_base_rounded_up(base)))
         rows = salib.sobol_design(spec.space, base, plan.seed).rows
         if spec.space.correlations or spec.fractions or not meets_all(spec.met(rows), len(rows)).all():
             raise InputError(
@@ -61,7 +64,7 @@ def write_design(
             )
         # The rows themselves, since a later SALib or SciPy may draw others from the same seed.
         blocks = rows.reshape(base, -1, rows.shape[1])
-        note |= {"scrambles": salib.SCRAMBLES, "A": blocks[:, 0].tolist(), "B": blocks[:, -1].tolist()}
+        record |= {"scrambles": salib.SCRAMBLES, "A": blocks[:, 0].tolist(), "B": blocks[:, -1].tolist()}
     else:
         require_enough(spec)
         rows = spec.draw(plan.samples or 0, "samples")
@@ -72,9 +75,9 @@ def write_design(
     }
     table = pd.DataFrame({name: columns[name] for name in spec.declared})
     table = table.astype({n: int for n, d in spec.space.distributions.items() if d.kind == "integer"})
-    note["rows"] = len(table)
-    _write(table, note, out)
-    return note, warnings
+    record["rows"] = len(table)
+    _write(table, record, out)
+    return WrittenDesign(record["parameters"], len(table), plan.seed, warnings)
 
 
 def _read(path: Path) -> Spec:
@@ -85,7 +88,7 @@ def _read(path: Path) -> Spec:
     return Spec(document, Source(path), path.stem, bare=True, warnings=warnings)
 
 
-def _write(table: pd.DataFrame, note: dict[str, Any], out: Path) -> None:
+def _write(table: pd.DataFrame, record: dict[str, Any], out: Path) -> None:
     if out.suffix.lower() in (".xlsx", ".xls", ".tsv", ".toml", ".json") or not out.name:
         raise InputError("is not a name for a CSV file.", "End it in .csv.", out)
     out.parent.mkdir(parents=True, exist_ok=True)
@@ -95,64 +98,7 @@ def _write(table: pd.DataFrame, note: dict[str, Any], out: Path) -> None:
         # People add their outputs to this very file.
         if out.exists() and not (out.is_file() and out.read_bytes() == draft.read_bytes()):
             raise InputError("exists, and is not this design.", "Remove it, or choose another --out.", out)
-        out.with_name(out.name + SUFFIX).write_text(json.dumps(note), encoding="utf-8")
+        out.with_name(out.name + SUFFIX).write_text(json.dumps(record), encoding="utf-8")
         draft.replace(out)
     finally:
         draft.unlink(missing_ok=True)
-
-
-@dataclass(frozen=True)
-class Note:
-    """What is known of a design of ours."""
-
-    parameters: list[dict[str, Any]]
-    sobol: Design | None
-
-    @property
-    def inputs(self) -> list[str]:
-        return [p["name"] for p in self.parameters if p["varied"]]
-
-
-def read_note(path: Path) -> Note:
-    path = path if path.suffix == ".json" else path.with_name(path.name + SUFFIX)
-    try:
-        note = json.loads(path.read_text(encoding="utf-8-sig"))
-        names = tuple(str(p["name"]) for p in note["parameters"] if p["varied"])
-        design = None
-        if note.get("kind") == "sobol":
-            a, b = (np.array(note[key], dtype=float)[:, None] for key in "AB")
-            from_b = np.vstack([np.zeros(len(names)), np.eye(len(names)), np.ones(len(names))])
-            design = Design(
-                "sobol", np.where(from_b, b, a).reshape(-1, len(names)), names, int(note["scrambles"])
-            )
-        return Note(note["parameters"], design)
-    except (OSError, ValueError, KeyError, TypeError, IndexError, AttributeError):
-        raise InputError(
-            "is missing or damaged.",
-            "It is written by sensitivity sample, beside the design; give that file.",
-            path,
-        ) from None
-
-
-def notes_near(table: Path) -> Iterator[Note]:
-    """The table's own note, or else any in its folder."""
-    own = table.with_name(table.name + SUFFIX)
-    if table.name == "samples.csv" and not own.exists():
-        own = table.with_name(RECORD)
-    for path in [own] if own.exists() else sorted(table.parent.glob(f"*{SUFFIX}")):
-        with suppress(InputError):
-            yield read_note(path)
-
-
-def match(design: Design, x: np.ndarray) -> np.ndarray:
-    """For each row of the design, the row of `x` that is it, allowing for rounding; or -1."""
-    from scipy.spatial import KDTree
-
-    span = np.ptp(design.rows, axis=0)
-    span[span == 0] = 1
-    nearest = KDTree(np.nan_to_num(x / span, nan=1e100)).query(
-        design.rows / span, p=np.inf, distance_upper_bound=0.01
-    )[1]
-    error = np.abs(x[np.minimum(nearest, len(x) - 1)] - design.rows)
-    same = (nearest < len(x)) & (error <= _ROUNDING * (np.abs(design.rows) + span)).all(axis=1)
-    return np.where(same, nearest, -1)

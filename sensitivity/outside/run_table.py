@@ -63,18 +63,3 @@ def words(text: str) -> str:
     """One spelling for "Run ID", "run_id", "[run id]" and "runId": "run id"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("#", " number ")
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
-
-
-def groups(*columns: np.ndarray) -> np.ndarray:
-    """Labels from 0 up, equal for the rows that are equal in every column."""
-    labels = np.zeros(len(columns[0]), dtype=np.int64)
-    for column in columns:
-        own, levels = pd.factorize(column, use_na_sentinel=False)
-        labels = pd.factorize(labels * len(levels) + own)[0]
-        if labels[-1] == len(labels) - 1:  # every row differs already
-            break
-    return labels
-
-
-def count_groups(*columns: np.ndarray) -> int:
-    return int(groups(*columns).max()) + 1

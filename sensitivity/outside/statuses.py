@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 import pandas as pd
 
+from ..diagnostics import runs as messages
 from ..errors import InputError, listed
 from ..evaluate.batch import Status
 from ..simulate.findings import Findings
@@ -33,9 +34,6 @@ _FAILURE = re.compile(
 _BLANK = ("", "na", "n a", "nan", "none", "null")
 _TRUTH = dict.fromkeys(("true", "t", "yes", "y"), 1.0) | dict.fromkeys(("false", "f", "no", "n"), 0.0)
 _USUAL_SUCCESS, _CLEAR_MAJORITY = (0, 1, 200), 2 / 3
-_RECODE = (
-    'Write "ok" for the good runs and "failed" for the others; or rename the column, if it is no status.'
-)
 
 
 def status_columns(table: RunTable, named: Collection[str]) -> list[str]:
@@ -92,13 +90,7 @@ def read_status(
                 f'By the column "{name}", every run failed.', "If it is no status, rename it.", table.path
             )
         if bad - lifeless and _heading(name) in ("success", "failure", ""):
-            findings.warn(
-                "status",
-                sum(counts[cell] for cell in bad),
-                f'The column "{name}" was read as saying which runs failed',
-                "those were left out, although they have outputs",
-                "If it is an outcome of the model, name it in --outputs, or remove it.",
-            )
+            findings.tell(messages.failed_runs_have_outputs(name, sum(counts[cell] for cell in bad)))
         causes = [cell if _code(cell) is None else f"{name} is {cell}" for cell in found]
         status.fail(np.array([cell in bad for cell in found])[labels], np.array(causes, dtype=object)[labels])
     return status
@@ -123,6 +115,7 @@ class _Column:
         self._table, self._name, self._findings, self._heading = table, name, findings, _heading(name)
         self._has_blanks = any(words(cell) in _BLANK for cell in counts)
         self._counts = Counter({cell: n for cell, n in counts.items() if words(cell) not in _BLANK})
+        self._runs = self._counts.total()  # that have a status
         self._lifeless = lifeless
 
     def failures(self) -> set[str]:
@@ -143,16 +136,10 @@ class _Column:
             raise self._unclear()
         if len(unknown) < len(others) or (len(alive) == 1 < len(unknown)):
             if alive:
-                self._assume(alive[0], "is the only one that does not look like a failure")
+                self._findings.tell(messages.success_guessed_from_wording(self._name, alive[0], self._runs))
             return others - set(alive)
         if len(unknown) > 1:
-            self._findings.warn(
-                "status",
-                self._counts.total(),
-                f'It is unclear whether any of {listed(unknown)}, in the column "{self._name}", marks a failed run',
-                "every run was kept",
-                _RECODE,
-            )
+            self._findings.tell(messages.unclear_statuses(self._name, unknown, self._runs))
         return set()
 
     def _failed_codes(self, codes: dict[str, float]) -> set[str]:
@@ -175,26 +162,17 @@ class _Column:
         alive = {code for cell, code in codes.items() if cell not in self._lifeless}
         commonest, count = next(pair for pair in self._counts.most_common() if pair[0] in codes)
         if len(alive) == 1 and (good := alive.pop()) in _USUAL_SUCCESS:
-            self._assume(f"{good:g}", "is the only one whose runs have real outputs")
+            self._findings.tell(messages.success_guessed_from_outputs(self._name, good, self._runs))
             return good
-        if codes[commonest] in _USUAL_SUCCESS and count >= _CLEAR_MAJORITY * self._counts.total():
-            self._assume(commonest, "is the commonest")
+        if codes[commonest] in _USUAL_SUCCESS and count >= _CLEAR_MAJORITY * self._runs:
+            self._findings.tell(messages.success_guessed_from_majority(self._name, commonest, self._runs))
             return codes[commonest]
         raise self._unclear()
-
-    def _assume(self, good: str, why: str) -> None:
-        self._findings.warn(
-            "status",
-            self._counts.total(),
-            f'The column "{self._name}" does not say which of its values means success, and {good} {why}',
-            "runs with any other were taken to have failed",
-            f"If that is wrong, {_RECODE[0].lower()}{_RECODE[1:]}",
-        )
 
     def _unclear(self) -> InputError:
         held = listed(f"{cell[:40]} ({count:,} runs)" for cell, count in self._counts.most_common())
         return InputError(
             f'The column "{self._name}" holds {held}, and it is unclear which means success.',
-            _RECODE,
+            messages.RECODE_STATUS,
             self._table.path,
         )

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .bookkeeping import is_replicate, is_sample
-from .run_table import RunTable, count_groups, groups, words
+from ..estimate.replicates import count_groups, group_labels, is_sample
+from .bookkeeping import is_replicate
+from .run_table import RunTable, words
 
 _UNIT = r"(d|h|s|days?|weeks?|months?|years?|yrs?|hours?)"
 _TIME = re.compile(
@@ -69,10 +70,10 @@ def _holds_still(column: np.ndarray, times: np.ndarray) -> bool:
     known = np.isfinite(column)
     if not known.any():
         return False
-    values, moments = groups(column[known]), groups(times[known])
+    values, moments = group_labels(column[known]), group_labels(times[known])
     sizes = np.bincount(moments)
     shown = np.bincount(values[moments == sizes.argmax()], minlength=values.max() + 1)
-    _, first, counts = np.unique(groups(values, moments), return_index=True, return_counts=True)
+    _, first, counts = np.unique(group_labels(values, moments), return_index=True, return_counts=True)
     excess = np.maximum(counts - shown[values[first]], 0).sum()
     # Unless every time has as many rows, a few runs may lack even that time.
     allowed = 0.2 * (sizes.sum() - sizes.max()) if np.ptp(sizes) else 0
@@ -91,9 +92,9 @@ def _are_runs(table: RunTable, inputs: list[str], times: np.ndarray) -> bool:
 
 
 def _runs_span_times(table: RunTable, inputs: list[str], times: np.ndarray) -> bool:
-    sets = groups(*map(table.column, inputs))
+    sets = group_labels(*map(table.column, inputs))
     if count_groups(sets, times) == count_groups(sets) * count_groups(times):
         return True
     # Replicates that each report the step at which they stopped are not a run over time.
-    runs = groups(sets, *_replicates(table))
+    runs = group_labels(sets, *_replicates(table))
     return count_groups(runs, times) >= 1.5 * count_groups(runs)
