@@ -29,7 +29,7 @@ _WORD = re.compile(r'"([^"]*)"|([^\s"]+)')
 
 
 @dataclass(frozen=True)
-class Row:
+class SheetRow:
     line: int
     cells: list[str]
     empty_after: int = 0  # how many empty cells followed the last of these
@@ -42,12 +42,12 @@ class Row:
 @dataclass
 class Sheet:
     path: Path
-    rows: list[Row]
+    rows: list[SheetRow]
     delimiter: str = ","
     warnings: list[str] = field(default_factory=list)
     other_sheets: str = ""  # says so, if a workbook has some
 
-    def error(self, row: Row | None, cause: str, remedy: str) -> InputError:
+    def error(self, row: SheetRow | None, cause: str, remedy: str) -> InputError:
         return InputError(cause, f"{remedy} {self.other_sheets}", self.path, row.line if row else None)
 
     @cached_property
@@ -148,7 +148,7 @@ def read_sheet(path: Path, megabytes: int = MAX_MEGABYTES) -> Sheet:
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not (cells[0].startswith("#") and _is_comment(cells, sheet)):
-                sheet.rows.append(Row(line, cells, width - len(cells)))
+                sheet.rows.append(SheetRow(line, cells, width - len(cells)))
     except csv.Error as error:
         raise InputError(f"is not a table: {error}.", "Check its quotes.", path) from None
     if not sheet.rows:

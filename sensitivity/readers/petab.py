@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..errors import InputError
-from .cells import Row, Sheet
+from .cells import Sheet, SheetRow
 from .range_fields import BLANK, SWITCHES, lognormal_fields
 
 # The pairs of columns that may hold a prior. What is believed of a parameter goes before where a search starts.
@@ -19,13 +19,15 @@ _PRIORS = (
 _LOG_OF_BASE = {"lin": None, "log": 1.0, "log10": math.log(10)}
 
 
-def is_petab(header: Row) -> bool:
+def is_petab(header: SheetRow) -> bool:
     headings = set(map(_word, header.cells))
     own = {"parameterscale", "nominalvalue", *(kind for kind, _ in _PRIORS)}
     return {"parameterid", "lowerbound", "upperbound"} <= headings and bool(headings & own)
 
 
-def petab_entries(sheet: Sheet, header: Row, rows: list[Row]) -> Iterator[tuple[Row, str, dict[str, Any]]]:
+def petab_entries(
+    sheet: Sheet, header: SheetRow, rows: list[SheetRow]
+) -> Iterator[tuple[SheetRow, str, dict[str, Any]]]:
     headings = list(map(_word, header.cells))
     for row in rows:
         if len(row.cells) > len(headings):

@@ -3,7 +3,7 @@
 import re
 
 from ..errors import listed
-from .cells import Row, Sheet
+from .cells import Sheet, SheetRow
 from .percentages import with_percent_signs
 from .range_fields import BLANK, SCALES, SWITCHES
 
@@ -16,13 +16,15 @@ _SETTINGS = (
 )
 
 
-def _column(rows: list[Row], position: int) -> list[str]:
+def _column(rows: list[SheetRow], position: int) -> list[str]:
     """Its cells that say something, in lower case."""
     cells = (row.cells[position].casefold() for row in rows if position < len(row.cells))
     return [cell for cell in cells if cell not in BLANK and cell.strip("-:")]
 
 
-def with_settings(sheet: Sheet, header: Row, roles: dict[str, int], rows: list[Row]) -> dict[str, int]:
+def with_settings(
+    sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: list[SheetRow]
+) -> dict[str, int]:
     """Adds the columns that give a scale, or say which parameters are varied."""
     roles, rows = dict(roles), [row for row in rows if row.cells != header.cells]
     for position, heading in enumerate(header.cells):
@@ -48,7 +50,9 @@ def with_settings(sheet: Sheet, header: Row, roles: dict[str, int], rows: list[R
     return roles
 
 
-def warn_of_percent_units(sheet: Sheet, header: Row, roles: dict[str, int], rows: list[Row]) -> None:
+def warn_of_percent_units(
+    sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: list[SheetRow]
+) -> None:
     """A model may well take percentages, so numbers are only scaled by a sign in their own row's numbers."""
     numeric = [roles[role] for role in ("low", "high", "range", "value", "mean") if role in roles]
     in_percent = re.compile(r"(^|[(\[ ,])(%|per ?cent(age)?)([)\]]|$)", re.IGNORECASE)

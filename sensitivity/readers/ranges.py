@@ -9,7 +9,7 @@ from typing import Any
 
 from ..errors import InputError, listed
 from ..model.names import canonical, plain
-from .cells import Row, Sheet, read_sheet
+from .cells import Sheet, SheetRow, read_sheet
 from .petab import is_petab, petab_entries
 from .range_fields import BLANK, headed_fields
 from .range_settings import warn_of_percent_units, with_settings
@@ -40,13 +40,13 @@ _ROLES = {
 
 
 @dataclass(frozen=True)
-class Entry:
+class RangeEntry:
     name: str
     line: int
     fields: dict[str, Any]  # as a study file spells them
 
 
-def read_ranges(path: Path) -> tuple[list[Entry], list[str]]:
+def read_ranges(path: Path) -> tuple[list[RangeEntry], list[str]]:
     """Each parameter's entry, and warnings."""
     sheet = read_sheet(path, _MAX_MEGABYTES)
     entries = list(_entries(sheet))
@@ -75,7 +75,7 @@ def _role(heading: str) -> tuple[str, int] | None:
     return _ROLES.get(word) or _ROLES.get(word.removesuffix("s")) or (("range", 9) if is_range else None)
 
 
-def _columns(sheet: Sheet, row: Row) -> dict[str, int]:
+def _columns(sheet: Sheet, row: SheetRow) -> dict[str, int]:
     best: dict[str, tuple[int, int]] = {}
     for position, (role, rank) in ((i, found) for i, cell in enumerate(row.cells) if (found := _role(cell))):
         if role in best and best[role][0] == rank and role in ("low", "high", "range"):
@@ -93,14 +93,14 @@ def _is_header(roles: dict[str, int]) -> bool:
     return has_numbers or {"name", "distribution"} <= roles.keys()
 
 
-def _entries(sheet: Sheet) -> Iterator[Entry]:
+def _entries(sheet: Sheet) -> Iterator[RangeEntry]:
     rows = sheet.rows
-    labels = Row(rows[0].line, [row.cells[0] for row in rows])
+    labels = SheetRow(rows[0].line, [row.cells[0] for row in rows])
     for position, row in enumerate(rows[:30]):
         is_words = len(row.cells) > 1 and not any(map(sheet.is_number, row.cells))
         if is_petab(row):
             found = petab_entries(sheet, row, rows[position + 1 :])
-            return (Entry(name, own.line, fields) for own, name, fields in found)
+            return (RangeEntry(name, own.line, fields) for own, name, fields in found)
         if is_words and _is_header(roles := _columns(sheet, row)):
             return _by_heading(sheet, row, roles, rows[position + 1 :])
     if _is_header(_columns(sheet, labels) | {"name": 0}) and not _is_salib(sheet, rows[-1], strictly=True):
@@ -123,10 +123,10 @@ def _entries(sheet: Sheet) -> Iterator[Entry]:
             f"has the headings {listed(above[-1].cells)}, which do not say where the ranges are.",
             "Head the columns parameter, min and max.",
         )
-    return (Entry(row.cells[0], row.line, fields) for row, fields in salib_entries(sheet, body))
+    return (RangeEntry(row.cells[0], row.line, fields) for row, fields in salib_entries(sheet, body))
 
 
-def _is_salib(sheet: Sheet, row: Row, strictly: bool = False) -> bool:
+def _is_salib(sheet: Sheet, row: SheetRow, strictly: bool = False) -> bool:
     shaped = (
         len(row.cells) >= 3
         and not sheet.is_number(row.cells[0])
@@ -135,7 +135,7 @@ def _is_salib(sheet: Sheet, row: Row, strictly: bool = False) -> bool:
     return shaped and not (strictly and any(_role(other.cells[0]) for other in sheet.rows[-3:]))
 
 
-def _by_column(sheet: Sheet) -> Iterator[Entry]:
+def _by_column(sheet: Sheet) -> Iterator[RangeEntry]:
     """Parameters as columns: turn the table round."""
     first = next(
         i for i, row in enumerate(sheet.rows) if (found := _role(row.cells[0])) and found[0] != "name"
@@ -154,16 +154,18 @@ def _by_column(sheet: Sheet) -> Iterator[Entry]:
         [cells[i] if i < len(cells) else "" for cells in (heads, *(row.cells for row in rows))]
         for i in range(max(width, len(heads)))
     ]
-    header = Row(rows[0].line, ["symbol", *columns[0][1:]])
+    header = SheetRow(rows[0].line, ["symbol", *columns[0][1:]])
     return _by_heading(
         sheet,
         header,
         _columns(sheet, header),
-        [Row(names.line, column) for column in columns[1:] if any(column)],
+        [SheetRow(names.line, column) for column in columns[1:] if any(column)],
     )
 
 
-def _by_heading(sheet: Sheet, header: Row, roles: dict[str, int], rows: list[Row]) -> Iterator[Entry]:
+def _by_heading(
+    sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: list[SheetRow]
+) -> Iterator[RangeEntry]:
     if not roles.keys() & {"low", "range", "mean", "value"}:
         others = [
             f'"{cell}"'
@@ -181,7 +183,7 @@ def _by_heading(sheet: Sheet, header: Row, roles: dict[str, int], rows: list[Row
             header, "has a column for only one end of the ranges.", "Head the two columns min and max."
         )
     if rows and "name" not in roles and all(len(row.cells) == len(header.cells) + 1 for row in rows):
-        header, roles = Row(header.line, ["", *header.cells]), {role: i + 1 for role, i in roles.items()}
+        header, roles = SheetRow(header.line, ["", *header.cells]), {role: i + 1 for role, i in roles.items()}
     if "name" not in roles and 0 in roles.values():
         raise sheet.error(header, "has no column of parameter names.", "Head that column parameter.")
     roles = {"name": 0} | roles
@@ -214,6 +216,6 @@ def _by_heading(sheet: Sheet, header: Row, roles: dict[str, int], rows: list[Row
         if not name:
             raise sheet.error(row, "has a range with no parameter name.", "Name it, or remove the row.")
         try:
-            yield Entry(name, row.line, headed_fields(sheet, cells))
+            yield RangeEntry(name, row.line, headed_fields(sheet, cells))
         except InputError as error:
             raise sheet.error(row, f"{name} {error.cause}", error.remedy) from None

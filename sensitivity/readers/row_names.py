@@ -2,7 +2,7 @@
 
 import re
 
-from .cells import Row, Sheet
+from .cells import Sheet, SheetRow
 
 _ID_HEADING = re.compile(
     r"(.*[ _.])?(run|sample|sim|simulation|row|iter|iteration|trial|job|case|set|rep|replicate|seed|scenario|"
@@ -14,7 +14,7 @@ _REMARK_HEADING = re.compile(
 )
 
 
-def has_row_names(sheet: Sheet, header: Row, rows: list[Row]) -> bool:
+def has_row_names(sheet: Sheet, header: SheetRow, rows: list[SheetRow]) -> bool:
     """If the last column is empty, such a table looks like one whose rows end in a spare delimiter."""
     labels, headings = [row.cells[0] for row in rows], len(header.cells)
     numbers = [float(label) for label in labels if re.fullmatch(r"[0-9]{1,9}(\.0)?", label)]
@@ -36,7 +36,7 @@ def has_row_names(sheet: Sheet, header: Row, rows: list[Row]) -> bool:
     return _has_empty_last_column(sheet, header, rows, counts_rows)
 
 
-def _has_empty_last_column(sheet: Sheet, header: Row, rows: list[Row], counts_rows: bool) -> bool:
+def _has_empty_last_column(sheet: Sheet, header: SheetRow, rows: list[SheetRow], counts_rows: bool) -> bool:
     """Every heading has a cell under it, so only what the headings say can tell."""
     first, last, headings = header.cells[0], header.cells[-1], len(header.cells)
     is_padded = all(row.width > header.width for row in rows)
@@ -64,5 +64,5 @@ def _has_empty_last_column(sheet: Sheet, header: Row, rows: list[Row], counts_ro
     return found
 
 
-def _second_is_id(rows: list[Row]) -> bool:
+def _second_is_id(rows: list[SheetRow]) -> bool:
     return all(len(row.cells) > 1 and row.cells[1].isdigit() for row in rows)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError, listed, suggest
 from ..model.names import canonical, plain
-from .cells import Row, read_sheet
+from .cells import SheetRow, read_sheet
 from .row_names import has_row_names
 
 _MISSING = re.compile(r"|-|\.|na|n/a|[-+]?nan|null|none|#.*[!?]|#n/a", re.IGNORECASE)
@@ -80,7 +80,7 @@ class RunFile:
     def cells(self, name: str) -> list[str]:
         return self._cells(name, self._rows)
 
-    def _cells(self, name: str, rows: list[Row]) -> list[str]:
+    def _cells(self, name: str, rows: list[SheetRow]) -> list[str]:
         position = self.names.index(self.find(name))
         return [row.cells[position] if position < len(row.cells) else "" for row in rows]
 
@@ -106,7 +106,7 @@ class RunFile:
                 return np.array(cells, dtype=float)
         return np.array([self._number(cell, row, name) for cell, row in zip(cells, self._rows, strict=True)])
 
-    def _number(self, cell: str, row: Row, name: str) -> float:
+    def _number(self, cell: str, row: SheetRow, name: str) -> float:
         if _MISSING.fullmatch(plain(cell)):
             return np.nan
         if infinite := _INFINITE.fullmatch(plain(cell)):
@@ -125,13 +125,13 @@ def _is_marker(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell) or _INFINITE.fullmatch(cell))
 
 
-def _is_units(row: Row) -> bool:
+def _is_units(row: SheetRow) -> bool:
     return any(re.fullmatch(r"\[.*\]|\(\D.*\)", cell) for cell in row.cells) and not any(
         cell[:1].isdigit() for cell in row.cells
     )
 
 
-def _is_remark(row: Row, width: int) -> bool:
+def _is_remark(row: SheetRow, width: int) -> bool:
     """A footnote, or a row of totals."""
     summary = re.fullmatch(
         r"(grand )?(totals?|sum|mean|average|median|min|max|sd|std)\W?", row.cells[0], re.IGNORECASE

@@ -5,13 +5,13 @@ from contextlib import suppress
 from typing import Any
 
 from ..errors import InputError, listed
-from .cells import Row, Sheet
+from .cells import Sheet, SheetRow
 from .range_fields import BLANK, lognormal_fields, split_ends
 
 _KINDS = ("unif", "logunif", "triang", "norm", "truncnorm", "lognorm", "weibull")
 
 
-def salib_entries(sheet: Sheet, rows: list[Row]) -> Iterator[tuple[Row, dict[str, Any]]]:
+def salib_entries(sheet: Sheet, rows: list[SheetRow]) -> Iterator[tuple[SheetRow, dict[str, Any]]]:
     three_numbers = any(_is_triangle_of_three(sheet, row) for row in rows)
     fourths = [row.cells[3] for row in rows if len(row.cells) > 3 and _count(sheet, row, three_numbers) == 2]
     numbered = list(filter(sheet.is_number, fourths))
@@ -56,7 +56,7 @@ def salib_entries(sheet: Sheet, rows: list[Row]) -> Iterator[tuple[Row, dict[str
         yield row, fields if group.casefold() in BLANK else fields | {"group": group}
 
 
-def _is_triangle_of_three(sheet: Sheet, row: Row) -> bool:
+def _is_triangle_of_three(sheet: Sheet, row: SheetRow) -> bool:
     """Whether it is "name, start, end, peak, triang", with an end that SALib would refuse as a peak."""
     if row.cells[4:] != ["triang"] or not sheet.is_number(row.cells[3]):
         return False
@@ -66,7 +66,7 @@ def _is_triangle_of_three(sheet: Sheet, row: Row) -> bool:
         return False
 
 
-def _count(sheet: Sheet, row: Row, three_numbers: bool) -> int:
+def _count(sheet: Sheet, row: SheetRow, three_numbers: bool) -> int:
     """How many numbers describe the distribution. SALib's files have two, but its dictionaries may have more."""
     cells = row.cells
     if cells[-1] == "truncnorm" and len(cells) >= 6:

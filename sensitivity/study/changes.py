@@ -7,7 +7,7 @@ from typing import Any
 from ..diagnostics.caution import Caution
 from ..errors import InputError, listed, suggest
 from ..model.names import canonical
-from ..readers.ranges import Entry, read_ranges
+from ..readers.ranges import RangeEntry, read_ranges
 from .declarations import split_key
 from .parameters import DISTRIBUTION_KEYS, as_fields, read_parameters
 from .sampling import read_sampling
@@ -144,7 +144,7 @@ def _current(document: dict[str, Any], spec: Spec, name: str) -> Any:
     return next(value for key, value in table.items() if canonical(split_key(key)[0]) == canonical(name))
 
 
-def checked_ranges(path: Path) -> tuple[list[Entry], list[str]]:
+def checked_ranges(path: Path) -> tuple[list[RangeEntry], list[str]]:
     """A table of ranges, with any mistake in an entry reported at its own row."""
     entries, warnings = read_ranges(path)
     for entry in entries:
@@ -160,7 +160,7 @@ def checked_ranges(path: Path) -> tuple[list[Entry], list[str]]:
     return entries, warnings
 
 
-def _apply_range(spec: Spec, document: dict[str, Any], entry: Entry, path: Path | None) -> None:
+def _apply_range(spec: Spec, document: dict[str, Any], entry: RangeEntry, path: Path | None) -> None:
     name = spec.scope.names.get(canonical(entry.name), "")
     if name not in spec.declared:
         remedy = suggest(

@@ -7,7 +7,7 @@ from typing import Any
 from ..errors import InputError
 from ..model.expression import ONE, TIME, Node, names_in, number, walk
 from ..model.scope import Group, Scope
-from ..readers.cells import Row, read_sheet
+from ..readers.cells import SheetRow, read_sheet
 from .section import Section, as_number
 
 MAX_STATES = 5000
@@ -21,7 +21,7 @@ def read_data(section: Section, key: str) -> tuple[list[str], list[list[float]]]
         entry = section.table(key).text("file")
     sheet = read_sheet((section.source.path or Path("study")).parent / entry, 20)
 
-    def is_data(row: Row) -> bool:
+    def is_data(row: SheetRow) -> bool:
         return bool(row.cells[0]) and is_one_number(row.cells[-1])
 
     def is_one_number(cell: str) -> bool:
