@@ -10,10 +10,10 @@ from typing import Any
 from ..errors import InputError, listed
 from ..model.names import canonical, plain
 from .cells import Sheet, SheetRow, read_sheet
-from .petab import is_petab, petab_entries
+from .petab_ranges import is_petab, petab_entries
 from .range_fields import BLANK, headed_fields
 from .range_settings import warn_of_percent_units, with_settings
-from .salib import salib_entries
+from .salib_ranges import salib_entries
 
 _MAX_MEGABYTES = 10
 
