@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from ..diagnostics import files as messages
 from ..errors import InputError
 from ..model.names import plain
 from ..model.parser import constant
@@ -45,10 +46,10 @@ class Sheet:
     rows: list[SheetRow]
     delimiter: str = ","
     warnings: list[str] = field(default_factory=list)
-    other_sheets: str = ""  # says so, if a workbook has some
+    after_remedy: str = ""  # ends every error, to say which sheet was read if a workbook has several
 
     def error(self, row: SheetRow | None, cause: str, remedy: str) -> InputError:
-        return InputError(cause, f"{remedy} {self.other_sheets}", self.path, row.line if row else None)
+        return InputError(cause, f"{remedy} {self.after_remedy}", self.path, row.line if row else None)
 
     @cached_property
     def _marks(self) -> set[str]:
@@ -132,9 +133,11 @@ def read_sheet(path: Path, megabytes: int = MAX_MEGABYTES) -> Sheet:
     sheet = Sheet(path, [])
     rows: Iterable[tuple[int, list[str]]]
     if data.startswith(b"PK\x03\x04"):
-        rows, sheet.other_sheets = read_workbook(data, path)
-        if sheet.other_sheets:
-            sheet.warnings.append(f"{path}: {sheet.other_sheets}")
+        worksheet = read_workbook(data, path)
+        rows = worksheet.rows if worksheet else []
+        if worksheet and worksheet.sheets > 1:
+            sheet.after_remedy = messages.other_sheets(worksheet.sheets, worksheet.title)
+            sheet.warnings.append(messages.only_one_sheet_read(path, worksheet.sheets, worksheet.title))
     else:
         rows = _text_rows(decode(data, path, sheet.warnings), sheet)
     try:

@@ -2,6 +2,7 @@
 
 import re
 
+from ..diagnostics import files as messages
 from ..errors import listed
 from .cells import Sheet, SheetRow
 from .percentages import with_percent_signs
@@ -66,7 +67,4 @@ def warn_of_percent_units(
         and (in_heading or ("unit" in roles and any(map(in_percent.search, _column([row], roles["unit"])))))
     ]
     if names:
-        sheet.warnings.append(
-            f"{sheet.path}: the numbers of {listed(names)} are in percent, and were kept as typed, so 40 is "
-            "not 0.4. If the model takes a fraction, write 40% in the cell."
-        )
+        sheet.warnings.append(messages.percentages_kept(sheet.path, names))

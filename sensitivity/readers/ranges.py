@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..diagnostics import files as messages
 from ..errors import InputError, listed
 from ..model.names import canonical, plain
 from .cells import Sheet, SheetRow, read_sheet
@@ -58,7 +59,8 @@ def read_ranges(path: Path) -> tuple[list[RangeEntry], list[str]]:
         and total
         and math.isclose(sum(others), total, rel_tol=1e-3)
     ):
-        sheet.warnings.append(f"{path}:{entries.pop().line}: this row of totals was passed over.")
+        totals = entries.pop()
+        sheet.warnings.append(messages.totals_passed_over(path, totals.line))
     lines: dict[str, list[int]] = {}
     for entry in entries:
         lines.setdefault(canonical(entry.name), []).append(entry.line)
@@ -189,10 +191,8 @@ def _by_heading(
     roles = {"name": 0} | roles
     roles = with_settings(sheet, header, roles, rows)
     warn_of_percent_units(sheet, header, roles, rows)
-    if unread := [f'"{cell}"' for i, cell in enumerate(header.cells) if cell and i not in roles.values()]:
-        sheet.warnings.append(
-            f"{sheet.path}: {listed(unread)} was not read. If that holds ranges or distributions, head it min, max, range or distribution."
-        )
+    if unread := [cell for i, cell in enumerate(header.cells) if cell and i not in roles.values()]:
+        sheet.warnings.append(messages.columns_not_read(sheet.path, unread))
     for row in rows:
         cells = {
             role: row.cells[i]
@@ -209,9 +209,7 @@ def _by_heading(
                 "If its decimals have commas, use points, or separate the cells with semicolons.",
             )
         if not cells.keys() & {"low", "high", "range", "mean", "value"}:
-            sheet.warnings.append(
-                f'{sheet.path}:{row.line}: "{" ".join(row.cells)[:60].strip()}" has no range or value, and was passed over.'
-            )
+            sheet.warnings.append(messages.row_without_numbers(sheet.path, row.line, row.cells))
             continue
         if not name:
             raise sheet.error(row, "has a range with no parameter name.", "Name it, or remove the row.")

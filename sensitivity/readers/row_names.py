@@ -2,6 +2,7 @@
 
 import re
 
+from ..diagnostics import files as messages
 from .cells import Sheet, SheetRow
 
 _ID_HEADING = re.compile(
@@ -52,15 +53,9 @@ def _has_empty_last_column(sheet: Sheet, header: SheetRow, rows: list[SheetRow],
     else:  # an editor may have trimmed the ends of the lines
         found = counts_rows and numbers_under_remark
     if found:
-        sheet.warnings.append(
-            f'{sheet.path}: the first column was read as R\'s row names, and "{last}" as empty. '
-            f'If the first column is "{first}", head it id, or remove it.'
-        )
+        sheet.warnings.append(messages.read_as_row_names(sheet.path, first, last))
     elif is_padded and not first_is_id:
-        sheet.warnings.append(
-            f'{sheet.path}: each row ends in an empty cell that has no heading, and the first was read as "{first}". '
-            "If it holds R's row names, every column is misread; write the table with row.names = FALSE."
-        )
+        sheet.warnings.append(messages.may_hold_row_names(sheet.path, first))
     return found
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..diagnostics import files as messages
 from ..errors import InputError, listed, suggest
 from ..model.names import canonical, plain
 from .cells import SheetRow, read_sheet
@@ -41,9 +42,7 @@ class RunFile:
         self._rows = [row for row in rows[rows.index(header) + 1 :] if row.cells != header.cells]
         while self._rows and (_is_remark(self._rows[-1], width) or _is_units(self._rows[0])):
             row = self._rows.pop(0 if _is_units(self._rows[0]) else -1)
-            self.warnings.append(
-                f'{path}:{row.line}: "{" ".join(row.cells)[:60].strip()}" is not a run, and was passed over.'
-            )
+            self.warnings.append(messages.row_is_not_a_run(path, row.line, row.cells))
         filled = [row for row in self._rows if not all(map(_MISSING.fullmatch, row.cells))]
         headings = ["", *header.cells] if has_row_names(sheet, header, filled) else header.cells
         self.names = [name or f"column {i}" for i, name in enumerate(headings, 1)]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from ..diagnostics import files as messages
 from ..errors import InputError, listed
 from .cells import Sheet, SheetRow
 from .range_fields import BLANK, lognormal_fields, split_ends
@@ -20,10 +21,7 @@ def salib_entries(sheet: Sheet, rows: list[SheetRow]) -> Iterator[tuple[SheetRow
         all(cell.isdigit() for cell in numbered) and 1 < len(set(numbered)) < len(numbered)
     )
     if numbered and is_salibs:
-        sheet.warnings.append(
-            f"{sheet.path}: the fourth column was read as groups, as SALib reads it. "
-            "If it holds something else, add a row of headings."
-        )
+        sheet.warnings.append(messages.fourth_column_read_as_groups(sheet.path))
     for row in rows:
         cells = row.cells[1:]
         if len(cells) == 1:

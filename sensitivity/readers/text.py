@@ -3,6 +3,7 @@
 import codecs
 from pathlib import Path
 
+from ..diagnostics import files as messages
 from ..errors import InputError, suggest
 
 _MARKS = {
@@ -57,10 +58,7 @@ def decode(data: bytes, path: Path, warnings: list[str]) -> str:
             raise InputError(
                 "is not text in UTF-8, UTF-16 or Windows-1252.", "Save it as UTF-8.", path, line
             ) from None
-        warnings.append(
-            f'{path}:{line}: this is not UTF-8, so it was read as Windows-1252, giving "{text[error.start]}". '
-            "If that is not what you typed, save the file as UTF-8."
-        )
+        warnings.append(messages.read_as_windows_1252(path, line, text[error.start]))
     if "\0" in text:
         raise InputError("is not a text file.", "Save it as UTF-8 text.", path)
     return (

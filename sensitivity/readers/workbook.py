@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -13,14 +14,22 @@ from ..errors import InputError
 _MAX_MEGABYTES = 200  # unpacked
 
 
-def read_workbook(data: bytes, path: Path) -> tuple[list[tuple[int, list[str]]], str]:
-    """Each row with its number; and a sentence about the other sheets, if there are any."""
+@dataclass(frozen=True)
+class Worksheet:
+    rows: list[tuple[int, list[str]]]  # the number and the cells of each row that holds anything
+    title: str
+    sheets: int  # how many visible ones its workbook has
+    part: str  # its file in the archive
+
+
+def read_workbook(data: bytes, path: Path) -> Worksheet | None:
+    """None if every visible sheet is empty."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
         if sum(part.file_size for part in archive.infolist()) > _MAX_MEGABYTES * 2**20:
             raise InputError(f"unpacks to over {_MAX_MEGABYTES} MiB, the limit.", "Save it as CSV.", path)
-        values, part, others = _first_sheet(data)
-        uncomputed = _uncomputed(archive, part) if part else None
+        worksheet = _first_sheet(data)
+        uncomputed = _uncomputed(archive, worksheet.part) if worksheet else None
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
@@ -37,7 +46,7 @@ def read_workbook(data: bytes, path: Path) -> tuple[list[tuple[int, list[str]]],
             path,
             int(line[0]) if line else None,
         )
-    return [(line, list(map(_text, row))) for line, row in values.items()], others
+    return worksheet
 
 
 def _uncomputed(archive: zipfile.ZipFile, part: str) -> str | None:
@@ -61,8 +70,7 @@ def _uncomputed(archive: zipfile.ZipFile, part: str) -> str | None:
     return None
 
 
-def _first_sheet(data: bytes) -> tuple[dict[int, tuple[Any, ...]], str, str]:
-    """Its rows, its file in the archive, and the sentence about the others."""
+def _first_sheet(data: bytes) -> Worksheet | None:
     import openpyxl
 
     with warnings.catch_warnings(action="ignore"):  # about styles
@@ -70,19 +78,20 @@ def _first_sheet(data: bytes) -> tuple[dict[int, tuple[Any, ...]], str, str]:
         pages = [page for page in book.worksheets if page.sheet_state == "visible"]
         for page in pages:
             page.reset_dimensions()  # what a file claims of its size is often wrong
-            rows = enumerate(page.iter_rows(values_only=True), 1)
-            if filled := {line: row for line, row in rows if any(cell is not None for cell in row)}:
-                others = f'Of its {len(pages)} sheets, only "{page.title}" was read.'
-                return filled, page._worksheet_path, others if len(pages) > 1 else ""
-    return {}, "", ""
+            rows = [
+                (line, [_text(cell) for cell in row])
+                for line, row in enumerate(page.iter_rows(values_only=True), 1)
+                if any(cell is not None for cell in row)
+            ]
+            if rows:
+                return Worksheet(rows, page.title, len(pages), page._worksheet_path)
+    return None
 
 
 def _text(cell: Any) -> str:
-    """In exponent form, a number cannot be mistaken for one with a thousands separator."""
-    return (
-        ""
-        if cell is None
-        else f"{cell!r}e0"
-        if isinstance(cell, float) and "e" not in repr(cell)
-        else str(cell)
-    )
+    if cell is None:
+        return ""
+    if isinstance(cell, float) and "e" not in repr(cell):
+        # In exponent form, a number cannot be mistaken for one with a thousands separator.
+        return f"{cell!r}e0"
+    return str(cell)
