@@ -3,11 +3,10 @@
 import math
 import re
 from collections.abc import Iterator
-from typing import Any
 
 from ..errors import InputError
 from .cells import Sheet, SheetRow
-from .range_fields import BLANK, SWITCHES, lognormal_fields
+from .range_fields import BLANK, SWITCHES, RangeEntry, RangeFields, lognormal_fields
 
 # The pairs of columns that may hold a prior. What is believed of a parameter goes before where a search starts.
 _PRIORS = (
@@ -25,9 +24,8 @@ def is_petab(header: SheetRow) -> bool:
     return {"parameterid", "lowerbound", "upperbound"} <= headings and bool(headings & own)
 
 
-def petab_entries(
-    sheet: Sheet, header: SheetRow, rows: list[SheetRow]
-) -> Iterator[tuple[SheetRow, str, dict[str, Any]]]:
+def petab_entries(sheet: Sheet, header: SheetRow, rows: list[SheetRow]) -> Iterator[RangeEntry]:
+    """An entry for each of the rows under the header."""
     headings = list(map(_word, header.cells))
     for row in rows:
         if len(row.cells) > len(headings):
@@ -45,7 +43,7 @@ def petab_entries(
             raise sheet.error(row, f"{name} {error.cause}", error.remedy) from None
         if cells.get("parametername", name) != name:
             fields["description"] = cells["parametername"]
-        yield row, name, fields
+        yield RangeEntry(name, row.line, fields)
 
 
 def _word(text: str) -> str:
@@ -61,8 +59,8 @@ def _number(sheet: Sheet, cell: str, role: str) -> float:
         raise InputError(f"has a {role} that {error.cause}", error.remedy) from None
 
 
-def _fields(sheet: Sheet, cells: dict[str, str], has_estimate: bool) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
+def _fields(sheet: Sheet, cells: dict[str, str], has_estimate: bool) -> RangeFields:
+    fields: RangeFields = {}
     if "nominalvalue" in cells:
         fields["value"] = _number(sheet, cells["nominalvalue"], "nominalValue")
     has_bounds = bool(cells.keys() & {"lowerbound", "upperbound"})
@@ -85,12 +83,11 @@ def _fields(sheet: Sheet, cells: dict[str, str], has_estimate: bool) -> dict[str
         ("parameterScaleUniform", ""),
     )
     numbers = [_number(sheet, part.strip(), "prior parameter") for part in typed.split(";") if part.strip()]
-    return fields | {"range": bounds} | _prior(kind, numbers, bounds, _LOG_OF_BASE[scale])
+    fields["range"] = bounds
+    return fields | _prior(kind, numbers, bounds, _LOG_OF_BASE[scale])
 
 
-def _prior(
-    typed: str, numbers: list[float], bounds: list[float], log_of_base: float | None
-) -> dict[str, Any]:
+def _prior(typed: str, numbers: list[float], bounds: list[float], log_of_base: float | None) -> RangeFields:
     """Each prior is truncated to the bounds."""
     kind = _word(typed)
     if kind.startswith("parameterscale"):
@@ -102,7 +99,7 @@ def _prior(
     match kind, numbers:
         case "uniform" | "loguniform", [] | [_, _]:
             low, high = numbers or bounds
-            ends = {"range": [max(low, bounds[0]), min(high, bounds[1])]}
+            ends: RangeFields = {"range": [max(low, bounds[0]), min(high, bounds[1])]}
             return ends if kind == "uniform" else ends | {"distribution": kind}
         case "normal", [mean, sd]:
             return {"distribution": "normal", "mean": mean, "sd": sd}
@@ -122,5 +119,5 @@ def _prior(
     )
 
 
-def _gamma(shape: float, scale: float) -> dict[str, Any]:
+def _gamma(shape: float, scale: float) -> RangeFields:
     return {"distribution": "gamma", "mean": shape * scale, "sd": math.sqrt(max(shape, 0)) * scale}

@@ -2,7 +2,8 @@
 
 import math
 import re
-from typing import Any
+from dataclasses import dataclass
+from typing import TypedDict
 
 from ..errors import InputError, listed, suggest
 from ..model.names import canonical, plain
@@ -33,7 +34,31 @@ SCALES = dict.fromkeys(("log", "log10", "log2", "ln", "logarithmic"), True) | di
 _ROLES = {"low": "a lower end", "high": "an upper end", "value": "a value", "mean": "a mean", "sd": "an sd"}
 
 
-def headed_fields(sheet: Sheet, cells: dict[str, str]) -> dict[str, Any]:
+class RangeFields(TypedDict, total=False):
+    """What a table says of one parameter, under the keys of a study file, into whose [parameters] it is merged."""
+
+    value: float
+    range: list[float]  # the lower and the upper end
+    distribution: str  # absent for a uniform one
+    mean: float
+    sd: float
+    fixed: bool
+    group: str
+    unit: str
+    description: str
+
+
+@dataclass(frozen=True)
+class RangeEntry:
+    """One parameter of a table of ranges, and the line that gives it."""
+
+    name: str
+    line: int
+    fields: RangeFields
+
+
+def headed_fields(sheet: Sheet, cells: dict[str, str]) -> RangeFields:
+    """The fields of one row. `cells` holds its cells that are not blank, by the roles of their columns."""
     spelt = re.sub(r"[^a-z0-9]", "", canonical(cells.get("distribution", "")).casefold())
     if spelt not in _SPELLINGS:
         raise InputError(
@@ -41,26 +66,28 @@ def headed_fields(sheet: Sheet, cells: dict[str, str]) -> dict[str, Any]:
             suggest(spelt, _KINDS, f"Choose from {listed(_KINDS, 10)}."),
         )
     kind = _SPELLINGS[spelt]
-    fields: dict[str, Any] = {role: cells[role] for role in ("group", "unit", "description") if role in cells}
-    numbers, is_fixed = _numbers(sheet, cells)
-    fields |= {role: numbers[role] for role in ("value", "mean", "sd") if role in numbers}
-    if "low" in numbers:
-        fields["range"] = [numbers["low"], numbers["high"]]
-    is_fixed |= SWITCHES.get(cells.get("fixed", "").casefold(), False)
-    is_fixed |= not SWITCHES.get(cells.get("varied", "").casefold(), True)
+    numbers, range_says_fixed = _numbers(sheet, cells)
+    fields = _stated_fields(cells, numbers)
+    is_fixed = (
+        range_says_fixed
+        or SWITCHES.get(cells.get("fixed", "").casefold(), False)
+        or not SWITCHES.get(cells.get("varied", "").casefold(), True)
+    )
     if (
         is_fixed
         and "fixed" not in cells.get("range", "").casefold()
         and not numbers.keys() & {"value", "mean"}
     ):
         raise InputError("is marked as fixed, but has no value.", "Give the value to fix it at.")
-    if (SCALES | SWITCHES).get(cells.get("scale", "").casefold()) and "range" in fields and not is_fixed:
+    is_logarithmic = (SCALES | SWITCHES).get(cells.get("scale", "").casefold(), False)
+    if is_logarithmic and "range" in fields and not is_fixed:
         if kind not in ("uniform", "loguniform", "fixed"):
             raise InputError(
                 f"is {kind} on a logarithmic scale, so its numbers could be those of its logarithm.",
                 "Give the distribution of the parameter itself, and remove the scale.",
             )
-        kind = "loguniform" if kind == "uniform" else kind
+        if kind == "uniform":
+            kind = "loguniform"
     if kind == "uniform" and "sd" in fields and not spelt:
         raise InputError(
             "has an sd, but no distribution.", "Add a distribution column: normal, lognormal, gamma or beta."
@@ -68,12 +95,27 @@ def headed_fields(sheet: Sheet, cells: dict[str, str]) -> dict[str, Any]:
     if kind in ("normal", "lognormal", "gamma", "beta", "laplace"):
         if "mean" not in fields and "value" in fields and "sd" in fields:
             fields["mean"] = fields["value"]
-    elif "mean" in fields:
-        fields.setdefault("value", fields["mean"])
-        fields = {key: value for key, value in fields.items() if key not in ("mean", "sd")}
+    elif "mean" in fields:  # this distribution takes no mean, so it can only be the baseline
+        fields.setdefault("value", fields.pop("mean"))
+        fields.pop("sd", None)
     if kind == "fixed" or is_fixed:
-        return fields | {"fixed": True}
-    return fields if kind == "uniform" else fields | {"distribution": kind}
+        fields["fixed"] = True
+    elif kind != "uniform":
+        fields["distribution"] = kind
+    return fields
+
+
+def _stated_fields(cells: dict[str, str], numbers: dict[str, float]) -> RangeFields:
+    fields: RangeFields = {}
+    for text_key in ("group", "unit", "description"):
+        if text_key in cells:
+            fields[text_key] = cells[text_key]
+    for number_key in ("value", "mean", "sd"):
+        if number_key in numbers:
+            fields[number_key] = numbers[number_key]
+    if "low" in numbers:
+        fields["range"] = [numbers["low"], numbers["high"]]
+    return fields
 
 
 def _numbers(sheet: Sheet, cells: dict[str, str]) -> tuple[dict[str, float], bool]:
@@ -126,7 +168,7 @@ def split_ends(cell: str) -> list[str]:
     return [text]
 
 
-def lognormal_fields(log_mean: float, log_sd: float) -> dict[str, Any]:
+def lognormal_fields(log_mean: float, log_sd: float) -> RangeFields:
     """SALib and PEtab give the mean and sd of the logarithm; a study gives those of the parameter."""
     if not (abs(log_mean) < 100 and 0 < log_sd < 11):
         raise InputError(

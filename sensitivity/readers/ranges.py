@@ -3,16 +3,14 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from ..diagnostics import files as messages
 from ..errors import InputError, listed
 from ..model.names import canonical, plain
 from .cells import Sheet, SheetRow, read_sheet
 from .petab_ranges import is_petab, petab_entries
-from .range_fields import BLANK, headed_fields
+from .range_fields import BLANK, RangeEntry, headed_fields
 from .range_settings import warn_of_percent_units, with_settings
 from .salib_ranges import salib_entries
 
@@ -38,13 +36,6 @@ _ROLES = {
     for role, words in _HEADINGS.items()
     for rank, word in enumerate(words.split(", "))
 }
-
-
-@dataclass(frozen=True)
-class RangeEntry:
-    name: str
-    line: int
-    fields: dict[str, Any]  # as a study file spells them
 
 
 def read_ranges(path: Path) -> tuple[list[RangeEntry], list[str]]:
@@ -101,8 +92,7 @@ def _entries(sheet: Sheet) -> Iterator[RangeEntry]:
     for position, row in enumerate(rows[:30]):
         is_words = len(row.cells) > 1 and not any(map(sheet.is_number, row.cells))
         if is_petab(row):
-            found = petab_entries(sheet, row, rows[position + 1 :])
-            return (RangeEntry(name, own.line, fields) for own, name, fields in found)
+            return petab_entries(sheet, row, rows[position + 1 :])
         if is_words and _is_header(roles := _columns(sheet, row)):
             return _by_heading(sheet, row, roles, rows[position + 1 :])
     if _is_header(_columns(sheet, labels) | {"name": 0}) and not _is_salib(sheet, rows[-1], strictly=True):
@@ -125,7 +115,7 @@ def _entries(sheet: Sheet) -> Iterator[RangeEntry]:
             f"has the headings {listed(above[-1].cells)}, which do not say where the ranges are.",
             "Head the columns parameter, min and max.",
         )
-    return (RangeEntry(row.cells[0], row.line, fields) for row, fields in salib_entries(sheet, body))
+    return salib_entries(sheet, body)
 
 
 def _is_salib(sheet: Sheet, row: SheetRow, strictly: bool = False) -> bool:

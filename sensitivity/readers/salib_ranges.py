@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
 
 from ..diagnostics import files as messages
 from ..errors import InputError, listed
 from .cells import Sheet, SheetRow
-from .range_fields import BLANK, lognormal_fields, split_ends
+from .range_fields import BLANK, RangeEntry, RangeFields, lognormal_fields, split_ends
 
 _KINDS = ("unif", "logunif", "triang", "norm", "truncnorm", "lognorm", "weibull")
 
 
-def salib_entries(sheet: Sheet, rows: list[SheetRow]) -> Iterator[tuple[SheetRow, dict[str, Any]]]:
+def salib_entries(sheet: Sheet, rows: list[SheetRow]) -> Iterator[RangeEntry]:
+    """An entry for each row. The rows have no headings above them."""
     three_numbers = any(_is_triangle_of_three(sheet, row) for row in rows)
     fourths = [row.cells[3] for row in rows if len(row.cells) > 3 and _count(sheet, row, three_numbers) == 2]
     numbered = list(filter(sheet.is_number, fourths))
@@ -51,7 +51,9 @@ def salib_entries(sheet: Sheet, rows: list[SheetRow]) -> Iterator[tuple[SheetRow
             fields = _fields(kind or "unif", _numbers(sheet, numbers))
         except InputError as error:
             raise sheet.error(row, f"{row.cells[0]} {error.cause}", error.remedy) from None
-        yield row, fields if group.casefold() in BLANK else fields | {"group": group}
+        if group.casefold() not in BLANK:
+            fields["group"] = group
+        yield RangeEntry(row.cells[0], row.line, fields)
 
 
 def _is_triangle_of_three(sheet: Sheet, row: SheetRow) -> bool:
@@ -83,7 +85,7 @@ def _numbers(sheet: Sheet, cells: list[str]) -> list[float]:
         raise InputError(f"has an end that {error.cause}", error.remedy) from None
 
 
-def _fields(kind: str, numbers: list[float]) -> dict[str, Any]:
+def _fields(kind: str, numbers: list[float]) -> RangeFields:
     match kind, numbers:
         case "unif", [low, high]:
             return {"range": [low, high]}

@@ -7,7 +7,8 @@ from typing import Any
 from ..diagnostics.caution import Caution
 from ..errors import InputError, listed, suggest
 from ..model.names import canonical
-from ..readers.ranges import RangeEntry, read_ranges
+from ..readers.range_fields import RangeEntry
+from ..readers.ranges import read_ranges
 from .declarations import split_key
 from .parameters import DISTRIBUTION_KEYS, as_fields, read_parameters
 from .sampling import read_sampling
