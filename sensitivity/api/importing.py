@@ -5,9 +5,9 @@ from pathlib import Path
 
 from ..audit.cautions import idle_parameters, overwritten_parameters
 from ..errors import InputError, listed
+from ..importers.sbml.model import Imported, read_sbml
 from ..model import printing
 from ..model.expression import Node, names_in, symbol
-from ..readers.sbml.model import Imported, read_sbml
 from ..readers.toml import parse_toml
 from ..report.rich import tidy
 from ..results.toml_format import inline

@@ -7,7 +7,7 @@ from typing import Any
 from xml.parsers import expat
 
 from ...errors import InputError
-from ..text import decode, read_bytes
+from ...readers.text import decode, read_bytes
 
 _MAX_MEGABYTES, _MAX_DEPTH, _MAX_FORMULA = 20, 1000, 50_000
 _DECORATIVE = ("layout", "render", "groups", "l3v2extendedmath")

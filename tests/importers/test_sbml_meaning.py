@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sensitivity.importers.sbml.model import read_sbml
 from sensitivity.model.expression import tabulate
-from sensitivity.readers.sbml.model import read_sbml
-from tests.readers.sbml_support import event, imported, made
+from tests.importers.sbml_support import event, imported, made
 from tests.support import values
 
 

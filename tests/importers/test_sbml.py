@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import sensitivity
-from tests.readers.sbml_support import event, formula, imported, made
+from tests.importers.sbml_support import event, formula, imported, made
 from tests.support import values
 
 
