@@ -75,7 +75,7 @@ def parser() -> argparse.ArgumentParser:
     add("--out", type=Path, metavar="DIR", help="also write checks.csv there")
 
     add = command("new", "write a study to start from", "FILE", "the study file to write").add_argument
-    add("--from", dest="sbml", type=Path, metavar="MODEL.xml", help="import this SBML model")
+    add("--from", dest="source", type=Path, metavar="MODEL.xml", help="import this SBML model")
 
     add = command(
         "sample",

@@ -68,10 +68,10 @@ def check(options: Namespace) -> int:
 def new(options: Namespace) -> int:
     if options.path.exists():
         raise InputError("already exists.", "Choose another name, or remove it first.", options.path)
-    if options.sbml:
-        from ..api.importing import study_from_sbml
+    if options.source:
+        from ..api.importing import import_study
 
-        text, warnings = study_from_sbml(options.sbml)
+        text, warnings = import_study(options.source)
         _warn(warnings)
     else:
         text = resources.files("sensitivity.study").joinpath("starter.toml").read_text(encoding="utf-8")

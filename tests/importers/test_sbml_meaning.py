@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sensitivity.importers.sbml.model import read_sbml
+from sensitivity.importers.sbml.importer import import_sbml
 from sensitivity.model.expression import tabulate
 from tests.importers.sbml_support import event, imported, made
 from tests.support import values
@@ -163,7 +163,7 @@ def test_any_trigger_in_time_fires_where_a_scan_sees_it_rise(tmp_path_factory, t
     event(model, spelt(trigger), I="1").getTrigger().setInitialValue(initially)
     path = tmp_path_factory.getbasetemp() / "trigger.xml"
     libsbml.writeSBMLToFile(document, str(path))
-    nodes = [node for _, time, changes in read_sbml(path).pulses for node in (time, changes["I"])]
+    nodes = [node for pulse in import_sbml(path).pulses for node in (pulse.time, pulse.changes["I"])]
     # Every moment is whole, so half steps see all that happens between them.
     times = np.arange(0, 9, 0.5)
     for a, b in itertools.product((1, 2, 3, 4), repeat=2):

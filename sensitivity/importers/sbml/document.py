@@ -14,6 +14,7 @@ _DECORATIVE = ("layout", "render", "groups", "l3v2extendedmath")
 
 
 def refuse(what: str, element: Any = None) -> InputError:
+    """The error to raise for a model that has `what`, at the line of `element`."""
     return InputError(
         f"has {what}, which cannot be imported.",
         "Rewrite the model without it, or write the study by hand.",
@@ -22,6 +23,7 @@ def refuse(what: str, element: Any = None) -> InputError:
 
 
 def open_document(path: Path, warnings: list[str]) -> Any:
+    """The libsbml document, which holds a model. A guess at the file's encoding is added to `warnings`."""
     try:
         import libsbml
     except ImportError:
@@ -54,8 +56,8 @@ def open_document(path: Path, warnings: list[str]) -> Any:
     starts += [(rule.getVariable(), rule) for rule in model.getListOfRules() if rule.isAssignment()]
     _require_one_each("initial values", starts)
     _require_one_each("definitions", [(own.getId(), own) for own in model.getListOfFunctionDefinitions()])
-    for constraint in model.getListOfConstraints():
-        raise refuse("a constraint", constraint)
+    if model.getNumConstraints():
+        raise refuse("a constraint", model.getConstraint(0))
     for reaction in model.getListOfReactions():
         if reaction.getFast():
             raise refuse(f"the fast reaction {reaction.getId()}", reaction)
@@ -82,8 +84,9 @@ def _decoded(path: Path, warnings: list[str]) -> str:
 
 
 def _require_plain_xml(text: str) -> None:
-    """Entities can read other files or expand without end, and deep nesting overflows libsbml's stack.
+    """Refuses XML that libsbml must not be given.
 
+    Entities can read other files or expand without end, and deep nesting overflows libsbml's stack.
     So does a very long sum, which libsbml nests in pairs.
     """
     parser, count = expat.ParserCreate(), 0
@@ -102,14 +105,12 @@ def _require_plain_xml(text: str) -> None:
         if count - opened.pop() > _MAX_FORMULA and name.rpartition(":")[2] == "math":
             raise refuse(f"a formula of over {_MAX_FORMULA:,} elements")
 
-    def declared(*_: Any) -> None:
+    def refuse_doctype(*_: Any) -> None:
         raise refuse("a DOCTYPE")
 
-    parser.StartElementHandler, parser.EndElementHandler, parser.StartDoctypeDeclHandler = (
-        enter,
-        leave,
-        declared,
-    )
+    parser.StartElementHandler = enter
+    parser.EndElementHandler = leave
+    parser.StartDoctypeDeclHandler = refuse_doctype
     try:
         parser.Parse(text, True)
     except expat.ExpatError as error:

@@ -1,22 +1,25 @@
 """SBML's events as pulses."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from typing import Any
 
+from ...diagnostics import imports as messages
 from ...model import printing
 from ...model.expression import ONE, TIME, ZERO, Node, add, build, mul, names_in, substitute, symbol, walk
+from ..draft import DraftPulse
 from .document import refuse
+from .translated import TranslatedModel
 from .triggers import Firing, Trigger, just_after
 
-if TYPE_CHECKING:
-    from .model import Imported
-
-Pulse = tuple[str, Node, dict[str, Node]]  # the event's label, a time, and the new values of states
+MathReader = Callable[[Any, Mapping[str, Node]], Node]  # an element's formula, given what each id stands for
 
 
 class Events:
-    def __init__(self, model: "Imported", events: list[Any]) -> None:
-        self._model = model
+    """The events of one model. Each must fire at times that depend on parameters alone."""
+
+    def __init__(self, model: TranslatedModel, events: list[Any], read: MathReader) -> None:
+        self._model, self._read = model, read
         self._events = [(event, self._changes(event)) for event in events]
         changed = {state for _, changes in self._events for state in changes}
         # Models often count the days in a variable of their own.
@@ -26,23 +29,26 @@ class Events:
             if events and state not in changed and model.is_constant(rate)
         }
 
-    def pulses(self) -> list[Pulse]:
-        found: list[Pulse] = []
+    def pulses(self) -> list[DraftPulse]:
+        found: list[DraftPulse] = []
         for event, changes in self._events:
             own = self._pulses_of(event, changes)
             for pulse in own:
                 for other in found:
                     if self._clash(pulse, other):
                         raise refuse(
-                            f"the simultaneous events {other[0]} and {pulse[0]}, whose order matters", event
+                            f"the simultaneous events {other.label} and {pulse.label}, whose order matters",
+                            event,
                         )
             found += own
         return found
 
     def _changes(self, event: Any) -> dict[str, Node]:
+        """The new value of each state that the event sets."""
         model, changes = self._model, {}
         for assignment in event.getListOfEventAssignments():
-            state, value = model.names[assignment.getVariable()].value, model.read(assignment, model.names)
+            state = model.symbols[assignment.getVariable()].value
+            value = self._read(assignment, model.symbols)
             if state in model.amounts:  # if the event also resizes the compartment, its old size counts
                 state, size = model.amounts[state]
                 value = mul(value, size)
@@ -55,10 +61,10 @@ class Events:
             changes[state] = value
         return changes
 
-    def _pulses_of(self, event: Any, changes: dict[str, Node]) -> list[Pulse]:
+    def _pulses_of(self, event: Any, changes: dict[str, Node]) -> list[DraftPulse]:
         model, label = self._model, _label(event)
-        test = self._in_terms_of_time(model.read(event.getTrigger(), model.names))
-        delay = model.read(event.getDelay(), model.names) if event.isSetDelay() else ZERO
+        test = self._in_terms_of_time(self._read(event.getTrigger(), model.symbols))
+        delay = self._read(event.getDelay(), model.symbols) if event.isSetDelay() else ZERO
         not_fixed = refuse(f"the event {label}, whose trigger or delay is not a fixed time", event)
         if not names_in(model.written_out(test)) <= {*model.parameters, TIME.value}:
             raise not_fixed
@@ -78,16 +84,14 @@ class Events:
         if not all(math.isfinite(model.baseline(firing.time)) for firing in firings):
             raise refuse(f"the event {label}, whose time is infinite or undefined", event)
         self._warn(label, firings)
-        return [
-            (
-                label,
-                add(firing.time, delay),
-                {state: self._outcome(firing, state, new) for state, new in changes.items()},
-            )
-            for firing in firings
-        ]
+        pulses = []
+        for firing in firings:
+            outcomes = {state: self._outcome(firing, state, new) for state, new in changes.items()}
+            pulses.append(DraftPulse(label, add(firing.time, delay), outcomes))
+        return pulses
 
     def _outcome(self, firing: Firing, state: str, new: Node) -> Node:
+        """The state's value after the pulse, which is its old one if the event turns out not to fire."""
         spelt_out = self._in_terms_of_time(new)
         if (later := just_after(spelt_out, self._sign)) is not spelt_out:
             new = build("if", firing.is_late, later, new)
@@ -96,19 +100,20 @@ class Events:
     def _warn(self, label: str, firings: list[Firing]) -> None:
         model = self._model
         if not firings:
-            model.warnings.append(
-                f"The event {label} never fires, since its trigger does not turn true after time 0."
-            )
+            model.warnings.append(messages.event_never_fires(label))
         for firing in firings:
             if firing.condition is not ONE:
-                holds = "holds" if model.baseline(firing.condition) else "does not hold"
+                time, condition = printing.text(firing.time), printing.text(firing.condition)
+                holds = bool(model.baseline(firing.condition))
                 model.warnings.append(
-                    f"The event {label} fires at t = {printing.text(firing.time)} only if "
-                    f"{printing.text(firing.condition)}, which {holds} at the baseline."
+                    messages.event_fires_only_if(label, time, condition, holds_at_baseline=holds)
                 )
 
     def _in_terms_of_time(self, node: Node) -> Node:
-        """Constants keep their names, so that editing one in the study moves the pulse."""
+        """With changing definitions and clocks written out.
+
+        Constants keep their names, so that editing one in the study moves the pulse.
+        """
         model = self._model
         while moving := {
             symbol(name): model.definitions[name]
@@ -119,7 +124,10 @@ class Events:
         return substitute([node], self._clocks)[0]
 
     def _sign(self, node: Node) -> int:
-        """A parameter is taken to keep the sign of its baseline, as it does within any spread."""
+        """1 or -1 if the formula keeps that sign in every sample, and otherwise 0.
+
+        A parameter is taken to keep the sign of its baseline, as it does within any spread.
+        """
         node = self._model.written_out(node)
         signs: dict[Node, int] = {}
         for part in walk([node]):
@@ -137,15 +145,16 @@ class Events:
                 signs[part] = int(part.op == "exp" or (part.op in ("pow", "sqrt") and own[0] > 0))
         return signs[node]
 
-    def _clash(self, first: Pulse, second: Pulse) -> bool:
+    def _clash(self, first: DraftPulse, second: DraftPulse) -> bool:
         """Whether two pulses coincide, to within rounding, and one sets what the other sets or uses."""
         model = self._model
-        if not math.isclose(model.baseline(first[1]), model.baseline(second[1]), rel_tol=1e-11):
+        if not math.isclose(model.baseline(first.time), model.baseline(second.time), rel_tol=1e-11):
             return False
-        return any(
-            one.keys() & (names_in(*map(model.written_out, other.values())) | other.keys())
-            for one, other in ((first[2], second[2]), (second[2], first[2]))
-        )
+
+        def touched(pulse: DraftPulse) -> set[str]:
+            return {*pulse.changes, *names_in(*map(model.written_out, pulse.changes.values()))}
+
+        return bool(first.changes.keys() & touched(second) or second.changes.keys() & touched(first))
 
 
 def _label(event: Any) -> str:

@@ -38,10 +38,12 @@ _STAND_INS = {
 
 
 def _chain(sign: str) -> Callable[..., Node]:
+    """MathML's comparisons take many operands: a < b < c."""
     return lambda *args: _fold("and", [build(sign, a, b) for a, b in pairwise(args)])
 
 
 def _fold(op: str, args: Sequence[Node]) -> Node:
+    """Joins the operands in pairs, as a tree of little depth."""
     if len(args) < 2:
         return args[0]
     cut = len(args) // 2 if len(args) > 3 else len(args) - 1
@@ -57,10 +59,12 @@ def _applied(op: str) -> Callable[..., Node]:
 
 
 def _flat(op: str, join: Callable[..., Node]) -> Callable[..., Node]:
+    """A sum or a product, with the sums or products among its operands spliced in."""
     return lambda *args: join(*(part for arg in args for part in (arg.args if arg.op == op else [arg])))
 
 
 def _piecewise(*args: Node) -> Node:
+    """The operands are value, condition, value, condition and so on, and perhaps a last value for otherwise."""
     if len(args) > 2 * _LONG:
         cut = len(args) // 4 * 2
         is_early = _fold("or", args[1:cut:2])
@@ -114,7 +118,7 @@ _BY_TYPE = {getattr(libsbml, f"AST_{name}"): meaning for name, meaning in _MEANI
 
 
 def _operands(tree: Any) -> list[Any]:
-    """In order, and for a sum or a product with those of the sums or products directly inside it."""
+    """The operands in order. A sum inside a sum, or a product inside a product, gives its own operands."""
     kind, operands = tree.getType(), []
     stack = [tree.getChild(i) for i in range(tree.getNumChildren())]
     while stack:
@@ -127,6 +131,8 @@ def _operands(tree: Any) -> list[Any]:
 
 
 class Mathematics:
+    """Reads the formulas of one model."""
+
     def __init__(self, model: Any) -> None:
         self._model = model
         self._functions: dict[str, Node | None] = {}

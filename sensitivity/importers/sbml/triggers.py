@@ -36,12 +36,16 @@ _OFFSETS: dict[Side, int] = {"before": -1, "at": 0, "after": 1}
 
 @dataclass(frozen=True)
 class Firing:
+    """A time at which a trigger turns true, in the samples that meet the condition."""
+
     time: Node
     condition: Node
     is_late: Node  # whether the trigger is true only after that time, as `time > 5` is
 
 
 class Trigger:
+    """An event's trigger, and the moments at which its comparisons with the time change."""
+
     def __init__(self, node: Node, sign: Sign, baseline: Callable[[Node], float]) -> None:
         self._node, self._sign = truth(node), sign
         tests = {part: _against_time(part, sign) for part in walk([self._node]) if part.op in COMPARISONS}
@@ -55,10 +59,11 @@ class Trigger:
         return [*leaves, *self._moments]
 
     def rises(self, initially: bool) -> list[Firing]:
-        """`initially` is what the trigger is taken to be before time 0."""
+        """When the trigger turns true. `initially` is what the trigger is taken to be before time 0."""
         return self._turns(self._node, initially)
 
     def can_fall(self) -> bool:
+        """Whether the trigger may turn false again."""
         return bool(self._turns(_logic("not", self._node), True))
 
     def _turns(self, node: Node, initially: bool) -> list[Firing]:
@@ -104,7 +109,7 @@ class Trigger:
         return self._compare(op[0] + "=" if with_equality else op[0], moment, other)
 
     def _compare(self, op: str, left: Node, right: Node) -> Node:
-        """Settled now if no sample can change it, as with `start < start + duration`."""
+        """The comparison, or its result if no sample can change it, as with `start < start + duration`."""
         if left.op == right.op == "num":
             return build(op, left, right)
         ours, theirs = _terms(left), _terms(right)
@@ -139,12 +144,12 @@ def just_after(node: Node, sign: Sign) -> Node:
 
 
 def truth(node: Node) -> Node:
-    """As 1 or 0. SBML lets any number stand for true."""
+    """The expression as 1 for true or 0 for false. SBML lets any number stand for true."""
     return node if node.op in COMPARISONS or node.op in LOGIC else build("!=", node, ZERO)
 
 
 def _logic(op: str, *args: Node) -> Node:
-    """`build`, leaving out what cannot matter."""
+    """An "and", "or" or "not", without the operands that cannot change its result."""
     if op == "not":
         return truth(args[0].args[0]) if args[0].op == "not" else build(op, *args)
     a, b = map(truth, args)

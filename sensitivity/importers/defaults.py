@@ -1,0 +1,45 @@
+"""What a study needs and a source may not give: ranges, a duration and outputs."""
+
+from ..diagnostics import imports as messages
+from .draft import ModelDraft, free_name
+
+SPREAD = 0.25  # of the baseline, on either side
+_LEAST_END = 100
+
+
+def gives_ranges(draft: ModelDraft) -> bool:
+    """Whether any parameter has a range."""
+    return any(parameter.range for parameter in draft.parameters.values())
+
+
+def without_range(draft: ModelDraft) -> list[str]:
+    """The parameters that are varied by the default spread."""
+    return [name for name, own in draft.parameters.items() if not own.range and not own.fixed_because]
+
+
+def default_end(draft: ModelDraft) -> float:
+    """A round time that lies well after the last pulse."""
+    after_pulses = [float(f"{1.5 * draft.at_baseline(pulse.time):.2g}") for pulse in draft.pulses]
+    return max([_LEAST_END, *after_pulses])
+
+
+def default_outputs(draft: ModelDraft) -> dict[str, str]:
+    """The final value of each state, by the name of its output."""
+    outputs, taken = {}, draft.names
+    for state in draft.states:
+        name = free_name(f"{state}_end", taken)
+        taken.add(name)
+        outputs[name] = f"final({state})"
+    return outputs
+
+
+def warnings_of_defaults(draft: ModelDraft) -> list[str]:
+    """Tells the user which numbers in the study are ours, and not the source's."""
+    if draft.end is None and not gives_ranges(draft):
+        return [messages.no_ranges_and_no_duration(draft.language, SPREAD, default_end(draft))]
+    warnings = []
+    if names := without_range(draft):
+        warnings.append(messages.no_range_for(names, draft.language, SPREAD))
+    if draft.end is None:
+        warnings.append(messages.no_duration(draft.language, default_end(draft)))
+    return warnings
