@@ -1,6 +1,7 @@
 """About runs that were made elsewhere: their columns, statuses, times, replicates and designs."""
 
 from collections.abc import Mapping, Sequence
+from enum import StrEnum
 
 from ..errors import listed
 from .diagnostic import Diagnostic, Kind, note, remark, share
@@ -11,6 +12,21 @@ _TOO_CONFIDENT = "intervals and p-values, which assume independent runs, are too
 
 
 # Columns
+
+
+class WhyUnused(StrEnum):
+    """Why a column is neither an input nor an output."""
+
+    TEXT = "no numbers"
+    CONSTANT = "constant"
+    RUNNING_TIME = "a running time"
+    ID = "an id"
+    REPLICATE = "a run number or seed"
+
+
+def changes_with(clock: str) -> str:
+    """Why a column of a table in long format is not an input."""
+    return f"changes with {clock}"
 
 
 def columns_passed_over(reasons: Mapping[str, str]) -> Diagnostic:

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from ..diagnostics.runs import WhyUnused
 from ..errors import InputError
 from ..estimate.replicates import LEAST_SETS, count_groups
 from .run_table import RunTable, words
@@ -20,14 +21,14 @@ _COUNTED = (
     r"config|combo|combination|param(eter)? ?set|ensemble|worker|thread|process)"
 )
 _ID = re.compile(rf"(.+ )?(id|idx)|{_COUNTED}{_NUMBER}|index|number|no|pid|column 1|unnamed 0( [0-9])?")
-_CLOCK = re.compile(
+_RUNNING_TIME = re.compile(
     r"((run|wall|cpu|elapsed|exec|execution|compute|computation|solve|solver|clock) ?)+time( ?(s|secs?|seconds|ms))?"
     r"|elapsed( ?(s|secs?|seconds|ms))?|time ?(stamp|taken)|wall ?clock"
 )
 
 
 def is_replicate(table: RunTable, name: str) -> bool:
-    """Whether it tells apart runs that have the same inputs."""
+    """Whether the column tells apart runs that have the same inputs."""
     if table.names.count(name) > 1 or not _REPLICATE.fullmatch(words(name)):
         return False
     try:
@@ -36,32 +37,32 @@ def is_replicate(table: RunTable, name: str) -> bool:
         return True
 
 
-def why_not(table: RunTable, name: str, *, as_input: bool) -> str:
-    """Why a column that the user did not name is passed over; empty if it is not."""
+def why_unused(table: RunTable, name: str, *, as_input: bool) -> WhyUnused | None:
+    """Why a column that the user did not name is passed over, or None if it can be used."""
     if table.is_text(name):
-        return "no numbers"
+        return WhyUnused.TEXT
     values, spelt = table.column(name), words(name)
     values = values[~np.isnan(values)]
     if not len(values) or values.min() == values.max():
-        return "constant"
-    if as_input and _CLOCK.fullmatch(spelt):
-        return "a running time"
+        return WhyUnused.CONSTANT
+    if as_input and _RUNNING_TIME.fullmatch(spelt):
+        return WhyUnused.RUNNING_TIME
     if not _is_whole(values):
-        return ""
+        return None
     levels = count_groups(values)
     is_counter, is_distinct = np.ptp(values) == levels - 1, levels == len(values)
     # R's read.csv and readr give these headings to a column of row names.
     if is_distinct and (is_counter or (name in ("X", "...1") and name == table.names[0] and _rises(values))):
-        return "an id"
+        return WhyUnused.ID
     if _ID.fullmatch(spelt) or (is_distinct and re.fullmatch(_COUNTED, spelt)):
-        return "an id"
+        return WhyUnused.ID
     if _REPLICATE.fullmatch(spelt):
-        return "an id" if is_distinct else "a run number or seed"
-    return ""
+        return WhyUnused.ID if is_distinct else WhyUnused.REPLICATE
+    return None
 
 
-def set_counters(table: RunTable, names: list[str]) -> list[str]:
-    """Those of the columns that number the sets of the others' values, where each set has several rows."""
+def counters_of_sets(table: RunTable, names: list[str]) -> list[str]:
+    """The columns that only number the distinct sets of the other columns' values, as 1, 1, 2, 2 … does."""
     if len(names) < 2:
         return []
     found = []

@@ -12,7 +12,7 @@ from ..simulate.findings import Findings, Sample
 
 
 def ranked(names: list[str], x: np.ndarray, file: object = None, *, averaged: bool = False) -> RankedInputs:
-    """The inputs' ranks, or the reason why they can have no PRCCs."""
+    """The inputs' ranks. Raises InputError if they can have no PRCCs; `averaged` rows are means of replicates."""
     if len(x) < least_rows(len(names)):
         runs = "distinct sets of inputs" if averaged else "complete runs"
         raise InputError(

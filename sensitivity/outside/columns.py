@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..diagnostics import runs as messages
 from ..errors import InputError, listed
 from ..simulate.findings import Findings
-from .bookkeeping import set_counters, why_not
+from .bookkeeping import counters_of_sets, why_unused
 from .design_record import DesignRecord
 from .run_table import RunTable, is_ours
 from .statuses import status_columns
@@ -17,7 +17,7 @@ from .times import Clock, find_clock
 class ColumnRoles:
     inputs: list[str]
     outputs: list[str]
-    statuses: list[str]
+    statuses: list[str]  # the columns that say which runs failed
     clock: Clock | None  # if the table has a row for each run and time
 
 
@@ -28,50 +28,60 @@ def choose_columns(
     record: DesignRecord | None,
     findings: Findings,
 ) -> ColumnRoles:
-    inputs, outputs = (given if isinstance(given, str | None) else list(given) for given in (inputs, outputs))
+    """The role of each column. Names come as a list, or as one text with commas.
+
+    Without `inputs`, they are those of the design's record; "rest" takes every usable column that is not an
+    output. Without `outputs`, they are the usable columns that are left.
+    """
+    inputs = inputs if isinstance(inputs, str | None) else list(inputs)
+    outputs = outputs if isinstance(outputs, str | None) else list(outputs)
     if not inputs and not record:
         raise InputError(
             "The inputs are not named, and an output taken for one would ruin every PRCC.",
             f"Give --inputs a,b,… or, with --outputs, --inputs rest. The columns are {listed(table.names, 20)}.",
             table.path,
         )
-    rest = inputs in ("rest", ["rest"]) and "rest" not in table.names
-    chosen = _named(table, outputs or [])
-    if rest and not chosen:
+    take_rest = inputs in ("rest", ["rest"]) and "rest" not in table.names
+    output_names = _named(table, outputs or [])
+    if take_rest and not output_names:
         raise InputError("--inputs rest needs the outputs to be named.", "Add --outputs y1,y2.", table.path)
-    varied = [] if rest else _named(table, inputs or (record.inputs if record else []))
-    if both := [name for name in varied if name in chosen]:
+    input_names = [] if take_rest else _named(table, inputs or (record.inputs if record else []))
+    if both := [name for name in input_names if name in output_names]:
         raise InputError(f"{listed(both)} is both an input and an output.", "Name it once.", table.path)
-    ours = record.parameters if record else []
-    statuses, passed = status_columns(table, varied + chosen + ours), dict[str, str]()
-    if rest:
-        varied, clock = _other_inputs(table, chosen + statuses, passed)
+    in_design = record.parameters if record else []
+    statuses = status_columns(table, input_names + output_names + in_design)
+
+    passed_over: dict[str, str] = {}  # the reason for each column
+    if take_rest:
+        input_names, clock = _other_inputs(table, output_names + statuses, passed_over)
     else:
-        clock = find_clock(table, varied, varied + chosen + ours, named=True)
-    if not chosen:
-        taken = varied + ours + statuses + ([clock.name] if clock else [])
-        chosen = _rest(table, taken, passed, as_inputs=False)
-    if passed:
-        findings.tell(messages.columns_passed_over(passed))
-    if not (varied and chosen):
+        clock = find_clock(table, input_names, input_names + output_names + in_design, named=True)
+    if not output_names:
+        taken = input_names + in_design + statuses + ([clock.name] if clock else [])
+        output_names = _usable(table, taken, passed_over, as_inputs=False)
+    if passed_over:
+        findings.tell(messages.columns_passed_over(passed_over))
+
+    if not (input_names and output_names):
         raise InputError(
-            f"No column is left to be an {'output' if varied else 'input'}.",
+            f"No column is left to be an {'output' if input_names else 'input'}.",
             "Give the table a column for each input and each output, and a row for each run.",
             table.path,
         )
-    if "status" in varied + chosen:
+    if "status" in input_names + output_names:
         raise InputError(
             'The name "status" is kept for the column that marks failed runs.', "Rename it.", table.path
         )
-    if rest or not inputs or not outputs:
-        findings.tell(messages.columns_chosen(varied, chosen))
+    if take_rest or not inputs or not outputs:
+        findings.tell(messages.columns_chosen(input_names, output_names))
     if is_ours(table):
         # Our own status gives the first failure of any output, and exactly the outputs that failed are empty.
         statuses = [name for name in statuses if name != "status"]
-    return ColumnRoles(varied, chosen, statuses, clock)
+    return ColumnRoles(input_names, output_names, statuses, clock)
 
 
 def _named(table: RunTable, names: Sequence[str] | str) -> list[str]:
+    """The headings that these names mean."""
     if isinstance(names, str):
         names = [names] if names in table.names else [n.strip() for n in names.split(",") if n.strip()]
     found = [table.find(str(name)) for name in names]
@@ -80,20 +90,21 @@ def _named(table: RunTable, names: Sequence[str] | str) -> list[str]:
     return found
 
 
-def _rest(table: RunTable, taken: list[str], passed: dict[str, str], *, as_inputs: bool) -> list[str]:
-    """The usable columns that are not taken. The others join `passed`, each with its reason."""
-    reasons = {name: why_not(table, name, as_input=as_inputs) for name in table.names if name not in taken}
-    passed |= {name: reason for name, reason in reasons.items() if reason}
-    return [name for name, reason in reasons.items() if not reason]
+def _usable(table: RunTable, taken: list[str], passed_over: dict[str, str], *, as_inputs: bool) -> list[str]:
+    """The usable columns that are not taken. The others join `passed_over`, each with its reason."""
+    reasons = {name: why_unused(table, name, as_input=as_inputs) for name in table.names if name not in taken}
+    passed_over |= {name: reason for name, reason in reasons.items() if reason is not None}
+    return [name for name, reason in reasons.items() if reason is None]
 
 
 def _other_inputs(
-    table: RunTable, taken: list[str], passed: dict[str, str]
+    table: RunTable, taken: list[str], passed_over: dict[str, str]
 ) -> tuple[list[str], Clock | None]:
-    names = _rest(table, taken, passed, as_inputs=True)
+    """The inputs that "rest" stands for, and the column of times if there is one."""
+    names = _usable(table, taken, passed_over, as_inputs=True)
     if clock := find_clock(table, names, taken, named=False):
-        passed |= {name: f"changes with {clock.name}" for name in names if name not in clock.inputs}
-        passed.pop(clock.name, None)
+        passed_over |= {name: messages.changes_with(clock.name) for name in names if name not in clock.inputs}
+        passed_over.pop(clock.name, None)
         names = clock.inputs
-    passed |= dict.fromkeys(set_counters(table, names), "an id")
-    return [name for name in names if name not in passed], clock
+    passed_over |= dict.fromkeys(counters_of_sets(table, names), messages.WhyUnused.ID)
+    return [name for name in names if name not in passed_over], clock

@@ -1,4 +1,4 @@
-"""A table of runs, from a file or a DataFrame, and what can be said of its rows."""
+"""A table of runs, from a file or a DataFrame."""
 
 import re
 from pathlib import Path

@@ -29,7 +29,10 @@ class Clock:
 
 
 def find_clock(table: RunTable, inputs: list[str], taken: Collection[str], *, named: bool) -> Clock | None:
-    """None unless runs span several rows. `inputs` that were not `named` may yet turn out to be states."""
+    """The column of times, if runs span several rows. It is none of the `taken` columns.
+
+    Unless the user `named` the `inputs`, those that change during a run are dropped from them.
+    """
     found = []
     for name in table.names:
         # A capital T is a temperature or a compartment.
@@ -52,7 +55,7 @@ def find_clock(table: RunTable, inputs: list[str], taken: Collection[str], *, na
 
 
 def _times(table: RunTable, name: str) -> np.ndarray | None:
-    """Dates count days from the first."""
+    """The column as times, or None if it cannot be. Dates become days since the first."""
     if not table.is_text(name):
         try:
             times = table.column(name)
@@ -66,7 +69,10 @@ def _times(table: RunTable, name: str) -> np.ndarray | None:
 
 
 def _holds_still(column: np.ndarray, times: np.ndarray) -> bool:
-    """No value of an input is commoner at any time than at the one that most runs have. A state's values move."""
+    """Whether the column keeps its value during each run, as an input does and a state does not.
+
+    Then no value is commoner at any time than at the time that most runs have.
+    """
     known = np.isfinite(column)
     if not known.any():
         return False
@@ -81,6 +87,7 @@ def _holds_still(column: np.ndarray, times: np.ndarray) -> bool:
 
 
 def _replicates(table: RunTable) -> list[np.ndarray]:
+    """The columns that number replicates."""
     return [np.array(table.cells(name)) for name in table.names if is_replicate(table, name)]
 
 
@@ -92,6 +99,7 @@ def _are_runs(table: RunTable, inputs: list[str], times: np.ndarray) -> bool:
 
 
 def _runs_span_times(table: RunTable, inputs: list[str], times: np.ndarray) -> bool:
+    """Whether the rows of one run have several times."""
     sets = group_labels(*map(table.column, inputs))
     if count_groups(sets, times) == count_groups(sets) * count_groups(times):
         return True

@@ -20,17 +20,24 @@ MAX_MEGABYTES = 512
 _MAX_COLUMNS = 20_000
 
 _PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_DATE = re.compile(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}([ T][0-9:]+)?")
+_EITHER_MARK = re.compile(
+    r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+)  # 1,234 is over a thousand, or a little over one
+# Numbers with thousands separators, by their decimal mark.
 _GROUPED = {
     point: re.compile(
         rf"[-+]?[1-9][0-9]{{0,2}}([ '’{re.escape(other)}][0-9]{{3}})+({re.escape(point)}[0-9]*)?"
     )
-    for point, other in (".,", ",.")
+    for point, other in ((".", ","), (",", "."))
 }
 _WORD = re.compile(r'"([^"]*)"|([^\s"]+)')
 
 
 @dataclass(frozen=True)
 class SheetRow:
+    """The cells of one line, up to the last that holds anything."""
+
     line: int
     cells: list[str]
     empty_after: int = 0  # how many empty cells followed the last of these
@@ -42,6 +49,8 @@ class SheetRow:
 
 @dataclass
 class Sheet:
+    """A table's rows. Whether a comma is a decimal mark is decided from all of them."""
+
     path: Path
     rows: list[SheetRow]
     delimiter: str = ","
@@ -52,38 +61,29 @@ class Sheet:
         return InputError(cause, f"{remedy} {self.after_remedy}", self.path, row.line if row else None)
 
     @cached_property
-    def _marks(self) -> set[str]:
+    def _decimal_marks(self) -> set[str]:
         """The decimal marks of the numbers that can be read in one way only."""
+        cells = (cell for row in self.rows[:5000] for cell in row.cells)
+        numeric = (cell for cell in cells if re.fullmatch(r"[-−–+0-9.,eE%/ ]+", cell))
         marks = set()
-        for row in self.rows[:5000]:
-            for cell in row.cells:
-                for number in (
-                    re.findall(r"[0-9][0-9.,]*[0-9]", cell)
-                    if re.fullmatch(r"[-−–+0-9.,eE%/ ]+", cell)
-                    else ()
-                ):
-                    last = re.sub(r"[0-9]", "", number)[-1:]
-                    if (
-                        last
-                        and number.count(last) == 1
-                        and not re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", number)
-                    ):
-                        marks.add(last)
+        for cell in numeric:
+            for number in re.findall(r"[0-9][0-9.,]*[0-9]", cell):
+                last = re.sub(r"[0-9]", "", number)[-1:]
+                if last and number.count(last) == 1 and not _EITHER_MARK.fullmatch(number):
+                    marks.add(last)
         return marks
 
     @property
     def has_plain_numbers(self) -> bool:
         """Whether a point can only be a decimal point."""
-        return "," not in self._marks and (self.delimiter != ";" or "." in self._marks)
+        return "," not in self._decimal_marks and (self.delimiter != ";" or "." in self._decimal_marks)
 
     def number(self, cell: str) -> float:
-        """Raises InputError, without a place, if the cell is not a number or could be two different ones."""
+        """The cell's value. Raises InputError, without a place, if it is no number or could be two different ones."""
         if "." not in cell and cell.isascii() and cell.isdigit():
             return float(cell)
         text = plain(cell).strip()
-        if re.fullmatch(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}([ T][0-9:]+)?", text) and not _GROUPED[
-            ","
-        ].fullmatch(text):
+        if _DATE.fullmatch(text) and not _GROUPED[","].fullmatch(text):
             raise InputError(
                 f'is "{cell}", which looks like a date.',
                 "A spreadsheet may have turned a fraction into it; retype it.",
@@ -94,9 +94,8 @@ class Sheet:
             )
         if "," in text or not self.has_plain_numbers or re.search(r"[0-9][ '’][0-9]", text):
             text = self._with_point(cell, text)
-        text = re.sub(
-            r"(?<=[0-9])\s*[xX]\s*(?=10\^)", "*", re.sub(r"(?<=[0-9])[dD](?=[-+]?[0-9])", "e", text)
-        )
+        text = re.sub(r"(?<=[0-9])[dD](?=[-+]?[0-9])", "e", text)  # Fortran's 1d-3
+        text = re.sub(r"(?<=[0-9])\s*[xX]\s*(?=10\^)", "*", text)  # 2 x 10^-3
         if _PLAIN.fullmatch(text):
             return float(text)
         if re.search(r"[0-9)]\s*[-+]", text):  # a range, or 10-3 from a PDF; either way, not a subtraction
@@ -109,24 +108,26 @@ class Sheet:
             ) from None
 
     def _with_point(self, cell: str, text: str) -> str:
-        doubtful = re.fullmatch(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}", text)
-        if doubtful and len(self._marks) != 1:
+        """The text with a decimal point, and without thousands separators."""
+        doubtful = _EITHER_MARK.fullmatch(text)
+        if doubtful and len(self._decimal_marks) != 1:
             raise InputError(
                 f'is "{cell}", in which the mark could be a decimal or a thousands separator.',
                 "Write it without a thousands separator, or with a fourth decimal.",
             )
-        for point in self._marks if doubtful else ".,":
+        points = self._decimal_marks if doubtful else [".", ","]
+        for point in points:
             if _GROUPED[point].fullmatch(text):
                 return re.sub(rf"[^-0-9{point}]", "", text).replace(",", ".")
         return text if "." in text else text.replace(",", ".")
 
     def is_number(self, cell: str) -> bool:
-        """Whether it is meant as one, even if `number` would refuse it as ambiguous."""
+        """Whether the cell is meant as a number, even if `number` would refuse it as ambiguous."""
         return bool(re.fullmatch(r"[-+(]?[.,]?[0-9][-+0-9.,eEdDxX*^/%()'’ :]*", plain(cell).strip()))
 
 
 def read_sheet(path: Path, megabytes: int = MAX_MEGABYTES) -> Sheet:
-    """Without comments, empty rows, or columns that are empty throughout."""
+    """The table in a file, without its comments, its empty rows, or an empty margin on the left."""
     data = read_bytes(path, megabytes)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("is in Excel's old format.", "Save it as .xlsx or CSV.", path)
@@ -157,13 +158,13 @@ def read_sheet(path: Path, megabytes: int = MAX_MEGABYTES) -> Sheet:
     if not sheet.rows:
         raise InputError("is empty.", "Give a table with a row for each entry.", path)
     margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in sheet.rows)
-    for row in sheet.rows if margin else ():
+    for row in sheet.rows:
         del row.cells[:margin]
     return sheet
 
 
 def _is_comment(cells: list[str], sheet: Sheet) -> bool:
-    """A column may be headed #, and a spreadsheet's errors start with one."""
+    """Whether a row that starts with # is a comment. A column may be headed #, and #N/A is a cell."""
     return not (
         re.fullmatch(r"#(N/A|[A-Z/0]+[!?])", cells[0])
         or (cells[0] == "#" and len(cells) > 2 and not sheet.rows)
@@ -171,6 +172,7 @@ def _is_comment(cells: list[str], sheet: Sheet) -> bool:
 
 
 def _text_rows(text: str, sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
+    """The line and the cells of each row. It also sets the sheet's delimiter."""
     declared = re.match(r'"?sep=(.)"?\n', text)
     lines = text.split("\n")
     if declared:
@@ -180,7 +182,9 @@ def _text_rows(text: str, sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
         for number, line in enumerate(lines, 1):
             words = _WORD.findall(_uncommented(line))
             cells = [quoted or bare.strip(",") for quoted, bare in words if bare != ","]
-            yield number, [*cells, ""] if line.endswith(" ") else cells  # R writes an empty last cell so
+            if line.endswith(" "):  # this is how R writes an empty last cell
+                cells.append("")
+            yield number, cells
         return
     source = (("" if line.lstrip().startswith("# ") else line) + "\n" for line in lines)
     reader = csv.reader(
@@ -205,7 +209,7 @@ def _uncommented(line: str) -> str:
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The one that splits most lines into the same number of cells. A comma may be a decimal mark, so it is last."""
+    """The delimiter that splits most lines alike. A comma may be a decimal mark, so it is tried last."""
     sample = [
         re.sub(r'"[^"]*"', "x", _uncommented(line)) for line in lines[:300] if _uncommented(line).strip()
     ]

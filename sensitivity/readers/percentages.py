@@ -67,10 +67,9 @@ def as_fractions(numbers: dict[str, float], marked: set[str], *, one_cell: bool)
 
 
 def _is_ordered(numbers: dict[str, float]) -> bool:
-    levels = [
-        found
-        for roles in (["low"], ["value", "mean"], ["high"])
-        if (found := [numbers[role] for role in roles if role in numbers])
-    ]
+    """Whether the value and the mean lie between the ends, as far as these are given."""
+    steps = (["low"], ["value", "mean"], ["high"])
+    levels = [[numbers[role] for role in roles if role in numbers] for roles in steps]
+    levels = [level for level in levels if level]
     # Dividing by 100 may move a baseline that lies on an end by its last digit.
     return all(a <= b + 1e-12 * abs(b) for below, above in pairwise(levels) for a, b in product(below, above))

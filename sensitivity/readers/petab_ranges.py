@@ -19,6 +19,7 @@ _LOG_OF_BASE = {"lin": None, "log": 1.0, "log10": math.log(10)}
 
 
 def is_petab(header: SheetRow) -> bool:
+    """Whether these are the headings of a PEtab table."""
     headings = set(map(_word, header.cells))
     own = {"parameterscale", "nominalvalue", *(kind for kind, _ in _PRIORS)}
     return {"parameterid", "lowerbound", "upperbound"} <= headings and bool(headings & own)
@@ -64,8 +65,11 @@ def _fields(sheet: Sheet, cells: dict[str, str], has_estimate: bool) -> RangeFie
     if "nominalvalue" in cells:
         fields["value"] = _number(sheet, cells["nominalvalue"], "nominalValue")
     has_bounds = bool(cells.keys() & {"lowerbound", "upperbound"})
-    unsaid = None if has_estimate and has_bounds else has_bounds
-    estimated = SWITCHES.get(cells["estimate"].casefold()) if "estimate" in cells else unsaid
+    estimated: bool | None = has_bounds
+    if "estimate" in cells:
+        estimated = SWITCHES.get(cells["estimate"].casefold())
+    elif has_estimate and has_bounds:  # its cell in that column is blank
+        estimated = None
     if estimated is None:
         raise InputError("has an estimate that is neither 1 nor 0.", "Give 1 to vary it, or 0 to fix it.")
     if not estimated:
@@ -88,7 +92,7 @@ def _fields(sheet: Sheet, cells: dict[str, str], has_estimate: bool) -> RangeFie
 
 
 def _prior(typed: str, numbers: list[float], bounds: list[float], log_of_base: float | None) -> RangeFields:
-    """Each prior is truncated to the bounds."""
+    """The fields of the prior of this type and these numbers, truncated to the bounds."""
     kind = _word(typed)
     if kind.startswith("parameterscale"):
         kind = kind.removeprefix("parameterscale")

@@ -31,7 +31,13 @@ SWITCHES = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), True) | dict.fro
 SCALES = dict.fromkeys(("log", "log10", "log2", "ln", "logarithmic"), True) | dict.fromkeys(
     ("lin", "linear", "identity"), False
 )
-_ROLES = {"low": "a lower end", "high": "an upper end", "value": "a value", "mean": "a mean", "sd": "an sd"}
+_ROLE_IN_WORDS = {
+    "low": "a lower end",
+    "high": "an upper end",
+    "value": "a value",
+    "mean": "a mean",
+    "sd": "an sd",
+}
 
 
 class RangeFields(TypedDict, total=False):
@@ -122,23 +128,25 @@ def _numbers(sheet: Sheet, cells: dict[str, str]) -> tuple[dict[str, float], boo
     """The row's numbers by role, and whether its range is the word "fixed"."""
     if ("low" in cells) != ("high" in cells):
         raise InputError("has only one end of its range.", "Give both; equal ends fix it.")
-    texts = {role: cells[role] for role in (*_ROLES, "range") if role in cells}
+    texts = {role: cells[role] for role in (*_ROLE_IN_WORDS, "range") if role in cells}
     texts = {role: with_percent_signs(text) for role, text in texts.items()}
-    both = re.fullmatch(r"(.*[0-9%⁰¹²³⁴-⁹])\s*([(\[].*[)\]])", texts.get("value", ""))
+    value_and_range = re.fullmatch(r"(.*[0-9%⁰¹²³⁴-⁹])\s*([(\[].*[)\]])", texts.get("value", ""))
     one_cell = False
-    if both and "range" not in texts:  # 0.5 (0.3–0.9)
-        (texts["value"], texts["range"]), one_cell = both.groups(), "low" not in texts
+    if value_and_range and "range" not in texts:  # 0.5 (0.3–0.9)
+        texts["value"], texts["range"] = value_and_range.groups()
+        one_cell = "low" not in texts
     if "value" in texts and not texts.keys() & {"low", "range"} and len(split_ends(texts["value"])) == 2:
         texts["range"] = texts.pop("value")
-    typed = texts.pop("range", "")
-    ends = split_ends(typed) if typed and "low" not in texts else []
-    is_fixed = bool(ends) and ends[0].casefold() == "fixed"
-    if len(ends) > 2 or (len(ends) == 1 and "value" in texts and not (is_fixed or sheet.is_number(ends[0]))):
-        raise InputError(
-            f'has the range "{typed}", which does not have two clear ends.', "Write it like 0.1–0.5."
-        )
-    if ends and not is_fixed:
-        texts["low"], texts["high"] = ends[0], ends[-1]
+    typed, is_fixed = texts.pop("range", ""), False
+    if typed and "low" not in texts:
+        ends = split_ends(typed)
+        is_fixed = bool(ends) and ends[0].casefold() == "fixed"
+        if not ends or (len(ends) == 1 and "value" in texts and not (is_fixed or sheet.is_number(ends[0]))):
+            raise InputError(
+                f'has the range "{typed}", which does not have two clear ends.', "Write it like 0.1–0.5."
+            )
+        if not is_fixed:
+            texts["low"], texts["high"] = ends[0], ends[-1]
     numbers = {role: _number(sheet, text, role) for role, text in texts.items()}
     marked = {role for role, text in texts.items() if plain(text).endswith("%")}
     return as_fractions(numbers, marked, one_cell=one_cell), is_fixed
@@ -148,22 +156,24 @@ def _number(sheet: Sheet, cell: str, role: str) -> float:
     try:
         return sheet.number(cell)
     except InputError as error:
-        raise InputError(f"has {_ROLES[role]} that {error.cause}", error.remedy) from None
+        raise InputError(f"has {_ROLE_IN_WORDS[role]} that {error.cause}", error.remedy) from None
 
 
 def split_ends(cell: str) -> list[str]:
-    """The two ends of "0.1–0.5", "1/14 to 1/7", "[0.1, 0.5]" or "5–20%", each complete in itself."""
+    """The two ends of "0.1–0.5", "1/14 to 1/7", "[0.1, 0.5]" or "5–20%", each complete in itself.
+
+    A cell that is no range gives its one text, and a range whose ends are unclear gives nothing.
+    """
     text = with_percent_signs(plain(cell).strip())
     bracketed = re.fullmatch(r"[\[(]([^()]*(?:\^\([^()]*\)[^()]*)*)[\])]", text)
     text = bracketed[1].strip() if bracketed else text
-    for separator in (
-        r"\s+to\s+|\s*(?:\.\.\.?|;|~)\s*|,\s+",
-        r"(?<=[0-9%)])\s*-\s*(?=[-+.0-9])",
-        "," if bracketed else r"\Z.",
-    ):
+    separators = [r"\s+to\s+|\s*(?:\.\.\.?|;|~)\s*|,\s+", r"(?<=[0-9%)])\s*-\s*(?=[-+.0-9])"]
+    if bracketed:  # elsewhere a bare comma is a decimal mark
+        separators.append(",")
+    for separator in separators:
         if len(parts := re.split(separator, text)) > 1:
             if len(parts) > 2 or re.search(r"[*xX]\s*10$", parts[0]):  # 2×10-3 has lost its superscript
-                return [text, "", ""]
+                return []
             return list(share_between_ends(parts[0].strip(), parts[1].strip()))
     return [text]
 

@@ -8,7 +8,8 @@ from .cells import Sheet, SheetRow
 from .percentages import with_percent_signs
 from .range_fields import BLANK, SCALES, SWITCHES
 
-# These headings have other uses, so their cells must agree.
+_IN_PERCENT = re.compile(r"(^|[(\[ ,])(%|per ?cent(age)?)([)\]]|$)", re.IGNORECASE)
+# A role, its headings, and the words that its cells must hold, since these headings have other uses too.
 _SETTINGS = (
     ("scale", r"(parameter|sampling)?scale|scaling|transform(ation)?|spacing", SCALES),
     ("scale", r"(is|use)?log(10)?(scale|uniform|transform)?", SCALES | SWITCHES),
@@ -18,7 +19,7 @@ _SETTINGS = (
 
 
 def _column(rows: list[SheetRow], position: int) -> list[str]:
-    """Its cells that say something, in lower case."""
+    """The cells at this position that are not blank, in lower case."""
     cells = (row.cells[position].casefold() for row in rows if position < len(row.cells))
     return [cell for cell in cells if cell not in BLANK and cell.strip("-:")]
 
@@ -26,7 +27,7 @@ def _column(rows: list[SheetRow], position: int) -> list[str]:
 def with_settings(
     sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: list[SheetRow]
 ) -> dict[str, int]:
-    """Adds the columns that give a scale, or say which parameters are varied."""
+    """The roles, with those of the columns that give a scale or say which parameters are varied."""
     roles, rows = dict(roles), [row for row in rows if row.cells != header.cells]
     for position, heading in enumerate(header.cells):
         word, cells = re.sub(r"[^a-z0-9]", "", heading.casefold()), _column(rows, position)
@@ -54,17 +55,20 @@ def with_settings(
 def warn_of_percent_units(
     sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: list[SheetRow]
 ) -> None:
-    """A model may well take percentages, so numbers are only scaled by a sign in their own row's numbers."""
+    """Warns of numbers that are in percent by their heading or unit, but have no % of their own.
+
+    They are not divided by 100, since the model may well take percentages.
+    """
     numeric = [roles[role] for role in ("low", "high", "range", "value", "mean") if role in roles]
-    in_percent = re.compile(r"(^|[(\[ ,])(%|per ?cent(age)?)([)\]]|$)", re.IGNORECASE)
-    in_heading = any(in_percent.search(header.cells[i]) for i in numeric)
-    names = [
-        row.cells[roles["name"]]
-        for row in rows
-        if _column([row], roles["name"])
-        and (cells := [cell for i in numeric for cell in _column([row], i)])
-        and not any("%" in with_percent_signs(cell) for cell in cells)
-        and (in_heading or ("unit" in roles and any(map(in_percent.search, _column([row], roles["unit"])))))
-    ]
+    in_heading = any(_IN_PERCENT.search(header.cells[i]) for i in numeric)
+    names = []
+    for row in rows:
+        cells = [cell for i in numeric for cell in _column([row], i)]
+        if not cells or not _column([row], roles["name"]):
+            continue
+        in_unit = "unit" in roles and any(map(_IN_PERCENT.search, _column([row], roles["unit"])))
+        has_sign = any("%" in with_percent_signs(cell) for cell in cells)
+        if (in_heading or in_unit) and not has_sign:
+            names.append(row.cells[roles["name"]])
     if names:
         sheet.warnings.append(messages.percentages_kept(sheet.path, names))

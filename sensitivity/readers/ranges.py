@@ -39,17 +39,12 @@ _ROLES = {
 
 
 def read_ranges(path: Path) -> tuple[list[RangeEntry], list[str]]:
-    """Each parameter's entry, and warnings."""
+    """An entry for each parameter of the table, and warnings about how it was read."""
     sheet = read_sheet(path, _MAX_MEGABYTES)
     entries = list(_entries(sheet))
     if not entries:
         raise sheet.error(None, "has headings, but no parameters.", "Add a row for each parameter.")
-    *others, total = (entry.fields.get("range", [0, 0])[1] for entry in entries)
-    if (
-        re.fullmatch(r"(grand )?(totals?|sum)\W?", entries[-1].name, re.I)
-        and total
-        and math.isclose(sum(others), total, rel_tol=1e-3)
-    ):
+    if _ends_in_totals(entries):
         totals = entries.pop()
         sheet.warnings.append(messages.totals_passed_over(path, totals.line))
     lines: dict[str, list[int]] = {}
@@ -62,15 +57,29 @@ def read_ranges(path: Path) -> tuple[list[RangeEntry], list[str]]:
     return entries, sheet.warnings
 
 
+def _ends_in_totals(entries: list[RangeEntry]) -> bool:
+    """Whether the last entry is named as a total, and its upper end is the sum of the others'."""
+    *others, total = (entry.fields["range"][1] if "range" in entry.fields else 0 for entry in entries)
+    is_named_total = re.fullmatch(r"(grand )?(totals?|sum)\W?", entries[-1].name, re.IGNORECASE)
+    return bool(is_named_total and total and math.isclose(sum(others), total, rel_tol=1e-3))
+
+
 def _role(heading: str) -> tuple[str, int] | None:
+    """The role of a column with this heading, and the heading's rank among those of the role."""
     word = re.sub(r"[^a-z0-9]", "", re.sub(r"\(.*\)|\[.*\]", "", heading.casefold()))
+    if known := _ROLES.get(word) or _ROLES.get(word.removesuffix("s")):
+        return known
     is_range = word.endswith("range") and word[0].isalpha() and not word.startswith(("interq", "age"))
-    return _ROLES.get(word) or _ROLES.get(word.removesuffix("s")) or (("range", 9) if is_range else None)
+    return ("range", 9) if is_range else None  # "plausible range" ranks after the listed headings
 
 
-def _columns(sheet: Sheet, row: SheetRow) -> dict[str, int]:
+def _positions(sheet: Sheet, row: SheetRow) -> dict[str, int]:
+    """If this row is the header: for each role, the position of the column that fits it best."""
     best: dict[str, tuple[int, int]] = {}
-    for position, (role, rank) in ((i, found) for i, cell in enumerate(row.cells) if (found := _role(cell))):
+    for position, heading in enumerate(row.cells):
+        if not (found := _role(heading)):
+            continue
+        role, rank = found
         if role in best and best[role][0] == rank and role in ("low", "high", "range"):
             raise sheet.error(
                 row, f'has two columns headed "{row.cells[position]}".', "Remove or rename one."
@@ -80,25 +89,25 @@ def _columns(sheet: Sheet, row: SheetRow) -> dict[str, int]:
 
 
 def _is_header(roles: dict[str, int]) -> bool:
-    has_numbers = any(
-        {*pair} <= roles.keys() for pair in (("low", "high"), ("mean", "sd"), ("range",), ("name", "value"))
-    )
-    return has_numbers or {"name", "distribution"} <= roles.keys()
+    """Whether columns with these roles could give a parameter's numbers."""
+    enough = ({"low", "high"}, {"mean", "sd"}, {"range"}, {"name", "value"}, {"name", "distribution"})
+    return any(needed <= roles.keys() for needed in enough)
 
 
 def _entries(sheet: Sheet) -> Iterator[RangeEntry]:
+    """Tries each layout: PEtab's, headings above, headings on the left, and SALib's, which has none."""
     rows = sheet.rows
     labels = SheetRow(rows[0].line, [row.cells[0] for row in rows])
     for position, row in enumerate(rows[:30]):
         is_words = len(row.cells) > 1 and not any(map(sheet.is_number, row.cells))
         if is_petab(row):
             return petab_entries(sheet, row, rows[position + 1 :])
-        if is_words and _is_header(roles := _columns(sheet, row)):
+        if is_words and _is_header(roles := _positions(sheet, row)):
             return _by_heading(sheet, row, roles, rows[position + 1 :])
-    if _is_header(_columns(sheet, labels) | {"name": 0}) and not _is_salib(sheet, rows[-1], strictly=True):
+    if _is_header(_positions(sheet, labels) | {"name": 0}) and not _ends_as_salib_file(sheet):
         return _by_column(sheet)
-    body = rows[next((i for i, row in enumerate(rows) if any(map(sheet.is_number, row.cells[1:]))), 0) :]
-    above = rows[: len(rows) - len(body)]
+    first = next((i for i, row in enumerate(rows) if any(map(sheet.is_number, row.cells[1:]))), 0)
+    above, body = rows[:first], rows[first:]
     if all(map(sheet.is_number, body[0].cells)):
         raise sheet.error(
             body[0],
@@ -108,7 +117,7 @@ def _entries(sheet: Sheet) -> Iterator[RangeEntry]:
     if (
         above
         and len(above[-1].cells) == len(body[0].cells)
-        and (sheet.delimiter != " " or _columns(sheet, above[-1]))
+        and (sheet.delimiter != " " or _positions(sheet, above[-1]))
     ):
         raise sheet.error(
             above[-1],
@@ -118,17 +127,15 @@ def _entries(sheet: Sheet) -> Iterator[RangeEntry]:
     return salib_entries(sheet, body)
 
 
-def _is_salib(sheet: Sheet, row: SheetRow, strictly: bool = False) -> bool:
-    shaped = (
-        len(row.cells) >= 3
-        and not sheet.is_number(row.cells[0])
-        and all(map(sheet.is_number, row.cells[1:3]))
-    )
-    return shaped and not (strictly and any(_role(other.cells[0]) for other in sheet.rows[-3:]))
+def _ends_as_salib_file(sheet: Sheet) -> bool:
+    """Whether the last row is a name and two numbers, and none of the last three is labelled as min, max or so."""
+    cells = sheet.rows[-1].cells
+    is_shaped = len(cells) >= 3 and not sheet.is_number(cells[0]) and all(map(sheet.is_number, cells[1:3]))
+    return is_shaped and not any(_role(row.cells[0]) for row in sheet.rows[-3:])
 
 
 def _by_column(sheet: Sheet) -> Iterator[RangeEntry]:
-    """Parameters as columns: turn the table round."""
+    """The entries of a table that has a column for each parameter, which is transposed and read by heading."""
     first = next(
         i for i, row in enumerate(sheet.rows) if (found := _role(row.cells[0])) and found[0] != "name"
     )
@@ -150,7 +157,7 @@ def _by_column(sheet: Sheet) -> Iterator[RangeEntry]:
     return _by_heading(
         sheet,
         header,
-        _columns(sheet, header),
+        _positions(sheet, header),
         [SheetRow(names.line, column) for column in columns[1:] if any(column)],
     )
 
@@ -158,6 +165,7 @@ def _by_column(sheet: Sheet) -> Iterator[RangeEntry]:
 def _by_heading(
     sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: list[SheetRow]
 ) -> Iterator[RangeEntry]:
+    """The entries of a table that has a row for each parameter. `roles` gives the position of each column."""
     if not roles.keys() & {"low", "range", "mean", "value"}:
         others = [
             f'"{cell}"'
@@ -175,7 +183,9 @@ def _by_heading(
             header, "has a column for only one end of the ranges.", "Head the two columns min and max."
         )
     if rows and "name" not in roles and all(len(row.cells) == len(header.cells) + 1 for row in rows):
-        header, roles = SheetRow(header.line, ["", *header.cells]), {role: i + 1 for role, i in roles.items()}
+        # R leaves out the heading above its row labels.
+        header = SheetRow(header.line, ["", *header.cells])
+        roles = {role: i + 1 for role, i in roles.items()}
     if "name" not in roles and 0 in roles.values():
         raise sheet.error(header, "has no column of parameter names.", "Head that column parameter.")
     roles = {"name": 0} | roles

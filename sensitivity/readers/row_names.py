@@ -16,7 +16,10 @@ _REMARK_HEADING = re.compile(
 
 
 def has_row_names(sheet: Sheet, header: SheetRow, rows: list[SheetRow]) -> bool:
-    """If the last column is empty, such a table looks like one whose rows end in a spare delimiter."""
+    """Whether the first column holds row names.
+
+    If its last column is empty, such a table looks like one whose rows end in a spare delimiter.
+    """
     labels, headings = [row.cells[0] for row in rows], len(header.cells)
     numbers = [float(label) for label in labels if re.fullmatch(r"[0-9]{1,9}(\.0)?", label)]
     is_text = not any(map(sheet.is_number, labels[:20]))
@@ -38,7 +41,7 @@ def has_row_names(sheet: Sheet, header: SheetRow, rows: list[SheetRow]) -> bool:
 
 
 def _has_empty_last_column(sheet: Sheet, header: SheetRow, rows: list[SheetRow], counts_rows: bool) -> bool:
-    """Every heading has a cell under it, so only what the headings say can tell."""
+    """Whether there are row names although every heading has a cell under it. Only the headings can tell."""
     first, last, headings = header.cells[0], header.cells[-1], len(header.cells)
     is_padded = all(row.width > header.width for row in rows)
     first_is_id = bool(_ID_HEADING.fullmatch(first))

@@ -10,7 +10,7 @@ import numpy as np
 from ..diagnostics import files as messages
 from ..errors import InputError, listed, suggest
 from ..model.names import canonical, plain
-from .cells import SheetRow, read_sheet
+from .cells import Sheet, SheetRow, read_sheet
 from .row_names import has_row_names
 
 _MISSING = re.compile(r"|-|\.|na|n/a|[-+]?nan|null|none|#.*[!?]|#n/a", re.IGNORECASE)
@@ -18,28 +18,14 @@ _INFINITE = re.compile(r"([-+]?)(inf|infinity|infinite|∞|1\.#inf0*)", re.IGNOR
 
 
 class RunFile:
+    """The runs in a file. `names` holds the headings, and a column is parsed only when it is asked for."""
+
     def __init__(self, path: Path) -> None:
         self._sheet = sheet = read_sheet(path)
         self.path, self.warnings = path, sheet.warnings
-        rows = sheet.rows
-        width = Counter(len(row.cells) for row in rows[-200:]).most_common(1)[0][0]
-        numeric = [sum(map(sheet.is_number, row.cells)) for row in rows[:50]]
-        first = next((i for i, count in enumerate(numeric) if count >= max(2, max(numeric) / 2)), 0)
-        above = [row for row in rows[:first] if len(row.cells) >= width - 1 and sum(map(bool, row.cells)) > 1]
-        if not above:
-            raise sheet.error(
-                rows[0],
-                "has no row of headings above rows of numbers.",
-                "Give each column a name, and each run a row.",
-            )
-        # Under the names there may be a row of units, and runs that failed.
-        above = [
-            row
-            for row in above
-            if not all(re.fullmatch(r"\[.*\]|\(.*\)", c) or _is_marker(c) for c in row.cells[1:])
-        ] or above
-        header = max(reversed(above), key=lambda row: len(set(row.cells) - {""}))
-        self._rows = [row for row in rows[rows.index(header) + 1 :] if row.cells != header.cells]
+        width = Counter(len(row.cells) for row in sheet.rows[-200:]).most_common(1)[0][0]
+        header = _header(sheet, width)
+        self._rows = [row for row in sheet.rows[sheet.rows.index(header) + 1 :] if row.cells != header.cells]
         while self._rows and (_is_remark(self._rows[-1], width) or _is_units(self._rows[0])):
             row = self._rows.pop(0 if _is_units(self._rows[0]) else -1)
             self.warnings.append(messages.row_is_not_a_run(path, row.line, row.cells))
@@ -77,6 +63,7 @@ class RunFile:
         return found[0]
 
     def cells(self, name: str) -> list[str]:
+        """A column as it was typed."""
         return self._cells(name, self._rows)
 
     def _cells(self, name: str, rows: list[SheetRow]) -> list[str]:
@@ -84,6 +71,7 @@ class RunFile:
         return [row.cells[position] if position < len(row.cells) else "" for row in rows]
 
     def is_text(self, name: str) -> bool:
+        """Whether a column holds no numbers. Dates and times of day count as text."""
         cells = [cell for cell in self._cells(name, self._rows[:1000]) if not _is_marker(cell)]
         if not cells:  # a table that is sorted may start with its failures
             cells = [cell for cell in self.cells(name) if not _is_marker(cell)][:1000]
@@ -93,7 +81,7 @@ class RunFile:
         )
 
     def column(self, name: str) -> np.ndarray:
-        """NaN where a cell is empty or marks a failure. The array is shared, and must not be changed."""
+        """A column's numbers, with NaN where a cell is empty or marks a failure. Do not change the array."""
         if name not in self._columns:
             self._columns[name] = self._parsed(name)
         return self._columns[name]
@@ -120,7 +108,30 @@ class RunFile:
             ) from None
 
 
+def _header(sheet: Sheet, width: int) -> SheetRow:
+    """Of the rows above the numbers, the one with most different cells. `width` is that of the usual row."""
+    numbers = [sum(map(sheet.is_number, row.cells)) for row in sheet.rows[:50]]
+    first = next((i for i, count in enumerate(numbers) if count >= max(2, max(numbers) / 2)), 0)
+    above = [
+        row for row in sheet.rows[:first] if len(row.cells) >= width - 1 and sum(map(bool, row.cells)) > 1
+    ]
+    if not above:
+        raise sheet.error(
+            sheet.rows[0],
+            "has no row of headings above rows of numbers.",
+            "Give each column a name, and each run a row.",
+        )
+    # Under the names there may be a row of units, and runs that failed.
+    with_names = [
+        row
+        for row in above
+        if not all(re.fullmatch(r"\[.*\]|\(.*\)", cell) or _is_marker(cell) for cell in row.cells[1:])
+    ]
+    return max(reversed(with_names or above), key=lambda row: len(set(row.cells) - {""}))
+
+
 def _is_marker(cell: str) -> bool:
+    """Whether the cell stands for a missing or an infinite value."""
     return bool(_MISSING.fullmatch(cell) or _INFINITE.fullmatch(cell))
 
 
@@ -131,7 +142,7 @@ def _is_units(row: SheetRow) -> bool:
 
 
 def _is_remark(row: SheetRow, width: int) -> bool:
-    """A footnote, or a row of totals."""
+    """Whether the row is a footnote, or a row of totals."""
     summary = re.fullmatch(
         r"(grand )?(totals?|sum|mean|average|median|min|max|sd|std)\W?", row.cells[0], re.IGNORECASE
     )

@@ -14,27 +14,31 @@ _KINDS = ("unif", "logunif", "triang", "norm", "truncnorm", "lognorm", "weibull"
 def salib_entries(sheet: Sheet, rows: list[SheetRow]) -> Iterator[RangeEntry]:
     """An entry for each row. The rows have no headings above them."""
     three_numbers = any(_is_triangle_of_three(sheet, row) for row in rows)
-    fourths = [row.cells[3] for row in rows if len(row.cells) > 3 and _count(sheet, row, three_numbers) == 2]
+    fourths = [
+        row.cells[3] for row in rows if len(row.cells) > 3 and _count_numbers(sheet, row, three_numbers) == 2
+    ]
     numbered = list(filter(sheet.is_number, fourths))
     # A number in fourth place may as well be a baseline, unless something shows that the file is SALib's.
-    is_salibs = any(len(row.cells) > 4 and row.cells[4] in _KINDS for row in rows) or (
+    is_from_salib = any(len(row.cells) > 4 and row.cells[4] in _KINDS for row in rows) or (
         all(cell.isdigit() for cell in numbered) and 1 < len(set(numbered)) < len(numbered)
     )
-    if numbered and is_salibs:
+    if numbered and is_from_salib:
         sheet.warnings.append(messages.fourth_column_read_as_groups(sheet.path))
     for row in rows:
         cells = row.cells[1:]
         if len(cells) == 1:
             with suppress(InputError):  # it is refused below, with its row
                 cells = split_ends(cells[0])
-        count = _count(sheet, row, three_numbers)
-        numbers, (group, kind) = cells[:count], [*cells[count:], "", ""][:2]
+        count = _count_numbers(sheet, row, three_numbers)
+        numbers = cells[:count]
+        group = cells[count] if len(cells) > count else ""
+        kind = cells[count + 1] if len(cells) > count + 1 else ""
         if group in _KINDS and not kind and (count > 2 or group == "unif"):
             group, kind = "", group
         if (
             len(numbers) < 2
             or not all(map(sheet.is_number, numbers))
-            or (sheet.is_number(group) and not (is_salibs or kind))
+            or (sheet.is_number(group) and not (is_from_salib or kind))
             or sheet.is_number(kind)
         ):
             raise sheet.error(
@@ -66,7 +70,7 @@ def _is_triangle_of_three(sheet: Sheet, row: SheetRow) -> bool:
         return False
 
 
-def _count(sheet: Sheet, row: SheetRow, three_numbers: bool) -> int:
+def _count_numbers(sheet: Sheet, row: SheetRow, three_numbers: bool) -> int:
     """How many numbers describe the distribution. SALib's files have two, but its dictionaries may have more."""
     cells = row.cells
     if cells[-1] == "truncnorm" and len(cells) >= 6:
@@ -92,7 +96,8 @@ def _fields(kind: str, numbers: list[float]) -> RangeFields:
         case "logunif", [low, high]:
             return {"range": [low, high], "distribution": "loguniform"}
         case "triang", [*ends, share]:  # the peak is a share of the range, which starts at 0 unless given
-            low, high = [0, *ends][-2:]
+            low = ends[0] if len(ends) == 2 else 0
+            high = ends[-1]
             return {"range": [low, high], "value": low + share * (high - low), "distribution": "triangular"}
         case "norm", [mean, sd]:
             return {"mean": mean, "sd": sd, "distribution": "normal"}

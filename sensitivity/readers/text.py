@@ -15,15 +15,11 @@ _MARKS = {
 
 
 def read_bytes(path: Path, megabytes: int) -> bytes:
+    """The file's contents. Raises InputError if it is missing, unreadable, or larger than this limit."""
     try:
         if not path.exists():
-            neighbours = (
-                [str(path.with_name(p.name)) for p in path.parent.glob(f"*{path.suffix}")]
-                if path.suffix.isascii() and path.suffix[1:].isalnum()
-                else []
-            )
             raise InputError(
-                "does not exist.", suggest(str(path), neighbours[:1000], "Check the path."), path
+                "does not exist.", suggest(str(path), _neighbours(path), "Check the path."), path
             )
         if not path.is_file():
             raise InputError("is not a file.", "Give the path of a file.", path)
@@ -40,6 +36,13 @@ def read_bytes(path: Path, megabytes: int) -> bytes:
             "Check the path and its permissions.",
             path,
         ) from None
+
+
+def _neighbours(path: Path) -> list[str]:
+    """Files that the user may have meant: those in the same folder with the same ending."""
+    if not (path.suffix.isascii() and path.suffix[1:].isalnum()):
+        return []
+    return [str(path.with_name(other.name)) for other in path.parent.glob(f"*{path.suffix}")][:1000]
 
 
 def decode(data: bytes, path: Path, warnings: list[str]) -> str:

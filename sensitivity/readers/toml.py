@@ -11,6 +11,7 @@ from ..model.names import plain
 
 Key = tuple[str | int, ...]
 
+# A string or comment, text in curly quotes, a bare word or number, or a space of any kind.
 _PIECE = re.compile(
     r'''(?P<kept>"""(?:[^\\]|\\.)*?"""|\'\'\'.*?\'\'\'|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#[^\n]*)'''
     r"|[“„](?P<curly>[^“”\n\"]*)[”“\"]|‘(?P<single>[^‘’\n']*)’"
@@ -21,6 +22,7 @@ _PART = r"""\s*(?:"([^"]*)"|'([^']*)'|([^\s=.\[\]"'#]+))\s*"""
 
 
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
+    """The document. Text that is not valid TOML is tried again with its typography mended."""
     # tomllib takes time and memory in proportion to the square of a dotted key's length.
     if any(run.count(".") > 50 for run in re.split(r"[\n,=]", _without_strings(text))):
         raise InputError(
@@ -36,9 +38,8 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
         cause = found[1] if found else "a value is too long or too deeply nested"
         line = int(found[2]) if found and found[2] else None
         typed = text.split("\n")[line - 1].strip()[:200] if line else ""
-        raise InputError(
-            f"is not valid TOML: {cause}{': ' * bool(typed)}{typed}", _remedy(cause, typed), path, line
-        ) from None
+        detail = f"{cause}: {typed}" if typed else cause
+        raise InputError(f"is not valid TOML: {detail}", _remedy(cause, typed), path, line) from None
 
 
 def _without_strings(text: str) -> str:
@@ -49,8 +50,10 @@ def _mend(piece: re.Match[str]) -> str:
     """TOML has no Greek in bare keys, no curly quotes and no typographic minus; what is meant is clear."""
     if piece["space"]:
         return " "
-    if piece["curly"] is not None or piece["single"] is not None:
-        return f'"{piece["curly"]}"' if piece["single"] is None else f"'{piece['single']}'"
+    if piece["curly"] is not None:
+        return f'"{piece["curly"]}"'
+    if piece["single"] is not None:
+        return f"'{piece['single']}'"
     word = piece["bare"]
     if not word or word.isascii():
         return piece[0]
@@ -61,6 +64,7 @@ def _mend(piece: re.Match[str]) -> str:
 
 
 def _remedy(cause: str, line: str) -> str:
+    """What to do about the line. tomllib has one class of error, so its `cause` is all that tells them apart."""
     key, _, value = (part.strip() for part in line.partition("#")[0].partition("="))
     if "\\" in line:
         return "Put text that has backslashes in single quotes: '\\gamma'."
