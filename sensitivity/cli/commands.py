@@ -70,10 +70,10 @@ def check(options: Namespace) -> int:
 def new(options: Namespace) -> int:
     if options.path.exists():
         raise InputError("already exists.", "Choose another name, or remove it first.", options.path)
-    if options.sbml:
-        from ..api.importing import study_from_sbml
+    if options.source:
+        from ..api.importing import import_study
 
-        text, warnings = study_from_sbml(options.sbml)
+        text, warnings = import_study(options.source)
         _warn(warnings)
     else:
         text = resources.files("sensitivity.study").joinpath("starter.toml").read_text(encoding="utf-8")
@@ -85,17 +85,16 @@ def new(options: Namespace) -> int:
 
 
 def sample(options: Namespace) -> int:
-    from ..outside.designs import SUFFIX, write_design
+    from ..outside.design_record import SUFFIX
+    from ..outside.designs import write_design
 
-    note, warnings = write_design(
-        options.path, options.out, options.samples, options.seed, options.design == "sobol"
-    )
-    print(console.ranges(convert(note["parameters"], list[ParameterRecord])))
-    print(f"\nWrote {note['rows']:,} rows to {options.out}, with seed {note['seed']}.")
+    design = write_design(options.path, options.out, options.samples, options.seed, options.design == "sobol")
+    print(console.ranges(convert(design.parameters, list[ParameterRecord])))
+    print(f"\nWrote {design.rows:,} rows to {options.out}, with seed {design.seed}.")
     print(
         f"Add a column for each output, keep {options.out.name}{SUFFIX} in the same folder, and run: sensitivity analyze {options.out}"
     )
-    _warn(warnings)
+    _warn(design.warnings)
     return 0
 
 

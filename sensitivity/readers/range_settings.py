@@ -2,12 +2,14 @@
 
 import re
 
+from ..diagnostics import files as messages
 from ..errors import listed
-from .cells import Row, Sheet
+from .cells import Sheet, SheetRow
 from .percentages import with_percent_signs
 from .range_fields import BLANK, SCALES, SWITCHES
 
-# These headings have other uses, so their cells must agree.
+_IN_PERCENT = re.compile(r"(^|[(\[ ,])(%|per ?cent(age)?)([)\]]|$)", re.IGNORECASE)
+# A role, its headings, and the words that its cells must hold, since these headings have other uses too.
 _SETTINGS = (
     ("scale", r"(parameter|sampling)?scale|scaling|transform(ation)?|spacing", SCALES),
     ("scale", r"(is|use)?log(10)?(scale|uniform|transform)?", SCALES | SWITCHES),
@@ -16,14 +18,16 @@ _SETTINGS = (
 )
 
 
-def _column(rows: list[Row], position: int) -> list[str]:
-    """Its cells that say something, in lower case."""
+def _column(rows: list[SheetRow], position: int) -> list[str]:
+    """The cells at this position that are not blank, in lower case."""
     cells = (row.cells[position].casefold() for row in rows if position < len(row.cells))
     return [cell for cell in cells if cell not in BLANK and cell.strip("-:")]
 
 
-def with_settings(sheet: Sheet, header: Row, roles: dict[str, int], rows: list[Row]) -> dict[str, int]:
-    """Adds the columns that give a scale, or say which parameters are varied."""
+def with_settings(
+    sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: list[SheetRow]
+) -> dict[str, int]:
+    """The roles, with those of the columns that give a scale or say which parameters are varied."""
     roles, rows = dict(roles), [row for row in rows if row.cells != header.cells]
     for position, heading in enumerate(header.cells):
         word, cells = re.sub(r"[^a-z0-9]", "", heading.casefold()), _column(rows, position)
@@ -48,21 +52,23 @@ def with_settings(sheet: Sheet, header: Row, roles: dict[str, int], rows: list[R
     return roles
 
 
-def warn_of_percent_units(sheet: Sheet, header: Row, roles: dict[str, int], rows: list[Row]) -> None:
-    """A model may well take percentages, so numbers are only scaled by a sign in their own row's numbers."""
+def warn_of_percent_units(
+    sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: list[SheetRow]
+) -> None:
+    """Warns of numbers that are in percent by their heading or unit, but have no % of their own.
+
+    They are not divided by 100, since the model may well take percentages.
+    """
     numeric = [roles[role] for role in ("low", "high", "range", "value", "mean") if role in roles]
-    in_percent = re.compile(r"(^|[(\[ ,])(%|per ?cent(age)?)([)\]]|$)", re.IGNORECASE)
-    in_heading = any(in_percent.search(header.cells[i]) for i in numeric)
-    names = [
-        row.cells[roles["name"]]
-        for row in rows
-        if _column([row], roles["name"])
-        and (cells := [cell for i in numeric for cell in _column([row], i)])
-        and not any("%" in with_percent_signs(cell) for cell in cells)
-        and (in_heading or ("unit" in roles and any(map(in_percent.search, _column([row], roles["unit"])))))
-    ]
+    in_heading = any(_IN_PERCENT.search(header.cells[i]) for i in numeric)
+    names = []
+    for row in rows:
+        cells = [cell for i in numeric for cell in _column([row], i)]
+        if not cells or not _column([row], roles["name"]):
+            continue
+        in_unit = "unit" in roles and any(map(_IN_PERCENT.search, _column([row], roles["unit"])))
+        has_sign = any("%" in with_percent_signs(cell) for cell in cells)
+        if (in_heading or in_unit) and not has_sign:
+            names.append(row.cells[roles["name"]])
     if names:
-        sheet.warnings.append(
-            f"{sheet.path}: the numbers of {listed(names)} are in percent, and were kept as typed, so 40 is "
-            "not 0.4. If the model takes a fraction, write 40% in the cell."
-        )
+        sheet.warnings.append(messages.percentages_kept(sheet.path, names))

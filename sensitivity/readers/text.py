@@ -3,6 +3,7 @@
 import codecs
 from pathlib import Path
 
+from ..diagnostics import files as messages
 from ..errors import InputError, suggest
 
 _MARKS = {
@@ -14,15 +15,11 @@ _MARKS = {
 
 
 def read_bytes(path: Path, megabytes: int) -> bytes:
+    """The file's contents. Raises InputError if it is missing, unreadable, or larger than this limit."""
     try:
         if not path.exists():
-            neighbours = (
-                [str(path.with_name(p.name)) for p in path.parent.glob(f"*{path.suffix}")]
-                if path.suffix.isascii() and path.suffix[1:].isalnum()
-                else []
-            )
             raise InputError(
-                "does not exist.", suggest(str(path), neighbours[:1000], "Check the path."), path
+                "does not exist.", suggest(str(path), _neighbours(path), "Check the path."), path
             )
         if not path.is_file():
             raise InputError("is not a file.", "Give the path of a file.", path)
@@ -41,6 +38,13 @@ def read_bytes(path: Path, megabytes: int) -> bytes:
         ) from None
 
 
+def _neighbours(path: Path) -> list[str]:
+    """Files that the user may have meant: those in the same folder with the same ending."""
+    if not (path.suffix.isascii() and path.suffix[1:].isalnum()):
+        return []
+    return [str(path.with_name(other.name)) for other in path.parent.glob(f"*{path.suffix}")][:1000]
+
+
 def decode(data: bytes, path: Path, warnings: list[str]) -> str:
     """Text with plain newlines. A guess at a code page is added to `warnings`."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
@@ -57,10 +61,7 @@ def decode(data: bytes, path: Path, warnings: list[str]) -> str:
             raise InputError(
                 "is not text in UTF-8, UTF-16 or Windows-1252.", "Save it as UTF-8.", path, line
             ) from None
-        warnings.append(
-            f'{path}:{line}: this is not UTF-8, so it was read as Windows-1252, giving "{text[error.start]}". '
-            "If that is not what you typed, save the file as UTF-8."
-        )
+        warnings.append(messages.read_as_windows_1252(path, line, text[error.start]))
     if "\0" in text:
         raise InputError("is not a text file.", "Save it as UTF-8 text.", path)
     return (

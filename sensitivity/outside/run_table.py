@@ -1,4 +1,4 @@
-"""A table of runs, from a file or a DataFrame, and what can be said of its rows."""
+"""A table of runs, from a file or a DataFrame."""
 
 import re
 from pathlib import Path
@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, listed, suggest
-from ..readers.runs import Runs
+from ..readers.run_file import RunFile
 from ..results.folder import RECORD
 from ..results.tables import OUR_SAMPLES
 
 
-class Frame:
-    """A DataFrame, read as `Runs` reads a file."""
+class RunFrame:
+    """A DataFrame, read as `RunFile` reads a file."""
 
     path: Path | None = None
 
@@ -49,12 +49,12 @@ class Frame:
         return np.asarray(self._series(name).to_numpy(dtype=float, na_value=np.nan))
 
 
-Table = Runs | Frame
+RunTable = RunFile | RunFrame
 
 
-def is_ours(table: Table) -> bool:
+def is_ours(table: RunTable) -> bool:
     """Whether this is the table of samples that a run wrote or returned."""
-    if isinstance(table, Frame):
+    if isinstance(table, RunFrame):
         return table.marked
     return table.path.name == "samples.csv" and table.path.with_name(RECORD).exists()
 
@@ -63,18 +63,3 @@ def words(text: str) -> str:
     """One spelling for "Run ID", "run_id", "[run id]" and "runId": "run id"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("#", " number ")
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
-
-
-def groups(*columns: np.ndarray) -> np.ndarray:
-    """Labels from 0 up, equal for the rows that are equal in every column."""
-    labels = np.zeros(len(columns[0]), dtype=np.int64)
-    for column in columns:
-        own, levels = pd.factorize(column, use_na_sentinel=False)
-        labels = pd.factorize(labels * len(levels) + own)[0]
-        if labels[-1] == len(labels) - 1:  # every row differs already
-            break
-    return labels
-
-
-def count_groups(*columns: np.ndarray) -> int:
-    return int(groups(*columns).max()) + 1

@@ -3,11 +3,10 @@
 import math
 import re
 from collections.abc import Iterator
-from typing import Any
 
 from ..errors import InputError
-from .cells import Row, Sheet
-from .range_fields import BLANK, SWITCHES, lognormal_fields
+from .cells import Sheet, SheetRow
+from .range_fields import BLANK, SWITCHES, RangeEntry, RangeFields, lognormal_fields
 
 # The pairs of columns that may hold a prior. What is believed of a parameter goes before where a search starts.
 _PRIORS = (
@@ -19,13 +18,15 @@ _PRIORS = (
 _LOG_OF_BASE = {"lin": None, "log": 1.0, "log10": math.log(10)}
 
 
-def is_petab(header: Row) -> bool:
+def is_petab(header: SheetRow) -> bool:
+    """Whether these are the headings of a PEtab table."""
     headings = set(map(_word, header.cells))
     own = {"parameterscale", "nominalvalue", *(kind for kind, _ in _PRIORS)}
     return {"parameterid", "lowerbound", "upperbound"} <= headings and bool(headings & own)
 
 
-def petab_entries(sheet: Sheet, header: Row, rows: list[Row]) -> Iterator[tuple[Row, str, dict[str, Any]]]:
+def petab_entries(sheet: Sheet, header: SheetRow, rows: list[SheetRow]) -> Iterator[RangeEntry]:
+    """An entry for each of the rows under the header."""
     headings = list(map(_word, header.cells))
     for row in rows:
         if len(row.cells) > len(headings):
@@ -43,7 +44,7 @@ def petab_entries(sheet: Sheet, header: Row, rows: list[Row]) -> Iterator[tuple[
             raise sheet.error(row, f"{name} {error.cause}", error.remedy) from None
         if cells.get("parametername", name) != name:
             fields["description"] = cells["parametername"]
-        yield row, name, fields
+        yield RangeEntry(name, row.line, fields)
 
 
 def _word(text: str) -> str:
@@ -59,13 +60,16 @@ def _number(sheet: Sheet, cell: str, role: str) -> float:
         raise InputError(f"has a {role} that {error.cause}", error.remedy) from None
 
 
-def _fields(sheet: Sheet, cells: dict[str, str], has_estimate: bool) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
+def _fields(sheet: Sheet, cells: dict[str, str], has_estimate: bool) -> RangeFields:
+    fields: RangeFields = {}
     if "nominalvalue" in cells:
         fields["value"] = _number(sheet, cells["nominalvalue"], "nominalValue")
     has_bounds = bool(cells.keys() & {"lowerbound", "upperbound"})
-    unsaid = None if has_estimate and has_bounds else has_bounds
-    estimated = SWITCHES.get(cells["estimate"].casefold()) if "estimate" in cells else unsaid
+    estimated: bool | None = has_bounds
+    if "estimate" in cells:
+        estimated = SWITCHES.get(cells["estimate"].casefold())
+    elif has_estimate and has_bounds:  # its cell in that column is blank
+        estimated = None
     if estimated is None:
         raise InputError("has an estimate that is neither 1 nor 0.", "Give 1 to vary it, or 0 to fix it.")
     if not estimated:
@@ -83,13 +87,12 @@ def _fields(sheet: Sheet, cells: dict[str, str], has_estimate: bool) -> dict[str
         ("parameterScaleUniform", ""),
     )
     numbers = [_number(sheet, part.strip(), "prior parameter") for part in typed.split(";") if part.strip()]
-    return fields | {"range": bounds} | _prior(kind, numbers, bounds, _LOG_OF_BASE[scale])
+    fields["range"] = bounds
+    return fields | _prior(kind, numbers, bounds, _LOG_OF_BASE[scale])
 
 
-def _prior(
-    typed: str, numbers: list[float], bounds: list[float], log_of_base: float | None
-) -> dict[str, Any]:
-    """Each prior is truncated to the bounds."""
+def _prior(typed: str, numbers: list[float], bounds: list[float], log_of_base: float | None) -> RangeFields:
+    """The fields of the prior of this type and these numbers, truncated to the bounds."""
     kind = _word(typed)
     if kind.startswith("parameterscale"):
         kind = kind.removeprefix("parameterscale")
@@ -100,7 +103,7 @@ def _prior(
     match kind, numbers:
         case "uniform" | "loguniform", [] | [_, _]:
             low, high = numbers or bounds
-            ends = {"range": [max(low, bounds[0]), min(high, bounds[1])]}
+            ends: RangeFields = {"range": [max(low, bounds[0]), min(high, bounds[1])]}
             return ends if kind == "uniform" else ends | {"distribution": kind}
         case "normal", [mean, sd]:
             return {"distribution": "normal", "mean": mean, "sd": sd}
@@ -120,5 +123,5 @@ def _prior(
     )
 
 
-def _gamma(shape: float, scale: float) -> dict[str, Any]:
+def _gamma(shape: float, scale: float) -> RangeFields:
     return {"distribution": "gamma", "mean": shape * scale, "sd": math.sqrt(max(shape, 0)) * scale}
