@@ -12,7 +12,10 @@ _ITERATIONS = 12
 
 
 class Confirmation:
-    """A long integration can stall, or be damped by its own steps, so its end is only a candidate."""
+    """Refines a point by Newton's method, and judges it by the eigenvalues of the Jacobian.
+
+    A long integration can stall, or be damped by its own steps, so its end is only a candidate.
+    """
 
     def __init__(self, rates: Mapping[str, Node]) -> None:
         self._states, self._rates = list(rates), list(rates.values())

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..model.calculus import error_bounds
 from ..model.expression import TIME, ZERO, Node, add, build, mul, number, sub, substitute, symbol, tabulate
+from ..model.names import member_of
 from .batch import Values, take
 
 _ALL_AT_ONCE = 400  # states; a larger model is searched one group at a time
@@ -32,7 +33,8 @@ class Reduction:
         )
         # The largest state gives way: subtracting from it loses the least precision.
         for state in sorted(rates, key=lambda state: (state in keep, -sizes[state])):
-            parts.setdefault(state.partition("[")[2] if len(rates) > _ALL_AT_ONCE else "", []).append(state)
+            part = member_of(state) if len(rates) > _ALL_AT_ONCE else ""
+            parts.setdefault(part, []).append(state)
         self.eliminated: dict[str, Node] = {}
         samples = _sample_changes([rates, *jumps], sizes, pilot, max(map(len, parts.values()), default=0))
         for states in parts.values():
@@ -44,9 +46,8 @@ class Reduction:
         self.changes = {symbol(state): node for state, node in self.eliminated.items()}
         reduced = dict(zip(rates, substitute(rates.values(), self.changes), strict=True))
         self.rates = {state: rate for state, rate in reduced.items() if state not in self.eliminated}
-        self.implied = [
-            reduced[state] for state in self.eliminated
-        ]  # these too must vanish at an equilibrium
+        # The rates of the eliminated states, which must vanish at an equilibrium too.
+        self.implied = [reduced[state] for state in self.eliminated]
 
 
 def _sample_changes(
@@ -98,5 +99,6 @@ def _laws(states: list[str], changes: np.ndarray, errors: np.ndarray) -> list[tu
 
 
 def _tidy(share: float) -> float:
+    """The nearby simple fraction, if there is one: the decomposition gives 1 as 0.99999999."""
     simple = float(Fraction(share).limit_denominator(100))
     return simple if abs(simple - share) < 1e-7 else share

@@ -7,10 +7,10 @@ import numpy as np
 from .batch import Evaluator, Status, Values, take
 from .causes import Cause, Failure
 
-_STEPS = 2e-2 / 4 ** np.arange(8)
+_STEPS = 2e-2 / 4 ** np.arange(8)  # as shares of the parameter
 _LEAST_ROOM = 1e-3  # of a parameter's value: with less on either side, the differences go the other way only
 _NOISY_STEPS = 5  # below these, a solver's error outweighs the change
-_SCAN = np.cumprod([1.0] + [1.5] * 12 + [4.0] * 16)
+_SCAN = np.cumprod([1.0] + [1.5] * 12 + [4.0] * 16)  # the factors at which a critical value is looked for
 
 
 def _varied(evaluator: Evaluator, values: Values, name: str, settings: np.ndarray) -> dict[str, np.ndarray]:
@@ -31,6 +31,7 @@ def _room_to_move(value: np.ndarray | float, limits: tuple[float, float]) -> tup
 
 
 def is_one_sided(value: np.ndarray | float, limits: tuple[float, float]) -> bool:
+    """Whether a parameter is so near one of its limits that differences can go the other way only."""
     less, more = sorted(_room_to_move(value, limits))
     return less < min(_LEAST_ROOM, more / 10)
 
@@ -51,9 +52,11 @@ def finite_elasticities(
     own, (down, up) = values[name][:, None], _room_to_move(values[name], limits)
     one_sided = is_one_sided(values[name], limits)
     room = max(down, up) if one_sided else min(down, up)
-    steps = _STEPS[: _NOISY_STEPS if noisy else None] * min(1, room / _STEPS[0])
-    if one_sided:
-        steps = steps if up > down else -steps
+    steps = _STEPS * min(1, room / _STEPS[0])
+    if noisy:
+        steps = steps[:_NOISY_STEPS]
+    if one_sided and down >= up:
+        steps = -steps
     factors = np.r_[1, 1 + steps] if one_sided else np.r_[1, 1 + steps, 1 - steps]
     settings = np.clip(own * factors, np.minimum(limits[0], own), np.maximum(limits[1], own))  # for rounding
     rows = np.arange(len(own))
@@ -93,6 +96,7 @@ def _one_sided(changes: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.n
 def finite_elasticity(
     evaluator: Evaluator, values: Values, name: str, status: Status
 ) -> tuple[np.ndarray, np.ndarray]:
+    """elasticity(y, name) in each row, and its error. Rows that have none fail in `status`."""
     value, error = finite_elasticities(evaluator, values, name)["y"]
     status.fail(np.isnan(value), Cause(Failure.UNDEFINED_ELASTICITY, name))
     return value, error

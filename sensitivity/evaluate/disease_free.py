@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import InputError, listed
 from ..model.expression import ONE, ZERO, Node, names_in, tabulate
+from ..model.names import member_of
 from ..model.system import Infection, Model, without_infection
 from . import growth
 from .batch import Status, Values, take
@@ -34,12 +35,16 @@ def starts(model: Model, infection: Infection) -> list[dict[str, Node]]:
 
 
 def uninfected_rates(model: Model, infection: Infection) -> dict[str, Node]:
+    """The equations of the uninfected states when there is no infection."""
     rates = {state: rate for state, rate in model.without_counters().items() if state not in infection.new}
     return dict(zip(rates, without_infection(list(rates.values()), infection.new), strict=True))
 
 
 def require_start(model: Model, infection: Infection, conserved: Mapping[str, Node], held: int = 0) -> None:
-    """`held` of the conserved totals need none, as R0 may not depend on them."""
+    """Refuse a model in which nothing gives a value to a conserved total.
+
+    `held` of those totals need no value, as R0 may not depend on them.
+    """
     if len(conserved) > held and not model.initial and not infection.given:
         raise InputError(
             f"has many disease-free states, since nothing sets the size of {listed(conserved)}.",
@@ -50,11 +55,13 @@ def require_start(model: Model, infection: Infection, conserved: Mapping[str, No
 
 @dataclass(frozen=True)
 class DiseaseFreeStates:
-    """A model without infection, for each row. A counter has its starting value."""
+    """The disease-free state of each row. A running total, on which no rate depends, keeps its starting
+    value.
+    """
 
-    state: dict[str, np.ndarray]  # the one that R0 belongs to
-    status: Status  # of that
-    is_at_rest: np.ndarray  # whether that is an equilibrium
+    state: dict[str, np.ndarray]  # the state at which R0 is computed
+    status: Status  # of `state`
+    is_at_rest: np.ndarray  # whether `state` is an equilibrium; a given one need not be
     equilibrium: dict[str, np.ndarray]  # NaN where there is none
     is_stable: np.ndarray  # of the equilibrium, without infection
     has_rivals: np.ndarray  # whether another disease-free state is stable too
@@ -62,14 +69,17 @@ class DiseaseFreeStates:
 
 
 class DiseaseFree:
-    """`sized` is False if only shares will be asked of it, so that one conserved total may have any value."""
+    """Called with rows of parameters, it finds the disease-free state of each.
+
+    `wide` tries starts of every size in every row. `sized` is False if only shares will be asked of the
+    result, so that one conserved total may have any value.
+    """
 
     def __init__(
         self, model: Model, infection: Infection, pilot: Values, *, wide: bool = False, sized: bool = True
     ) -> None:
         self._given, self._has_initial, self._wide = infection.given, bool(model.initial), wide
         self.start, *alternatives = starts(model, infection)
-        baseline = take(pilot, slice(1))
         self._rates = uninfected_rates(model, infection)
         self.held = growth.drifting(self._rates, infection, pilot)  # populations, kept at their starting size
         self._hosts = {state for members in growth.hosts(self._rates, infection) for state in members}
@@ -78,13 +88,19 @@ class DiseaseFree:
             self.held += [members for members in growing if members not in self.held]
             self._prepare(pilot)
         eliminated = self.steady.reduction.eliminated
-        require_start(model, infection, eliminated, max(len(self.held), not sized))
+        require_start(model, infection, eliminated, max(len(self.held), 0 if sized else 1))
         # With a state of theirs given, the others of that population stay as they start too.
-        kin = [
+        with_given = [
             members for members in growth.hosts(self._rates, infection) if self._given.keys() & set(members)
         ]
-        self.pinned = {*self._given, *(state for members in kin for state in members)}
-        for start in alternatives if eliminated else ():
+        self.pinned = {*self._given, *(state for members in with_given for state in members)}
+        if eliminated:
+            self._require_one_state(alternatives, pilot)
+
+    def _require_one_state(self, alternatives: list[dict[str, Node]], pilot: Values) -> None:
+        """In a closed population, the state must not depend on which susceptible class the infected came from."""
+        baseline = take(pilot, slice(1))
+        for start in alternatives:
             other = SteadyStateSystem(self._held_rates(), {}, start, pilot)
             first, second = (
                 own.whole(
@@ -96,7 +112,7 @@ class DiseaseFree:
             if not np.allclose(first, second, rtol=0, atol=_FEW * np.nansum(first), equal_nan=True):
                 sizes = zip(self.steady.states, first[0], strict=True)
                 example = ", ".join(
-                    f"{name} = {size:g}" for name, size in sizes if size > 0 and "[" not in name
+                    f"{name} = {size:g}" for name, size in sizes if size > 0 and not member_of(name)
                 )
                 raise InputError(
                     "has many disease-free states: the population is closed, and more than one class "
@@ -123,6 +139,7 @@ class DiseaseFree:
         self._typical = self.most_populated(found)[0]
 
     def _seeded(self, start: Mapping[str, Node], values: Values, rows: int) -> np.ndarray:
+        """The free states at `start`, with a few members in each empty one that could grow."""
         x = tabulate([start[state] for state in self.steady.free], values, rows)
         whole = tabulate([start[state] for state in self.steady.states], values, rows)
         size = whole.max(axis=1, initial=0, keepdims=True)
@@ -131,16 +148,21 @@ class DiseaseFree:
             (x > 0) | self.decaying, 0, 1e-4 * np.where(size > 0, size, 1e4 * self._outside_totals)
         )
         # The largest state may be counted in other units than the total that a seed comes out of.
-        for _ in range(4 if self.steady.reduction.eliminated else 0):
-            few[self.steady.unchecked(x + few, values).min(axis=1) < 0] *= 1e-3
+        if self.steady.reduction.eliminated:
+            for _ in range(4):
+                few[self.steady.unchecked(x + few, values).min(axis=1) < 0] *= 1e-3
         return np.where(self.decaying, 0, x + few)
 
     def _starts_of_every_size(self, start: np.ndarray) -> list[np.ndarray]:
-        sizes = _SIZES if self._outside_totals.any() and not self._is_linear else _SIZES[:0]
-        return [start, *(np.where(self._outside_totals, size * ~self.decaying, start) for size in sizes)]
+        """The start and, for a nonlinear model, copies of it with populations from tiny to huge."""
+        if self._is_linear or not self._outside_totals.any():
+            return [start]
+        return [start, *(np.where(self._outside_totals, size * ~self.decaying, start) for size in _SIZES)]
 
     def _stable_from(self, start: np.ndarray, constants: np.ndarray, *, relax: bool = True) -> np.ndarray:
-        """The stable equilibrium that each row reaches, or NaN. A class that could grow from nothing is let to."""
+        """The stable equilibrium that each row reaches, or NaN. At an unstable one, empty classes are seeded
+        again.
+        """
         steady = self.steady
         x = _relaxed(steady, start, constants) if relax else steady.settle(start, constants, relax=False)
         stable = steady.is_stable(x, constants)
@@ -154,6 +176,7 @@ class DiseaseFree:
         return x
 
     def _stable_states(self, start: np.ndarray, constants: np.ndarray) -> list[np.ndarray]:
+        """Candidates for each row, from several starts; NaN where a start led to no stable state."""
         typical = np.where(np.isnan(self._typical), start, self._typical)
         found = [self._stable_from(typical, constants, relax=False)]
         # Newton's method can land on another root, such as the one without mosquitoes.
@@ -163,10 +186,14 @@ class DiseaseFree:
                 np.where(self._outside_totals, factor * seeded * ~self.decaying, start)
                 for factor in (10, 1e-6)
             ]
-            found += [self._stable_from(x, constants) for x in beside + [start][: self._has_initial]]
+            if self._has_initial:
+                beside.append(start)
+            found += [self._stable_from(x, constants) for x in beside]
         best = self.most_populated(found)
         lacking = np.isnan(best).any(axis=1) | ((best == 0) & (typical > 0)).any(axis=1) | self._wide
-        for scaled in self._starts_of_every_size(start[lacking]) if lacking.any() else ():
+        if not lacking.any():
+            return found
+        for scaled in self._starts_of_every_size(start[lacking]):
             found.append(np.full_like(start, np.nan))
             found[-1][lacking] = self._stable_from(scaled, constants[lacking])
         return found
@@ -214,9 +241,10 @@ class DiseaseFree:
         whole = steady.whole(x, values)
         settled = first | dict(zip(steady.states, whole.T, strict=True))
         status, state = Status(rows), dict(settled)
-        for name in steady.states if self._given else ():
-            stays = ~at_rest & ((name in self.pinned) | np.isnan(settled[name]))
-            state[name] = np.where(stays, first[name], settled[name])
+        if self._given:
+            for name in steady.states:
+                stays = ~at_rest & ((name in self.pinned) | np.isnan(settled[name]))
+                state[name] = np.where(stays, first[name], settled[name])
         status.fail(np.isnan(whole).any(axis=1) & at_rest, Failure.NO_DISEASE_FREE_STATE)
         stable &= ~np.isnan(whole).any(axis=1) & (not self.held)
         return DiseaseFreeStates(
@@ -256,5 +284,7 @@ def _decaying(steady: SteadyStateSystem, pilot: Values) -> np.ndarray:
 
 
 def _relaxed(steady: SteadyStateSystem, start: np.ndarray, constants: np.ndarray) -> np.ndarray:
-    """Twice, since the first is only as accurate as its start is small."""
+    """Relax to an equilibrium, and refine it by Newton's method: relaxing is accurate only relative to its
+    start.
+    """
     return steady.settle(steady.settle(start, constants, relax=True), constants, relax=False)

@@ -40,6 +40,7 @@ def exact_elasticities(evaluator: SymbolicEvaluator, point: Mapping[str, float])
 def _differentiate(
     model: Equilibria, call: Node, point: Mapping[str, float], moves: Values
 ) -> tuple[float, np.ndarray]:
+    """The value of a call at `point`, and its derivative along each direction in `moves`."""
     row = {name: np.array([value]) for name, value in point.items()}
     if not model.model.autonomous:
         r0 = float(model.periodic(row, Status(1))[0])

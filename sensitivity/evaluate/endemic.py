@@ -32,6 +32,10 @@ _NOTES = (
 
 @dataclass(frozen=True)
 class EndemicOutcome:
+    """For each row, the `state` that endemic() reads, its status, and in `layers` every endemic equilibrium
+    found.
+    """
+
     state: dict[str, np.ndarray]
     status: Status
     layers: list[Layer]
@@ -41,6 +45,12 @@ class EndemicOutcome:
 
 
 class Endemic:
+    """Searches for the endemic equilibria of each row, and chooses one.
+
+    That is the stable one with most infection. Failing that it is the disease-free state, if stable; and
+    otherwise the outcome of a small outbreak decides.
+    """
+
     def __init__(
         self,
         model: Model,
@@ -80,7 +90,7 @@ class Endemic:
         return KnownEquilibria(self.steady, self.search.infected, values, self.search.sizes(origin))
 
     def _learn_sizes(self, free: DiseaseFree, pilot: Values) -> None:
-        """Virions, or an immune response, are counted in units of their own, which only an equilibrium shows."""
+        """Search the pilot rows, to see the typical size of states with units of their own, such as virions."""
         rows = count_rows(pilot)
         origin = self._origin(free(pilot, rows), pilot)
         found = self._none_known(pilot, origin)
@@ -88,6 +98,7 @@ class Endemic:
         self.search.learn_sizes(found.layers)
 
     def _origin(self, rest: DiseaseFreeStates, values: Values) -> np.ndarray:
+        """Every state without infection: the disease-free equilibrium, or the start in a row that has none."""
         state = np.column_stack([rest.equilibrium[name] for name in self.steady.states])
         if (lacking := np.isnan(state).any(axis=1)).any():
             state[lacking] = tabulate(self._start, take(values, lacking), int(lacking.sum()))
@@ -104,13 +115,13 @@ class Endemic:
         free_is_stable = rest.is_stable & (~can_grow | ((r0 < 1 + 1e-6) & (found.counts == 0)))
         chosen = origin.copy()
         notes: Notes = {note: np.zeros(rows, dtype=bool) for note in _NOTES}
-        restless = ~found.any_stable & ~free_is_stable
+        none_stable = ~found.any_stable & ~free_is_stable
         # A lone focus is taken without following every row's cycle; the run's check follows some of them.
         foci = sum((layer.is_focus for layer in found.layers), np.zeros(rows))
-        circling = restless & (foci == 1) & rest.is_stable & ~rest.has_rivals & (not self._wide)
+        in_cycle = none_stable & (foci == 1) & rest.is_stable & ~rest.has_rivals & (not self._wide)
         for layer in found.layers:
-            chosen[circling & layer.is_focus] = layer.states[circling & layer.is_focus]
-        if len(followed := np.flatnonzero(restless & ~circling)):
+            chosen[in_cycle & layer.is_focus] = layer.states[in_cycle & layer.is_focus]
+        if len(followed := np.flatnonzero(none_stable & ~in_cycle)):
             self._follow(found, followed, rest.is_stable, chosen, status, notes)
         most = np.zeros(rows)
         for layer in found.layers:
@@ -140,14 +151,15 @@ class Endemic:
         self,
         found: KnownEquilibria,
         rows: np.ndarray,
-        rests: np.ndarray,
+        free_is_at_rest: np.ndarray,
         chosen: np.ndarray,
         status: Status,
         notes: Notes,
     ) -> None:
-        """Where no state was found to be stable, see what a small outbreak does.
+        """In `rows`, where no state was found to be stable, integrate a small outbreak and see where it ends.
 
-        `rests` is where the model is still without infection.
+        `free_is_at_rest` marks the rows whose disease-free state is stable without infection. The result goes
+        into `chosen`, `status` and `notes`.
         """
         steady, values, infected = self.steady, take(found.values, rows), self.search.infected
         origin, sizes = chosen[rows], found.sizes[rows]
@@ -167,10 +179,10 @@ class Endemic:
             ).all(axis=1)
             cycles, settles = cycles | (settles & is_damped), settles & ~is_damped
         # A cycle's points may all miss its brief outbreaks, but where nothing else cycles, it has them.
-        around = cycles & (has_infection | rests[rows]) & ~np.isnan(nearest).any(axis=1)
+        around = cycles & (has_infection | free_is_at_rest[rows]) & ~np.isnan(nearest).any(axis=1)
         chosen[rows[around]] = nearest[around]
         # Predators and prey may cycle with no infection among them, around an equilibrium that has none.
-        alone = cycles & ~has_infection & ~rests[rows]
+        alone = cycles & ~has_infection & ~free_is_at_rest[rows]
         centres = steady.settle(
             ends.state[alone][:, steady.positions], found.constants[rows[alone]], relax=False
         )

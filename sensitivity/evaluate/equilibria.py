@@ -1,5 +1,6 @@
 """A model's R0 and equilibria, each with its own status. Each part is compiled when it is first needed."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -32,12 +33,19 @@ class _Role(Enum):
 
 @dataclass(frozen=True)
 class Threshold:
+    """For each row, the disease-free state (`rest`), R0, and the status of R0."""
+
     rest: DiseaseFreeStates
     r0: np.ndarray
     status: Status
 
 
 class Equilibria:
+    """The disease-free state, R0 and the endemic state of one model, as it is when time starts.
+
+    `pilot` holds typical rows of the parameters, the baseline first. `wide` asks for a more thorough search.
+    """
+
     def __init__(
         self, model: Model, pilot: Values, wide: Widening | None = None, *, role: _Role = _Role.OWN
     ) -> None:
@@ -86,7 +94,9 @@ class Equilibria:
 
     @cached_property
     def limits(self) -> dict[RowNote, "Equilibria"]:
-        """The model when it is vast, and when it is all but extinct, where it has lasting shares there."""
+        """The model at a huge size (GROWS) and when it is all but extinct (SHRINKS), if it has lasting shares
+        there.
+        """
         if self._role is not _Role.OWN or self.shares or self.infection.imported:
             return {}
         found = {}
@@ -98,14 +108,18 @@ class Equilibria:
         return found
 
     def _rest(self, values: Values, rows: int) -> DiseaseFreeStates:
-        """A row that outgrows every size has the lasting proportions of a vast population, if R0 needs no more."""
+        """The disease-free state. Where the population grows for ever, it is its lasting proportions at a
+        huge size.
+        """
         rest = self.free(values, rows)
-        if rest.status.ok.all() or not (vast := self.limits.get(RowNote.GROWS)):
+        if rest.status.ok.all() or not (huge := self.limits.get(RowNote.GROWS)):
             return rest
-        far = vast.threshold(values, rows)
-        rates = uninfected_rates(vast.model, vast.infection)
-        slope = tabulate([growth.growth_rate(rates, list(rates))], {**values, **far.rest.state}, rows)[:, 0]
-        grows, status = ~rest.status.ok & far.status.ok & (slope > 0), Status(rows)
+        far = huge.threshold(values, rows)
+        rates = uninfected_rates(huge.model, huge.infection)
+        growth_rate = tabulate([growth.growth_rate(rates, list(rates))], {**values, **far.rest.state}, rows)[
+            :, 0
+        ]
+        grows, status = ~rest.status.ok & far.status.ok & (growth_rate > 0), Status(rows)
         status.fail(~rest.status.ok & ~grows, rest.status.causes)
         state = {
             s: np.where(grows, growth.HUGE * far.rest.state[s], column) for s, column in rest.state.items()
@@ -113,21 +127,27 @@ class Equilibria:
         return replace(rest, state=state, status=status, is_unbounded=grows)
 
     def threshold(self, values: Values, rows: int) -> Threshold:
+        """The disease-free state and R0 of each row. A model that imports infection has no R0."""
         rest, status = self._rest(values, rows), Status(rows)
         if self.infection.imported:
             return Threshold(rest, np.full(rows, np.nan), status)
         status.include(rest.status)
         r0 = self.generation(rest.state, values, status)
         if self.lacks_size and self._role is not _Role.SHARES:
-            for members in self.free.held or [self.free.steady.states]:
-                doubled = rest.state | {name: 2 * rest.state[name] for name in members}
+            for doubled in self._with_a_population_doubled(rest):
                 status.fail(
                     ~np.isclose(self.generation(doubled, values, Status(rows)), r0, rtol=1e-9),
                     Failure.NO_POPULATION_SIZE,
                 )
         return Threshold(rest, np.where(status.ok, r0, np.nan), status)
 
+    def _with_a_population_doubled(self, rest: DiseaseFreeStates) -> Iterator[dict[str, np.ndarray]]:
+        """Once for each population of unknown size. A value that this changes cannot be known either."""
+        for members in self.free.held or [self.free.steady.states]:
+            yield rest.state | {name: 2 * rest.state[name] for name in members}
+
     def outcome(self, values: Values, threshold: Threshold) -> EndemicOutcome:
+        """The state that endemic() reads in each row, also where the population grows or shrinks for ever."""
         if self.shares:
             found = self.shares.outcome(values, self.shares.threshold(values, len(threshold.r0)))
             return from_shares(found, self.model.without_counters(), values, threshold.r0, self.has_size)
@@ -142,6 +162,9 @@ class Equilibria:
         return outcome
 
     def searched(self, values: Values, threshold: Threshold) -> EndemicOutcome:
+        """The result of the search in the model's own states, with no regard to a population that never
+        settles.
+        """
         rest, r0 = threshold.rest, threshold.r0
         if self.infection.imported:  # the state without infection is then only somewhere to search from
             never = np.zeros(len(r0), dtype=bool)
@@ -158,6 +181,7 @@ class Equilibria:
     def at_disease_free(
         self, nodes: list[Node], values: Values, rest: DiseaseFreeStates
     ) -> tuple[np.ndarray, np.ndarray, Status]:
+        """An expression and its error bound, which are `nodes`, at the disease-free state; and their status."""
         rows = len(rest.status)
         value, bound = tabulate(nodes, {**values, **rest.state}, rows).T
         status = Status(rows)
@@ -166,10 +190,10 @@ class Equilibria:
             doubled = {name: 2 * column for name, column in rest.state.items()}
             changes = np.abs(tabulate(nodes[:1], {**values, **doubled}, rows)[:, 0] - value) > bound
             status.fail(rest.is_unbounded & changes, Failure.UNBOUNDED_WITHOUT_INFECTION)
-        for members in (self.free.held or [self.free.steady.states]) if self.lacks_size else ():
-            doubled = rest.state | {name: 2 * rest.state[name] for name in members}
-            status.fail(
-                np.abs(tabulate(nodes[:1], {**values, **doubled}, rows)[:, 0] - value) > bound,
-                Failure.NO_POPULATION_SIZE,
-            )
+        if self.lacks_size:
+            for doubled in self._with_a_population_doubled(rest):
+                status.fail(
+                    np.abs(tabulate(nodes[:1], {**values, **doubled}, rows)[:, 0] - value) > bound,
+                    Failure.NO_POPULATION_SIZE,
+                )
         return value, bound, status

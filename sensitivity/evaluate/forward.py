@@ -1,6 +1,6 @@
 """Derivatives of trajectory quantities, from the forward sensitivity equations.
 
-Each state gets a companion: its rate of change along one direction in the parameters. The two are integrated
+Each state gets a sensitivity: its rate of change along one direction in the parameters. The two are integrated
 together, with a row for each direction. Nothing is added where a parameter moves the time of a jump, so the
 results hold only for a model that `is_smooth`, or where something else confirms them.
 """
@@ -16,11 +16,12 @@ from ..model.output_functions import has_derivative
 from ..model.system import Model
 from .trajectories import Trajectories
 
-MOST_STATES = 50  # the companions' Jacobian is dense, and a larger one takes seconds to compile
+MOST_STATES = 50  # the sensitivities' Jacobian is dense, and a larger one takes seconds to compile
 _ROUGH = {*COMPARISONS, "floor", "ceil", "abs", "min", "max", "if"}
 
 
 def is_smooth(model: Model, output: Node) -> bool:
+    """Whether neither the model nor the output has a pulse, a switch or a kink."""
     nodes = walk([*model.rates.values(), *model.initial.values(), output])
     return not model.pulses and not any(node.op in _ROUGH for node in nodes)
 
@@ -30,6 +31,8 @@ def _call(name: str, *args: Node) -> Node:
 
 
 class ForwardSensitivities:
+    """Differentiates calls such as peak(I) at one `point`, which gives a value to each parameter."""
+
     def __init__(self, model: Model, point: Mapping[str, float]) -> None:
         self._model, self._point = model, point
         self._direction = {symbol(name): symbol(f"@along {name}") for name in [*point, *model.rates]}
@@ -65,8 +68,11 @@ class ForwardSensitivities:
 
     def _with_sensitivities(self) -> Model:
         def doubled(table: Mapping[str, Node]) -> dict[str, Node]:
-            companions = tangent(list(table.values()), self._direction)
-            return {**table, **{f"@along {name}": node for name, node in zip(table, companions, strict=True)}}
+            sensitivities = tangent(list(table.values()), self._direction)
+            return {
+                **table,
+                **{f"@along {name}": node for name, node in zip(table, sensitivities, strict=True)},
+            }
 
         model = self._model
         pulses = tuple(replace(pulse, changes=doubled(pulse.changes)) for pulse in model.pulses)
@@ -99,11 +105,11 @@ class ForwardSensitivities:
             return np.where(shift == 0, moved, moved + slope * shift)
         top = peak_times[call.args[0]]
         slope, moved_slope, curvature, *sides = parts
-        # A summit moves in time, while a corner stays where it is.
-        is_summit = (top > 0) & (np.abs(slope) < 1e-5 * end * np.abs(curvature))
-        delay = shift if top == end else np.where(is_summit, -moved_slope / curvature, 0)
+        # A smooth maximum moves in time, while a corner stays where it is.
+        is_smooth_maximum = (top > 0) & (np.abs(slope) < 1e-5 * end * np.abs(curvature))
+        delay = shift if top == end else np.where(is_smooth_maximum, -moved_slope / curvature, 0)
         if call.value == "peak_time":
             return delay
         before, moved_before, after, moved_after = sides
-        # At a summit the slope is what is left of zero, and this makes up for the error in its time.
+        # At a smooth maximum the slope is what is left of zero, and this makes up for the error in its time.
         return np.where(after > before, moved_after, moved_before) + np.where(delay == 0, 0, slope * delay)

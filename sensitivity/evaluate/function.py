@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,18 +10,22 @@ from ..errors import InputError, RunError
 from .batch import Batch, Status, Values, count_rows, take
 from .causes import Cause, Failure
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 class FunctionEvaluator:
     """Calls `function(**parameters)`, with numbers or, if `vectorized`, with a column for each.
 
-    The first `pilot` rows that work tell what the outputs are. `integers` arrive as such where they are whole.
+    The names and lengths of the outputs are learnt from the first rows of `pilot` that work. The parameters
+    named in `integers` are passed as integers where their values are whole.
     """
 
     threads = False
     fingerprint: str | None = None  # a function can depend on anything, so its batches are never reused
 
     def __init__(
-        self, function: Callable[..., Any], pilot: Values, vectorized: bool, integers: Iterable[str] = ()
+        self, function: Callable[..., object], pilot: Values, vectorized: bool, integers: Iterable[str] = ()
     ) -> None:
         self._function, self._vectorized, self._integers = function, vectorized, set(integers)
         self._unnamed = "output" if "y" in pilot else "y"
@@ -29,11 +33,12 @@ class FunctionEvaluator:
         self.times: np.ndarray | None = None
         _require_signature(function, pilot)
         self.shapes: dict[str, tuple[int, ...]] = {}
-        known, problems = set[str](), []
+        known: set[str] = set()
+        problems = []
         for row in range(count_rows(pilot)):
             try:
                 result = self._call(take(pilot, np.array([row])))
-                named, times = self._named(result), _times(result, vectorized)
+                named, times = _by_name(result, self._unnamed), _times(result, vectorized)
                 if all(value is None for value in named.values()):
                     raise TypeError("the function returned nothing")
                 found = {name: self._column(name, value, 1) for name, value in named.items()}
@@ -53,20 +58,17 @@ class FunctionEvaluator:
                 f"The model failed at its baseline and every row tried: {_cause(problems[0])}"
             ) from problems[0]
 
-    def _call(self, values: Values) -> Any:
+    def _call(self, values: Values) -> object:
         # Copies, since a model may change its arguments in place.
         columns = {
             name: column.astype(int) if name in self._integers and _is_whole(column) else column.copy()
             for name, column in values.items()
         }
-        return self._function(
-            **(columns if self._vectorized else {name: c[0].item() for name, c in columns.items()})
-        )
+        if self._vectorized:
+            return self._function(**columns)
+        return self._function(**{name: column[0].item() for name, column in columns.items()})
 
-    def _named(self, result: Any) -> dict[str, Any]:
-        return {str(name): value for name, value in _named(result, self._vectorized, self._unnamed).items()}
-
-    def _column(self, name: str, value: Any, rows: int) -> np.ndarray:
+    def _column(self, name: str, value: object, rows: int) -> np.ndarray:
         """An output, with a row for each that was asked for. None and complex numbers are undefined."""
         array = np.asarray(np.nan if value is None else value)
         if array.dtype.kind == "c":
@@ -79,7 +81,7 @@ class FunctionEvaluator:
             raise ValueError(f"output {name} has shape {array.shape} for {rows} rows")
         return array.astype(float).reshape(rows) if array.size == rows else array.astype(float)
 
-    def _checked(self, name: str, value: Any, rows: int) -> np.ndarray | float:
+    def _checked(self, name: str, value: object, rows: int) -> np.ndarray | float:
         """The column of an output, if it has the form that it had at the baseline."""
         column = self._column(name, value, rows)
         if np.isnan(column).all():
@@ -100,7 +102,7 @@ class FunctionEvaluator:
     def _attempt(self, values: Values, rows: int) -> dict[str, np.ndarray | float | Exception]:
         """Each output of one call, or what went wrong with it."""
         try:
-            named = self._named(self._call(values))
+            named = _by_name(self._call(values), self._unnamed)
             if extra := named.keys() - self.shapes.keys():
                 raise ValueError(f"there is an output {min(extra)}, which the baseline does not have")
         except Exception as error:
@@ -141,35 +143,43 @@ def _is_whole(column: np.ndarray) -> bool:
     return bool(((column == np.round(column)) & (np.abs(column) < 2.0**63)).all())
 
 
-def _is_labelled_by_time(result: Any, vectorized: bool) -> bool:
-    return not vectorized and hasattr(result, "iloc") and result.index.dtype.kind in "iufM"
+def _time_index(result: object) -> "pd.Index | None":
+    """The index of a pandas object, if that holds numbers or dates."""
+    if hasattr(result, "iloc") and hasattr(result, "index") and result.index.dtype.kind in "iufM":
+        return result.index
+    return None
 
 
-def _named(result: Any, vectorized: bool, unnamed: str = "") -> Mapping[Any, Any]:
+def _by_name(result: object, unnamed: str = "") -> Mapping[str, object]:
+    """The outputs in what a function returned: a named tuple, a mapping, a table, or one value called `unnamed`."""
     if hasattr(result, "_asdict"):
         return dict(result._asdict())
-    is_one_series = _is_labelled_by_time(result, False) and result.ndim == 1
-    return dict(result.items()) if hasattr(result, "items") and not is_one_series else {unnamed: result}
+    is_one_series = _time_index(result) is not None and getattr(result, "ndim", None) == 1
+    if hasattr(result, "items") and not is_one_series:
+        return {str(name): value for name, value in result.items()}
+    return {unnamed: result}
 
 
-def _times(result: Any, vectorized: bool) -> np.ndarray | None:
+def _times(result: object, vectorized: bool) -> np.ndarray | None:
     """The index that the pandas series among the outputs share. Dates count days from the first."""
-    labelled = [v for v in _named(result, vectorized).values() if _is_labelled_by_time(v, vectorized)]
-    if not labelled:
+    if vectorized:  # an index then counts rows
         return None
-    index = labelled[0].index
-    if not all(index.equals(other.index) for other in labelled):
+    indices = [index for value in _by_name(result).values() if (index := _time_index(value)) is not None]
+    if not indices:
+        return None
+    index = indices[0]
+    if not all(index.equals(other) for other in indices):
         raise ValueError("its series have different times; give them all the same index")
-    return np.asarray(
-        (index - index[0]) / np.timedelta64(1, "D") if index.dtype.kind == "M" else index, dtype=float
-    )
+    if index.dtype.kind == "M":
+        index = (index - index[0]) / np.timedelta64(1, "D")
+    return np.asarray(index, dtype=float)
 
 
 def _cause(error: Exception) -> Cause:
     return Cause(Failure.EXCEPTION, detail=" ".join(f"{type(error).__name__}: {error}".split())[:200])
 
 
-def _require_signature(function: Callable[..., Any], names: Iterable[str]) -> None:
+def _require_signature(function: Callable[..., object], names: Iterable[str]) -> None:
     try:
         signature = inspect.signature(function)
     except ValueError:  # some compiled functions have none

@@ -9,6 +9,7 @@ from ..model.expression import (
     ONE,
     TIME,
     Node,
+    Point,
     add,
     build,
     div,
@@ -26,12 +27,12 @@ from ..model.system import Infection, Model
 from .batch import Values, count_rows
 from .conservation import Reduction
 
-HUGE = 2.0**160
+HUGE = 2.0**160  # a size at which only the leading terms count; a power of two adds no rounding
 _POINTS = 16
 
 
 def growth_rate(rates: Mapping[str, Node], members: Collection[str]) -> Node:
-    """Of the members' total, by the head."""
+    """The per-capita growth rate of the members' total."""
     change, size = (
         build("total", add(*parts)) for parts in ([rates[s] for s in members], map(symbol, members))
     )
@@ -39,7 +40,7 @@ def growth_rate(rates: Mapping[str, Node], members: Collection[str]) -> Node:
 
 
 def held(rates: Mapping[str, Node], members: Collection[str]) -> dict[str, Node]:
-    """The same shares of those members at every time, but with their total kept as it starts."""
+    """Rates that give those members the same shares at every time, but keep their total as it starts."""
     growth = growth_rate(rates, members)
     return {**rates, **{state: sub(rates[state], mul(growth, symbol(state))) for state in members}}
 
@@ -98,18 +99,20 @@ def drifting(rates: Mapping[str, Node], infection: Infection, pilot: Values) -> 
 
 
 def outgrowing(rates: Mapping[str, Node], infection: Infection, pilot: Values) -> list[list[str]]:
-    """Those that, in every row of the pilot, still grow when they are vast, as with arrivals on top of births."""
+    """The populations that still grow at a huge size in every row of the pilot, as with arrivals on top of
+    births.
+    """
     rows = count_rows(pilot)
-    vast = {**pilot, **dict.fromkeys(rates, HUGE)}
+    huge: Point = {**pilot, **dict.fromkeys(rates, HUGE)}
     return [
         own
         for own in _closed_sets(rates, infection)
-        if (tabulate([growth_rate(rates, own)], vast, rows) > 0).all()
+        if (tabulate([growth_rate(rates, own)], huge, rows) > 0).all()
     ]
 
 
 def are_apart(rates: Mapping[str, Node], infection: Infection) -> bool:
-    """Whether several populations go their own ways without infection. They have no lasting shares then."""
+    """Whether, without infection, several populations change independently. They have no lasting shares then."""
     return len(_closed_sets(rates, infection)) > 1
 
 
@@ -129,7 +132,7 @@ def at_size(model: Model, size: float) -> Model:
 
 
 def in_shares(model: Model) -> Model:
-    """Its total is that of the start with everyone susceptible."""
+    """The model with its total held fixed, at that of the start with everyone susceptible."""
     assert model.infection
     rates, initial = model.without_counters(), next(iter(model.infection.susceptible), model.initial)
     return replace(model, rates={**model.rates, **held(rates, list(rates))}, initial=initial)

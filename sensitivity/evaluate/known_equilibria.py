@@ -10,17 +10,27 @@ from .steady import SteadyStateSystem
 
 @dataclass(frozen=True)
 class Layer:
-    """At most one equilibrium for each row: NaN where it has none."""
+    """The k-th equilibrium found in each row; its states are NaN in a row that has fewer."""
 
     states: np.ndarray
-    infection: np.ndarray
+    infection: np.ndarray  # the sum of the infected states
     stable: np.ndarray
     # Unstable, but no saddle, and nothing absent can invade it: a cycle can go around it.
     is_focus: np.ndarray
 
+    @classmethod
+    def empty(cls, rows: int, states: int) -> "Layer":
+        stable, is_focus = np.zeros((2, rows), dtype=bool)
+        return cls(np.full((rows, states), np.nan), np.zeros(rows), stable, is_focus)
+
 
 class KnownEquilibria:
-    """Each row's equilibria fill the layers from the first. `sizes` are its states' rough magnitudes."""
+    """The equilibria of a batch of rows. Each row's first is in `layers[0]`, its second in `layers[1]`, and
+    so on.
+
+    `infected` are the positions of the infected states, and `sizes` the rough magnitude of each state in each
+    row.
+    """
 
     def __init__(
         self, steady: SteadyStateSystem, infected: list[int], values: Values, sizes: np.ndarray
@@ -44,13 +54,16 @@ class KnownEquilibria:
         relax: bool = True,
         growth_rate: np.ndarray | float = 0.0,
     ) -> None:
-        """Add what each start leads to. There is one for each of those rows."""
+        """Solve for an equilibrium from each start, and add it. `start` has one entry for each of `rows`."""
         x = self.steady.settle(
             start, self.constants[rows], relax=relax, growth_rate=growth_rate, known=self.best_known[rows]
         )
         self.add(x, rows)
 
     def add(self, x: np.ndarray, rows: np.ndarray) -> None:
+        """Keep those of the equilibria `x`, one for each of `rows`, that have infection and are not known
+        yet.
+        """
         reached = ~np.isnan(x[:, :1].sum(axis=1))  # a failure leaves the whole row NaN
         if not reached.any():
             return
@@ -67,10 +80,7 @@ class KnownEquilibria:
         stable, places = self.steady.is_stable(x, self.constants[rows]), self.counts[rows]
         for place in np.unique(places):
             if place == len(self.layers):
-                flags = np.zeros((2, self.rows), dtype=bool)
-                self.layers.append(
-                    Layer(np.full((self.rows, states.shape[1]), np.nan), np.zeros(self.rows), *flags)
-                )
+                self.layers.append(Layer.empty(self.rows, states.shape[1]))
             layer, own = self.layers[place], places == place
             layer.states[rows[own]], layer.infection[rows[own]] = states[own], infection[own]
             layer.stable[rows[own]] = stable[own]

@@ -11,17 +11,21 @@ from ..solvers.jacobian import Jacobian
 from ..solvers.solver import Records, Solver, forgiving
 from .batch import Values, take
 
-# Whatever could multiply is fed a inflow, so that it invades if it can, and no trough is too deep to come back from.
+# Whatever could multiply gets a tiny inflow, so that it invades if it can, and no trough is too deep to come back from.
 _INFLOW = 1e-20
 _ABSENT = 1e-12  # of a state's size
 _RTOL, _STILL = 1e-5, 5e-5
 _POINTS, _SEGMENTS, _STEPS = 33, 32, 15_000
-_LONGER = 3.7  # not a whole number, or a cycle that one segment's points all meet in one phase would fool the next too
+# Each segment is this many times as long as the last. Were it a whole number, the points of both could meet a
+# cycle in the same phase, and take it for an equilibrium.
+_LONGER = 3.7
 _LATE = 1000  # times the slowest rate's time scale: a segment this long shows a slow drift too
 _PROBES = 32
 
 
 class Fate(IntEnum):
+    """What a path does in the long run."""
+
     UNKNOWN = 0
     SETTLES = 1
     CYCLES = 2
@@ -30,6 +34,8 @@ class Fate(IntEnum):
 
 @dataclass(frozen=True)
 class Attractors:
+    """Where each path leads."""
+
     fate: np.ndarray
     state: np.ndarray  # where it settles, or the mean of its cycle; 0 for a state that is absent
     has_lasted: np.ndarray  # whether a cycle kept its size for far longer than the slowest rate takes to act
@@ -64,8 +70,8 @@ class _Segment:
         clear = np.abs(steps) > 1e-4
         turns = ((steps[:, 1:] * steps[:, :-1] < 0) & (clear[:, 1:] | clear[:, :-1])).sum(axis=1)
         swing = np.where((turns >= 4).any(axis=1) & (spread.max(axis=1) > 1e-3), spread.sum(axis=1), 0)
-        growth = is_sound & is_far.any(axis=1), is_sound & (top > 1e25).any(axis=1)
-        return cls(is_whole, is_still, *growth, logarithm.mean(axis=1), spread, swing)
+        is_rising, is_unbounded = is_sound & is_far.any(axis=1), is_sound & (top > 1e25).any(axis=1)
+        return cls(is_whole, is_still, is_rising, is_unbounded, logarithm.mean(axis=1), spread, swing)
 
     def take(self, rows: np.ndarray) -> "_Segment":
         return _Segment(**{name: column[rows] for name, column in vars(self).items()})
@@ -82,11 +88,12 @@ class _Segment:
         return np.select([grows, settles, cycles], [Fate.GROWS, Fate.SETTLES, Fate.CYCLES], Fate.UNKNOWN)
 
     def has_lasted(self, last: "_Segment", age: np.ndarray) -> np.ndarray:
+        """Whether a wide oscillation has gone on for long, and is not dying away."""
         return self.is_whole & (self.spread.max(axis=1) > 0.1) & (self.swing > 0.9 * last.swing) & (age > 100)
 
 
 def _is_still(path: np.ndarray, infected: np.ndarray) -> np.ndarray:
-    """Over the second half of a segment. A inflow must not be growing, nor have been stepped over into the negative."""
+    """Over the second half of a segment. An inflow must not be growing, nor have been stepped over into the negative."""
     half = path[:, _POINTS // 2 :]
     top = np.abs(half).max(axis=1)
     allowed = np.where(infected, 1.01, 3) * np.abs(half[:, 0]) + 0.1 * _INFLOW
@@ -110,7 +117,7 @@ class LongRun:
         self._own_rates = [entries.get((i, i), ZERO) for i in range(len(rates))]
 
     def __call__(self, values: Values, start: np.ndarray, sizes: np.ndarray) -> Attractors:
-        """`sizes` are the states' rough magnitudes."""
+        """Where each row's path from `start` leads. `sizes` are the states' rough magnitudes."""
         rows = len(start)
         fastest, slowest = self._time_scales(values, start, sizes)
         inflow = _INFLOW * sizes * fastest[:, None] * (self._infected | self._can_multiply(values, sizes))
@@ -163,11 +170,11 @@ class LongRun:
         return np.where(np.abs(after) < 0.1 * np.abs(x), 0, np.where(np.isnan(after), x, after))
 
     def _rates_at(self, values: Values, x: np.ndarray) -> np.ndarray:
-        """At which each state changes by itself: the diagonal of the Jacobian."""
+        """The diagonal of the Jacobian: the rate at which each state changes by itself."""
         return tabulate(self._own_rates, {**values, **dict(zip(self.states, x.T, strict=True))}, len(x))
 
     def _can_multiply(self, values: Values, sizes: np.ndarray) -> np.ndarray:
-        """Feeding the other states would only add, over a long time, to a closed population."""
+        """The states that can grow by themselves, and so get an inflow. To others it would only add members."""
         probes = max(4, min(_PROBES, 1000 // len(self.states)))
         shares = 10 ** np.random.default_rng(0).uniform(-6, 2, (probes, len(self.states)))
         points = (sizes[:, None] * shares).reshape(-1, len(self.states))
@@ -175,7 +182,7 @@ class LongRun:
         return np.fmax.reduce(rates.reshape(len(sizes), probes, len(self.states)), axis=1) > 0
 
     def _time_scales(self, values: Values, *points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The fastest and the slowest of those rates."""
+        """The fastest and the slowest of the rates on the Jacobian's diagonal, at those points."""
         rates = np.nan_to_num(np.abs(np.hstack([self._rates_at(values, x) for x in points])), posinf=0)
         fastest = rates.max(axis=1)
         fastest[fastest == 0] = 1

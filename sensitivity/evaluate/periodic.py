@@ -46,6 +46,8 @@ _DIVISOR, _GROWTH = "@log divisor", "@log growth"
 
 
 class PeriodicThreshold:
+    """Called with rows of parameters, it gives each row's R0, and fails in `status` the rows that have none."""
+
     def __init__(self, model: Model, infection: Infection, pilot: Values) -> None:
         period = _common_period(model, pilot)
         self._m = m = len(infection.new)
@@ -94,8 +96,8 @@ class PeriodicThreshold:
         raw = times_matrix(
             [mul(period, add(model.rates[s], mul(excess, new))) for s, new in infection.new.items()]
         )
-        slope = div(add(*raw), add(*map(symbol, matrix)))
-        linear = {name: sub(rate, mul(slope, symbol(name))) for name, rate in zip(matrix, raw, strict=True)}
+        growth = div(add(*raw), add(*map(symbol, matrix)))
+        linear = {name: sub(rate, mul(growth, symbol(name))) for name, rate in zip(matrix, raw, strict=True)}
         orbit_pulses, self._pulses = [], []
         for pulse, changes in zip(model.pulses, after, strict=True):
             kept = dict(
@@ -106,7 +108,7 @@ class PeriodicThreshold:
             )
             orbit_pulses.append(Pulse(*_phases(pulse, period), kept))
             self._pulses.append(Pulse(*_phases(pulse, period), kept | spread))
-        self._rates = reduction.rates | linear | {_GROWTH: slope}
+        self._rates = reduction.rates | linear | {_GROWTH: growth}
         self._orbit, self._linear = Solver(reduction.rates, orbit_pulses), Solver(self._rates, self._pulses)
         self._atol = 1e-3 * default_atol(tabulate(self._start, take(pilot, slice(1)), 1))
 
@@ -245,7 +247,7 @@ def _common_period(model: Model, pilot: Values) -> Node:
 
 
 def _populated(model: Model, infection: Infection, pilot: Values, states: Sequence[str]) -> list[Node]:
-    """A start near the populated orbit, where hosts could also die out: the equilibrium under the first day's rates."""
+    """A start near the orbit on which the hosts persist: the equilibrium under the rates at time 0."""
     timeless = replace(model, pulses=(), timing=Timing()).at_outset()
     try:
         found = DiseaseFree(timeless, infection, pilot)(take(pilot, slice(1)), 1).equilibrium

@@ -16,9 +16,10 @@ from .causes import Failure
 
 
 class NextGeneration:
-    """Only the columns of F that are not zero matter (Diekmann, Heesterbeek & Roberts 2010).
+    """Called with the disease-free state and the parameters of some rows, it gives their R0.
 
-    With sums as unknowns there may be very few: a network has one, whatever its number of degrees.
+    Only the columns of F that are not zero matter (Diekmann, Heesterbeek & Roberts 2010). A sum over a group
+    counts as one unknown, so there may be very few: a network has one, whatever its number of degrees.
     """
 
     def __init__(self, model: Model, infection: Infection) -> None:
@@ -119,7 +120,10 @@ def contradicts(r0: np.ndarray, growth: np.ndarray) -> np.ndarray:
 
 
 def _spectral_abscissa(matrices: np.ndarray) -> np.ndarray:
-    """An entry that is not finite is a slope like that of I^0.7 at zero, which outgrows any loss."""
+    """The largest real part of the eigenvalues of each matrix.
+
+    It is infinite where an entry is: that is a slope like that of I^0.7 at zero, which outgrows any loss.
+    """
     finite = np.isfinite(matrices).all(axis=(1, 2))
     roots = np.linalg.eigvals(np.where(finite[:, None, None], matrices, 0))
     return np.where(finite, roots.real.max(axis=1), np.inf)

@@ -7,12 +7,14 @@ from itertools import combinations
 import numpy as np
 
 from ..model.expression import ZERO, substitute, symbol, tabulate
+from ..model.names import member_of
 from ..model.system import Infection, Model, is_zero
 from .batch import Values, take
 from .known_equilibria import KnownEquilibria, Layer
 from .steady import SteadyStateSystem
 
-_MOST_STRAINS = _MOST_FACES = 6
+_MOST_STRAINS = 6
+_MOST_FACES = 6
 _MOST_FOLLOWED = 16  # equilibria of one row
 _MOST_DIRECTIONS = 3  # of one equilibrium
 _SMALL = 24  # states; past this, an unstable equilibrium is left by seeding what it lacks, and not along eigenvectors
@@ -27,6 +29,8 @@ class Widening:
 
 
 class Search:
+    """Finds a model's endemic equilibria. `strains` are the sets of infected states that can persist alone."""
+
     def __init__(
         self,
         model: Model,
@@ -46,9 +50,8 @@ class Search:
         self._hosts = np.isin(free, hosts)
         # The infected states that are filled from the same hosts: those of one population, or else of one group.
         kinds = {state: members[0] for members in infection.populations for state in members}
-        self._pools = np.unique(
-            [kinds.get(s, s.partition("[")[2]) for s in free] or [""], return_inverse=True
-        )[1][: len(free)]
+        pools = np.array([kinds.get(state, f"[{member_of(state)}]") for state in free], dtype=str)
+        _, self._pools = np.unique(pools, return_inverse=True)
         self._is_small = len(free) <= _SMALL
         self._invariant_faces = _invariant_faces(steady, infection) if self._is_small else []
         self._is_free_living = np.isin(states, [state for state in infection.new if state not in hosts])
@@ -66,6 +69,7 @@ class Search:
             self.capacity = levels[overfull.argmax() - 1]
 
     def learn_sizes(self, layers: list[Layer]) -> None:
+        """Remember the typical size of each state at those equilibria."""
         for i in range(len(self._seen)):
             column = np.concatenate([np.zeros(0), *(layer.states[:, i] for layer in layers)])
             self._seen[i] = np.median(column[column > 0]) if (column > 0).any() else 0
@@ -97,7 +101,11 @@ class Search:
     def __call__(
         self, found: KnownEquilibria, origin: np.ndarray, on_branch: np.ndarray, can_grow: np.ndarray
     ) -> None:
-        """`origin` holds every state without infection. Branches leave it only in the rows `on_branch`."""
+        """Add to `found` the endemic equilibria of each row.
+
+        `origin` holds every state without infection. In the rows `on_branch`, the branches that leave it are
+        followed. `can_grow` marks the rows in which infection invades it.
+        """
         sizes = found.sizes
         complete = self._trace_branches(found, origin, sizes, np.flatnonzero(on_branch))
         is_plain = len(self._strains) == 1 and not self._invariant_faces and not self._wide
@@ -115,12 +123,16 @@ class Search:
     def _trace_branches(
         self, found: KnownEquilibria, origin: np.ndarray, sizes: np.ndarray, rows: np.ndarray
     ) -> np.ndarray:
-        """Returns the rows in which every branch was followed to its end."""
+        """Follow each strain's branch of equilibria by continuation. Returns the rows in which all reached
+        their end.
+        """
         steady, complete = self.steady, np.zeros(found.rows, dtype=bool)
         complete[rows] = True
         levels = 1e-3 * np.where(origin > 0, origin, np.inf)[rows].min(axis=1)
         levels = np.where(levels < np.inf, levels, 1e-3 * sizes[rows].min(axis=1))
-        for strain in self._strains if len(rows) else ():
+        if not len(rows):
+            return complete
+        for strain in self._strains:
             marked = np.where(self._is_infected, strain, origin[rows][:, steady.positions])
             roots, followed = steady.trace(marked, found.constants[rows], levels)
             complete[rows] &= followed
@@ -138,8 +150,9 @@ class Search:
         large = self.outbreak(origin, sizes, 0.9, self._is_infected)
         # A deadly infection may keep its hosts few, and spread the better for it.
         yield self._with_empty_seeded(np.where(self._hosts, 0.03 * large, large), sizes)
-        for strain in self._strains if len(self._strains) > 1 else ():
-            yield self.outbreak(origin, sizes, 0.5, strain)
+        if len(self._strains) > 1:
+            for strain in self._strains:
+                yield self.outbreak(origin, sizes, 0.5, strain)
         for face in self._invariant_faces:
             yield np.where(face, 0, self._with_empty_seeded(large, sizes))
         # A response may hold infection down only when it is already strong, in units that are not known.
@@ -185,7 +198,7 @@ class Search:
             self.follow_unstable(found, found.counts > before)
 
     def follow_unstable(self, found: KnownEquilibria, where: np.ndarray | bool = True) -> None:
-        """From each unstable equilibrium, those found on the way included."""
+        """Search onwards from each unstable equilibrium, those found on the way included."""
         positions, sizes = self.steady.positions, found.sizes
         for place in range(_MOST_FOLLOWED):
             if place >= len(found.layers):

@@ -29,11 +29,16 @@ ACCURACY = 1e-11  # relative, of each state at an equilibrium
 
 
 def state_errors(states: Iterable[str]) -> dict[Node, Node]:
+    """A bound on the error of each state at a computed equilibrium."""
     return {symbol(state): mul(number(ACCURACY), build("abs", symbol(state))) for state in states}
 
 
 class SteadyStateSystem:
-    """Works on the `free` states, those left when conserved totals are eliminated; the infected come first."""
+    """Solves for the equilibria of `rates`, of which `new` are the new infections into each infected state.
+
+    It works on the `free` states: those that are left when conserved totals are eliminated, the infected
+    first. `start` fixes those totals.
+    """
 
     def __init__(
         self, rates: Mapping[str, Node], new: Mapping[str, Node], start: Mapping[str, Node], pilot: Values
@@ -100,6 +105,7 @@ class SteadyStateSystem:
         return roots, complete
 
     def is_stable(self, x: np.ndarray, constants: np.ndarray) -> np.ndarray:
+        """Whether each row of `x` is a locally stable equilibrium."""
         with np.errstate(all="ignore"):
             return self._jacobian.is_stable(self._program.run("jacobian", x, constants, self._jacobian.width))
 
@@ -111,7 +117,7 @@ class SteadyStateSystem:
 
     @property
     def is_linear(self) -> bool:
-        """Then it has at most one equilibrium."""
+        """Whether the rates are linear in the states, so that there is at most one equilibrium."""
         return names_in(*self._jacobian.entries.values()).isdisjoint(self.free)
 
     def unchecked(self, x: np.ndarray, values: Values) -> np.ndarray:

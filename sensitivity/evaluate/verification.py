@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.expression import tabulate
+from ..model.names import state_of
 from .batch import Status, Values, take
 from .causes import Failure
 from .confirmation import Confirmation
@@ -21,7 +22,7 @@ _MOST_EIGENVALUES = 400
 
 @dataclass
 class Verdict:
-    """Each array has an entry for each row."""
+    """What the check by integration found. Each array has an entry for each row."""
 
     status: Status  # fails where the two routes give different values
     is_checked: np.ndarray  # whether any start ran to a clear end
@@ -36,6 +37,7 @@ class Verdict:
 def verify(
     equilibria: Equilibria, values: Values, rows: int, rng: np.random.Generator, *, endemic: bool
 ) -> Verdict:
+    """Check R0 and the disease-free state of each row by integration; with `endemic`, the endemic state too."""
     with np.errstate(all="ignore"):
         threshold = equilibria.threshold(values, rows)
         verdict = Verdict(Status(rows), threshold.rest.status.ok, *np.zeros((3, rows), dtype=bool))
@@ -165,7 +167,7 @@ def _starts(
     shape = (len(origin), STARTS, len(endemic.steady.states))
     infected = np.isin(np.arange(shape[2]), endemic.search.infected)
     # The members of a group move together, or their mean would be the same in every start.
-    families = np.unique([name.partition("[")[0] for name in endemic.steady.states], return_inverse=True)[1]
+    families = np.unique([state_of(name) for name in endemic.steady.states], return_inverse=True)[1]
     draws, present = (rng.random(shape)[:, :, families] for _ in range(2))
     x = np.where(origin > 0, origin * 10 ** (0.3 - 2 * draws), sizes[:, None] * 10 ** (-2 * draws))
     x[:, 3:6] *= np.where(infected | (origin == 0), present[:, 3:6] < 0.6, 1)

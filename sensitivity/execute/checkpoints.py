@@ -18,7 +18,7 @@ _PATIENCE = 1.0  # seconds of work that are not worth saving
 
 
 @cache
-def _engine() -> bytes:
+def _code_version() -> bytes:
     """Changes with any code that could change a result."""
     import numba
 
@@ -36,7 +36,7 @@ class Checkpoints:
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._began = folder, time.monotonic()
-        self._digest = hashlib.sha256(_engine())
+        self._digest = hashlib.sha256(_code_version())
         self._unsaved: dict[str, Batch] = {}
         self.reused = 0
 

@@ -6,7 +6,6 @@ Expressions reach SymPy as objects, never as text.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import sympy
@@ -17,7 +16,9 @@ from .expression import (
     ONE,
     ZERO,
     Node,
+    Point,
     evaluate,
+    gathered,
     names_in,
     number,
     sub,
@@ -25,6 +26,7 @@ from .expression import (
     symbol,
     walk,
 )
+from .names import member_of
 from .system import Model, without_infection
 
 _MOST_INFECTED, _MOST_TRANSITIONS, _MOST_NODES, _MOST_OPERATIONS = 8, 18, 1500, 400
@@ -32,7 +34,10 @@ _MOST_INFECTED, _MOST_TRANSITIONS, _MOST_NODES, _MOST_OPERATIONS = 8, 18, 1500, 
 
 @dataclass(frozen=True)
 class Formulas:
-    """A state that appears in them stands for its disease-free value, which has no short formula."""
+    """F, V and R0; the last is None if it has no short formula.
+
+    A state that appears in them stands for its disease-free value, which has no short formula either.
+    """
 
     F: list[list[Node]]
     V: list[list[Node]]
@@ -44,12 +49,17 @@ def next_generation_formulas(
     free_rates: Mapping[str, Node],
     eliminated: Mapping[str, Node],
     known: Mapping[str, Node],
-    pilot: Mapping[str, Any],
+    pilot: Point,
 ) -> Formulas | None:
-    """`free_rates` hold without infection, once the `eliminated` states are gone; `known` are disease-free values."""
+    """The formulas of a small model without groups, or else None.
+
+    `free_rates` are the rates without infection, once the `eliminated` states are replaced by what a
+    conserved total leaves of them. `known` are disease-free values that need no solving. `pilot` holds
+    typical rows of the parameters.
+    """
     assert model.infection
     new = model.infection.new
-    if len(new) > _MOST_INFECTED or any("[" in state for state in model.rates):
+    if len(new) > _MOST_INFECTED or any(member_of(state) for state in model.rates):
         return None
     seeds = {symbol(state): {state: ONE} for state in new}
     rows = derivatives(
@@ -78,17 +88,15 @@ def next_generation_formulas(
     F, V = both[: len(new), :], both[len(new) :, :]
     try:
         r0 = _spectral_radius(F, V) if len(V.values()) <= _MOST_TRANSITIONS else None
-        shown = ([[algebra.restore(entry) for entry in row] for row in matrix.tolist()] for matrix in (F, V))
-        return Formulas(
-            next(shown),
-            next(shown),
-            None if r0 is None or sympy.count_ops(r0) > _MOST_OPERATIONS else algebra.restore(r0),
-        )
+        short_r0 = None
+        if r0 is not None and sympy.count_ops(r0) <= _MOST_OPERATIONS:
+            short_r0 = algebra.restore(r0)
+        return Formulas(algebra.restore_matrix(F), algebra.restore_matrix(V), short_r0)
     except ValueError:  # V is singular, or an entry is infinite
         return None
 
 
-def _without_constant_conditions(entries: list[Node], pilot: Mapping[str, Any]) -> list[Node]:
+def _without_constant_conditions(entries: list[Node], pilot: Point) -> list[Node]:
     """Without the conditions that come out the same in every row of the pilot, or powers of 0 that are 0 there."""
     while True:
         tests = [
@@ -107,12 +115,12 @@ def _without_constant_conditions(entries: list[Node], pilot: Mapping[str, Any]) 
 
 
 class _Algebra:
-    """To and from SymPy. Anything but arithmetic goes across as an opaque symbol."""
+    """To and from SymPy. sympy.Exprthing but arithmetic goes across as an opaque symbol."""
 
     def __init__(self) -> None:
-        self._symbols: dict[Node, Any] = {}
+        self._symbols: dict[Node, sympy.Symbol] = {}
 
-    def convert(self, node: Node) -> Any:
+    def convert(self, node: Node) -> sympy.Expr:
         if node.op == "num" and math.isfinite(node.value):
             return sympy.Rational(f"{node.value:.14g}")
         if node.op == "pow" and node.args[1].value in (2, -1) and node.args[0].size < 10:
@@ -123,9 +131,16 @@ class _Algebra:
         args = list(map(self.convert, node.args))
         if node.op in ("add", "total"):
             return sympy.Add(*args)
-        return -args[0] if node.op == "neg" else args[0] / args[1] if node.op == "div" else sympy.Mul(*args)
+        if node.op == "neg":
+            return -args[0]
+        if node.op == "div":
+            return args[0] / args[1]
+        return sympy.Mul(*args)
 
-    def restore(self, value: Any) -> Node:
+    def restore_matrix(self, matrix: sympy.Matrix) -> list[list[Node]]:
+        return [[self.restore(entry) for entry in row] for row in matrix.tolist()]
+
+    def restore(self, value: sympy.Expr) -> Node:
         if value.is_Symbol:
             return next(node for node, own in self._symbols.items() if own == value)
         if value.could_extract_minus_sign() and not value.is_Add:
@@ -146,32 +161,32 @@ class _Algebra:
             return Node("pow", (self.restore(value.base), self.restore(value.exp)))
         if isinstance(value, sympy.Max):
             first, *others = value.args
-            return Node(
-                "max",
-                (
-                    self.restore(first),
-                    self.restore(sympy.Max(*others, evaluate=False) if others[1:] else others[0]),
-                ),
-            )
+            second = sympy.Max(*others, evaluate=False) if len(others) > 1 else others[0]
+            return Node("max", (self.restore(first), self.restore(second)))
         if not (value.is_Mul or value.is_Pow or value.is_Rational):
             raise ValueError(value)
+        return self._restore_fraction(value)
+
+    def _restore_fraction(self, value: sympy.Expr) -> Node:
+        """A product, with its negative powers under one fraction bar. So is a small denominator, as in 2/3."""
         scale, rest = value.as_coeff_Mul()
         factors = [factor.as_base_exp() for factor in rest.as_ordered_factors() if factor != 1]
         above = [base**power for base, power in factors if power > 0]
         below = [base**-power for base, power in factors if power < 0]
-        above, below = (
-            ([scale, *above], below)
-            if scale.q > 12
-            else ([sympy.Integer(scale.p), *above], [sympy.Integer(scale.q), *below])
-        )
-        top, bottom = (
-            [self.restore(factor) for factor in part if factor != 1] or [ONE] for part in (above, below)
-        )
-        first, second = (Node("mul", tuple(part)) if len(part) > 1 else part[0] for part in (top, bottom))
-        return first if second is ONE else Node("div", (first, second))
+        if scale.q > 12:
+            above.insert(0, scale)
+        else:
+            above.insert(0, sympy.Integer(scale.p))
+            below.insert(0, sympy.Integer(scale.q))
+        top, bottom = self._restore_product(above), self._restore_product(below)
+        return top if bottom is ONE else Node("div", (top, bottom))
+
+    def _restore_product(self, factors: list[sympy.Expr]) -> Node:
+        nodes = [self.restore(factor) for factor in factors if factor != 1]
+        return gathered("mul", nodes) if nodes else ONE
 
 
-def _sign_absorbed(value: Any) -> Any:
+def _sign_absorbed(value: sympy.Expr) -> sympy.Expr | None:
     """A negative product with its sign moved into a difference: -a/(b - c) is a/(c - b). None if it has none."""
     factors = list(sympy.Mul.make_args(-value))
     for i, (base, power) in enumerate(factor.as_base_exp() for factor in factors):
@@ -180,9 +195,9 @@ def _sign_absorbed(value: Any) -> Any:
     return None
 
 
-def _solve(rates: list[Any], states: list[Any]) -> dict[Any, Any]:
+def _solve(rates: list[sympy.Expr], states: list[sympy.Expr]) -> dict[sympy.Expr, sympy.Expr]:
     """Those disease-free values that follow from linear equations, once a state is divided out of its own."""
-    solved: dict[Any, Any] = {}
+    solved: dict[sympy.Expr, sympy.Expr] = {}
     if len(states) > 6 or sympy.count_ops(rates) > 150:
         return solved
     equations = {}
@@ -201,21 +216,22 @@ def _solve(rates: list[Any], states: list[Any]) -> dict[Any, Any]:
     return solved
 
 
-def _tidy(value: Any) -> Any:
+def _tidy(value: sympy.Expr) -> sympy.Expr:
+    """The shortest of the expression and its factored forms."""
     if sympy.count_ops(value) > 60:
         return value
     return min((value, sympy.factor_terms(value), sympy.factor(value)), key=sympy.count_ops)
 
 
-def _spectral_radius(F: Any, V: Any) -> Any:
+def _spectral_radius(F: sympy.Matrix, V: sympy.Matrix) -> sympy.Expr | None:
     """Of F V⁻¹, where it has a simple form. Sums such as mu + gamma stay whole, as in a paper."""
-    sums: dict[Any, Any] = {}
+    sums: dict[sympy.Expr, sympy.Expr] = {}
 
-    def whole(value: Any) -> Any:
+    def whole(value: sympy.Expr) -> sympy.Expr:
         factors = [factor.as_base_exp() for factor in sympy.Mul.make_args(value)]
         return sympy.Mul(*((stand_in(base) if base.is_Add else base) ** power for base, power in factors))
 
-    def stand_in(total: Any) -> Any:
+    def stand_in(total: sympy.Expr) -> sympy.Expr:
         sign = -1 if all(term.could_extract_minus_sign() for term in total.args) else 1
         return sign * sums.setdefault(sign * total, sympy.Dummy(positive=True))
 
@@ -247,8 +263,7 @@ def _spectral_radius(F: Any, V: Any) -> Any:
     else:
         return None
     back = {dummy: total for total, dummy in sums.items()}
-    if radius.is_Pow or isinstance(
-        radius, sympy.Max
-    ):  # rebuilding these would split the root, or compare the terms
+    # Rebuilding these would split the root, or compare the terms.
+    if radius.is_Pow or isinstance(radius, sympy.Max):
         return radius.func(*(arg.xreplace(back) for arg in radius.args), evaluate=False)
     return radius.xreplace(back)

@@ -4,11 +4,27 @@ import math
 import sys
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
-from .expression import ONE, TIME, ZERO, Node, add, build, div, mul, neg, number, sub, symbol, tabulate, walk
+from .expression import (
+    ONE,
+    TIME,
+    ZERO,
+    Node,
+    Point,
+    add,
+    build,
+    div,
+    mul,
+    neg,
+    number,
+    sub,
+    symbol,
+    tabulate,
+    walk,
+)
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -86,9 +102,7 @@ def tangent(roots: Sequence[Node], direction: Mapping[Node, Node]) -> list[Node]
     return [rates.get(0, ZERO) for rates in derivatives(roots, seeds)]
 
 
-def slopes(
-    roots: Sequence[Node], values: Mapping[str, Any], directions: Mapping[str, np.ndarray]
-) -> np.ndarray:
+def slopes(roots: Sequence[Node], values: Point, directions: Mapping[str, np.ndarray]) -> np.ndarray:
     """Derivatives at one point: a row for each root, and a column for each entry of the `directions`."""
     rates = tangent(roots, {symbol(name): symbol(f"@along {name}") for name in directions})
     along = {f"@along {name}": rate for name, rate in directions.items()}

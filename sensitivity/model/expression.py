@@ -8,13 +8,16 @@ import functools
 import math
 import operator
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 from weakref import WeakValueDictionary
 
 import numpy as np
 
-FUNCTIONS: dict[str, Callable[..., Any]] = {
+Numbers = np.ndarray | float
+Point = Mapping[str, Numbers]  # a value, or a column of values, for each symbol
+
+FUNCTIONS: dict[str, np.ufunc] = {
     "exp": np.exp,
     "log": np.log,
     "log10": np.log10,
@@ -29,7 +32,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "min": np.minimum,
     "max": np.maximum,
 }
-COMPARISONS: dict[str, Callable[..., Any]] = {
+COMPARISONS: dict[str, np.ufunc] = {
     "<": np.less,
     "<=": np.less_equal,
     ">": np.greater,
@@ -37,15 +40,15 @@ COMPARISONS: dict[str, Callable[..., Any]] = {
     "==": np.equal,
     "!=": np.not_equal,
 }
-LOGIC: dict[str, Callable[..., Any]] = {"and": np.logical_and, "or": np.logical_or, "not": np.logical_not}
+LOGIC: dict[str, np.ufunc] = {"and": np.logical_and, "or": np.logical_or, "not": np.logical_not}
 
 
-def _truth(test: Callable[..., Any]) -> Callable[..., Any]:
+def _truth(test: np.ufunc) -> Callable[..., Numbers]:
     """1 or 0, but undefined where an operand is: a comparison must not turn a failure into a number."""
     return lambda *args: np.where(np.isnan(args[0]) | np.isnan(args[-1]), np.nan, test(*args))
 
 
-OPERATIONS: dict[str, Callable[..., Any]] = {
+OPERATIONS: dict[str, Callable[..., Numbers]] = {
     "add": lambda *args: functools.reduce(operator.add, args),
     "mul": lambda *args: functools.reduce(operator.mul, args),
     "neg": np.negative,
@@ -63,15 +66,15 @@ class Node:
     """`op` is one of OPERATIONS, or "num", "sym", "index" (u[k]) or "call" (mean, endemic, ...)."""
 
     __slots__ = ("__weakref__", "args", "depth", "op", "size", "value")
-    _known: ClassVar["WeakValueDictionary[tuple[Any, ...], Node]"] = WeakValueDictionary()
+    _known: ClassVar["WeakValueDictionary[tuple[object, ...], Node]"] = WeakValueDictionary()
     _lock = threading.Lock()
     op: str
     args: tuple["Node", ...]
-    value: Any
+    value: Any  # a float for "num"; a name for "sym", "index" and "call"; otherwise None
     depth: int
     size: int  # as if written out in full
 
-    def __new__(cls, op: str, args: tuple["Node", ...] = (), value: Any = None) -> "Node":
+    def __new__(cls, op: str, args: tuple["Node", ...] = (), value: float | str | None = None) -> "Node":
         key = (op, args, value)
         with cls._lock:
             node = cls._known.get(key)
@@ -82,7 +85,7 @@ class Node:
                 node.size = 1 if op == "total" else 1 + sum([arg.size for arg in args])
         return node
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type["Node"], tuple[object, ...]]:
         return Node, (self.op, self.args, self.value)
 
     def __repr__(self) -> str:
@@ -102,18 +105,29 @@ TIME = symbol("@t")  # no name of a user's can start with @
 R0 = Node("call", (), "R0")
 
 
+def gathered(op: str, args: Sequence[Node]) -> Node:
+    """The sum or product of one or more operands, with nothing worked out. A single one stands for itself."""
+    return Node(op, tuple(args)) if len(args) > 1 else args[0]
+
+
 def add(*terms: Node) -> Node:
+    """The sum, with its numbers added up and put last."""
     constant = sum(term.value for term in terms if term.op == "num")
-    rest = [term for term in terms if term.op != "num"] + ([number(constant)] if constant else [])
-    return Node("add", tuple(rest)) if len(rest) > 1 else rest[0] if rest else ZERO
+    rest = [term for term in terms if term.op != "num"]
+    if constant:
+        rest.append(number(constant))
+    return gathered("add", rest) if rest else ZERO
 
 
 def mul(*factors: Node) -> Node:
+    """The product, with its numbers multiplied and put first."""
     if ZERO in factors:
         return ZERO
     constant = math.prod(factor.value for factor in factors if factor.op == "num")
-    rest = ([] if constant == 1 else [number(constant)]) + [f for f in factors if f.op != "num"]
-    return Node("mul", tuple(rest)) if len(rest) > 1 else rest[0] if rest else ONE
+    rest = [factor for factor in factors if factor.op != "num"]
+    if constant != 1:
+        rest.insert(0, number(constant))
+    return gathered("mul", rest) if rest else ONE
 
 
 def neg(node: Node) -> Node:
@@ -136,7 +150,7 @@ def build(op: str, *args: Node) -> Node:
         return mul(*args)
     if all(arg.op == "num" for arg in args):
         with np.errstate(all="ignore"):
-            return number(OPERATIONS[op](*(arg.value for arg in args)))
+            return number(float(OPERATIONS[op](*(arg.value for arg in args))))
     if op == "neg" and args[0].op == "neg":
         return args[0].args[0]
     if op == "div" and (args[0] is ZERO or args[1] is ONE):
@@ -166,11 +180,12 @@ def walk(roots: Iterable[Node], stop: Callable[[Node], bool] | None = None) -> l
 
 
 def names_in(*roots: Node) -> set[str]:
+    """The names of the states, parameters and other symbols that the expressions use."""
     return {node.value for node in walk(roots) if node.op in ("sym", "index")}
 
 
 def calls_in(*roots: Node) -> list[Node]:
-    """The derived quantities that the expressions use directly."""
+    """The calls of output functions, such as peak(I), in the expressions; not those inside another call."""
     return [node for node in walk(roots, lambda node: node.op == "call") if node.op == "call"]
 
 
@@ -184,6 +199,7 @@ def dependents(roots: Iterable[Node], on: Iterable[Node]) -> set[Node]:
 
 
 def substitute(roots: Iterable[Node], changes: Mapping[Node, Node]) -> list[Node]:
+    """The expressions, with each key of `changes` replaced by its value, and constants worked out."""
     roots = list(roots)
     new: dict[Node, Node] = {}
     for node in walk(roots, changes.__contains__):
@@ -198,10 +214,10 @@ def substitute(roots: Iterable[Node], changes: Mapping[Node, Node]) -> list[Node
     return [new[root] for root in roots]
 
 
-def evaluate(roots: Iterable[Node], values: Mapping[str, Any]) -> list[Any]:
+def evaluate(roots: Iterable[Node], values: Point) -> list[Numbers]:
     """Numbers or arrays for `roots`, given one for each symbol. Undefined values come back as NaN."""
     roots = list(roots)
-    known: dict[Node, Any] = {}
+    known: dict[Node, Numbers] = {}
     with np.errstate(all="ignore"):
         for node in walk(roots):
             if node.op == "num":
@@ -213,7 +229,7 @@ def evaluate(roots: Iterable[Node], values: Mapping[str, Any]) -> list[Any]:
     return [known[root] for root in roots]
 
 
-def tabulate(roots: Iterable[Node], values: Mapping[str, Any], rows: int) -> np.ndarray:
+def tabulate(roots: Iterable[Node], values: Point, rows: int) -> np.ndarray:
     """`evaluate`, as a matrix with a column for each root."""
     columns = evaluate(roots, values)
     table = np.empty((rows, len(columns)))

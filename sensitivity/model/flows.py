@@ -11,7 +11,11 @@ from .polynomial import ROUNDING, Monomial, Polynomial, accumulate, as_node, ato
 
 @dataclass(frozen=True, eq=False)
 class Flow:
-    """An end that is None is the outside. `lead` is the term that any others only scale down."""
+    """A movement from `source` to `target`, at the rate that `terms` add up to. An end that is None is the
+    outside.
+
+    `lead` is the main term, which any others only scale down: s*E in (1 - p)*s*E.
+    """
 
     source: str | None
     target: str | None
@@ -62,16 +66,9 @@ class Flows:
             for lead, bracket in ledger.brackets(state, terms).items()
             if bracket[lead] > 0
         ]
-        waiting.sort(
-            key=lambda g: (
-                degree(ledger.shape(g[1])),
-                degree(g[1]),
-                g[0] not in self.infected,
-                -g[2][g[1]],
-                g[0],
-            )
-        )
+        waiting.sort(key=lambda gain: self._priority(*gain))
         own_gains = {(state, lead) for state, lead, _ in waiting if state in self.infected}
+        # Each match frees terms for others, so there are several passes. Counters take part in only two.
         for counters in (False, False, True, False, True):
             unmatched = []
             for target, lead, bracket in waiting:
@@ -92,7 +89,20 @@ class Flows:
             waiting = unmatched
         return found
 
+    def _priority(
+        self, state: str, lead: Monomial, bracket: Polynomial
+    ) -> tuple[float, float, bool, float, str]:
+        """The order in which gains are matched: simple terms first, then those of the infected, then the largest."""
+        return (
+            degree(self.ledger.shape(lead)),
+            degree(lead),
+            state not in self.infected,
+            -bracket[lead],
+            state,
+        )
+
     def _source(self, target: str, lead: Monomial, bracket: Polynomial) -> str | None:
+        """The state that has enough of that term left to lose, if there is one."""
         ledger, wanted = self.ledger, self._left[target][lead]
         options = {
             state
@@ -143,6 +153,7 @@ def distances(steps: Mapping[str, Collection[str]], sources: Iterable[str]) -> d
 
 
 def flows_of(rates: Mapping[str, Node], infected: Iterable[str] = ()) -> Flows:
+    """The flows of the model that has these rates and these infected states."""
     return _cached_flows(tuple(rates.items()), frozenset(infected))
 
 

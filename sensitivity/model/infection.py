@@ -7,19 +7,20 @@ from functools import cached_property
 
 from .expression import Node, add, symbol
 from .flows import Flow, Flows, distances
+from .names import member_of
 from .polynomial import Polynomial, atoms, summed
 
 
 class FlowKind(Enum):
-    """Of a flow into an infected state."""
+    """What a flow into an infected state stands for."""
 
     CONTACT = auto()  # someone susceptible is infected
     BIRTH = auto()  # vertical transmission
     GROWTH = auto()  # infected cells, or a pathogen in the environment, multiply
-    SHEDDING = auto()
-    PROGRESS = auto()
-    RELAPSE = auto()
-    IMPORT = auto()
+    SHEDDING = auto()  # the infected release a pathogen
+    PROGRESS = auto()  # from one infected state to the next
+    RELAPSE = auto()  # back to an earlier infected state
+    IMPORT = auto()  # infection arrives even when there is none
 
 
 _USUAL = frozenset({FlowKind.CONTACT, FlowKind.BIRTH})
@@ -28,6 +29,8 @@ CHOICES = {"relapse": FlowKind.RELAPSE, "birth": FlowKind.BIRTH, "growth": FlowK
 
 
 class Transmission:
+    """The kind of each flow into an infected state, in `kinds`, and what follows from that for R0."""
+
     def __init__(self, flows: Flows) -> None:
         self.flows, self._ledger, self._infected = flows, flows.ledger, flows.infected
         self._uninfected = frozenset(flows.ledger.terms) - flows.infected
@@ -142,6 +145,7 @@ class Transmission:
         return {name: new for name, new in found.items() if new}
 
     def _counting(self, kinds: frozenset[FlowKind]) -> dict[str, Polynomial]:
+        """The new infections into each state, if the flows of these kinds are counted as new."""
         counted = {
             state: summed(flow.terms for flow in self.flows.into[state] if self.kinds.get(flow) in kinds)
             for state in self.flows.states
@@ -185,7 +189,8 @@ class Transmission:
                 shares[sources[pick]].append(initial[state])
                 shares[state] = []
             choices.append({state: add(*parts) for state, parts in shares.items()})
-        return tuple(choices[:1] if choices[0] == choices[1] else choices)
+        least, most = choices
+        return (least,) if least == most else (least, most)
 
     @cached_property
     def _protection(self) -> dict[str, tuple[float, float]]:
@@ -198,16 +203,22 @@ class Transmission:
         return found
 
     def _origins(self) -> dict[str, list[str]]:
+        """For each state that is reached through infection, the susceptible classes that its members came
+        from.
+        """
         steps: dict[str, set[str]] = {state: set() for state in self.flows.states}
         back: dict[str, set[str]] = {state: set() for state in self.flows.states}
         for flow in self.flows.all:
             if flow.target and (flow.source or self._carries_people(flow)):
-                for source in [flow.source] if flow.source else self._ledger.depleted(flow.lead):
+                sources = [flow.source] if flow.source else list(self._ledger.depleted(flow.lead))
+                for source in sources:
                     steps[source].add(flow.target)
                     back[flow.target].add(source)
         # Of the classes that can be infected, the naive ones lie furthest from recovery.
         after_infection, exposed, origins = distances(steps, self._infected), set(self.exposed), {}
-        for state in filter(after_infection.__contains__, self.flows.states):
+        for state in self.flows.states:
+            if state not in after_infection:
+                continue
             reach = distances(back, [state])
             sources = sorted(
                 exposed.intersection(reach), key=lambda source: (self._protection[source], source)
@@ -215,7 +226,7 @@ class Transmission:
             furthest = max((after_infection.get(source, math.inf) for source in sources), default=0)
             sources = [source for source in sources if after_infection.get(source, math.inf) == furthest]
             # With travel between groups, people go back to the susceptible of their own.
-            own_group = [source for source in sources if source.partition("[")[2] == state.partition("[")[2]]
+            own_group = [source for source in sources if member_of(source) == member_of(state)]
             if sources and state not in sources:
                 origins[state] = own_group or sources
         return origins

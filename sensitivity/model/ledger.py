@@ -14,9 +14,11 @@ SEPARATOR = Node("total", (Node("num", (), 1.0),))
 
 
 class Ledger:
-    """A term's shape is the part that depends on the states, and its weight is the rest.
+    """Each state's equation as a sum of terms, in `terms`, indexed for matching one state's gains to
+    another's losses.
 
-    A state that never changes is a constant, and time is one too.
+    A term's shape is the part that depends on the states, and its weight is the rest: beta*S*I has the shape
+    S*I and the weight beta. A state that never changes counts as a constant, and so does time.
     """
 
     def __init__(self, rates: Mapping[str, Node], infected: Collection[str]) -> None:
@@ -29,6 +31,7 @@ class Ledger:
         self.shape = cache(self._shape)
         self._states = cache(lambda node: frozenset(names_in(node) & self.terms.keys()))
         self._vanishes, self._holding = cache(self._atom_vanishes), cache(self._with_sign)
+        # For each term, the states whose equations have it, and its coefficient in each.
         self.holders: dict[Monomial, dict[str, float]] = {}
         for state, terms in self.terms.items():
             for monomial, coefficient in terms.items():
@@ -40,7 +43,7 @@ class Ledger:
             for monomial in terms:
                 if terms[monomial] < 0 and self.needs(monomial, [state]):
                     self.losses.setdefault(self.shape(monomial), []).append((state, monomial))
-        # What an uninfected state loses by the head: where others share it, it is the ordinary death rate.
+        # The per-capita rates of loss of the uninfected states. One that other states share is the natural death rate.
         self.ordinary = {
             self.weight(monomial)
             for state in self.terms.keys() - self.infected
@@ -51,6 +54,7 @@ class Ledger:
         return frozenset(pair for pair in monomial if pair[0] in self.varying)
 
     def weight(self, monomial: Monomial) -> Monomial:
+        """The factors of a term that do not depend on the states."""
         return monomial - self.shape(monomial)
 
     def makers(self, monomial: Monomial) -> frozenset[str]:
@@ -80,7 +84,12 @@ class Ledger:
         return frozenset(state for state, c in self.holders[monomial].items() if (c > 0) == is_gain)
 
     def _keep_numbers_apart(self, state: str, rate: Node) -> None:
-        """0.3*I*(1 - I) - 0.1*I is 0.2*I - 0.3*I^2, and no algebra can tell 0.3 from that. Only the typing can."""
+        """Split a gain from a loss that the normal form has merged with it, because both have numbers for
+        rates.
+
+        0.3*I*(1 - I) - 0.1*I becomes 0.2*I - 0.3*I^2, so the rate of infection, 0.3, must be read from the
+        expression as typed.
+        """
         terms, own = self.terms[state], atom(symbol(state))
         linear = [monomial for monomial in terms if self.shape(monomial) == own]
         for monomial in linear:
@@ -94,7 +103,9 @@ class Ledger:
                 self._set_apart(state, monomial, spared)
 
     def _shortfall_from_deaths(self, state: str, loss: Monomial) -> float:
-        """By how much it falls short of the death rate of the uninfected, as when 0.9*mu*I are born infected."""
+        """By how much a loss falls short of the death rate of the uninfected, as when 0.9*mu*I are born
+        infected.
+        """
         weight, own = self.weight(loss), self.terms[state][loss]
         others = self.terms.keys() - self.infected
         if own > 0 or not weight or others.isdisjoint(self.holders[loss]):
@@ -152,6 +163,7 @@ class Ledger:
         return found
 
     def _lessens_gain(self, state: str, minus: Monomial, gain: Monomial, terms: Polynomial) -> bool:
+        """Whether the negative term `minus` only scales down `gain`, and is not a loss of its own."""
         weight, own = self.weight(gain), self.weight(minus)
         same_shape = self.shape(gain) == self.shape(minus)
         together = self.partners(state, gain) & self.partners(state, minus)
@@ -182,6 +194,7 @@ class Ledger:
         return bool(self.partners(state, loss) & self.infected)
 
     def _lessens_loss(self, state: str, plus: Monomial, loss: Monomial, terms: Polynomial) -> bool:
+        """Whether the positive term `plus` only scales down `loss`, and is not a gain of its own."""
         weight, shape = self.weight(loss), self.shape(plus)
         together = self.partners(state, plus) & self.partners(state, loss)
         if not divides(weight, self.weight(plus)) or SEPARATOR in atoms(plus):
@@ -211,13 +224,14 @@ class Ledger:
         }
 
     def states_in(self, nodes: Iterable[Node]) -> frozenset[str]:
-        """The largest set is not copied if it holds the rest, as a sum over a whole group does."""
+        """The states that any of the nodes depends on."""
+        # The largest set is not copied if it holds the rest, as that of a sum over a whole group does.
         *others, largest = sorted(map(self._states, nodes), key=len) or [frozenset()]
         return largest if all(own <= largest for own in others) else largest.union(*others)
 
 
 def _names_a_rate(weight: Monomial) -> bool:
-    """A bare number does not, nor does a volume that everything is divided by."""
+    """Whether a weight has a parameter above the fraction bar. A bare number has none, nor has 1/volume."""
     return any(exponent > 0 and node is not SEPARATOR for node, exponent in weight)
 
 

@@ -9,7 +9,7 @@ _LOWER = (
 )
 _UPPER = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 GREEK = dict(zip(f"{_LOWER} {_UPPER}".split(), "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", strict=True))
-_SPELT_OUT = str.maketrans({letter: name for name, letter in GREEK.items()})
+SPELT_OUT = str.maketrans({letter: name for name, letter in GREEK.items()})
 _ACCENTS = {"star": "{}^{{*}}", "tilde": r"\tilde{{{}}}", "hat": r"\hat{{{}}}", "bar": r"\bar{{{}}}"}
 _HEAD = re.compile(f"({'|'.join(sorted(GREEK, key=len, reverse=True))}|[A-Za-z])(.*)")
 
@@ -32,7 +32,17 @@ def plain(text: str) -> str:
 
 def canonical(name: str) -> str:
     """One spelling for δ₁, δ1 and delta1."""
-    return plain(name).strip().translate(_SPELT_OUT)
+    return plain(name).strip().translate(SPELT_OUT)
+
+
+def state_of(element: str) -> str:
+    """The state that an element belongs to: "u" for "u[3,young]"."""
+    return element.partition("[")[0]
+
+
+def member_of(element: str) -> str:
+    """The member of the groups that an element is for: "3,young" for "u[3,young]", and "" for a plain state."""
+    return element.partition("[")[2].removesuffix("]")
 
 
 def tex(name: str) -> str | None:

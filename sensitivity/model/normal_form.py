@@ -38,13 +38,14 @@ _MOST_CANCELLED = 40  # terms of a denominator that is cancelled against what st
 
 
 class _TooMuch(Exception):
-    """Such as a product of thirty brackets."""
+    """Multiplying out would take too long, as for a product of thirty brackets."""
 
 
 class NormalForm:
-    """A sum over a group stays one atom if it has more than `longest_sum` terms.
+    """Called with an expression, it gives its terms.
 
-    With `unsigned`, every minus is read as a plus, so that nothing cancels.
+    A sum over a group stays one atom if it has more than `longest_sum` terms. With `unsigned`, every minus is
+    read as a plus, so that nothing cancels.
     """
 
     def __init__(
@@ -72,7 +73,7 @@ class NormalForm:
         try:
             terms = self._worked_out(node)
             if len(terms) > _LONGEST and len(terms) > _LONGEST + len(walk([node])):
-                self._spend(_MOST_WORK + 1)
+                self._spend(_MOST_WORK + 1)  # too long a result counts as too much work
         except _TooMuch:
             self._most_terms, self._expanded = _FEW_TERMS, {}
             return self._worked_out(node)
@@ -153,7 +154,9 @@ class NormalForm:
         inner = self._inside(exponent)
         if power is not None or size <= 0:
             return {atom(Node("pow", (self._inside(base), inner))): 1.0}
-        bases = [*factors, *([(number(size), 1)] if size != 1 else [])]
+        bases = list(factors)
+        if size != 1:
+            bases.append((number(size), 1))
         return {frozenset((Node("pow", (node, inner)), own) for node, own in bases): 1.0}
 
     def _exponential(self, terms: Polynomial) -> Polynomial:
@@ -168,8 +171,11 @@ class NormalForm:
 
     def _factored(self, terms: Polynomial) -> tuple[float, Monomial]:
         """A number and a monomial, whose atoms may be sums that have no factors themselves."""
-        if len(terms) < 2:
-            return next(((size, monomial) for monomial, size in terms.items()), (0.0, UNIT))
+        if not terms:
+            return 0.0, UNIT
+        if len(terms) == 1:
+            ((monomial, size),) = terms.items()
+            return size, monomial
         if len(terms) > self._most_terms:
             ((whole, size),) = self._kept_whole(terms).items()
             return size, whole
@@ -202,6 +208,7 @@ class NormalForm:
         return as_node(_rounded(scaled(terms, -1))) in self.sums
 
     def _kept_whole(self, terms: Polynomial) -> Polynomial:
+        """A long sum as one term, so that it is not multiplied out."""
         shared = frozenset.intersection(*terms)
         scale, inner = self._sum_atom({monomial - shared: c for monomial, c in terms.items()})
         node = Node("total", (inner,))
@@ -242,6 +249,7 @@ class NormalForm:
                     yield scaled(self.sums[node], 1, rest) | {times(rest, atom(node)): -1.0}
 
     def _best_change(self, terms: Polynomial, monomial: Monomial) -> Polynomial | None:
+        """The multiple of a zero that, added to `terms`, removes this term and most simplifies the rest."""
         best, least = None, (0, 0.0)
         for zero in self._zeros(monomial):
             self._spend(len(zero))

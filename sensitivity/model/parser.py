@@ -5,7 +5,19 @@ import re
 from collections.abc import Callable, Mapping
 
 from ..errors import InputError, NotANumberError, suggest
-from .expression import COMPARISONS, FUNCTIONS, R0, TIME, Node, evaluate, names_in, number, symbol, walk
+from .expression import (
+    COMPARISONS,
+    FUNCTIONS,
+    R0,
+    TIME,
+    Node,
+    evaluate,
+    gathered,
+    names_in,
+    number,
+    symbol,
+    walk,
+)
 from .names import canonical, plain
 from .output_functions import OUTPUT_FUNCTIONS
 
@@ -74,16 +86,22 @@ class _Parser:
 
     @property
     def ahead(self) -> str:
+        """The next token, or "" at the end."""
         return self.tokens[self.position][0] if self.position < len(self.tokens) else ""
 
     def take(self, *options: str) -> str:
-        found = self.ahead if self.ahead in options else ""
-        self.position += bool(found)
+        """Consume the next token and return it if it is one of the options; otherwise return ""."""
+        found = self.ahead
+        if found not in options:
+            return ""
+        self.position += 1
         return found
 
     def expect(self, sign: str) -> None:
+        if not self.ahead:
+            raise InputError(f'lacks a closing "{sign}".', "Add it.")
         if not self.take(sign):
-            raise self.unexpected() if self.ahead else InputError(f'lacks a closing "{sign}".', "Add it.")
+            raise self.unexpected()
 
     def nested(self, rule: Callable[[], Node]) -> Node:
         self.nesting += 1
@@ -114,14 +132,15 @@ class _Parser:
         while sign := self.take(*COMPARISONS):
             right = self.sum()
             link = Node(sign, (left, right))
-            left, chain = right, Node("and", (chain, link)) if chain else link
+            chain = Node("and", (chain, link)) if chain else link  # a < b < c is a < b and b < c
+            left = right
         return chain or left
 
     def sum(self) -> Node:
         terms = [self.product()]
         while sign := self.take("+", "-"):
             terms.append(self.product() if sign == "+" else Node("neg", (self.product(),)))
-        return _gathered("add", terms)
+        return gathered("add", terms)
 
     def product(self) -> Node:
         factors = [self.power()]
@@ -129,8 +148,8 @@ class _Parser:
             if sign == "*":
                 factors.append(self.power())
             else:
-                factors = [Node("div", (_gathered("mul", factors), self.power()))]
-        return _gathered("mul", factors)
+                factors = [Node("div", (gathered("mul", factors), self.power()))]
+        return gathered("mul", factors)
 
     def power(self) -> Node:
         if sign := self.take("-", "+"):
@@ -146,7 +165,7 @@ class _Parser:
             return node
         word = self.ahead
         kind = self.tokens[self.position].lastgroup if word else None
-        if kind not in ("number", "name") or word in KEYWORDS[1:]:
+        if kind not in ("number", "name") or (word in KEYWORDS and word != "if"):  # if(...) is a function
             raise self.unexpected()
         self.position += 1
         if kind == "number":
@@ -204,16 +223,13 @@ class _Parser:
         return InputError(f'has an unexpected {token[0]!r} in "{near}".', remedy)
 
     def with_products(self) -> str:
+        """A remedy that shows the text with a * wherever two operands stand side by side."""
         parts = [self.tokens[0][0]]
         for left, right in zip(self.tokens, self.tokens[1:], strict=False):
             is_call = right[0] == "(" and left[0] in (*FUNCTIONS, *CALLS, *_SYNONYMS)
             product = _ends_operand(left) and _starts_operand(right) and not is_call
             parts.append(("*" if product else self.text[left.end() : right.start()]) + right[0])
         return f'Write each product with *: "{"".join(parts)[:300]}"'
-
-
-def _gathered(op: str, args: list[Node]) -> Node:
-    return Node(op, tuple(args)) if len(args) > 1 else args[0]
 
 
 def _starts_operand(token: re.Match[str]) -> bool:

@@ -112,7 +112,7 @@ def _spelling(node: Node) -> str:
 
 
 def order(monomial: Monomial) -> tuple[float, list[tuple[str, float]]]:
-    """Simple terms first. Sets have no order that is the same in every process, so every choice sorts by this."""
+    """A key for sorting terms, simple ones first. Sets have no order that is the same in every process."""
     return degree(monomial), sorted((_spelling(node), exponent) for node, exponent in monomial)
 
 
@@ -129,16 +129,21 @@ def as_node(terms: Mapping[Monomial, float], last: Iterable[Node] = ()) -> Node:
 
 
 def _term(monomial: Monomial, coefficient: float, last: set[Node]) -> Node:
-    above, below, conditions = [number(float(f"{abs(coefficient):.15g}"))], list[Node](), []
+    above = [number(float(f"{abs(coefficient):.15g}"))]
+    below: list[Node] = []
+    conditions = []
     for node, exponent in sorted(monomial, key=lambda pair: (pair[0] in last, _spelling(pair[0]))):
         if node.op == "if" and exponent > 0 and node is condition(node.args[0], node.args[2] is ZERO):
             conditions.append(node)
         elif node.op == "exp":  # exp(-x) stays finite where 1/exp(x) would overflow
             inner = mul(number(abs(exponent)), node.args[0])
             above.append(build("exp", inner if exponent > 0 else neg(inner)))
+        elif exponent > 0:
+            above.append(build("pow", node, number(exponent)))
         else:
-            (above if exponent > 0 else below).append(build("pow", node, number(abs(exponent))))
+            below.append(build("pow", node, number(-exponent)))
     term = div(mul(*above), mul(*below))
     for node in conditions:  # selecting, not multiplying, keeps an undefined unused branch out
-        term = build("if", node.args[0], *((term, ZERO) if node.args[2] is ZERO else (ZERO, term)))
+        test, _, otherwise = node.args
+        term = build("if", test, term, ZERO) if otherwise is ZERO else build("if", test, ZERO, term)
     return term if coefficient > 0 else neg(term)

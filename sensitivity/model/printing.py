@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from .expression import COMPARISONS, TIME, Node
-from .names import GREEK, tex
+from .names import SPELT_OUT, tex
 
 _OR, _AND, _NOT, _COMPARE, _SUM, _PRODUCT, _POWER, _ATOM = range(8)
 _PRECEDENCE = {
@@ -36,7 +36,8 @@ def _digits(value: float) -> str:
 
 
 def _signed(terms: tuple[Node, ...], show: Callable[[Node, int], str]) -> list[str]:
-    shown = [show(term, _SUM + (term.op == "add")) for term in terms]
+    """The terms of a sum, each after the first with its sign. A sum within the sum keeps its brackets."""
+    shown = [show(term, _PRODUCT if term.op == "add" else _SUM) for term in terms]
     return shown[:1] + [f"- {part[1:]}" if part.startswith("-") else f"+ {part}" for part in shown[1:]]
 
 
@@ -75,7 +76,7 @@ def text(node: Node, context: int = _OR) -> str:
 
 def symbol_tex(name: str) -> str:
     """TeX for any name inside a formula; a word is set in italics, as one symbol."""
-    spelt = "".join({letter: word for word, letter in GREEK.items()}.get(c, c) for c in name)
+    spelt = name.translate(SPELT_OUT)
     word = re.sub(r"[^A-Za-z0-9_]", "?", spelt).replace("_", r"\_")
     return tex(name) or rf"\mathit{{{word}}}"
 

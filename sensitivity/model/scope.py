@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
-from typing import Any
 
 from ..errors import InputError, listed, suggest
 from .expression import TIME, ZERO, Node, add, build, div, mul, number, symbol, walk
@@ -19,10 +18,13 @@ MAX_SIZE = 1_000_000
 MAX_WORK = 250_000
 
 Binding = Mapping[str, tuple[str, int]]  # index name -> its group, and the position of one member
+Body = Node | list["Body"]  # one expression, or nested lists of them with a level for each index
 
 
 @dataclass(frozen=True)
 class Group:
+    """The values that an index such as age runs over, and the weight of each in mean()."""
+
     members: tuple[float, ...] | tuple[str, ...]
     weights: tuple[Node, ...]
 
@@ -33,33 +35,36 @@ class Group:
 
 @dataclass(frozen=True)
 class Declared:
-    """A state or a definition. Its body is one expression, or nested lists of them, a level an index."""
+    """A state or a definition as typed: its indices, the group that each runs over, and its right-hand side."""
 
     indices: tuple[str, ...]
     groups: tuple[str, ...]
-    body: Any = None
+    body: Body = ZERO
 
 
-def leaves(body: object) -> Iterator[Node]:
+def leaves(body: Body) -> Iterator[Node]:
     """The expressions in a body that may be nested lists of them."""
     if isinstance(body, list):
         for item in body:
             yield from leaves(item)
-    elif isinstance(body, Node):
+    else:
         yield body
 
 
 @dataclass
 class Scope:
+    """Everything that a study declares by name. It turns text into expressions of states and parameters."""
+
     names: dict[str, str] = field(default_factory=dict)  # canonical spelling -> as declared
     parameters: list[str] = field(default_factory=list)
     groups: dict[str, Group] = field(default_factory=dict)
     states: dict[str, Declared] = field(default_factory=dict)
     definitions: dict[str, Declared] = field(default_factory=dict)
-    _expanded: dict[tuple[Any, ...], Node] = field(default_factory=dict)
-    _loose: dict[Node, dict[str, str | None]] = field(default_factory=dict)
+    _expanded: dict[tuple[object, ...], Node] = field(default_factory=dict)
+    _free_indices: dict[Node, dict[str, str | None]] = field(default_factory=dict)
 
     def parse(self, text: str) -> Node:
+        """The expression as typed, with each name in its declared spelling."""
         return parse(text, self.names)
 
     def bindings(self, declared: Declared) -> Iterator[Binding]:
@@ -74,14 +79,15 @@ class Scope:
         return f"{name}[{','.join(labels)}]" if labels else name
 
     def elements(self, name: str) -> list[str]:
+        """The names of all the elements of a state."""
         return [self.element(name, binding) for binding in self.bindings(self.states[name])]
 
-    def expand(self, body: Any, binding: Binding | None = None) -> Node:
+    def expand(self, body: Body, binding: Binding | None = None) -> Node:
         """`body` in terms of states, parameters and time, with the indices as bound."""
         binding = binding or {}
-        if isinstance(body, list):
-            for _, position in binding.values():
-                body = body[position]
+        positions = [position for _, position in binding.values()]
+        while isinstance(body, list):
+            body = body[positions.pop(0)]
         node = self._expand(body, binding)
         if node.size > MAX_SIZE or node.depth > MAX_DEPTH:
             raise InputError(
@@ -147,7 +153,10 @@ class Scope:
         return symbol(self.element(name, inner)) if name in self.states else self.expand(declared.body, inner)
 
     def _position(self, index: Node, group: str, binding: Binding) -> int:
-        members: tuple[Any, ...] = self.groups[group].members
+        """Which member of the group an index means: a bound index, the name of a member, or arithmetic like k
+        + 1.
+        """
+        members: tuple[float | str, ...] = self.groups[group].members
         if index.op == "sym" and binding.get(index.value, ("", 0))[0] == group:
             return binding[index.value][1]
         wanted = index.value if index.value in members else self._expand(index, binding).value
@@ -160,7 +169,7 @@ class Scope:
 
     def _indices(self, node: Node) -> dict[str, str | None]:
         """The names under `node` that can only be indices, each with its group where that shows."""
-        if node not in self._loose:
+        if node not in self._free_indices:
             found: dict[str, str | None] = {}
             if node.op == "sym" and node.value in self.groups:
                 found[node.value] = node.value
@@ -183,10 +192,13 @@ class Scope:
                 and found.keys() <= self.groups.keys()
             ):
                 found = {}  # the sum consumes it, so one expansion serves every equation
-            self._loose[node] = found
-        return self._loose[node]
+            self._free_indices[node] = found
+        return self._free_indices[node]
 
     def _reduction(self, node: Node, binding: Binding) -> Node:
+        """A sum() or mean() written out, over the index that it names or else over those that are not bound
+        yet.
+        """
         used = {name: group for name, group in self._indices(node.args[0]).items() if group}
         direct = {
             part.value for part in walk(node.args[:1], lambda part: part.op == "call") if part.op == "sym"

@@ -18,6 +18,8 @@ class Fault(Enum):
 
 @dataclass(frozen=True)
 class Slip:
+    """A likely typing mistake. `Fault` says what the other fields mean."""
+
     fault: Fault
     state: str
     terms: Polynomial
@@ -26,10 +28,12 @@ class Slip:
 
 
 def find_slips(flows: Flows) -> list[Slip]:
-    inspection = _SlipFinder(flows)
-    overdrawn = [slip for state in flows.ledger.terms for slip in inspection.overdrawn(state)]
-    # One slip often shows both ways, and then the first says more.
-    return overdrawn or [slip for flow in flows.all if (slip := inspection.mismatched(flow))]
+    """The terms that look mistyped, if any."""
+    finder = _SlipFinder(flows)
+    overdrawn = [slip for state in flows.ledger.terms for slip in finder.overdrawn(state)]
+    if overdrawn:  # the same slip often shows as a mismatch too, which says less
+        return overdrawn
+    return [slip for flow in flows.all if (slip := finder.mismatched(flow))]
 
 
 def remainders(flows: Flows) -> list[Flow]:
@@ -65,6 +69,9 @@ class _SlipFinder:
                 yield from ((members[0], member) for member in members)
 
     def overdrawn(self, state: str) -> Iterator[Slip]:
+        """The first loss of that state that goes on when the state is empty, unless it has an innocent
+        reading.
+        """
         ledger, terms = self.ledger, self.ledger.terms[state]
         suspects = [m for m in sorted(terms, key=order) if terms[m] < 0 and not ledger.needs(m, [state])]
         if not suspects or self._is_total(state) or not self._is_count(state):
@@ -112,6 +119,7 @@ class _SlipFinder:
         return state not in self.flows.infected and (is_read or is_fed)
 
     def mismatched(self, flow: Flow) -> Slip | None:
+        """The slip that this flow shows, if it is a gain that no loss accounts for."""
         ledger, target, shape = self.ledger, flow.target, self.ledger.shape(flow.lead)
         if not target or not shape or target in self.flows.counters or any(n.op == "total" for n, _ in shape):
             return None
@@ -127,11 +135,10 @@ class _SlipFinder:
             return found
         if self._is_birth(flow, target):
             return None
-        options = (
-            self._gain_without_loss(flow, source, target)
-            for source in sorted(ledger.makers(flow.lead) - {target})
-        )
-        return next(filter(None, options), None)
+        for source in sorted(ledger.makers(flow.lead) - {target}):
+            if found := self._gain_without_loss(flow, source, target):
+                return found
+        return None
 
     def _is_dilution(self, flow: Flow, target: str) -> bool:
         """In a model of shares, each class gains in proportion to itself from every death."""
@@ -146,7 +153,10 @@ class _SlipFinder:
         return Slip(Fault.MISMATCHED, flow.target or "", flow.terms, source, lost)
 
     def _partial_arrival(self, flow: Flow, source: str, target: str) -> Slip | None:
-        """The same term, but only a number's worth of it arrives. Half of all larvae may well be male, and some of the sick die."""
+        """A loss of which only a numerical share arrives in an infected state, while the rest vanishes.
+
+        That is let pass where it may be meant: half of all larvae may be male, and some of the sick die.
+        """
         shape = self.ledger.shape(flow.lead)
         deaths = [{self.ledger.weight(f.lead) for f in self.flows.out_of[s]} for s in (source, target)]
         if (
@@ -160,14 +170,16 @@ class _SlipFinder:
         return None
 
     def _same_rate_other_states(self, flow: Flow, target: str) -> Slip | None:
-        """A rate that leaves one state and enters another, and is used nowhere else, but with other states."""
+        """A rate used only to leave one state and to enter another, but multiplied by different states in the
+        two.
+        """
         weight = self.ledger.weight(flow.lead)
         if self.deaths[weight] != 1 or weight in self.moved or not any(e > 0 for _, e in weight):
             return None
         (loss,) = [f for f in self.flows.into[None] if self.ledger.weight(f.lead) == weight]
-        if loss.source in (None, target) or loss.lead == flow.lead or self.flows.is_limited(flow):
+        if not loss.source or loss.source == target or loss.lead == flow.lead or self.flows.is_limited(flow):
             return None
-        return self._slip(flow, loss.source or "", scaled(loss.terms, -1))
+        return self._slip(flow, loss.source, scaled(loss.terms, -1))
 
     def _missing_factor(self, flow: Flow, state: str) -> Slip | None:
         """What is left over when (1 - p)*x leaves a state, but all of x arrives."""
@@ -186,6 +198,7 @@ class _SlipFinder:
         return None
 
     def _is_birth(self, flow: Flow, target: str) -> bool:
+        """Whether a gain from outside is a birth, which needs no matching loss."""
         ledger = self.ledger
         if target in self.flows.infected:
             return False
@@ -229,12 +242,10 @@ class _SlipFinder:
             or self._is_exchange(flow, target)
             or self._adds_up(shape, leaving)
         )
-        return (
-            None
-            if is_sound
-            or (target in infected and not self._has_moves(target) and not self._is_host(target, own))
-            else slip
-        )
+        if is_sound:
+            return None
+        is_pathogen = target in infected and not self._has_moves(target) and not self._is_host(target, own)
+        return None if is_pathogen else slip
 
     def _is_multiple(self, gain: Monomial, loss: Monomial) -> bool:
         """Such as p*s*E of s*E, or g*I of g*I/(1 - f)."""

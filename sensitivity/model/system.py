@@ -31,21 +31,24 @@ class Pulse:
 
 @dataclass(frozen=True)
 class Infection:
+    """Which states are infected, how they gain new infections, and what is known of the disease-free state."""
+
     new: Mapping[str, Node]  # each infected state's rate of new infection
     given: Mapping[str, Node]  # disease-free values that the user supplied
     # The start with everyone made susceptible. It fixes the totals of a closed population; where there are
     # several ways to do that, there are several entries, and without an initial state there is none.
     susceptible: tuple[Mapping[str, Node], ...]
     imported: str = ""  # a state that gains infection even when there is none; then there is no R0
-    populations: tuple[
-        tuple[str, ...], ...
-    ] = ()  # the states of each kind of host whose susceptible have an equation
+    # The states of each kind of host whose susceptible have an equation.
+    populations: tuple[tuple[str, ...], ...] = ()
     # Where they are what is left of a total that has an equation, as in N - I - R: that total and its known parts.
     totals: tuple[tuple[str, ...], ...] = ()
 
 
 @dataclass(frozen=True)
 class Timing:
+    """The span of a trajectory, the period of its seasons, and the settings of its solver."""
+
     end: Node | None = None
     period: Node | None = None
     points: int = 101
@@ -56,6 +59,8 @@ class Timing:
 
 @dataclass(frozen=True)
 class Model:
+    """The differential equations, in `rates`, with all else that R0, equilibria and trajectories need."""
+
     parameters: tuple[str, ...]
     rates: Mapping[str, Node]
     initial: Mapping[str, Node] = field(default_factory=dict)
@@ -66,6 +71,7 @@ class Model:
 
     @property
     def autonomous(self) -> bool:
+        """Whether nothing in it depends on time."""
         return not self.pulses and TIME.value not in names_in(*self.rates.values())
 
     @property
@@ -126,7 +132,11 @@ def _from_above(roots: Sequence[Node], symbols: list[Node]) -> list[Node]:
 
 
 def is_zero(node: Node) -> bool:
-    """For all positive values of its names, as are min(0, capacity) and 0^power."""
+    """Whether an expression is zero for all positive values of its names, as min(0, capacity) and 0^power
+    are.
+
+    That is tested at a few random points.
+    """
     if node.op == "num":
         return node is ZERO
     rng = np.random.default_rng(0)

@@ -2,15 +2,20 @@
 
 from collections.abc import Callable, Mapping
 
-from .expression import ONE, Node, names_in, substitute, symbol, walk
+from .expression import ONE, Node, gathered, names_in, substitute, symbol, walk
 from .ledger import SEPARATOR, Ledger
+from .names import state_of
 from .polynomial import Monomial, Polynomial, as_node, atom, scaled, summed
-from .scope import Binding, Scope
+from .scope import Binding, Body, Scope
 
 _MOST_PIECES = 2000  # that one equation is cut into
 
 
 class Wording:
+    """Finds the piece of a typed equation that gives some terms of the normal form, and else writes them out
+    anew.
+    """
+
     def __init__(self, scope: Scope, ledger: Ledger) -> None:
         self._scope, self._ledger = scope, ledger
 
@@ -24,7 +29,7 @@ class Wording:
 
     def of_element(self, element: str, terms: Polynomial) -> Node:
         """The terms of one equation: as typed if they were typed apart from the rest, and else written afresh."""
-        scope, name = self._scope, element.partition("[")[0]
+        scope, name = self._scope, state_of(element)
         declared = scope.states[name]
         parts = [
             (b, _without_separator(terms))
@@ -51,7 +56,9 @@ class Wording:
             (node,) = substitute([node], totals)
         return node
 
-    def _piece(self, body: Node, parts: list[tuple[Binding, Polynomial]]) -> Node | None:
+    def _piece(self, body: Body, parts: list[tuple[Binding, Polynomial]]) -> Node | None:
+        """The part of `body` that gives exactly the wanted terms under each binding, or None."""
+        assert isinstance(body, Node)  # only a definition can be a list
         binding, wanted = max(parts, key=lambda part: len(part[1]))
         tests: list[Callable[[Monomial, float], bool]] = [
             lambda monomial, coefficient: wanted.get(monomial, 0) * coefficient > 0,
@@ -59,7 +66,7 @@ class Wording:
         ]
         for belongs in tests:
             pieces = self._select(body, binding, belongs)
-            node = Node("add", tuple(pieces)) if len(pieces) > 1 else next(iter(pieces), None)
+            node = gathered("add", pieces) if pieces else None
             if node and all(_are_equal(self._terms(node, b), terms) for b, terms in parts):
                 return node
         return None
