@@ -5,7 +5,8 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from .causes import OK, Cause, Failure, failed, repeated
+from .cause_columns import CauseColumns
+from .causes import OK, Cause, Failure, repeated
 from .notes import NoteKey
 
 Values = Mapping[str, np.ndarray]  # a column for each parameter
@@ -75,59 +76,33 @@ class Batch:
         self._set_causes(causes)
 
     def _set_causes(self, causes: Mapping[str, np.ndarray]) -> None:
-        self.causes: dict[str, np.ndarray] = {}
-        self._ok_of: dict[str, np.ndarray] = {}
-        self.ok = np.ones(self._rows, dtype=bool)  # the rows in which every output succeeded
-        for name in self.outputs:
-            if name not in causes:
-                continue
-            own, ok = causes[name], ~failed(causes[name])
-            if ok.all():
-                continue
-            # Outputs often fail together, and then one copy is enough.
-            for other, other_ok in self._ok_of.items():
-                if np.array_equal(ok, other_ok) and np.array_equal(own[~ok], self.causes[other][~ok]):
-                    own, ok = self.causes[other], other_ok
-                    break
-            self.causes[name], self._ok_of[name] = own, ok
-            self.ok &= ok
+        self.causes = CauseColumns.of(self._rows, causes).only(self.outputs)
+        self.ok = self.causes.first_codes(self.outputs) == 0  # the rows in which every output succeeded
 
     def __len__(self) -> int:
         return self._rows
 
     def ok_of(self, output: str) -> np.ndarray:
         """The rows in which that output succeeded."""
-        return self._ok_of[output] if output in self.causes else np.ones(self._rows, dtype=bool)
+        return self.causes.first_codes([output]) == 0
 
     def causes_of(self, output: str) -> np.ndarray:
         """That output's Cause in each row."""
-        return self.causes[output] if output in self.causes else repeated(OK, self._rows)
+        return self.causes.decoded(self.causes.first_codes([output]))
 
     @property
     def first_causes(self) -> np.ndarray:
         """The Cause of each row: that of the first output that failed in it."""
-        first = Status(self._rows)
-        for name, own in self.causes.items():
-            first.fail(~self._ok_of[name], own)
-        return first.causes
+        return self.causes.decoded(self.causes.first_codes(self.outputs))
 
     @property
     def status(self) -> np.ndarray:
         """The `status` column: the sentence of each row's first cause, or "ok"."""
-        return self._sentences(self.causes)
+        return self.causes.sentences(self.causes.first_codes(self.outputs))
 
     def status_of(self, output: str) -> np.ndarray:
         """The sentence of that output's cause in each row, or "ok"."""
-        return self._sentences([output])
-
-    def _sentences(self, outputs: Iterable[str]) -> np.ndarray:
-        column, untold = repeated(OK.sentence, self._rows), np.ones(self._rows, dtype=bool)
-        for name in outputs:
-            rows = untold & ~self.ok_of(name)
-            if rows.any():
-                column[rows] = np.fromiter((cause.sentence for cause in self.causes[name][rows]), object)
-                untold &= ~rows
-        return column
+        return self.causes.sentences(self.causes.first_codes([output]))
 
     @property
     def any_ok(self) -> np.ndarray:
@@ -170,22 +145,17 @@ class Batch:
 
     def take(self, rows: np.ndarray | slice) -> "Batch":
         """The same outputs, in only those rows."""
-        return Batch(
-            len(self.ok[rows]),
-            take(self.outputs, rows),
-            take(self.causes, rows),
-            take(self.errors, rows),
-            take(self.notes, rows),
-        )
+        count = len(self.ok[rows])
+        causes = CauseColumns(count, self.causes.table, take(self.causes.codes, rows))
+        return Batch(count, take(self.outputs, rows), causes, take(self.errors, rows), take(self.notes, rows))
 
     @staticmethod
     def join(batches: Sequence["Batch"]) -> "Batch":
         """The rows of several batches of the same outputs, one after another."""
-        failing = {name for batch in batches for name in batch.causes}
         return Batch(
             sum(map(len, batches)),
             _joined([batch.outputs for batch in batches]),
-            {name: np.concatenate([batch.causes_of(name) for batch in batches]) for name in failing},
+            CauseColumns.join([batch.causes for batch in batches]),
             _joined([batch.errors for batch in batches]),
             _joined([batch.notes for batch in batches]),
         )

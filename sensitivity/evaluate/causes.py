@@ -126,10 +126,10 @@ class Cause:
 OK = Cause(Failure.NONE)
 
 
-def repeated(value: Cause | str, rows: int) -> np.ndarray:
-    """A column that holds one object in every row. np.full would make a new string for each."""
+def repeated(cause: Cause, rows: int) -> np.ndarray:
+    """A column that holds that cause in every row."""
     column = np.empty(rows, dtype=object)
-    column.fill(value)
+    column.fill(cause)
     return column
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ..evaluate.batch import Batch, Values
+from ..evaluate.cause_columns import CauseColumns
 from ..evaluate.causes import Cause, Failure
 from ..evaluate.notes import Notes, OutputNote, RowNote
 
@@ -52,7 +53,7 @@ class Checkpoints:
         try:
             with (self._folder / f"{key}.npz").open("rb") as file, np.load(file) as saved:
                 batch = _from_arrays(saved)
-        except (OSError, ValueError, KeyError, IndexError, EOFError, zipfile.BadZipFile):
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
             return None
         self.reused += len(batch)
         return batch
@@ -70,22 +71,17 @@ class Checkpoints:
 
 
 def _as_arrays(batch: Batch) -> dict[str, np.ndarray]:
-    """Arrays of numbers and text, which load without pickle. A cause is saved as its row in a table of them."""
-    codes: dict[Cause, int] = {}
-    coded = {
-        name: np.array([codes.setdefault(cause, len(codes)) for cause in column], np.int32)
-        for name, column in batch.causes.items()
-    }
+    """Arrays of numbers and text, which load without pickle."""
     note_names = [
         [key.note.name, key.output] if isinstance(key, OutputNote) else [key.name, ""] for key in batch.notes
     ]
     arrays = {
         "rows": np.array(len(batch)),
-        "cause table": np.array([[c.kind.name, c.subject, c.detail] for c in codes], dtype=str),
+        "cause table": np.array([[c.kind.name, c.subject, c.detail] for c in batch.causes.table], dtype=str),
     }
     for part, names, columns in (
         ("outputs", list(batch.outputs), batch.outputs.values()),
-        ("causes", list(coded), coded.values()),
+        ("causes", list(batch.causes), batch.causes.codes.values()),
         ("errors", list(batch.errors), batch.errors.values()),
         ("notes", note_names, batch.notes.values()),
     ):
@@ -98,12 +94,10 @@ def _from_arrays(saved: Mapping[str, np.ndarray]) -> Batch:
     def columns(part: str) -> dict[str, np.ndarray]:
         return {name: saved[f"{part}{i}"] for i, name in enumerate(saved[part].tolist())}
 
-    table = np.array(
-        [Cause(Failure[kind], subject, detail) for kind, subject, detail in saved["cause table"].tolist()],
-        dtype=object,
-    )
-    causes = {name: table[codes] for name, codes in columns("causes").items()}
+    rows = int(saved["rows"])
+    table = [Cause(Failure[kind], subject, detail) for kind, subject, detail in saved["cause table"].tolist()]
+    causes = CauseColumns(rows, table, columns("causes"))
     notes: Notes = {}
     for i, (name, output) in enumerate(saved["notes"].tolist()):
         notes[OutputNote(RowNote[name], output) if output else RowNote[name]] = saved[f"notes{i}"]
-    return Batch(int(saved["rows"]), columns("outputs"), causes, columns("errors"), notes)
+    return Batch(rows, columns("outputs"), causes, columns("errors"), notes)

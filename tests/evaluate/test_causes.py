@@ -36,6 +36,17 @@ def test_outputs_that_fail_in_the_same_rows_keep_their_own_causes():
     assert batch.status_of("z").tolist() == ["ok", "z is undefined"]
 
 
+def test_more_causes_than_a_byte_can_count_stay_apart():
+    details = [f"ValueError: {row}" for row in range(600)]
+    batches = []
+    for part in (details[:100], details[100:400], details[400:]):
+        causes = np.array([Cause(Failure.EXCEPTION, detail=detail) for detail in part])
+        batches.append(Batch(len(part), {"y": np.full(len(part), np.nan)}, {"y": causes}))
+    joined = Batch.join(batches)
+    assert joined.status.tolist() == details and not joined.ok.any()
+    assert joined.take(slice(255, 258)).status.tolist() == details[255:258]
+
+
 def test_a_cause_is_judged_by_its_kind_and_not_by_its_words():
     mistake = Cause(Failure.END_NOT_POSITIVE)
     lookalike = Cause(Failure.REPORTED_TEXT, mistake.sentence)
