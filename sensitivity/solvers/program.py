@@ -11,7 +11,6 @@ from typing import Any
 
 import llvmlite.binding as llvm
 import numpy as np
-from numba.core.compiler_lock import global_compiler_lock
 
 from ..model.expression import ONE, TIME, Node, dependents, div, symbol, tabulate, walk
 from .kernels.linear import call_rows
@@ -149,12 +148,14 @@ def _literal(value: float) -> str:
 
 @lru_cache(maxsize=64)
 def _compile(code: str, count: int) -> tuple[Any, list[int]]:
-    """The engine, which owns the code's memory, and each function's address."""
-    with global_compiler_lock:
-        llvm.initialize_native_target()
-        llvm.initialize_native_asmprinter()
-        effort = 2 if len(code) < 200_000 else 0
-        machine = llvm.Target.from_default_triple().create_target_machine(opt=effort, jit=True)
-        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(code), machine)
-        engine.finalize_object()
-        return engine, [engine.get_function_address(f"f{i}") for i in range(count)]
+    """The engine, which owns the code's memory, and each function's address.
+
+    Threads may do this at once, since llvmlite holds a lock during each call into LLVM.
+    """
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    effort = 2 if len(code) < 200_000 else 0
+    machine = llvm.Target.from_default_triple().create_target_machine(opt=effort, jit=True)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(code), machine)
+    engine.finalize_object()
+    return engine, [engine.get_function_address(f"f{i}") for i in range(count)]

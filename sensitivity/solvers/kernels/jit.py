@@ -9,17 +9,21 @@ from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.core import types
-from numba.core.compiler import Compiler
+from numba import types
+from numba.core import event
 from numba.extending import intrinsic
 
 from .disk_cache import keep_on_disk
+from .shortcuts import inner_options
 
 # Kernels work on raw pointers: for three equations, reference counts on arrays cost more than the arithmetic.
 Pointer = Any
 
 # numba checks only the file that a cached function is in, not the files of what it calls.
-_SOURCES = hashlib.sha256(b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py"))))
+_SOURCES = hashlib.sha256(
+    b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py")))
+).hexdigest()
+_INNER_FUNCTIONS: set[object] = set()
 
 
 @cache
@@ -29,35 +33,37 @@ def _announce() -> None:
     )
 
 
-class _ForLinking(Compiler):
-    """numba optimises each function with all that it calls, so deep calls are optimised many times over.
+class _Announcer(event.Listener):
+    """Explains the wait when numba starts on an inner function, which only the large kernels have."""
 
-    An inner function only ever runs as part of a kernel, so that can wait until it is linked into one. If
-    numba renames this hook, compiling is merely slower.
-    """
+    def on_start(self, compilation: event.Event) -> None:
+        if compilation.data.get("dispatcher") in _INNER_FUNCTIONS:
+            _announce()
 
-    def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
-        _announce()
-        library = target.codegen().create_library("inner")
-        library._optimize_final_module = lambda: None
-        super().__init__(typing, target, library, *others)
+    def on_end(self, compilation: event.Event) -> None:
+        """There is nothing to add."""
 
 
-def inner(function: Callable[..., Any], **options: Any) -> Any:
-    """A function for kernels to call."""
-    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _ForLinking}
-    return numba.njit(error_model="numpy", **options)(function)
+event.register("numba:compile", _Announcer())
+
+
+def inner(function: Callable[..., Any], forceinline: bool = False) -> Any:
+    """A function for kernels to call. Python cannot call it."""
+    compiled = numba.njit(error_model="numpy", forceinline=forceinline, **inner_options())(function)
+    _INNER_FUNCTIONS.add(compiled)
+    return compiled
 
 
 def inlined(function: Callable[..., Any]) -> Any:
+    """An inner function whose code is copied into its callers, so that calling it costs nothing."""
     return inner(function, forceinline=True)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A function for Python to call. It releases the GIL, and is cached on disk wherever that is possible."""
-    function.__qualname__ += f"_{_SOURCES.hexdigest()[:8]}"
+    function.__qualname__ += f"_{_SOURCES[:8]}"  # so that each version has cache files of its own
     compiled = numba.njit(error_model="numpy", nogil=True)(function)
-    keep_on_disk(compiled)
+    keep_on_disk(compiled, _SOURCES)
     return compiled
 
 
@@ -75,12 +81,11 @@ def _at(context: Any, source: Any, offset: Any) -> Any:
 
 
 def _call(context: Any, address: Any, t: Any, x: Any, constants: Any, out: Any) -> Any:
-    """Run one of a model's functions."""
+    """Run the machine code at `address`, which is one of a `Program`'s functions."""
 
     def generate(target: Any, builder: Any, signature: Any, args: Any) -> Any:
         shape = ir.FunctionType(ir.VoidType(), [arg.type for arg in args[1:]])
         builder.call(builder.inttoptr(args[0], shape.as_pointer()), args[1:])
-        return target.get_dummy_value()
 
     return types.void(types.int64, types.float64, x, constants, out), generate
 
