@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.expression import ZERO, Node, add, symbol, tabulate
 from ..solvers.jacobian import Jacobian
+from ..solvers.kernels.selection import RODAS
 from ..solvers.solver import Records, Solver, forgiving
 from .batch import Values, take
 
@@ -107,7 +108,7 @@ class LongRun:
             state: add(rate, symbol(f"@trace {state}")) for state, rate in forgiving(rates, np.inf).items()
         }
         records = Records(series=list(map(symbol, rates)), points=_POINTS)
-        self._solver = Solver(fed, records=records, implicit=True, most_steps=_STEPS)
+        self._solver = Solver(fed, records=records, stepper=RODAS, most_steps=_STEPS)
         entries = Jacobian(self.states, list(rates.values())).entries
         self._own_rates = [entries.get((i, i), ZERO) for i in range(len(rates))]
 

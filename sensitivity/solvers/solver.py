@@ -28,22 +28,25 @@ from ..model.expression import (
 )
 from ..model.system import Pulse
 from .jacobian import Jacobian
-from .kernels import integrate as kernel
+from .kernels import integrate, plan
+from .kernels.selection import DORMAND_PRINCE, NOISY_HEUN
 from .program import Program
 from .unrolled import explicit_step
 
 MAX_PULSES = 1_000_000
-MOST_STEPS = kernel.MOST_STEPS
+MOST_STEPS = 200_000
+_NOISY_STEPS = 50  # a noisy path may take this many times as many
+_ROUGH_TROUGH_RTOL = 1e-2  # for a first pass, which is enough unless a state regrows
 _NEVER = number(np.inf)
 
 
 class Outcome(IntEnum):
     """How the integration of a row ended, or why it never began."""
 
-    OK = kernel.OK
-    BLOW_UP = kernel.BLOW_UP
-    TOO_MANY_STEPS = kernel.TOO_MANY_STEPS
-    UNDEFINED_RATE = kernel.UNDEFINED
+    OK = plan.OK
+    BLOW_UP = plan.BLOW_UP
+    TOO_MANY_STEPS = plan.TOO_MANY_STEPS
+    UNDEFINED_RATE = plan.UNDEFINED
     SKIPPED = -1
     END_NOT_POSITIVE = -2
     PULSE_BEFORE_START = -3
@@ -79,10 +82,11 @@ class Solver:
         records: Records | None = None,
         noise: Mapping[str, Node] | None = None,
         *,
-        implicit: bool = False,
+        stepper: plan.Stepper = DORMAND_PRINCE,
         most_steps: int = MOST_STEPS,
     ) -> None:
-        self._implicit, self._most_steps = implicit, most_steps
+        self._stepper = NOISY_HEUN if noise else stepper
+        self._most_steps = _NOISY_STEPS * most_steps if noise else most_steps
         self.states, self._records = list(rates), records or Records()
         records, flows = self._records, list(rates.values())
         self._jacobian = Jacobian(self.states, flows)
@@ -93,7 +97,7 @@ class Solver:
             "peak": [*records.peaks, *along_trajectory(records.peaks, rates)],
             "noise": [*(noise.get(s, ZERO) for s in rates), _fastest_rate(rates, noise)] if noise else [],
         }
-        inputs, functions["step"] = ([], []) if noise or implicit else explicit_step(rates)
+        inputs, functions["step"] = explicit_step(rates) if self._stepper == DORMAND_PRINCE else ([], [])
         for i, pulse in enumerate(pulses):
             functions[f"pulse {i}"] = [pulse.changes.get(state, symbol(state)) for state in rates]
         stores = {name: dict(enumerate(nodes)) for name, nodes in functions.items()}
@@ -132,7 +136,7 @@ class Solver:
         `signed` marks the states that are no counts, and pass freely through zero. A record outside the time span stays NaN.
         """
         rows, n = start.shape
-        records, address = self._records, self._program.address
+        records = self._records
         times, refusals = self._event_times(values, end)
         inputs = (
             self._program.constants(values, rows),
@@ -143,31 +147,20 @@ class Solver:
             np.zeros(rows, dtype=np.int64) if seeds is None else seeds,
             np.full((rows, n), signed, dtype=float, order="C"),
         )
-        final, outcome = np.full((rows, n), np.nan), np.zeros((rows, 2), dtype=np.int64)
-        outcome[:, 0] = np.where(where, refusals, Outcome.SKIPPED)
-        reached = np.zeros(rows)
+        outcome, flags = np.where(where, refusals, Outcome.SKIPPED), np.zeros(rows, dtype=np.int64)
+        final, reached = np.full((rows, n), np.nan), np.zeros(rows)
         series = np.full((rows, records.points if records.series else 0, len(records.series)), np.nan)
         snapshots = np.full((rows, len(records.peaks) + len(records.times), n + 1), np.nan)
-        work = self._jacobian.work(kernel.VECTORS, spare=4 + 7 * len(records.peaks))
+        results = (final, series, snapshots, outcome, flags, reached)
+        work = self._jacobian.work(*plan.work_needed(len(records.peaks)))
 
-        def run(where: np.ndarray, trough_rtol: float) -> None:
-            final[where], times[where, :, 2] = start[where], 0
-            plan = kernel.Plan(
-                rtol,
-                trough_rtol,
-                self._step,
-                address["observe"],
-                address["peak"],
-                self._noise,
-                final_pulses,
-                self._implicit,
-                self._most_steps,
-            )
-            results = (final, series, snapshots, outcome, reached)
-            kernel.integrate(
+        def run(chosen: np.ndarray, trough_rtol: float) -> None:
+            final[chosen], times[chosen, :, 2] = start[chosen], 0
+            settings = self._plan(rtol, trough_rtol, final_pulses)
+            integrate.integrate(
                 self._system,
-                plan,
-                np.flatnonzero(where),
+                settings,
+                np.flatnonzero(chosen),
                 inputs,
                 self._actions,
                 len(records.peaks),
@@ -176,22 +169,27 @@ class Solver:
             )
 
         troughs = troughs and not self._noise
-        run(outcome[:, 0] == Outcome.OK, 1e-2 if troughs else 0.0)
+        run(outcome == Outcome.OK, _ROUGH_TROUGH_RTOL if troughs else 0.0)
         if troughs:
-            run((outcome[:, 0] == kernel.OK) & (outcome[:, 1] & kernel.REGREW > 0), rtol)
+            run((outcome == Outcome.OK) & (flags & plan.REGREW > 0), rtol)
             # A state that is only the rounding error of a difference has no relative accuracy to keep.
-            run((outcome[:, 0] != kernel.OK) & (outcome[:, 1] & kernel.DIPPED > 0), 0.0)
+            run((outcome != Outcome.OK) & (flags & plan.DIPPED > 0), 0.0)
         # Close to a blow-up, the error grows without bound too.
-        reached[outcome[:, 0] == kernel.BLOW_UP] *= 1 - min(1e4 * rtol, 0.01)
-        notes = outcome[:, 1]
-        return Solution(
-            outcome[:, 0],
-            final,
-            series,
-            snapshots,
-            notes & kernel.WENT_NEGATIVE > 0,
-            notes & kernel.WAS_STIFF > 0,
-            reached,
+        reached[outcome == Outcome.BLOW_UP] *= 1 - min(1e4 * rtol, 0.01)
+        went_negative, was_stiff = flags & plan.WENT_NEGATIVE > 0, flags & plan.WAS_STIFF > 0
+        return Solution(outcome, final, series, snapshots, went_negative, was_stiff, reached)
+
+    def _plan(self, rtol: float, trough_rtol: float, final_pulses: bool) -> plan.Plan:
+        return plan.Plan(
+            stepper=self._stepper,
+            rtol=rtol,
+            trough_rtol=trough_rtol,
+            unrolled=self._step,
+            observe=self._program.address["observe"],
+            peak=self._program.address["peak"],
+            noise=self._noise,
+            final_pulses=final_pulses,
+            most_steps=self._most_steps,
         )
 
     def longest_step(self, end: np.ndarray) -> np.ndarray:

@@ -48,7 +48,11 @@ event.register("numba:compile", _Announcer())
 
 
 def inner(function: Callable[..., Any], forceinline: bool = False) -> Any:
-    """A function for kernels to call. Python cannot call it."""
+    """A function for kernels to call. Python cannot call it.
+
+    In the run that compiles it, a call that is not inlined goes to code that is not fully optimised. So the
+    small parts of a busy loop, and the loop itself, are `inlined`.
+    """
     compiled = numba.njit(error_model="numpy", forceinline=forceinline, **inner_options())(function)
     _INNER_FUNCTIONS.add(compiled)
     return compiled

@@ -113,7 +113,7 @@ def factor(system: Pointer, matrix: Pointer, shift: complex) -> None:
     if system[BLOCKS]:
         _eliminate_blocks(system, matrix)
     pivots = at(matrix, entries + system[SIZE] * system[BLOCKS])
-    _decompose(at(matrix, entries - border * border), border, 1, pivots)
+    _decompose(at(matrix, entries - border * border), border, np.int64(1), pivots)
 
 
 @inlined

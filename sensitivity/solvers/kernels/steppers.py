@@ -12,8 +12,7 @@ import numpy as np
 
 from .jit import Pointer, at, call, inlined, inner
 from .linear import EXTRA, RATES, STATES, factor, jacobian, solve
-
-Window = tuple[float, float]
+from .plan import Window
 
 # Dormand & Prince 1980; the interpolant is from Hairer, Nørsett & Wanner, Solving ODEs I, II.6.
 TIMES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
@@ -110,13 +109,14 @@ def explicit(
 ) -> float:
     """Leaves the new rates in stage 6. Returns the square of h times the fastest rate, which shows stiffness."""
     n = system[STATES]
-    # Written out so that each stage is compiled with its own constants.
-    _stage(1, system, t, h, window, y, p, k, error)
-    _stage(2, system, t, h, window, y, p, k, error)
-    _stage(3, system, t, h, window, y, p, k, error)
-    _stage(4, system, t, h, window, y, p, k, error)
-    _stage(5, system, t, h, window, y, p, k, error)
-    _stage(6, system, t, h, window, y, p, k, new)
+    # Written out so that LLVM builds each stage's weights into its code. For a plain 1, 2, … numba would
+    # compile `_stage` six times.
+    _stage(np.int64(1), system, t, h, window, y, p, k, error)
+    _stage(np.int64(2), system, t, h, window, y, p, k, error)
+    _stage(np.int64(3), system, t, h, window, y, p, k, error)
+    _stage(np.int64(4), system, t, h, window, y, p, k, error)
+    _stage(np.int64(5), system, t, h, window, y, p, k, error)
+    _stage(np.int64(6), system, t, h, window, y, p, k, new)
     rates = states = 0.0
     for i in range(n):
         rates += (k[6 * n + i] - k[5 * n + i]) ** 2
@@ -260,19 +260,24 @@ def keep_positive(
     return raised
 
 
-@inner
-def fit(n: int, is_stiff: bool, h: float, y: Pointer, new: Pointer, k: Pointer, curve: Pointer) -> None:
-    """The four coefficients, for each state, of the polynomial that spans the last step."""
+@inlined
+def fit_explicit(n: int, h: float, y: Pointer, new: Pointer, k: Pointer, curve: Pointer) -> None:
+    """The four coefficients, for each state, of the polynomial that spans an explicit step."""
     for i in range(n):
         rise = curve[4 * i] = new[i] - y[i]
-        if is_stiff:
-            curve[4 * i + 1] = _combine(at(_STIFF_DENSE, 0), 5, at(k, n), n, i)
-            curve[4 * i + 2] = _combine(at(_STIFF_DENSE, 5), 5, at(k, n), n, i)
-            curve[4 * i + 3] = 0.0
-        else:
-            curve[4 * i + 1] = h * k[i] - rise
-            curve[4 * i + 2] = 2 * rise - h * (k[i] + k[6 * n + i])
-            curve[4 * i + 3] = h * _combine(at(_DENSE, 0), 7, k, n, i)
+        curve[4 * i + 1] = h * k[i] - rise
+        curve[4 * i + 2] = 2 * rise - h * (k[i] + k[6 * n + i])
+        curve[4 * i + 3] = h * _combine(at(_DENSE, 0), 7, k, n, i)
+
+
+@inlined
+def fit_stiff(n: int, y: Pointer, new: Pointer, k: Pointer, curve: Pointer) -> None:
+    """The four coefficients, for each state, of the polynomial that spans a stiff step."""
+    for i in range(n):
+        curve[4 * i] = new[i] - y[i]
+        curve[4 * i + 1] = _combine(at(_STIFF_DENSE, 0), 5, at(k, n), n, i)
+        curve[4 * i + 2] = _combine(at(_STIFF_DENSE, 5), 5, at(k, n), n, i)
+        curve[4 * i + 3] = 0.0
 
 
 @inlined
