@@ -9,7 +9,8 @@ import numpy as np
 from ..model.expression import ZERO, Node, add, symbol, tabulate
 from ..solvers.jacobian import Jacobian
 from ..solvers.kernels.selection import RODAS
-from ..solvers.solver import Records, Solver, forgiving
+from ..solvers.rates import guard_roots
+from ..solvers.solver import Records, Solver
 from .batch import Values, take
 
 # Whatever could multiply is fed a trace, so that it invades if it can, and no trough is too deep to come back from.
@@ -105,7 +106,7 @@ class LongRun:
         self.states = list(rates)
         self._infected = np.array([state in infected for state in rates])
         fed = {
-            state: add(rate, symbol(f"@trace {state}")) for state, rate in forgiving(rates, np.inf).items()
+            state: add(rate, symbol(f"@trace {state}")) for state, rate in guard_roots(rates, np.inf).items()
         }
         records = Records(series=list(map(symbol, rates)), points=_POINTS)
         self._solver = Solver(fed, records=records, stepper=RODAS, most_steps=_STEPS)

@@ -21,7 +21,7 @@ from ..model.expression import (
 )
 from ..solvers.jacobian import Jacobian
 from ..solvers.kernels import branch, equilibrium
-from ..solvers.program import KNOB, Program
+from ..solvers.program import CONTINUATION, Program
 from .batch import Values
 from .conservation import Reduction
 
@@ -46,7 +46,8 @@ class Steady:
         self._whole = [reduction.eliminated.get(state, symbol(state)) for state in self.states]
         births = substitute([new.get(state, ZERO) for state in self.free], reduction.changes)
         scaled = [
-            add(reduction.rates[s], mul(sub(KNOB, ONE), b)) for s, b in zip(self.free, births, strict=True)
+            add(reduction.rates[s], mul(sub(CONTINUATION, ONE), b))
+            for s, b in zip(self.free, births, strict=True)
         ]
         self._jacobian = Jacobian(self.free, scaled)
         functions = {

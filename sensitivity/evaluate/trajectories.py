@@ -9,7 +9,8 @@ import numpy as np
 from ..model.calculus import along_trajectory, error_bounds
 from ..model.expression import TIME, ZERO, Node, add, build, evaluate, mul, number, symbol, tabulate
 from ..model.system import Model
-from ..solvers.solver import MOST_STEPS, Outcome, Records, Solution, Solver, forgiving, within_span
+from ..solvers.rates import guard_roots
+from ..solvers.solver import MOST_STEPS, Outcome, Records, Solution, Solver, within_span
 from .batch import Status, Values, take
 
 Estimate = tuple[np.ndarray, np.ndarray]  # values, and bounds on their error
@@ -76,7 +77,9 @@ class Trajectories:
         # An integral can be switched off, so that one that is undefined need not stop the rest.
         areas = {name: build("if", symbol(f"{name} on"), node, ZERO) for node, name in self._areas.items()}
         own = (
-            model.rates if model.noise or companions else forgiving(model.rates, _ABSOLUTE_MARGIN * self.atol)
+            model.rates
+            if model.noise or companions
+            else guard_roots(model.rates, _ABSOLUTE_MARGIN * self.atol)
         )
         rates = {**own, **areas}
         errors = {} if model.noise else {symbol(state): _state_error(state) for state in model.rates}

@@ -21,10 +21,10 @@ def components(size: int, edges: Sequence[tuple[int, int]], connection: str) -> 
 
 
 class Jacobian:
-    """Of `rates` with respect to `states`. In a large grouped model each sum is an unknown of its own.
+    """The derivatives of `rates` with respect to `states`. In a large grouped model each sum is an unknown too.
 
     `others` are further expressions to differentiate, whose sums are unknowns too, and `at` rewrites the
-    derivatives (say, at the disease-free state).
+    derivatives (say, at an equilibrium).
     """
 
     def __init__(
@@ -48,12 +48,17 @@ class Jacobian:
         self.entries: dict[tuple[int, int], Node] = {}
         self.others: dict[tuple[int, int], Node] = {}
         for (i, j), entry in entries:
-            if entry is not ZERO:
-                (self.entries if i < self.unknowns else self.others)[i % max(self.unknowns, 1), j] = entry
+            if entry is ZERO:
+                continue
+            if i < self.unknowns:
+                self.entries[i, j] = entry
+            else:
+                self.others[i - self.unknowns, j] = entry
         self.entries |= {(j, j): number(-1) for j in range(n, self.unknowns)}
         self._arrange(grouped)
 
     def _arrange(self, grouped: list[int]) -> None:
+        """Make a block of each connected set of the `grouped` states, and a border of all other unknowns."""
         blocks: dict[int, list[int]] = {}
         if grouped:
             inside = set(grouped)
@@ -79,6 +84,7 @@ class Jacobian:
         self.stored |= {self._offset(slot, slot): number(-1) for slot in sorted(padding)}
 
     def _offset(self, row: int, column: int) -> int:
+        """Where an entry is stored: in a block, the right edge, the lower edge or the corner."""
         length, border = self._length, self.border
         if row < length and column < length:
             return (row // self.blocks) * length + column
@@ -88,12 +94,12 @@ class Jacobian:
             return length * (self.size + border + row - length) + column
         return length * (self.size + 2 * border) + (row - length) * border + column - length
 
-    def system(self, rates: int, jacobian: int, extra: int) -> np.ndarray:
+    def system(self, rates: int, jacobian: int, partial: int) -> np.ndarray:
         """The kernels' description of a model, given the addresses of its functions."""
         fields = [
             rates,
             jacobian,
-            extra,
+            partial,
             self.states,
             self.unknowns,
             self.blocks,
@@ -104,6 +110,7 @@ class Jacobian:
         return np.array(fields + self._slots + self.diagonal, dtype=np.int64)
 
     def work(self, vectors: int = 0, spare: int = 0, kind: type = float) -> np.ndarray:
+        """Work space for a kernel: a factored matrix, so many `vectors`, and `spare` numbers."""
         matrix = self.width + 2 * (self._length + self.border)
         return np.zeros(matrix + vectors * (self.states + 1) + spare + 1, dtype=kind)
 
@@ -120,7 +127,7 @@ class Jacobian:
     def is_stable(self, stored: np.ndarray) -> np.ndarray:
         """Whether every eigenvalue has a negative real part."""
         if not self.blocks:
-            return _hurwitz(self.dense(stored))
+            return _is_stable(self.dense(stored))
         # Where the blocks are well damped, only the sums can destabilise, and a Nyquist sweep counts how often.
         blocks = stored[:, : self.size * self._length].reshape(len(stored), self.size, self.size, self.blocks)
         speeds = np.abs(stored[:, self.diagonal])
@@ -133,7 +140,7 @@ class Jacobian:
         )
         stable = np.round(unstable) == 0
         for row in np.flatnonzero(~counted):
-            stable[row] = _hurwitz(self.dense(stored[row : row + 1]))[0]
+            stable[row] = _is_stable(self.dense(stored[row : row + 1]))[0]
         return stable
 
 
@@ -142,6 +149,7 @@ def _trace_and_determinant(a: np.ndarray, i: int = 0, j: int = 1) -> tuple[np.nd
 
 
 def _well_damped(a: np.ndarray) -> np.ndarray:
+    """Whether each matrix's eigenvalues lie well left of the imaginary axis, at a damping ratio over 0.3."""
     if a.shape[-1] == 2:
         trace, determinant = _trace_and_determinant(a)
         return (trace < 0) & (determinant > 0) & (trace**2 > 0.4 * determinant)
@@ -149,8 +157,11 @@ def _well_damped(a: np.ndarray) -> np.ndarray:
     return (np.abs(roots.imag) < -3 * roots.real).all(axis=-1)
 
 
-def _hurwitz(a: np.ndarray) -> np.ndarray:
-    """By the Routh–Hurwitz conditions where they are short, since they cost a tenth of the eigenvalues."""
+def _is_stable(a: np.ndarray) -> np.ndarray:
+    """Whether each matrix has only eigenvalues with a negative real part.
+
+    Up to 3 by 3 the Routh–Hurwitz conditions decide, since they cost a tenth of the eigenvalues.
+    """
     if a.shape[-1] == 2:
         trace, determinant = _trace_and_determinant(a)
         return (trace < 0) & (determinant > 0)

@@ -15,7 +15,8 @@ import numpy as np
 from ..model.expression import ONE, TIME, Node, dependents, div, symbol, tabulate, walk
 from .kernels.linear import call_rows
 
-KNOB = symbol("@knob")  # constant 0, which is 1 unless a solver turns it
+# The parameter θ that `kernels.branch` varies. It is the first of the constants, and 1 at all other times.
+CONTINUATION = symbol("@continuation")
 
 _INTRINSICS = ("exp", "log", "log10", "sqrt", "sin", "cos", "floor", "ceil", "pow")
 _LIBRARY = {name: f"llvm.{name}.f64" for name in _INTRINSICS} | {"tan": "tan", "tanh": "tanh"}
@@ -38,16 +39,18 @@ class Program:
     def __init__(self, variables: Sequence[str], functions: Mapping[str, Mapping[int, Node]]) -> None:
         self._places = {symbol(name): position for position, name in enumerate(variables)}
         roots = [node for stores in functions.values() for node in stores.values()]
-        self._varying = dependents(roots, [*self._places, TIME, KNOB])
-        self._constants = {KNOB: 0}
+        self._varying = dependents(roots, [*self._places, TIME, CONTINUATION])
+        self._constants = {CONTINUATION: 0}
         code = [self._function(f"f{i}", stores) for i, stores in enumerate(functions.values())]
         self._engine, addresses = _compile("\n".join([_DECLARATIONS, *code]), len(code))
         self.address = dict(zip(functions, addresses, strict=True))
 
-    def constants(self, values: Mapping[str, Any], rows: int) -> np.ndarray:
-        return tabulate(self._constants, {**values, KNOB.value: 1.0}, rows)
+    def constants(self, values: Mapping[str, np.ndarray | float], rows: int) -> np.ndarray:
+        """The functions' `constants` argument, for each row of parameter values."""
+        return tabulate(self._constants, {**values, CONTINUATION.value: 1.0}, rows)
 
     def run(self, name: str, x: np.ndarray, constants: np.ndarray, width: int) -> np.ndarray:
+        """The `width` results of the function `name` for each row of `x`, at time 0."""
         out = np.zeros((len(x), width))
         call_rows(self.address[name], np.ascontiguousarray(x), constants, out)
         return out
@@ -127,19 +130,31 @@ class _Code:
         if op == "neg":
             return self.emit(f"fneg double {args[0]}")
         if op == "pow" and nodes[1].value in (2, 3, 4):
-            return self.reduce("fmul", args[:1] * int(nodes[1].value))
+            return self.reduce("fmul", [args[0]] * int(nodes[1].value))
         if op in _LIBRARY:
             return self.emit(f"call double @{_LIBRARY[op]}({', '.join(f'double {arg}' for arg in args)})")
-        first, last = args[0], args[0 if op == "if" else -1]
+        if op in ("min", "max"):
+            return self.choose(self.compare(_PREDICATES[op], *args), args[0], args[1], tested=args)
+        if op == "if":
+            return self.choose(self.compare("one", args[0], "0.0"), args[1], args[2], tested=args[:1])
+        return self.choose(self.condition(op, args), "1.0", "0.0", tested=args)
+
+    def compare(self, predicate: str, left: str, right: str) -> str:
+        return self.emit(f"fcmp {predicate} double {left}, {right}")
+
+    def condition(self, op: str, args: list[str]) -> str:
+        """A comparison, `and`, `or` or `not`, as one bit."""
         if op in _PREDICATES:
-            test = self.emit(f"fcmp {_PREDICATES[op]} double {first}, {last}")
-        elif op in ("and", "or"):
-            left, right = (self.emit(f"fcmp one double {arg}, 0.0") for arg in args)
-            test = self.emit(f"{op} i1 {left}, {right}")
-        else:
-            test = self.emit(f"fcmp {'one' if op == 'if' else 'oeq'} double {first}, 0.0")
-        result = self.select(test, *(args[-2:] if op in ("if", "min", "max") else ("1.0", "0.0")))
-        return self.select(self.emit(f"fcmp uno double {first}, {last}"), _literal(np.nan), result)
+            return self.compare(_PREDICATES[op], *args)
+        if op in ("and", "or"):
+            left, right = (self.compare("one", arg, "0.0") for arg in args)
+            return self.emit(f"{op} i1 {left}, {right}")
+        return self.compare("oeq", args[0], "0.0")
+
+    def choose(self, test: str, yes: str, no: str, tested: list[str]) -> str:
+        """`yes` or `no`, but NaN if either of the one or two numbers that were `tested` is NaN."""
+        result = self.select(test, yes, no)
+        return self.select(self.compare("uno", tested[0], tested[-1]), _literal(np.nan), result)
 
 
 def _literal(value: float) -> str:

@@ -6,22 +6,13 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..model.calculus import along_trajectory, derivatives, tangent
+from ..model.calculus import along_trajectory, tangent
 from ..model.expression import (
-    COMPARISONS,
     ONE,
     TIME,
     ZERO,
     Node,
-    add,
-    build,
-    dependents,
-    div,
-    mul,
-    neg,
     number,
-    sub,
-    substitute,
     symbol,
     tabulate,
     walk,
@@ -31,6 +22,7 @@ from .jacobian import Jacobian
 from .kernels import integrate, plan
 from .kernels.selection import DORMAND_PRINCE, NOISY_HEUN
 from .program import Program
+from .rates import fastest_rate, switch_times
 from .unrolled import explicit_step
 
 MAX_PULSES = 1_000_000
@@ -57,10 +49,10 @@ class Outcome(IntEnum):
 class Records:
     """What to keep of a trajectory, besides its final state."""
 
-    peaks: Sequence[Node] = ()
-    times: Sequence[Node] = ()
+    peaks: Sequence[Node] = ()  # curves whose highest point is wanted
+    times: Sequence[Node] = ()  # at which the state is wanted
     series: Sequence[Node] = ()
-    points: int = 0
+    points: int = 0  # of each series, evenly spaced from the start to the end
 
 
 @dataclass(frozen=True)
@@ -75,6 +67,12 @@ class Solution:
 
 
 class Solver:
+    """Compiles the `rates` of each state, with any `pulses` and Itô `noise`, and keeps what `records` asks for.
+
+    It begins with `stepper`, and changes from Dormand–Prince to RODAS in a row that turns out to be stiff. With
+    noise the stepper is always Heun's.
+    """
+
     def __init__(
         self,
         rates: Mapping[str, Node],
@@ -92,10 +90,10 @@ class Solver:
         self._jacobian = Jacobian(self.states, flows)
         functions = {
             "rates": flows,
-            "drift": tangent(flows, {TIME: ONE}),
+            "time derivative": tangent(flows, {TIME: ONE}),
             "observe": records.series,
             "peak": [*records.peaks, *along_trajectory(records.peaks, rates)],
-            "noise": [*(noise.get(s, ZERO) for s in rates), _fastest_rate(rates, noise)] if noise else [],
+            "noise": [*(noise.get(s, ZERO) for s in rates), fastest_rate(rates, noise)] if noise else [],
         }
         inputs, functions["step"] = explicit_step(rates) if self._stepper == DORMAND_PRINCE else ([], [])
         for i, pulse in enumerate(pulses):
@@ -103,7 +101,9 @@ class Solver:
         stores = {name: dict(enumerate(nodes)) for name, nodes in functions.items()}
         self._program = Program(self.states + inputs, stores | {"jacobian": self._jacobian.stored})
         address = self._program.address
-        self._system = self._jacobian.system(address["rates"], address["jacobian"], address["drift"])
+        self._system = self._jacobian.system(
+            address["rates"], address["jacobian"], address["time derivative"]
+        )
         self._step = address["step"] if inputs else 0
         self._noise = address["noise"] if noise else 0
         # Records come first, so that a value at the time of a pulse is the one just before it.
@@ -131,9 +131,12 @@ class Solver:
         final_pulses: bool = False,
         signed: np.ndarray | bool = False,
     ) -> Solution:
-        """`troughs` keeps dwindling states accurate below atol, since an infection can return from there.
+        """Integrate each row of `start` from time 0 to its `end`, with its parameters from `values`.
 
-        `signed` marks the states that are no counts, and pass freely through zero. A record outside the time span stays NaN.
+        `where` picks the rows to integrate, and `seeds` gives each its noise. `troughs` keeps dwindling states
+        accurate below atol, in case they grow again. `final_pulses` applies a pulse that falls at the very end.
+        `signed` marks the states that are no counts, and pass freely through zero. A record outside the time
+        span stays NaN.
         """
         rows, n = start.shape
         records = self._records
@@ -193,7 +196,7 @@ class Solver:
         )
 
     def longest_step(self, end: np.ndarray) -> np.ndarray:
-        """By default. Error control cannot see a brief change in a rate that it steps right over."""
+        """The default for `max_step`. Error control cannot see a brief change in a rate that it steps over."""
         return end / (200 if self._timed or self._noise else 1)
 
     def _event_times(
@@ -211,55 +214,6 @@ class Solver:
         return times, np.select(list(faults.values()), list(faults), Outcome.OK)
 
 
-def forgiving(rates: Mapping[str, Node], tolerance: float) -> dict[str, Node]:
-    """The rates, with I^1.5 taken as 0 where a step has left I below zero by no more than the tolerance."""
-    floored, changes = {}, {}
-    for state in map(symbol, rates):
-        is_noise = build("and", build("<", state, ZERO), build(">", state, number(-tolerance)))
-        floored[state] = build("if", is_noise, ZERO, state)
-    for node in walk(rates.values()):
-        if node.op == "sqrt" or (node.op == "pow" and (node.args[1].op != "num" or node.args[1].value % 1)):
-            changes[node] = build(node.op, *substitute(node.args[:1], floored), *node.args[1:])
-    return dict(zip(rates, substitute(rates.values(), changes), strict=True))
-
-
 def within_span(time: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """Whether `time` is from 0 to `end`, allowing for rounding."""
     return (time >= 0) & (time <= end * (1 + 1e-13))
-
-
-def switches(roots: Sequence[Node]) -> list[Node]:
-    """Expressions whose change of sign is a jump or a kink in `roots`."""
-    two_sided = [sub(*node.args) for node in walk(roots) if node.op in (*COMPARISONS, "min", "max")]
-    return two_sided + [node.args[0] for node in walk(roots) if node.op == "abs"]
-
-
-def switch_times(roots: Sequence[Node], states: Sequence[str]) -> list[Node]:
-    """When a switch that is linear in time, like t > 30, flips. The solver lands exactly there."""
-    tests = switches(roots)
-    of_state = dependents(tests, map(symbol, states))
-    tests = [test for test in tests if test not in of_state]
-    found = zip(substitute(tests, {TIME: ZERO}), tangent(tests, {TIME: ONE}), strict=True)
-    return list(
-        {
-            neg(div(start, slope)): 0
-            for start, slope in found
-            if slope is not ZERO and TIME not in walk([slope])
-        }
-    )
-
-
-def _fastest_rate(rates: Mapping[str, Node], noise: Mapping[str, Node]) -> Node:
-    """An estimate that no choice of units changes, from which a noisy path takes its step."""
-    seeds = {symbol(state): {state: ONE} for state in rates}
-    drift = dict(zip(rates, derivatives(list(rates.values()), seeds), strict=True))
-    speeds = [number(1e-300)]
-    for i, row in drift.items():
-        loops = [build("sqrt", build("abs", mul(row[j], drift[j][i]))) for j in row if i in drift[j]]
-        speeds.append(add(*loops))
-    for state, row in zip(noise, derivatives(list(noise.values()), seeds), strict=True):
-        # Noise in proportion to the state needs short steps; that of a square root would need none at zero.
-        if state in row and symbol(state) not in walk([row[state]]):
-            speeds.append(mul(number(10), row[state], row[state]))
-    while len(speeds) > 1:
-        speeds = [build("max", *speeds[:2]), *speeds[2:]][::-1]
-    return speeds[0]

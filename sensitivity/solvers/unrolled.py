@@ -9,7 +9,10 @@ _MOST_NODES = 300  # beyond this the rates outweigh the loops around them, and c
 
 
 def explicit_step(rates: Mapping[str, Node]) -> tuple[list[str], list[Node]]:
-    """What the step reads after the states, and what it writes, as `steppers` lays them out. None for a large model."""
+    """The names that the step reads after the states, and what it writes, as `steppers` lays them out.
+
+    Both are empty for a large model.
+    """
     flows = list(rates.values())
     if len(list(walk(flows))) > _MOST_NODES:
         return [], []
@@ -19,7 +22,7 @@ def explicit_step(rates: Mapping[str, Node]) -> tuple[list[str], list[Node]]:
     slopes, points = [first], [start]
 
     def combined(weights: Sequence[float], i: int) -> Node:
-        """The newest slope joins last: the processor can add up the others while it waits for that one."""
+        """State `i` at a stage. The newest slope joins last: the processor can add up the others while it waits for that one."""
         terms = [mul(mul(number(w), h), k[i]) for w, k in zip(weights, slopes, strict=False) if w]
         return add(add(start[i], *terms[:-1]), terms[-1])
 
@@ -32,8 +35,9 @@ def explicit_step(rates: Mapping[str, Node]) -> tuple[list[str], list[Node]]:
         for i in range(len(start))
     ]
 
-    def gap(vectors: list[list[Node]]) -> Node:
+    def squared_change(vectors: list[list[Node]]) -> Node:
+        """Between the last two stages, which are at the same time."""
         return add(*(build("pow", sub(a, b), number(2)) for a, b in zip(*vectors[-2:], strict=True)))
 
-    stiffness = div(mul(h, h, gap(slopes)), gap(points))
+    stiffness = div(mul(h, h, squared_change(slopes)), squared_change(points))
     return names, [*(k for stage in slopes[1:] for k in stage), *points[-1], *errors, stiffness]

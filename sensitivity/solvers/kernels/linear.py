@@ -15,7 +15,9 @@ import numpy as np
 
 from .jit import Pointer, at, call, copy, inlined, inner, kernel
 
-RATES, JACOBIAN, EXTRA, STATES, UNKNOWNS, BLOCKS, SIZE, BORDER, ENTRIES, FIELDS = range(10)
+# The first three fields are addresses of machine code. PARTIAL is the rates' derivative with respect to time, for
+# the stiff stepper, or to the continuation parameter, for `branch`. ENTRIES is the length of the stored Jacobian.
+RATES, JACOBIAN, PARTIAL, STATES, UNKNOWNS, BLOCKS, SIZE, BORDER, ENTRIES, FIELDS = range(10)
 
 
 @inlined
@@ -53,7 +55,7 @@ def _reciprocal(value: complex) -> complex:
 
 @inlined
 def _substitute(a: Pointer, size: int, pivots: Pointer, v: Pointer) -> None:
-    """For one matrix. Each sum stays in a register, and takes the newest unknown last."""
+    """Solve for `v`, in place, with one factored matrix. Each sum stays in a register, and takes the newest unknown last."""
     for j in range(size):
         best = int(pivots[j].real)
         if best != j:
@@ -72,6 +74,7 @@ def _substitute(a: Pointer, size: int, pivots: Pointer, v: Pointer) -> None:
 
 @inner
 def _substitute_blocks(system: Pointer, a: Pointer, v: Pointer) -> None:
+    """Solve for `v`, in place, with all the factored blocks at once."""
     size, lanes, pivots = system[SIZE], system[BLOCKS], at(a, system[ENTRIES])
     for j in range(size):
         for k in range(lanes):
@@ -153,6 +156,7 @@ def solve(system: Pointer, matrix: Pointer, b: Pointer, count: int) -> None:
 
 @kernel
 def call_rows(address: int, x: np.ndarray, constants: np.ndarray, out: np.ndarray) -> None:
+    """Run one function of a `Program` on each row, at time 0."""
     for row in range(len(x)):
         call(address, 0.0, at(x[row], 0), at(constants[row], 0), at(out[row], 0))
 
@@ -172,7 +176,7 @@ def solve_rows(
 
 @inner
 def _log_determinant(system: Pointer, stored: Pointer, frequency: float, matrix: Pointer) -> complex:
-    """Of the corner's Schur complement in J - i·frequency."""
+    """The logarithm of the determinant of the corner's Schur complement in J - i·frequency."""
     border, entries = system[BORDER], system[ENTRIES]
     copy(stored, matrix, entries)
     factor(system, matrix, 1j * frequency)
@@ -188,7 +192,10 @@ def _log_determinant(system: Pointer, stored: Pointer, frequency: float, matrix:
 def sweep_phase(
     system: np.ndarray, stored: np.ndarray, span: np.ndarray, turn: np.ndarray, work: np.ndarray
 ) -> None:
-    """How far that determinant turns up the imaginary axis (Nyquist 1932), or NaN if it cannot be followed."""
+    """Set `turn` to how far the phase of `_log_determinant` turns up the imaginary axis (Nyquist 1932).
+
+    `span` is each row's first step and its highest frequency. A row whose phase cannot be followed gets NaN.
+    """
     layout, matrix = at(system, 0), at(work, 0)
     for row in range(len(stored)):
         entries = at(stored[row], 0)

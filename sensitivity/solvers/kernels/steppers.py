@@ -1,7 +1,7 @@
 """Single steps. Each takes y and its rates f, and gives the next state and an estimate of its error.
 
 In memory, y is followed by the step and its window, and then by `k`: seven stages, of which the first is f;
-the next state; its error; and one spare number. The stiff method's drift and matrix come after those.
+the next state; its error; and one spare number. The stiff method's time derivative and matrix follow.
 
 Times are kept inside `window`, so that a rate that jumps at either end is always read on this side of the jump.
 """
@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from .jit import Pointer, at, call, inlined, inner
-from .linear import EXTRA, RATES, STATES, factor, jacobian, solve
+from .linear import PARTIAL, RATES, STATES, factor, jacobian, solve
 from .plan import Window
 
 # Dormand & Prince 1980; the interpolant is from Hairer, Nørsett & Wanner, Solving ODEs I, II.6.
@@ -35,7 +35,7 @@ _DENSE = np.array(
 # RODAS, an L-stable Rosenbrock method of order 4: Hairer & Wanner, Solving ODEs II, VI.4.
 _GAMMA = 0.25
 _STIFF_TIMES = np.array([0, 0.386, 0.21, 0.63, 1, 1])
-_STIFF_DRIFT = np.array([0.25, -0.1043, 0.1035, -0.0362, 0, 0])
+_STIFF_TIME_WEIGHTS = np.array([0.25, -0.1043, 0.1035, -0.0362, 0, 0])
 _STIFF_WEIGHTS = np.array(
     [
         [0, 0, 0, 0, 0],
@@ -107,7 +107,10 @@ def explicit(
     new: Pointer,
     error: Pointer,
 ) -> float:
-    """Leaves the new rates in stage 6. Returns the square of h times the fastest rate, which shows stiffness."""
+    """A Dormand–Prince step, which leaves the new rates in stage 6.
+
+    Returns the square of h times the fastest rate, which shows stiffness.
+    """
     n = system[STATES]
     # Written out so that LLVM builds each stage's weights into its code. For a plain 1, 2, … numba would
     # compile `_stage` six times.
@@ -129,19 +132,19 @@ def explicit(
 def unrolled(
     address: int, n: int, t: float, h: float, window: Window, y: Pointer, p: Pointer, k: Pointer
 ) -> float:
-    """The same step, by the model's own code."""
+    """The same step as `explicit`, by machine code made for one model (`solvers.unrolled`)."""
     y[n], y[n + 1], y[n + 2] = h, window[0], window[1]
     call(address, t, y, p, at(k, n))
     return k[9 * n]
 
 
 @inner
-def _keep_absent(
+def _keep_empty(
     system: Pointer, t: float, y: Pointer, p: Pointer, k: Pointer, new: Pointer, error: Pointer
 ) -> None:
     """Put back to zero the empty states that nothing flows into.
 
-    Solving for a stiff step leaves rounding errors in them, from which an absent strain would invade.
+    Solving for a stiff step leaves rounding errors in them, which an unstable state would then amplify.
     """
     n = system[STATES]
     kept, rates = at(k, 6 * n), at(k, 9 * n + 1)
@@ -176,9 +179,10 @@ def stiff(
     new: Pointer,
     error: Pointer,
 ) -> None:
+    """A RODAS step, which leaves its six increments in stages 1 to 6."""
     n = system[STATES]
-    increments, drift, matrix = at(k, n), at(k, 9 * n + 1), at(k, 10 * n + 1)
-    call(system[EXTRA], inside(t, window), y, p, drift)
+    increments, time_derivative, matrix = at(k, n), at(k, 9 * n + 1), at(k, 10 * n + 1)
+    call(system[PARTIAL], inside(t, window), y, p, time_derivative)
     jacobian(system, inside(t, window), y, p, matrix)
     factor(system, matrix, 1 / (_GAMMA * h))
     for stage in range(6):
@@ -189,12 +193,14 @@ def stiff(
             call(system[RATES], inside(t + _STIFF_TIMES[stage] * h, window), new, p, out)
         for i in range(n):
             coupled = _combine(at(_STIFF_COUPLING, 5 * stage), stage, increments, n, i) * (1 / h)
-            out[i] = -((out[i] if stage else k[i]) + coupled + h * _STIFF_DRIFT[stage] * drift[i])
+            out[i] = -(
+                (out[i] if stage else k[i]) + coupled + h * _STIFF_TIME_WEIGHTS[stage] * time_derivative[i]
+            )
         solve(system, matrix, out, n)
     for i in range(n):
         error[i] = increments[5 * n + i]
         new[i] += error[i]
-    _keep_absent(system, inside(t + h, window), y, p, k, new, error)
+    _keep_empty(system, inside(t + h, window), y, p, k, new, error)
 
 
 @inner
@@ -213,8 +219,8 @@ def noisy(
     n = system[STATES]
     later = at(k, n)
     for i in range(n):
-        kick = noise[i] * math.sqrt(h) * np.random.standard_normal() if noise[i] else 0.0
-        new[i] = y[i] + h * k[i] + kick
+        wiener_term = noise[i] * math.sqrt(h) * np.random.standard_normal() if noise[i] else 0.0
+        new[i] = y[i] + h * k[i] + wiener_term
     call(system[RATES], inside(t + h, window), new, p, later)
     for i in range(n):
         if abs(later[i]) < math.inf:  # the guess may have strayed below zero, where a rate is undefined
@@ -282,6 +288,7 @@ def fit_stiff(n: int, y: Pointer, new: Pointer, k: Pointer, curve: Pointer) -> N
 
 @inlined
 def interpolate(n: int, y: Pointer, curve: Pointer, share: float, out: Pointer) -> None:
+    """The state at a `share` of the way through the step for which `curve` was fitted."""
     rest = 1 - share
     for i in range(n):
         c = at(curve, 4 * i)
