@@ -21,6 +21,7 @@ test-lowest: $(LOWEST)/.pinned
 	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q -p no:cacheprovider --disable-warnings \
 		tests/cli/test_commands.py \
 		tests/solvers/test_compiled_functions.py \
+		tests/solvers/test_numba_shortcuts.py \
 		tests/solvers/test_solver_cache.py \
 		tests/evaluate/test_long_runs.py::test_a_task_that_the_cluster_gives_up_on_is_a_message \
 		tests/readers/test_sbml_meaning.py \

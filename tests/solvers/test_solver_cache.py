@@ -6,9 +6,9 @@ import tempfile
 
 import numba
 import pytest
-from numba.core import caching
+from numba.core import caching, serialize
 
-from sensitivity.solvers.kernels import disk_cache
+from sensitivity.solvers.kernels import disk_cache, jit
 
 
 @pytest.fixture
@@ -82,7 +82,63 @@ def test_a_disk_that_is_full_from_the_start_only_loses_speed(started, monkeypatc
     assert not was_loaded(started())
 
 
-def test_a_numba_whose_cache_has_changed_only_loses_speed(started, monkeypatch):
+def test_code_from_other_sources_is_not_used_even_under_the_same_file_name(started, tmp_path, monkeypatch):
+    assert not was_loaded(started())
+    files = set(tmp_path.rglob("*.nb?"))
+    monkeypatch.setattr(jit, "_SOURCES", jit._SOURCES + " edited")  # only its start is in the name
+    assert not was_loaded(started())
+    assert set(tmp_path.rglob("*.nb?")) == files
+
+
+@pytest.mark.parametrize(
+    ("owner", "name"),
+    [
+        (caching, "CompileResultCacheImpl"),
+        (caching, "FunctionCache"),
+        (serialize, "dumps"),
+    ],
+)
+def test_a_numba_without_a_private_part_of_its_cache_only_loses_speed(started, monkeypatch, owner, name):
+    assert not was_loaded(started())
     disk_cache._cache_class.cache_clear()
-    monkeypatch.delattr(caching, "CompileResultCacheImpl")
+    with monkeypatch.context() as patch:
+        patch.delattr(owner, name)
+        twice = started()
+    assert not was_loaded(twice)
+
+
+def renamed_rebuild(monkeypatch):
+    """numba reads and writes through methods of other names, so that ours are never called."""
+    methods = caching.CompileResultCacheImpl
+    reduce, rebuild = methods.reduce, methods.rebuild
+
+    def save(cache, signature, compiled):
+        cache._cache_file.save(cache._index_key(signature, compiled.codegen), reduce(cache._impl, compiled))
+
+    def load(cache, signature, context):
+        saved = cache._cache_file.load(cache._index_key(signature, context.codegen()))
+        return saved and rebuild(cache._impl, context, saved)
+
+    monkeypatch.setattr(caching.Cache, "_save_overload", save)
+    monkeypatch.setattr(caching.Cache, "_load_overload", load)
+    for name in ("reduce", "rebuild"):
+        monkeypatch.delattr(methods, name)
+        monkeypatch.delattr(caching.CacheImpl, name)
+
+
+def ignored_impl_class(monkeypatch):
+    original = caching.Cache.__init__
+
+    def init(cache, function):
+        original(cache, function)
+        cache._impl = caching.CompileResultCacheImpl(function)
+
+    monkeypatch.setattr(caching.Cache, "__init__", init)
+
+
+@pytest.mark.parametrize("change", [renamed_rebuild, ignored_impl_class])
+def test_a_numba_that_would_skip_the_checksum_is_not_trusted_with_a_cache(started, monkeypatch, change):
+    disk_cache._cache_class.cache_clear()
+    change(monkeypatch)
+    assert not was_loaded(started())
     assert not was_loaded(started())
