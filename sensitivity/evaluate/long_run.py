@@ -8,7 +8,9 @@ import numpy as np
 
 from ..model.expression import ZERO, Node, add, symbol, tabulate
 from ..solvers.jacobian import Jacobian
-from ..solvers.solver import Records, Solver, forgiving
+from ..solvers.kernels.selection import RODAS
+from ..solvers.rates import guard_roots
+from ..solvers.solver import Records, Solver
 from .batch import Values, take
 
 # Whatever could multiply gets a tiny inflow, so that it invades if it can, and no trough is too deep to come back from.
@@ -109,10 +111,10 @@ class LongRun:
         self.states = list(rates)
         self._infected = np.array([state in infected for state in rates])
         fed = {
-            state: add(rate, symbol(f"@inflow {state}")) for state, rate in forgiving(rates, np.inf).items()
+            state: add(rate, symbol(f"@inflow {state}")) for state, rate in guard_roots(rates, np.inf).items()
         }
         records = Records(series=list(map(symbol, rates)), points=_POINTS)
-        self._solver = Solver(fed, records=records, implicit=True, most_steps=_STEPS)
+        self._solver = Solver(fed, records=records, stepper=RODAS, most_steps=_STEPS)
         entries = Jacobian(self.states, list(rates.values())).entries
         self._own_rates = [entries.get((i, i), ZERO) for i in range(len(rates))]
 

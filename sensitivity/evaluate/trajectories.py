@@ -9,7 +9,8 @@ from ..model.calculus import along_trajectory, error_bounds
 from ..model.expression import TIME, ZERO, Node, add, build, evaluate, mul, number, symbol, tabulate
 from ..model.output_functions import Basis, basis_of
 from ..model.system import Model
-from ..solvers.solver import MOST_STEPS, Outcome, Records, Solution, Solver, forgiving, within_span
+from ..solvers.rates import guard_roots
+from ..solvers.solver import MOST_STEPS, Outcome, Records, Solution, Solver, within_span
 from .batch import Status, Values, take
 from .causes import Cause, Failure
 from .notes import Notes, RowNote
@@ -85,7 +86,7 @@ class Trajectories:
         own = (
             model.rates
             if model.noise or sensitivities
-            else forgiving(model.rates, _ABSOLUTE_MARGIN * self.atol)
+            else guard_roots(model.rates, _ABSOLUTE_MARGIN * self.atol)
         )
         rates = {**own, **integrands}
         errors = {} if model.noise else {symbol(state): _state_error(state) for state in model.rates}
