@@ -93,7 +93,7 @@ def _advance(
             flags |= WENT_NEGATIVE
 
         point = record_series(plan.observe, row, work, stepper, step, point)
-        if peaks.count:
+        if peaks.curves:
             track_peaks(peaks, work, stepper, step, not plan.noise, stop)
         flags |= watch_troughs(plan.rtol, row.atol, row.signed, work)
 

@@ -15,7 +15,7 @@ _GOLDEN = 0.381966  # the smaller part of a golden section
 class Peaks(NamedTuple):
     """One row's search for peaks."""
 
-    count: int
+    curves: int  # how many
     function: int  # the address of the model's code for the curves' values and then their slopes
     p: Pointer  # its constants
     rtol: float
@@ -46,7 +46,7 @@ def restart_peaks(peaks: Peaks, t: float, reading_time: float, y: Pointer, n: in
 @inlined
 def track_peaks(peaks: Peaks, work: Work, stepper: Stepper, step: Step, is_smooth: bool, stop: float) -> None:
     """Take in a step. A smooth curve can peak only where its slope turns negative, or at an event."""
-    count = peaks.count
+    count = peaks.curves
     call(peaks.function, inside(step.end, step.window), work.new, peaks.p, peaks.after)
     for j in range(count):
         if peaks.before[count + j] > 0 >= peaks.after[count + j] and is_smooth:
@@ -63,7 +63,7 @@ def _keep_highest(peaks: Peaks, t: float, y: Pointer, n: int, values: Pointer) -
 
     A curve may be undefined at the start, as a ratio of two empty states is. Later, that leaves it no peak.
     """
-    for j in range(peaks.count):
+    for j in range(peaks.curves):
         if math.isnan(peaks.highest[j]) and peaks.snapshots[j * (n + 1)] > 0:
             continue
         if not values[j] - 10 * peaks.rtol * abs(values[j]) <= peaks.highest[j]:

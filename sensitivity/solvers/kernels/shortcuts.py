@@ -5,12 +5,13 @@ Each part is looked for first, and left out if it is gone or has changed. Compil
 
 from contextlib import suppress
 from functools import cache
+from typing import Any
 
 
 @cache
-def inner_options() -> dict[str, object]:
+def inner_options() -> dict[str, Any]:
     """For `numba.njit`, on a function that only ever runs as part of a kernel."""
-    options: dict[str, object] = {}
+    options: dict[str, Any] = {}
     with suppress(Exception):
         options |= _no_wrappers()
     with suppress(Exception):

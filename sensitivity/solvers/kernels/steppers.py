@@ -63,6 +63,9 @@ _STIFF_DENSE = np.array(
     ]
 )
 
+# As NumPy integers, since numba compiles a function afresh for each plain integer that it is called with.
+_STAGES, _STIFF_DENSE_TERMS = np.int64(7), np.int64(5)
+
 
 @inlined
 def inside(t: float, window: Window) -> float:
@@ -70,7 +73,7 @@ def inside(t: float, window: Window) -> float:
 
 
 @inlined
-def _combine(weights: Pointer, count: int, k: Pointer, n: int, i: int) -> float:
+def _combine(weights: Pointer, count: int | np.int64, k: Pointer, n: int, i: int) -> float:
     total = 0.0
     for j in range(count):
         total += weights[j] * k[j * n + i]
@@ -124,7 +127,7 @@ def explicit(
     for i in range(n):
         rates += (k[6 * n + i] - k[5 * n + i]) ** 2
         states += (new[i] - error[i]) ** 2
-        error[i] = h * _combine(at(ERROR, 0), 7, k, n, i)
+        error[i] = h * _combine(at(ERROR, 0), _STAGES, k, n, i)
     return h * h * rates / states
 
 
@@ -273,7 +276,7 @@ def fit_explicit(n: int, h: float, y: Pointer, new: Pointer, k: Pointer, curve: 
         rise = curve[4 * i] = new[i] - y[i]
         curve[4 * i + 1] = h * k[i] - rise
         curve[4 * i + 2] = 2 * rise - h * (k[i] + k[6 * n + i])
-        curve[4 * i + 3] = h * _combine(at(_DENSE, 0), 7, k, n, i)
+        curve[4 * i + 3] = h * _combine(at(_DENSE, 0), _STAGES, k, n, i)
 
 
 @inlined
@@ -281,8 +284,8 @@ def fit_stiff(n: int, y: Pointer, new: Pointer, k: Pointer, curve: Pointer) -> N
     """The four coefficients, for each state, of the polynomial that spans a stiff step."""
     for i in range(n):
         curve[4 * i] = new[i] - y[i]
-        curve[4 * i + 1] = _combine(at(_STIFF_DENSE, 0), 5, at(k, n), n, i)
-        curve[4 * i + 2] = _combine(at(_STIFF_DENSE, 5), 5, at(k, n), n, i)
+        curve[4 * i + 1] = _combine(at(_STIFF_DENSE, 0), _STIFF_DENSE_TERMS, at(k, n), n, i)
+        curve[4 * i + 2] = _combine(at(_STIFF_DENSE, 5), _STIFF_DENSE_TERMS, at(k, n), n, i)
         curve[4 * i + 3] = 0.0
 
 
