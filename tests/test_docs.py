@@ -1,21 +1,36 @@
-"""The examples of each page run in order, in one folder. A block that starts with `# name.ext` is that file."""
+"""The examples of each page run in order, in one folder.
+
+A block that starts with `# name.ext` is that file, or more of it. Any other TOML block is a fragment, which
+is laid over the page's `base.toml`.
+"""
 
 import re
 import shlex
+import tomllib
 from pathlib import Path
 
 import matplotlib
 import pytest
 
+import sensitivity
 from sensitivity.cli.arguments import parser
 from tests.support import ROOT, STUDIES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+FILE_NAME = re.compile(r"# (\w+\.\w+)")
 
 
 def read(page):
     return page.read_text(encoding="utf-8")
+
+
+def laid_over(base, fragment):
+    """The tables of `base`, in which each entry of `fragment` is added or replaces its namesake."""
+    tables = tomllib.loads(base)
+    for name, entries in tomllib.loads(fragment).items():
+        tables[name] = tables.get(name, {}) | entries if isinstance(entries, dict) else entries
+    return tables
 
 
 @pytest.mark.parametrize(
@@ -32,9 +47,14 @@ def test_the_examples_run(page, command, tmp_path):
             for program, *arguments in (shlex.split(line, comments=True) for line in text.splitlines()):
                 status, _, errors = command(*arguments)
                 assert (program, status) == ("sensitivity", 0), errors
-        else:
-            with Path(re.match(r"# ([\w.]+)", text)[1]).open("a", encoding="utf-8") as file:
+        elif named := FILE_NAME.match(text):
+            with Path(named[1]).open("a", encoding="utf-8") as file:
                 file.write(text)
+            if language == "toml":
+                sensitivity.load(named[1])
+        else:
+            assert language == "toml", text
+            sensitivity.Study(**laid_over(read(Path("base.toml")), text))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
