@@ -3,6 +3,7 @@
 SALib is given generators, never integers: parts of it take a seed of 0 to mean no seed.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,25 +12,31 @@ import numpy as np
 from .distributions import BY_RANGE
 from .space import Design, DesignKind, Space, generator
 
-SCRAMBLES = 8
+SCRAMBLES = 8  # independent replicates of a Sobol design
 LEAST_BASE = 64
 FAST_HARMONICS = 4
-FAST_CURVES = 5
+FAST_CURVES = 5  # independent replicates of an eFAST design
 MORRIS_LEVELS = 4
 
 
 def unit_problem(count: int, groups: Sequence[str] | None = None) -> dict[str, Any]:
+    """SALib's description of `count` inputs, each from 0 to 1."""
     problem = {"num_vars": count, "names": [f"x{i}" for i in range(count)], "bounds": [[0.0, 1.0]] * count}
-    return problem | ({"groups": list(groups)} if groups else {})
+    if groups:
+        problem["groups"] = list(groups)
+    return problem
 
 
 def sobol_base(asked: int) -> int:
-    """Sobol points are balanced only in powers of two."""
-    return max(LEAST_BASE, 1 << (asked - 1).bit_length())
+    """The base size, rounded up to a power of two, since only then are Sobol points balanced."""
+    return max(LEAST_BASE, 2 ** math.ceil(math.log2(asked)))
 
 
 def sobol_design(space: Space, base: int, seed: int, *, pairs: bool = False, grouped: bool = False) -> Design:
-    """Saltelli's (2010) design, as independent scrambles whose spread gives the intervals."""
+    """Saltelli's (2010) design, as independent scrambles whose spread gives the intervals.
+
+    `pairs` adds the rows for second-order indices. `grouped` varies each group of parameters as one factor.
+    """
     from SALib.sample import sobol
 
     labels = [space.groups.get(name, name) if grouped else name for name in space.names]
@@ -49,7 +56,7 @@ def sobol_design(space: Space, base: int, seed: int, *, pairs: bool = False, gro
 
 
 def efast_points(base: int, count: int) -> int:
-    """On a shorter curve SALib gives two parameters one frequency, and so the same values."""
+    """The points on each search curve: half the base size, but enough to give each parameter its own frequency."""
     return max(base // 2, 4 * FAST_HARMONICS**2 * max(count - 1, 4)) + 1
 
 
@@ -73,21 +80,22 @@ def efast_design(space: Space, base: int, seed: int) -> Design:
 
 
 def morris_paths(base: int) -> int:
+    """The number of paths for a base size. Each path moves every parameter once."""
     return max(20, base // 8)
 
 
 def morris_spans(space: Space, *, ends: bool) -> np.ndarray:
     """The share of each distribution between its outer levels.
 
-    Those are the `ends` of a range. Otherwise, and always where there are tails, they are the middles of the
-    outer ones of equally likely slices.
+    With `ends`, the outer levels are the ends of a range. Without, and always for a distribution with tails,
+    the levels are the middles of equally likely slices.
     """
     inner = (MORRIS_LEVELS - 1) / MORRIS_LEVELS
     return np.array([1 if ends and own.kind in BY_RANGE else inner for own in space.distributions.values()])
 
 
 def morris_design(space: Space, base: int, seed: int, *, ends: bool) -> Design:
-    """Morris's (1991) paths."""
+    """Morris's (1991) paths. `ends` says whether their levels reach the ends of the ranges."""
     from SALib.sample import morris
 
     unit = morris.sample(

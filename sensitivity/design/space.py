@@ -17,9 +17,11 @@ def generator(seed: int, purpose: str, part: int = 0) -> np.random.Generator:
 
 @dataclass(frozen=True)
 class Space:
+    """The varied parameters, in the order of a design's columns."""
+
     distributions: Mapping[str, Distribution]
-    correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)  # Spearman's
-    groups: Mapping[str, str] = field(default_factory=dict)
+    correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)  # Spearman's, of pairs
+    groups: Mapping[str, str] = field(default_factory=dict)  # the group of each parameter that is in one
 
     @property
     def names(self) -> list[str]:
