@@ -5,17 +5,24 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import InputError, listed, suggest
 
-BY_RANGE = ("uniform", "loguniform", "triangular", "integer")
-BY_MOMENTS = ("normal", "lognormal", "gamma", "beta", "laplace")
-_SIGNED = ("normal", "laplace")
+BY_RANGE = ("uniform", "loguniform", "triangular", "integer")  # given by their ends
+BY_MOMENTS = ("normal", "lognormal", "gamma", "beta", "laplace")  # given by a mean and an sd
+_SIGNED = ("normal", "laplace")  # those that can be negative
+# The greatest sd, as a multiple of the mean. A lognormal that spans several powers of ten has an enormous one.
+_WIDEST = {"normal": math.inf, "laplace": math.inf, "lognormal": 1e30, "gamma": 1e6, "beta": 1e6}
 
 
 @dataclass(frozen=True)
 class Distribution:
-    """`mean` and `sd` are those of the parameter itself, before any truncation to `low` and `high`."""
+    """One of the kinds above. Fields that do not suit the kind raise InputError.
+
+    `mean` and `sd` are those of the parameter itself, before any truncation to `low` and `high`. Only a
+    triangular distribution has a `mode`.
+    """
 
     kind: str = "uniform"
     low: float = -math.inf
@@ -74,19 +81,20 @@ class Distribution:
             raise InputError(
                 "is beta, which needs a mean below 1 and sd² below mean·(1 − mean).", "Lower the sd."
             )
-        # A lognormal prior that spans several powers of ten has an enormous sd.
-        widest = math.inf if self.kind in _SIGNED else 1e30 if self.kind == "lognormal" else 1e6
-        if not 1e-12 < self.sd / (abs(self.mean) or self.sd) < widest:
+        relative_sd = self.sd / abs(self.mean) if self.mean != 0 else 1.0
+        if not 1e-12 < relative_sd < _WIDEST[self.kind]:
             raise InputError(
                 "has an sd out of all proportion to its mean.", "Check both; to hold it, use fixed = true."
             )
-        if not np.diff(self._law().cdf([self.low, self.high]))[0] > 1e-9:
+        below_low, below_high = self._untruncated().cdf([self.low, self.high])
+        if not below_high - below_low > 1e-9:
             raise InputError(
                 "has a range that holds almost none of its distribution.",
                 "Widen the range, or check the mean.",
             )
 
-    def _law(self) -> Any:
+    def _untruncated(self) -> Any:
+        """SciPy's distribution of this kind, with this mean and sd."""
         from scipy import stats
 
         assert self.mean is not None and self.sd is not None
@@ -103,22 +111,30 @@ class Distribution:
         size = mean * (1 - mean) / sd**2 - 1
         return stats.beta(mean * size, (1 - mean) * size)
 
-    def quantile(self, share: Any) -> np.ndarray:
+    def quantile(self, share: ArrayLike) -> np.ndarray:
+        """The value below which each `share` of the distribution lies."""
         u, low, high = np.asarray(share, dtype=float), self.low, self.high
         if self.kind == "uniform":
             x = low + u * (high - low)
-        elif self.kind == "loguniform":
-            x = np.exp(math.log(low) + u * (math.log(high) - math.log(low)))
         elif self.kind == "integer":
             x = low + np.floor(u * (high - low + 1))
-        elif self.mode is not None:
-            top = (self.mode - low) / (high - low)
-            x = low + (high - low) * np.where(u < top, np.sqrt(u * top), 1 - np.sqrt((1 - u) * (1 - top)))
         else:
-            law = self._law()
-            first, last = law.cdf([low, high])
-            x = law.ppf(np.clip(first + u * (last - first), 1e-16, 1 - 1e-16))
+            x = self._quantile_by_scipy(u)
         return np.clip(x, low, high)
+
+    def _quantile_by_scipy(self, u: np.ndarray) -> np.ndarray:
+        from scipy import stats
+
+        low, high = self.low, self.high
+        if self.kind == "loguniform":
+            return stats.loguniform.ppf(u, low, high)
+        if self.kind == "triangular":
+            assert self.mode is not None
+            return stats.triang.ppf(u, (self.mode - low) / (high - low), low, high - low)
+        whole = self._untruncated()
+        below_low, below_high = whole.cdf([low, high])
+        # Never quite 0 or 1, where a tail is infinite.
+        return whole.ppf(np.clip(below_low + u * (below_high - below_low), 1e-16, 1 - 1e-16))
 
     @property
     def centre(self) -> float:
@@ -131,24 +147,35 @@ class Distribution:
     def support(self) -> tuple[float, float]:
         """The least and the greatest value that it allows."""
         low = max(self.low, 0) if self.kind in ("lognormal", "gamma", "beta") else self.low
-        return low, min(self.high, 1) if self.kind == "beta" else self.high
+        high = min(self.high, 1) if self.kind == "beta" else self.high
+        return low, high
 
     @property
     def swing(self) -> np.ndarray:
-        """The ends of the range or, where it has tails, of its central 95 %."""
+        """How far a tornado moves it: the ends of its range or, where it has tails, of its central 95 %."""
         return np.array([self.low, self.high]) if self.kind in BY_RANGE else self.quantile([0.025, 0.975])
 
+    @property
+    def _has_range(self) -> bool:
+        return math.isfinite(self.low) or math.isfinite(self.high)
+
     def fields(self) -> dict[str, Any]:
-        """As a study file spells it."""
-        found: dict[str, Any] = {} if self.kind == "uniform" else {"distribution": self.kind}
+        """Its keys and values in a study file."""
+        found: dict[str, Any] = {}
+        if self.kind != "uniform":
+            found["distribution"] = self.kind
         if self.kind in BY_MOMENTS:
             found |= {"mean": self.mean, "sd": self.sd}
-        if math.isfinite(self.low) or math.isfinite(self.high):
+        if self._has_range:
             found["range"] = [self.low, self.high]
         return found
 
     def __str__(self) -> str:
-        details = [f"mean {self.mean:.4g}, sd {self.sd:.4g}"] if self.kind in BY_MOMENTS else []
-        details += [f"{self.low:.4g} to {self.high:.4g}"] if "range" in self.fields() else []
-        details += [f"mode {self.mode:.4g}"] if self.mode is not None else []
-        return f"{self.kind}, {', '.join(details)}"
+        parts = [self.kind]
+        if self.kind in BY_MOMENTS:
+            parts.append(f"mean {self.mean:.4g}, sd {self.sd:.4g}")
+        if self._has_range:
+            parts.append(f"{self.low:.4g} to {self.high:.4g}")
+        if self.mode is not None:
+            parts.append(f"mode {self.mode:.4g}")
+        return ", ".join(parts)

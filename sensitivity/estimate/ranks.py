@@ -44,9 +44,13 @@ class Ranking:
 
 
 def rank_correlations(columns: np.ndarray) -> np.ndarray:
-    """Spearman's (1904) correlation of each pair of columns."""
-    scores = np.array([Ranking(column).scores for column in columns.T])
-    return scores @ scores.T / len(columns)
+    """Spearman's correlation of each pair of columns. It is 0 where a column is constant."""
+    from scipy import stats
+
+    # Not stats.spearmanr, which gives one NaN in place of the matrix if the first or second column is constant.
+    with np.errstate(invalid="ignore"):
+        correlations = np.corrcoef(stats.rankdata(columns, axis=0), rowvar=False)
+    return np.nan_to_num(np.atleast_2d(correlations))
 
 
 def importance_order(indices: np.ndarray) -> np.ndarray:

@@ -42,6 +42,12 @@ def test_quantiles_equal_those_of_scipy(ours, theirs):
     assert ours.quantile(MIDDLES[::997]) == pytest.approx(theirs.ppf(MIDDLES[::997]))
 
 
+def test_the_quantiles_of_ranges_equal_their_closed_forms():
+    loguniform, triangular = Distribution("loguniform", 0.01, 100), Distribution("triangular", 1, 5, mode=2)
+    assert loguniform.quantile([0, 0.25, 0.5, 1]) == pytest.approx([0.01, 0.1, 1, 100])
+    assert triangular.quantile([0, 1 / 16, 1 / 4, 11 / 12, 1]) == pytest.approx([1, 1.5, 2, 4, 5])
+
+
 def test_integers_are_equally_frequent():
     rows = latin_hypercube(Space({"n": Distribution("integer", 1, 3)}), 300, generator(1, "test")).rows
     assert np.bincount(rows[:, 0].astype(int)).tolist() == [0, 100, 100, 100]
