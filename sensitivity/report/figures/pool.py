@@ -1,45 +1,49 @@
-"""Drawing the figures in several processes, which start while the model is still running."""
+"""Drawing the figures in several processes, which start while the model is still running.
+
+joblib.Parallel leaves the calling process idle, and starts its workers only when it is given work. So the pool
+is built on loky, the executor inside joblib. That is not joblib's public interface: if it is missing or fails
+in any way, this process draws the figures itself.
+"""
 
 import gc
 import pickle
 import signal
 from collections import deque
-from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from ...results.tables import Tables
 from .picture import Picture
 
-_MOST = 6  # processes; each costs a second and 150 MB to start
+_MOST_PROCESSES = 6  # each costs a second and 150 MB to start
+_IDLE_SECONDS = 60  # after which a worker ends, and is started again when there is work
+_Task = TypeVar("_Task")
 
 
 class FigurePool:
-    """This process, and `jobs` - 1 others."""
+    """A context in which figures are drawn by this process and `jobs` - 1 workers. None means every core."""
 
     def __init__(self, jobs: int | None) -> None:
         import joblib
-        from joblib.externals.loky import ProcessPoolExecutor
 
-        self._others = min(jobs or joblib.cpu_count(), _MOST) - 1
-        self._pool = (
-            ProcessPoolExecutor(self._others, timeout=60, initializer=_prepare) if self._others else None
-        )
+        self._workers = min(jobs or joblib.cpu_count(), _MOST_PROCESSES) - 1
+        self._executor: Executor | None = None
 
     def __enter__(self) -> Self:
-        if self._pool:
-            self._pool.submit(int)  # starts them
+        if self._workers:
+            self._executor = _start_workers(self._workers)
         return self
 
     def __exit__(self, *error: object) -> None:
-        if self._pool:
-            self._pool.shutdown(kill_workers=True)
+        if self._executor is not None:
+            _stop_workers(self._executor)
 
     def draw(self, results: Tables, folder: Path) -> list[Picture]:
+        """Make `folder`, and save in it every figure of these results. The pictures are in the report's order."""
         from .canvas import Canvas
         from .catalogue import catalogue
         from .look import Look
@@ -50,51 +54,79 @@ class FigurePool:
         outputs = [entry["name"] for entry in results.record["outputs"]]
         results = Tables({**results.tables, "samples": first_samples(results, outputs)}, results.record)
         waiting = deque(enumerate(catalogue(Canvas(results, Look.of(results))), 1))
-        packed, done = pickle.dumps(results), {}
+        pickled = pickle.dumps(results)
+        pictures: dict[int, Picture | None] = {}
 
-        def work(draw: Callable[[Any, int], Picture | None]) -> None:
-            while True:
+        def draw_here() -> None:
+            while (task := _take(waiting)) is not None:
+                number, figure = task
+                pictures[number] = save(results, figure, number, folder)
+
+        def feed_worker(executor: Executor) -> None:
+            while (task := _take(waiting)) is not None:
+                number, figure = task
                 try:
-                    number, entry = waiting.pop()  # the slowest are last
-                except IndexError:
-                    return
-                try:
-                    done[number] = draw(entry, number)
-                except BrokenExecutor:
-                    waiting.append((number, entry))
+                    drawing = executor.submit(_save_in_worker, pickled, figure, number, folder)
+                    pictures[number] = drawing.result()
+                except Exception:  # if the figure itself is at fault, drawing it here will raise that again
+                    waiting.append(task)
                     return
 
-        def here(entry: Any, number: int) -> Picture | None:
-            return save(results, entry, number, folder)
-
-        def there(entry: Any, number: int) -> Picture | None:
-            assert self._pool
-            picture: Picture | None = self._pool.submit(_save, packed, entry, number, folder).result()
-            return picture
-
-        with ThreadPoolExecutor(max(self._others, 1)) as feeders:
-            helpers = [feeders.submit(work, there) for _ in range(self._others)]
+        with ThreadPoolExecutor(max(self._workers, 1)) as threads:
+            feeders = []
+            if self._executor is not None:
+                feeders = [threads.submit(feed_worker, self._executor) for _ in range(self._workers)]
             try:
-                work(here)
-                for helper in helpers:
-                    helper.result()
-                work(here)  # whatever a process that died has left
+                draw_here()
+                for feeder in feeders:
+                    feeder.result()
+                draw_here()  # whatever a failed worker has left
             finally:
-                waiting.clear()
-        return [picture for _, picture in sorted(done.items()) if picture]
+                waiting.clear()  # so that the feeders stop after an error, or Ctrl-C
+        return [picture for _, picture in sorted(pictures.items()) if picture is not None]
 
 
-def _prepare() -> None:
+def _take(waiting: deque[_Task]) -> _Task | None:
+    """The last, since the slowest figures are there. Another thread may empty the queue at any moment."""
+    try:
+        return waiting.pop()
+    except IndexError:
+        return None
+
+
+def _start_workers(count: int) -> Executor | None:
+    try:
+        from joblib.externals.loky import ProcessPoolExecutor
+
+        executor: Executor = ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, initializer=_prepare_worker)
+        executor.submit(int)  # any task starts the processes
+    except Exception:
+        return None
+    return executor
+
+
+def _stop_workers(executor: Any) -> None:
+    try:
+        executor.shutdown(kill_workers=True)
+    except TypeError:  # only loky's has that argument; the standard one waits for the workers to finish
+        executor.shutdown()
+
+
+def _prepare_worker() -> None:
     with suppress(ValueError):
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the first process's to handle
-    gc.set_threshold(100_000)
+    gc.set_threshold(100_000)  # Matplotlib makes very many small objects
     import_module(".saving", __package__)
 
 
-_unpacked = lru_cache(maxsize=1)(pickle.loads)
+@lru_cache(maxsize=1)
+def _unpickled(pickled: bytes) -> Tables:
+    """A worker is sent the same results with each figure, and reads them once."""
+    results: Tables = pickle.loads(pickled)
+    return results
 
 
-def _save(packed: bytes, entry: Any, number: int, folder: Path) -> Picture | None:
+def _save_in_worker(pickled: bytes, figure: Any, number: int, folder: Path) -> Picture | None:
     from .saving import save
 
-    return save(_unpacked(packed), entry, number, folder)
+    return save(_unpickled(pickled), figure, number, folder)

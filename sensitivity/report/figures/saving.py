@@ -3,8 +3,6 @@
 import io
 import logging
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,19 +10,19 @@ import matplotlib.style
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.mathtext import MathTextParser
 from PIL import Image
 
 from ...errors import InputError
 from ...results.tables import Tables
 from .canvas import STYLE, Canvas
 from .catalogue import Entry
+from .label_cache import labels_cached
 from .look import Look
 from .picture import Picture
 
 # With no dates in them, the same run writes the same files.
 _METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "eps": {}}
-_TYPESET: dict[tuple[Any, ...], Any] = {}
+# Matplotlib gives these warnings no class of their own, so they are known by their words.
 _PROBLEMS = {
     "missing from font": "Some characters of a label are not in the figures' font. Give it another, with sensitivity plot --label.",
     "constrained_layout not applied": "The labels of some figures do not fit. Shorten them, or enlarge the figures, with sensitivity plot.",
@@ -37,7 +35,7 @@ def save(results: Tables, entry: Entry, number: int, folder: Path) -> Picture | 
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     with (
         matplotlib.style.context(["default", STYLE]),
-        _typeset_once(),
+        labels_cached(),
         warnings.catch_warnings(record=True) as caught,
     ):
         warnings.simplefilter("always")
@@ -55,26 +53,6 @@ def save(results: Tables, entry: Entry, number: int, folder: Path) -> Picture | 
     return Picture(
         entry.stem, number, entry.caption, (float(width), float(height)), png, includable, problems
     )
-
-
-@contextmanager
-def _typeset_once() -> Iterator[None]:
-    """Matplotlib typesets each label anew for every figure and format, which is a quarter of its time."""
-    original = MathTextParser.parse
-
-    def parse(parser: Any, text: str, dpi: float = 72, prop: Any = None, **options: Any) -> Any:
-        key = (repr(vars(parser)), text, dpi, prop and prop.copy(), *options.items())
-        if key not in _TYPESET:
-            if len(_TYPESET) > 5000:
-                _TYPESET.clear()
-            _TYPESET[key] = original(parser, text, dpi, prop, **options)
-        return _TYPESET[key]
-
-    MathTextParser.parse = parse  # type: ignore[method-assign, assignment]
-    try:
-        yield
-    finally:
-        MathTextParser.parse = original  # type: ignore[method-assign]
 
 
 def _write(figure: Figure, look: Look, stem: Path) -> bytes:
