@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy.integrate import solve_ivp
+from scipy.stats import spearmanr
 
 from sensitivity import Study
 
@@ -95,6 +96,12 @@ def oracle(rates, start, times, method="DOP853", **options):
     """SciPy at tight tolerance: a row for each state."""
     span = (options.pop("begin", 0), times[-1])
     return solve_ivp(rates, span, start, method, times, **{"rtol": 1e-12, "atol": 1e-14} | options).y
+
+
+def partial_rank_correlations(x, y):
+    """From the inverse of SciPy's matrix of Spearman's coefficients, for two inputs or more."""
+    precision = np.linalg.inv(spearmanr(x, y).statistic)
+    return -precision[-1, :-1] / np.sqrt(precision[-1, -1] * np.diag(precision)[:-1])
 
 
 def csv_bytes(folder):
