@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import qmc
+from scipy.stats import qmc, t
 
 import sensitivity
 from sensitivity.estimate.diagnostics import monotonicity
@@ -25,7 +25,8 @@ def test_it_equals_pingouin_with_ties_and_dependent_inputs():
 
 
 def test_the_degrees_of_freedom_allow_for_the_other_inputs():
-    assert p_value(np.array(0.5), 20, 10) == pytest.approx(0.117, abs=5e-4)
+    """20 rows and 9 other inputs leave 9, so that r = 1/2 gives t = √3 (Marino et al. 2008)."""
+    assert p_value(np.array(0.5), 20, 10) == pytest.approx(2 * t.sf(np.sqrt(3), 9))
 
 
 def test_holm_equals_statsmodels():

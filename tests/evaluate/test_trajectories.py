@@ -5,6 +5,7 @@ from scipy.linalg import solve_continuous_lyapunov
 from scipy.optimize import brentq
 
 from sensitivity import InputError, Study
+from tests.studies import references
 from tests.support import SIR, column, oracle, shipped, sir, tables_of, values, warning
 
 
@@ -50,33 +51,30 @@ def test_a_brief_switch_and_a_kink_are_not_stepped_over():
 
 
 def test_a_small_model_and_a_large_one_take_the_same_steps():
-    """The first is stepped by its own unrolled code, the second by the general loops."""
+    """The first is stepped by its own unrolled code, the second by the general loops.
+
+    The tolerance is loose, so that other steps would leave another error.
+    """
     many = {
         "groups": {"g": {"values": {"from": 1, "to": 200}}},
         "equations": {"x[g]": "x[g]*cos(t)*a"},
         "initial": {"x[g]": 1},
     }
-    small = one_state("x*cos(t)*a", 1, 20, a=2)
-    assert [values(small, "final(x)"), values(small | many, "final(x[7])")] == pytest.approx(
-        [np.exp(2 * np.sin(20))] * 2, rel=1e-6
-    )
+    small = one_state("x*cos(t)*a", 1, 20, a=2) | {"time": {"end": 20, "rtol": 1e-4, "max_step": 20}}
+    exact = np.exp(2 * np.sin(np.linspace(0, 20, 101)))
+    errors = values(small, "series(x)") / exact - 1
+    assert 1e-5 < np.abs(errors).max() < 1e-2
+    assert values(small | many, "series(x[7])") / exact - 1 == pytest.approx(errors, abs=1e-10)
 
 
 def test_stiff_rows_agree_with_scipy_and_extinction_is_exactly_zero():
     results = shipped("hiv").run(samples=40, methods=["tornado"])
-    for s, muT, r, k1, k2, mub, N, muV, found, _ in results.samples.to_numpy():
-
-        def rates(t, y, s=s, muT=muT, r=r, k1=k1, k2=k2, mub=mub, N=N, muV=muV):
-            T, L, I, V = y
-            new = k1 * V * T
-            return [
-                s - muT * T + r * T * (1 - (T + L + I) / 1500) - new,
-                new - (muT + k2) * L,
-                k2 * L - mub * I,
-                N * mub * I - new - muV * V,
-            ]
-
-        expected = oracle(rates, [1000, 0, 0, 1e-3], [2000], "LSODA", rtol=1e-11, atol=1e-20)[3, 0]
+    for *row, found, _ in results.samples.to_numpy():
+        rates = references.hiv_rates(*row)
+        virus = oracle(
+            lambda t, y, f=rates: f(*y), [1000, 0, 0, 1e-3], [2000], "LSODA", rtol=1e-11, atol=1e-20
+        )
+        expected = virus[3, 0]
         assert found == (0 if expected < 1e-11 else pytest.approx(expected, rel=1e-5, abs=2e-10))
     assert "ranked as ties" in warning(results, "below the solver's accuracy")
 
@@ -136,7 +134,7 @@ def test_a_pulsed_model_refuses_endemic_and_points_to_trajectories():
 
 
 def test_noisy_paths_settle_with_the_lyapunov_covariance():
-    S, U1, U2 = centre = np.array([2.46496103, 8.01371853, 21.35038968])
+    S, U1, U2 = centre = np.array(references.relapse(2, 0.1, 0.01, 0.4)[1:])
     jacobian = [
         [-0.1 * U1 - 0.01, -0.1 * S, 0],
         [0.1 * U1, 0, 0.01 * U1],

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.special import ndtr
 
 import sensitivity
 from sensitivity import InputError
@@ -100,7 +101,7 @@ def test_a_formula_without_a_value_is_not_an_empty_cell(read, tmp_path):
 def test_salibs_lognormal_is_converted_from_the_log_scale(read):
     fields = read("a 1.5 0.4 NA lognorm\nb 0 1 NA unif\n")["a"]
     ours = Distribution("lognormal", mean=fields["mean"], sd=fields["sd"])
-    assert np.log(ours.quantile([0.5, 0.8413447461])) == pytest.approx([1.5, 1.9])
+    assert np.log(ours.quantile([0.5, ndtr(1)])) == pytest.approx([1.5, 1.9])
 
 
 NUMBERS = st.floats(-1e9, 1e9, allow_subnormal=False)

@@ -1,8 +1,20 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from sensitivity import InputError
-from tests.support import column, kinds, of_function, shipped, sir, tables_of, warning
+from tests.studies import references
+from tests.studies.references import BEHAVIOUR
+from tests.support import (
+    column,
+    kinds,
+    of_function,
+    partial_rank_correlations,
+    shipped,
+    sir,
+    tables_of,
+    warning,
+)
 
 SQUARE = {"a": (0, 1), "b": (0, 1)}
 
@@ -25,12 +37,25 @@ def test_a_healthy_study_stays_quiet_whatever_the_seed():
 
 
 def test_the_dummy_changes_no_real_prcc():
-    plain, with_dummy = (
-        of_function(lambda a, b: a + b * a, SQUARE, dummy=flag).run(methods=["prcc"])
-        for flag in (False, True)
+    """In so few rows, one more input in the fit would move the others in their second digit."""
+    results = of_function(lambda a, b: a + np.sin(9 * b), SQUARE, dummy=True).run(
+        samples=20, methods=["prcc"]
     )
-    assert plain.prcc.equals(with_dummy.prcc) and list(plain.prcc.parameter) == ["a", "b"]
-    assert abs(with_dummy.table("dummy").prcc[0]) < 2 * plain.prcc.noise_floor[0]
+    expected = partial_rank_correlations(results.samples[["a", "b"]], results.samples.y)
+    assert results.prcc.prcc.tolist() == pytest.approx(expected, abs=1e-12)
+    assert len(results.table("dummy")) == 1
+
+
+def test_the_dummy_has_the_prccs_of_an_input_without_effect():
+    """Their t statistics follow Student's law, with 50 - 2 - 2 degrees of freedom."""
+
+    def model(a, b):
+        return {f"y{i}": a + np.sin(1000 * i * b) for i in range(1, 61)}
+
+    dummy = of_function(model, SQUARE, spreads=[]).run(samples=50, methods=["prcc"]).table("dummy")
+    t = dummy.prcc * np.sqrt(46 / (1 - dummy.prcc**2))
+    assert stats.kstest(t, stats.t(46).cdf).pvalue > 0.01
+    assert dummy.p_value.tolist() == pytest.approx(2 * stats.t(46).sf(abs(t)))
 
 
 def test_an_automatic_sample_grows_to_its_width_and_evaluates_no_row_twice():
@@ -65,7 +90,8 @@ def test_ties_below_the_threshold_are_told_and_can_be_left_out():
         samples=500, set=free
     )
     assert len(endemic.samples) == 500 and (endemic.samples.U1_star > 0).all()
-    assert endemic.record["facts"]["rejected_share"] == pytest.approx(0.92, abs=0.02)
+    r0, _ = references.behaviour(*references.large_sample(references.around((BEHAVIOUR | free).values())).T)
+    assert endemic.record["facts"]["rejected_share"] == pytest.approx((r0 <= 1).mean(), abs=0.02)
     assert endemic.sobol.empty and "ties" not in kinds(endemic)
 
 
@@ -104,6 +130,7 @@ def test_a_constraint_that_lends_b_an_effect_is_caught():
         samples=10_000
     )
     assert (results.samples.a > results.samples.b).all() and len(results.samples) == 10_000
+    # b exceeds a in a triangle of area 0.15²/2, within a rectangle of 0.6 by 0.3.
     assert results.record["facts"]["rejected_share"] == pytest.approx(1 / 16, abs=0.01)
     assert "R0 does not depend on b" in warning(results, "tie b to a")
     assert results.sobol.empty and len(results.tornado)
