@@ -12,7 +12,16 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from sensitivity.simulate.equation_simulator import EquationSimulator
+from sensitivity.study.equation_spec import EquationSpec
+from sensitivity.study.section import Document
+from sensitivity.study.spec import Origin
+
 STUDIES = Path(__file__).parents[1] / "studies"
+
+
+def simulator_of(study: Document) -> EquationSimulator:
+    return EquationSimulator(EquationSpec.read(study, Origin()))
 
 
 def document(name: str, **changes: Any) -> dict[str, Any]:

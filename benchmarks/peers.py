@@ -10,13 +10,12 @@ from scipy.integrate import odeint, solve_ivp
 
 import sensitivity
 from sensitivity.audit import self_check
-from sensitivity.execute.runner import Runner
-from sensitivity.simulate.findings import Sample
-from sensitivity.study.section import Source
-from sensitivity.study.spec import Spec
+from sensitivity.execute.runner import Workers
+from sensitivity.simulate.draws import draw
+from sensitivity.simulate.sample import Sample
 
 from . import by_hand
-from .measure import best, document, one_core, row
+from .measure import best, document, one_core, row, simulator_of
 
 Method = Callable[[np.ndarray], np.ndarray]
 TOLERANCES = {"rtol": 1e-6, "atol": 1e-9}
@@ -31,19 +30,21 @@ def _side_by_side(outputs: list[np.ndarray]) -> np.ndarray:
 
 
 def _ours(study: dict[str, Any], count: int) -> tuple[np.ndarray, Method]:
-    spec = Spec(study, Source(), "benchmark")
-    runner = Runner(spec.evaluator, spec.values)
-    return spec.draw(count, "benchmark"), lambda rows: _side_by_side(list(runner(rows).outputs.values()))
+    simulator = simulator_of(study)
+    runner = simulator.runner(Workers())
+    return draw(simulator.inputs, count, "benchmark"), lambda rows: _side_by_side(
+        list(runner(rows).outputs.values())
+    )
 
 
 def _checked(study: dict[str, Any]) -> Method:
     """Ours, followed by the check that a run makes of its equilibria."""
-    spec = Spec(study, Source(), "benchmark")
-    runner = Runner(spec.evaluator, spec.values)
+    simulator = simulator_of(study)
+    runner = simulator.runner(Workers())
 
     def method(rows: np.ndarray) -> np.ndarray:
         batch = runner(rows)
-        self_check.of_sample(spec, Sample(spec.space.names, rows, batch))
+        self_check.of_sample(simulator, Sample(simulator.inputs.space.names, rows, batch))
         return _side_by_side(list(batch.outputs.values()))
 
     return method

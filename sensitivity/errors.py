@@ -7,9 +7,15 @@ from collections.abc import Iterable
 class InputError(ValueError):
     """A mistake in what the user gave us: where it is, its cause, and a remedy.
 
-    `cause` says what is wrong and `remedy` what to do about it. `file` and `line` say where, if that is known.
-    `key` is the entry of the study that is at fault, such as ("time", "period"). The message then starts with
-    that key, and `cause` is the rest of its sentence.
+    It is a ValueError, and printing it gives the whole message.
+
+    Args:
+        cause: What is wrong.
+        remedy: What to do about it.
+        file: The file at fault, if there is one.
+        line: The line of that file, if it is known.
+        key: The entry of the study that is at fault, such as ("time", "period"). The message then starts with
+            that key, and `cause` is the rest of its sentence.
     """
 
     def __init__(
@@ -37,7 +43,7 @@ class NotANumberError(InputError):
 
 
 class RunError(RuntimeError):
-    """The input was sound, but the run could not finish."""
+    """The input was sound, but the run could not finish: every sample failed, say, or a worker died."""
 
 
 def suggest(word: str, options: Iterable[str], otherwise: str = "") -> str:

@@ -1,7 +1,6 @@
-"""Figures on your own Matplotlib axes. Each function returns the axes that it drew on.
+"""Figures of Results on your own Matplotlib axes. Each function returns the axes that it drew on.
 
-With no `ax`, it makes a pyplot figure of the final size. `labels` maps names to text or TeX. A figure with
-panels takes and returns a list of axes. No global setting is changed.
+No global setting is changed, so before you save a figure as PDF, set rcParams["pdf.fonttype"] = 42.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -13,31 +12,15 @@ from matplotlib.axes import Axes
 
 from .api.results import Results
 from .errors import InputError, listed, suggest
-from .report.figures import bars, canvas, catalogue, look, samples
+from .methods.choice import presentations
+from .report.figures import bars, samples
+from .report.figures.canvas import STYLE, Canvas
+from .report.figures.catalogue import catalogue
+from .report.figures.look import restyled
+from .report.presentation import FigurePlan
+from .results.tables import Tables
 
 __all__ = ["distribution", "elasticities", "figure", "names", "prcc", "sobol", "tornado"]
-
-_Labels = Mapping[str, str] | None
-
-
-def _canvas(results: Results, *where: Any, **changes: Any) -> canvas.Canvas:
-    if not isinstance(results, Results):
-        raise InputError(
-            "Figures are drawn from Results, not from one table.", "Get them from run() or analyze()."
-        )
-    saved = results._typed
-    return canvas.Canvas(saved, look.restyled(saved.record, **changes), *where)
-
-
-def _draw(results: Results, draw: Callable[[canvas.Canvas], None], ax: Any, **changes: Any) -> Any:
-    from matplotlib import pyplot
-
-    surface = _canvas(results, ax, pyplot.figure, **changes)
-    with matplotlib.rc_context(canvas.STYLE):
-        draw(surface)
-        if ax is None:
-            surface.drawn[0].figure.canvas.draw()  # makes the ticks while the style holds
-    return surface.drawn[0] if len(surface.drawn) == 1 else surface.drawn
 
 
 def prcc(
@@ -45,55 +28,146 @@ def prcc(
     output: str | Sequence[str],
     *,
     ax: Axes | Sequence[Axes] | None = None,
-    labels: _Labels = None,
+    labels: Mapping[str, str] | None = None,
     vertical: bool | None = None,
     dummy: bool | None = None,
 ) -> Any:
-    """PRCC bars, with intervals, significance and the noise floor; a lettered panel each, for several outputs."""
-    draw = (
-        partial(bars.prcc, output=output)
-        if isinstance(output, str)
-        else partial(bars.prcc_panels, outputs=output)
-    )
-    return _draw(results, draw, ax, labels=labels, vertical=vertical, dummy=dummy)
+    """Draw PRCC bars, with their intervals, significance and noise floor. Returns the axes, or a list for panels.
+
+    Args:
+        results: From `Study.run`, `analyze` or `load_results`.
+        output: Its name; or several names, for a lettered panel each.
+        ax: The axes to draw on, one for each panel. By default a new pyplot figure, of a journal's size.
+        labels: Text or TeX to show in place of names, such as {"beta": "contact rate"}.
+        vertical: Whether the bars stand upright.
+        dummy: Whether to add a dummy input, which has no effect.
+    """
+    if isinstance(output, str):
+        draw = partial(bars.prcc, output=output)
+    else:
+        draw = partial(bars.prcc_panels, outputs=output)
+    return _draw(results, draw, ax, labels, vertical=vertical, dummy=dummy)
 
 
-def sobol(results: Results, output: str, *, ax: Axes | None = None, labels: _Labels = None) -> Any:
-    """First-order and total Sobol indices."""
-    return _draw(results, partial(bars.variance, output=output), ax, labels=labels)
+def sobol(
+    results: Results, output: str, *, ax: Axes | None = None, labels: Mapping[str, str] | None = None
+) -> Any:
+    """Draw an output's first-order and total Sobol indices, with their intervals. Returns the axes.
+
+    Args:
+        results: Of an analysis with the method sobol.
+        output: Its name.
+        ax: The axes to draw on. By default a new pyplot figure, of a journal's size.
+        labels: Text or TeX to show in place of names, such as {"beta": "contact rate"}.
+    """
+    return _draw(results, partial(bars.variance, output=output), ax, labels)
 
 
-def elasticities(results: Results, output: str, *, ax: Axes | None = None, labels: _Labels = None) -> Any:
-    """Elasticities at the baseline."""
-    return _draw(results, partial(bars.elasticities, output=output), ax, labels=labels)
+def elasticities(
+    results: Results, output: str, *, ax: Axes | None = None, labels: Mapping[str, str] | None = None
+) -> Any:
+    """Draw an output's elasticities at the baseline. Returns the axes.
+
+    Args:
+        results: Of a run with the method elasticities.
+        output: Its name.
+        ax: The axes to draw on. By default a new pyplot figure, of a journal's size.
+        labels: Text or TeX to show in place of names, such as {"beta": "contact rate"}.
+    """
+    return _draw(results, partial(bars.elasticities, output=output), ax, labels)
 
 
-def tornado(results: Results, output: str, *, ax: Axes | None = None, labels: _Labels = None) -> Any:
-    """One-at-a-time swings around the baseline."""
-    return _draw(results, partial(bars.tornado, output=output), ax, labels=labels)
+def tornado(
+    results: Results, output: str, *, ax: Axes | None = None, labels: Mapping[str, str] | None = None
+) -> Any:
+    """Draw an output's swings as each parameter alone moves to the ends of its range. Returns the axes.
+
+    Args:
+        results: Of a run with the method tornado.
+        output: Its name.
+        ax: The axes to draw on. By default a new pyplot figure, of a journal's size.
+        labels: Text or TeX to show in place of names, such as {"beta": "contact rate"}.
+    """
+    return _draw(results, partial(bars.tornado, output=output), ax, labels)
 
 
-def distribution(results: Results, output: str, *, ax: Axes | None = None, labels: _Labels = None) -> Any:
-    """The histogram of an output."""
-    return _draw(results, partial(samples.distribution, output=output), ax, labels=labels)
+def distribution(
+    results: Results, output: str, *, ax: Axes | None = None, labels: Mapping[str, str] | None = None
+) -> Any:
+    """Draw the histogram of an output over the samples. Returns the axes.
 
-
-def _entries(results: Results) -> dict[str, catalogue.Entry]:
-    return {entry.stem: entry for entry in catalogue.catalogue(_canvas(results, all=True))}
+    Args:
+        results: From `Study.run`, `analyze` or `load_results`.
+        output: Its name.
+        ax: The axes to draw on. By default a new pyplot figure, of a journal's size.
+        labels: Text or TeX to show in place of names, such as {"beta": "contact rate"}.
+    """
+    return _draw(results, partial(samples.distribution, output=output), ax, labels)
 
 
 def names(results: Results) -> list[str]:
-    """The name of each figure that these results can give, as in figures/."""
-    return list(_entries(results))
+    """The name of each figure that `figure` can draw, as in the folder figures/.
+
+    Args:
+        results: From `Study.run`, `analyze` or `load_results`.
+    """
+    return list(_plans(results))
 
 
 def figure(
-    results: Results, name: str, *, ax: Axes | Sequence[Axes] | None = None, labels: _Labels = None
+    results: Results,
+    name: str,
+    *,
+    ax: Axes | Sequence[Axes] | None = None,
+    labels: Mapping[str, str] | None = None,
 ) -> Any:
-    """Any figure, by its name."""
-    entries = _entries(results)
-    if name not in entries:
+    """Draw any figure of the report. Returns the axes, or a list of them for a figure with panels.
+
+    Args:
+        results: From `Study.run`, `analyze` or `load_results`.
+        name: One of `names(results)`, such as "morris_R0".
+        ax: The axes to draw on, one for each panel. By default a new pyplot figure, of a journal's size.
+        labels: Text or TeX to show in place of names, such as {"beta": "contact rate"}.
+    """
+    plans = _plans(results)
+    if name not in plans:
         raise InputError(
-            f'There is no figure "{name}".', suggest(name, entries, f"There are {listed(entries, 40)}.")
+            f'There is no figure "{name}".', suggest(name, plans, f"There are {listed(plans, 40)}.")
         )
-    return _draw(results, entries[name].draw, ax, labels=labels)
+    return _draw(results, plans[name].draw, ax, labels)
+
+
+def _typed(results: Results) -> Tables:
+    if not isinstance(results, Results):
+        raise InputError(
+            "Figures are drawn from Results, not from one table.", "Get them from run() or analyze()."
+        )
+    return results._typed
+
+
+def _plans(results: Results) -> dict[str, FigurePlan]:
+    typed = _typed(results)
+    canvas = Canvas(typed, restyled(typed.record, all=True))
+    return {plan.stem: plan for plan in catalogue(canvas, presentations())}
+
+
+def _draw(
+    results: Results,
+    draw: Callable[[Canvas], None],
+    ax: Axes | Sequence[Axes] | None,
+    labels: Mapping[str, str] | None,
+    *,
+    vertical: bool | None = None,
+    dummy: bool | None = None,
+) -> Axes | list[Axes]:
+    from matplotlib import pyplot
+
+    typed = _typed(results)
+    canvas = Canvas(
+        typed, restyled(typed.record, labels=labels, vertical=vertical, dummy=dummy), ax, pyplot.figure
+    )
+    with matplotlib.rc_context(STYLE):
+        draw(canvas)
+        if ax is None:
+            canvas.drawn[0].figure.canvas.draw()  # makes the ticks while the style holds
+    return canvas.drawn[0] if len(canvas.drawn) == 1 else canvas.drawn

@@ -1,12 +1,12 @@
 """The compiler and the solver, called directly, for what a study cannot show: a Jacobian, or a fixed step."""
 
 import numpy as np
-
-from sensitivity.evaluate.batch import Status
 from sensitivity.evaluate.jacobian import Jacobian
 from sensitivity.evaluate.program import Program
 from sensitivity.evaluate.solver import Records, Solver
 from sensitivity.evaluate.unrolled import explicit_step
+
+from sensitivity.evaluate.batch import Status
 from sensitivity.model.expression import TIME, substitute, symbol
 from sensitivity.model.parser import parse
 

@@ -26,6 +26,7 @@ ORDER = [
     "outside",
     "report",
     "methods",
+    "pipeline",
     "api",
     "plot",
     "cli",

@@ -6,15 +6,29 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..methods.ranking import tested_prcc_columns
+from ..methods.prcc.ranking import tested_columns
 from ..outside.checks import ranked
 
 
 def prcc(X: Any, Y: Any) -> pd.DataFrame:
-    """The PRCC of each column of `Y` with each column of `X`, in the form of prcc.csv.
+    """The partial rank correlation coefficient of each output with each input, from any runs.
 
-    A row with a missing value is left out for the outputs that it touches; the column `n` counts the rest.
-    An infinite output is ranked beyond every finite one.
+    A row with a missing value is left out for the outputs that it touches. An infinite output is ranked beyond
+    every finite one. For checks of whether PRCC suits the runs, use `analyze`.
+
+    Args:
+        X: The inputs, as an array or a DataFrame with a row for each run. An array's columns are named x1, x2, …
+        Y: The outputs, with the same rows: one column or several.
+
+    Returns:
+        A DataFrame like prcc.csv, with a row for each output and input: `prcc`, its 95 % interval from `ci_low`
+        to `ci_high`, `p_value`, `p_holm`, `noise_floor`, and `n`, the number of rows used.
+
+    Raises:
+        InputError: If the rows are too few, or if an input is constant or follows from the others.
+
+    Example:
+        prcc(runs[["beta", "gamma"]], runs["peak"])
     """
     if all(isinstance(table, pd.DataFrame | pd.Series) for table in (X, Y)) and not X.index.equals(Y.index):
         raise InputError("X and Y have different row labels.", "Align them, or pass Y.to_numpy().")
@@ -27,10 +41,11 @@ def prcc(X: Any, Y: Any) -> pd.DataFrame:
         rows = complete & ~np.isnan(y)
         if inputs is None or not np.array_equal(rows, used):
             used, inputs = rows, ranked(names, x[rows])
-        parts.append(tested_prcc_columns(output, names, inputs.prcc(y[rows]), inputs.rows))
-    return pd.DataFrame(
-        {key: np.concatenate([np.broadcast_to(part[key], len(names)) for part in parts]) for key in parts[0]}
-    )
+        parts.append(tested_columns(output, names, inputs.prcc(y[rows]), inputs.rows))
+    columns = {
+        key: [np.broadcast_to(np.asarray(part[key]), len(names)) for part in parts] for key in parts[0]
+    }
+    return pd.DataFrame({key: np.concatenate(column) for key, column in columns.items()})
 
 
 def _columns(table: Any, which: str) -> tuple[list[str], np.ndarray]:

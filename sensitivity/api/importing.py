@@ -9,8 +9,8 @@ from ..importers.defaults import warnings_of_defaults
 from ..importers.registry import read_draft
 from ..importers.writer import study_file_text
 from ..readers.toml import parse_toml
-from ..study.section import Source
-from ..study.spec import Spec
+from ..study.equation_spec import EquationSpec
+from ..study.spec import Origin
 
 
 def import_study(path: Path) -> tuple[str, list[str]]:
@@ -29,8 +29,8 @@ def import_study(path: Path) -> tuple[str, list[str]]:
     return text, warnings
 
 
-def _checked(text: str, path: Path) -> Spec:
+def _checked(text: str, path: Path) -> EquationSpec:
     try:
-        return Spec(parse_toml(text, path), Source(), path.stem)
+        return EquationSpec.read(parse_toml(text, path), Origin(path.stem))
     except InputError as error:
         raise InputError(f"would make a study in which {error.cause}", error.remedy, path) from None

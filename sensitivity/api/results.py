@@ -12,18 +12,16 @@ import pandas as pd
 from msgspec.structs import asdict
 
 from ..errors import InputError, listed, suggest
+from ..methods.choice import presentations
 from ..report import console
 from ..report.figures.look import restyled
 from ..report.figures.pool import FigurePool
 from ..report.labels import Labels
 from ..results.folder import RECORD, Folder
 from ..results.record import Look
-from ..results.record_format import from_json
+from ..results.record_format import as_json, from_json
 from ..results.storage import read_results, write_record, write_results
 from ..results.tables import COLUMNS, GENERAL, OUR_SAMPLES, Tables, empty_table
-from ..simulate.findings import Findings
-
-_OTHERS = ("sobol2", "sobol_groups", "sobol_over_time", "efast", "morris", "pawn", "crosscheck", "spreads", "convergence", "monotonicity", "dummy")  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,7 +104,7 @@ class Results:
         """
         if name in self.tables:
             return self.tables[name]
-        known = [*COLUMNS, *GENERAL, *_OTHERS]
+        known = [*GENERAL, *(kind.name for shown in presentations() for kind in shown.tables)]
         if name not in known:
             remedy = suggest(name, [*known, *self.tables], f"There are {listed(self.tables, 40)}.")
             raise InputError(f'There is no table "{name}".', remedy)
@@ -162,12 +160,12 @@ class Results:
 
     def __repr__(self) -> str:
         warnings = [f"Warning: {console.tidy(warning)}" for warning in self.warnings]
-        return "\n\n".join([console.summary(self._typed), *warnings])
+        return "\n\n".join([console.summary(self._typed, presentations()), *warnings])
 
     def _repr_html_(self) -> str:
         from ..report.html import fragment
 
-        return fragment(self._typed)
+        return fragment(self._typed, presentations())
 
     @property
     def _typed(self) -> Tables:
@@ -178,11 +176,8 @@ class Results:
         return Results(self.tables, {**self.record, "look": asdict(look)})
 
 
-def results_of(findings: Findings, record: Mapping[str, Any]) -> Results:
-    told = {key: getattr(findings, key) for key in ("diagnostics", "notes", "facts")}
-    told |= {key: list(map(str, getattr(findings, key))) for key in ("warnings", "failures")}
-    outputs = [entry["name"] for entry in record["outputs"]]
-    return Results(findings.tables(outputs), {**record, **told})
+def results_of(found: Tables) -> Results:
+    return Results(found.tables, as_json(found.record))
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
@@ -231,11 +226,12 @@ def redraw(path: Path, **changes: Any) -> None:
 def _write_report(results: Tables, place: Path, pool: FigurePool | None) -> None:
     from ..report import html, latex
 
-    pictures = pool.draw(results, place / "figures") if pool else []
+    shown = presentations()
+    pictures = pool.draw(results, shown, place / "figures") if pool else []
     problems = [problem for picture in pictures for problem in picture.problems]
     for problem in dict.fromkeys(problems + Labels(results.record).untypeset()):
         print(f"Warning: {console.tidy(problem)}", file=sys.stderr)
     (place / "tables").mkdir()
-    for name, text in latex.files(results, pictures).items():
+    for name, text in latex.files(results, shown, pictures).items():
         (place / "tables" / name).write_text(text, encoding="utf-8")
-    (place / "report.html").write_text(html.page(results, pictures), encoding="utf-8")
+    (place / "report.html").write_text(html.page(results, shown, pictures), encoding="utf-8")

@@ -1,19 +1,19 @@
 """The model at its baseline: R0 and the equilibria, checked, for `describe` and `equilibria`."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from ..diagnostics.caution import as_diagnostic
 from ..diagnostics.equilibria import no_endemic_value
+from ..diagnostics.findings import Findings
 from ..errors import RunError
 from ..evaluate.notes import Notes, RowNote
-from ..simulate.findings import Findings
-from ..study.spec import Spec
+from ..results.record import RunRecord
+from ..simulate.equation_simulator import EquationSimulator
+from ..study.equation_spec import EquationSpec
 from . import self_check
-from .description import study_record
+from .description import equation_record
 from .inspection import inspect
 from .outcomes import report_outcomes
 from .r0_definition import emptied_susceptibles, has_r0
@@ -22,10 +22,10 @@ from .terms import study_flows
 
 @dataclass(frozen=True)
 class Description:
-    record: dict[str, Any]
-    r0: str
-    equilibria: pd.DataFrame
+    record: RunRecord
     findings: Findings
+    r0: str = ""  # its value at the baseline, or why it has none
+    equilibria: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @dataclass(frozen=True)
@@ -35,59 +35,59 @@ class _AtBaseline:
     notes: Notes  # as a batch of one row has them
 
 
-def describe(spec: Spec) -> Description:
+def describe(simulator: EquationSimulator) -> Description:
     """The study's record, its R0 and equilibria at the baseline, and what the user must be told about them."""
-    findings = Findings()
-    for warning in [*inspect(spec).warnings, *map(as_diagnostic, spec.warnings)]:
-        findings.tell(warning)
+    spec = simulator.spec
+    findings = Findings(*inspect(spec).warnings, *spec.warnings)
     table, r0 = pd.DataFrame(), ""
     if spec.model.infection and spec.model.autonomous:
-        spec, check = _checked(spec)
-        self_check.report(spec, check, findings)
-        found = _find_equilibria(spec)
+        simulator, check = _checked(simulator)
+        self_check.report(simulator, check, findings)
+        found = _find_equilibria(simulator)
         table = found.table
-        report_outcomes(spec, found.notes, 1, findings, cycled=check.cycled)
+        report_outcomes(simulator, found.notes, 1, findings, cycled=check.cycled)
         if found.cause:
             findings.tell(no_endemic_value(found.cause))
-    record = study_record(spec)
-    if record["model"] and (record["model"]["has_r0"] or (has_r0(spec) and _asks_for_r0(spec))):
-        r0 = _r0_text(spec)
-        for warning in emptied_susceptibles(spec):
-            findings.tell(warning)
-    return Description(record, r0, table, findings)
+    record = equation_record(simulator)
+    if record.model and (record.model.has_r0 or (has_r0(spec) and _asks_for_r0(spec))):
+        r0 = _r0_text(simulator)
+        findings.tell(*emptied_susceptibles(simulator))
+    return Description(record, findings, r0, table)
 
 
-def _asks_for_r0(spec: Spec) -> bool:
+def _asks_for_r0(spec: EquationSpec) -> bool:
     return bool(self_check.quantities_in(spec.outputs.values()))
 
 
-def _r0_text(spec: Spec) -> str:
-    batch = spec.evaluator_of({"y": spec.quantities("R0()")})(spec.values(spec.baseline_row), 1)
+def _r0_text(simulator: EquationSimulator) -> str:
+    batch = simulator.evaluator_of({"y": simulator.spec.quantities("R0()")})(
+        simulator.inputs.baseline_values, 1
+    )
     return f"{batch.outputs['y'][0]:.10g}" if batch.ok[0] else f"undefined ({batch.status[0]})"
 
 
-def equilibria(spec: Spec) -> pd.DataFrame:
+def equilibria(simulator: EquationSimulator) -> pd.DataFrame:
     """A row for each equilibrium at the baseline. It is an error if there is none, or if integration disagrees."""
-    spec, check = _checked(spec)
+    simulator, check = _checked(simulator)
     if not check.agrees:
         raise RunError(f"The equilibria at the baseline are in doubt: {check.verdict.status.causes[0]}.")
-    found = _find_equilibria(spec)
+    found = _find_equilibria(simulator)
     if not len(found.table):
         raise RunError(f"There are no equilibria at the baseline: {found.cause or 'none was found'}.")
     return found.table
 
 
-def _checked(spec: Spec) -> tuple[Spec, self_check.Check]:
+def _checked(simulator: EquationSimulator) -> tuple[EquationSimulator, self_check.Check]:
     # Through an evaluator first, so that any complaint has its place in the study.
-    spec.evaluator_of({"y": spec.quantities("0", "endemic")})
-    spec, check = self_check.at_baseline(spec, {"endemic"})
+    simulator.evaluator_of({"y": simulator.spec.quantities("0", "endemic")})
+    simulator, check = self_check.at_baseline(simulator, {"endemic"})
     assert check
-    return spec, check
+    return simulator, check
 
 
-def _find_equilibria(spec: Spec) -> _AtBaseline:
+def _find_equilibria(simulator: EquationSimulator) -> _AtBaseline:
     """The equilibria at the baseline. A population that grows or shrinks for ever has only shares of its total."""
-    whole, values = spec.equilibria(), spec.values(spec.baseline_row)
+    whole, values = simulator.equilibria(), simulator.inputs.baseline_values
     system = whole.shares or whole
     with np.errstate(all="ignore"):
         threshold = system.threshold(values, 1)
@@ -95,7 +95,7 @@ def _find_equilibria(spec: Spec) -> _AtBaseline:
         notes = whole.outcome(values, whole.threshold(values, 1)).notes if whole.shares else outcome.notes
     rest, states = threshold.rest, system.endemic.steady.states
     rows = []  # each equilibrium's kind, stability and state
-    if has_r0(spec) and not system.free.held and np.isfinite(list(rest.equilibrium.values())).all():
+    if has_r0(simulator.spec) and not system.free.held and np.isfinite(list(rest.equilibrium.values())).all():
         rows.append(("disease-free", bool(outcome.free_is_stable[0]), outcome.origin[0]))
     if notes[RowNote.COLLAPSES][0]:
         rows.append(("disease-free", True, np.array([outcome.state[name][0] for name in states])))
@@ -108,7 +108,7 @@ def _find_equilibria(spec: Spec) -> _AtBaseline:
     if whole.shares and any(
         notes[name][0] for name in (RowNote.GROWS, RowNote.SHRINKS, RowNote.SIZE_UNKNOWN)
     ):
-        table = table.div(_population_size(spec, table), axis=0)
+        table = table.div(_population_size(simulator.spec, table), axis=0)
         table.attrs["shares"] = True
     cause = "" if outcome.status.ok[0] else str(outcome.status.causes[0])
     return _AtBaseline(
@@ -118,7 +118,7 @@ def _find_equilibria(spec: Spec) -> _AtBaseline:
     )
 
 
-def _population_size(spec: Spec, table: pd.DataFrame) -> pd.Series:
+def _population_size(spec: EquationSpec, table: pd.DataFrame) -> pd.Series:
     """The sum of the states, or the one state that is their total, such as N beside S, I and R."""
     flows, total = study_flows(spec), table.sum(axis=1)
     for state in table.columns.difference(list(flows.infected)):

@@ -7,7 +7,7 @@ import numpy as np
 from ..design.space import generator
 from ..evaluate.batch import Batch
 from ..evaluate.notes import RowNote
-from ..study.spec import Spec
+from ..study.equation_spec import EquationSpec
 
 _RANDOM_ROWS, _ROWS_OF_A_KIND = 16, 4
 _MOST_ROWS, _LEAST_ROWS, _STATES_TIMES_ROWS = 100, 12, 1000
@@ -21,12 +21,12 @@ _OUTCOMES = (
 )
 
 
-def rows_to_check(spec: Spec, x: np.ndarray, batch: Batch) -> np.ndarray:
+def rows_to_check(spec: EquationSpec, x: np.ndarray, batch: Batch) -> np.ndarray:
     """The extremes of every output and parameter, some rows of each kind of outcome, and some at random.
 
     A large model gets fewer, from the front of that list.
     """
-    rng = generator(spec.sampling.seed, "rows to check")
+    rng = generator(spec.inputs.sampling.seed, "rows to check")
     most = int(np.clip(_STATES_TIMES_ROWS // max(len(spec.model.rates), 1), _LEAST_ROWS, _MOST_ROWS))
     outputs = list(batch.outputs.values())
     if RowNote.R0 in batch.notes:

@@ -9,13 +9,16 @@ import numpy as np
 
 from ..diagnostics import claims as messages
 from ..diagnostics.claims import Agreement
+from ..diagnostics.findings import Findings
 from ..evaluate.batch import Batch
 from ..evaluate.notes import RowNote
 from ..model.names import canonical
-from ..simulate.findings import Findings
-from ..study.changes import variant
+from ..results.record import Explanation
+from ..simulate.draws import draw
+from ..simulate.equation_simulator import EquationSimulator
+from ..study.changes import Hold, variant
+from ..study.equation_spec import EquationSpec
 from ..study.requests import Claim
-from ..study.spec import Spec
 from .explanation import Printed, explain
 
 if TYPE_CHECKING:
@@ -30,7 +33,7 @@ class Question:
     """A claim, ready to be evaluated."""
 
     claim: Claim
-    spec: Spec  # with the values that the claim sets
+    simulator: EquationSimulator  # with the values that the claim sets
     evaluator: "SymbolicEvaluator"  # of the claimed quantity, as the output "y"
 
 
@@ -42,23 +45,26 @@ class _Answer:
     detail: str = ""
 
 
-def prepare(spec: Spec) -> list[Question]:
-    """Make each claim ready to evaluate. Call it before any long work, so that a mistake is found at once."""
-    variants: dict[str, Spec] = {}
+def prepare(simulator: EquationSimulator) -> list[Question]:
+    """A question for each claim. Call it before any long work, so that a mistake in a claim is found at once."""
+    variants: dict[str, EquationSimulator] = {}  # claims that set the same values share one
     questions = []
-    for claim in spec.claims:
+    for claim in simulator.spec.claims:
         changes = claim.entry.table("set")
         key = json.dumps(changes.data, sort_keys=True, default=str)
         if key not in variants:
-            variants[key] = variant(spec, changes, changes.data, hold="all")
+            variants[key] = simulator.of(variant(simulator.spec, changes, changes.data, hold=Hold.ALL))
         own = variants[key]
         with claim.entry.at("of"):
-            questions.append(Question(claim, own, own.evaluator_of({"y": own.quantities(claim.of)})))
+            questions.append(Question(claim, own, own.evaluator_of({"y": own.spec.quantities(claim.of)})))
     return questions
 
 
-def audit(spec: Spec, questions: list[Question], findings: Findings) -> None:
-    """Add a row to `checks` for each claim, and tell of each verdict that the study did not expect."""
+def audit(spec: EquationSpec, questions: list[Question], findings: Findings) -> Explanation | None:
+    """Add a row to `checks` for each claim, and tell of each verdict that the study did not expect.
+
+    Returns the one mistyped value that would explain the printed numbers that differ, if there is one.
+    """
     printed = []
     for question in questions:
         if question.claim.published is None:
@@ -69,13 +75,13 @@ def audit(spec: Spec, questions: list[Question], findings: Findings) -> None:
             if answer.verdict is not Agreement.UNDETERMINED:
                 printed.append((number, answer.verdict is Agreement.AGREES))
         _report(question.claim, answer, findings)
-    _report_explanation(spec, printed, findings)
+    return _explanation(spec, printed, findings)
 
 
 def _printed_number(question: Question, published: Decimal) -> Printed:
-    claim, spec = question.claim, question.spec
+    claim, spec = question.claim, question.simulator.spec
     pinned = {spec.scope.names.get(canonical(name)) for name in claim.entry.table("set")}
-    return Printed(claim.label, published, question.evaluator, spec.values(spec.baseline_row), pinned)
+    return Printed(claim, published, question.evaluator, spec.inputs.baseline_values, pinned)
 
 
 def _check_number(printed: Printed) -> _Answer:
@@ -90,11 +96,13 @@ def _check_number(printed: Printed) -> _Answer:
 
 def _check_formula(question: Question) -> _Answer:
     """Compare a published formula with the model, at the baseline and throughout the ranges."""
-    spec = question.spec
-    rows = np.vstack([spec.baseline_row, spec.draw(_ROWS, "claims")])
-    values = spec.values(rows)
+    spec = question.simulator.spec
+    rows = np.vstack([spec.inputs.baseline_row, draw(spec.inputs, _ROWS, "claims")])
+    values = spec.inputs.values(rows)
     model = question.evaluator(values, len(rows))
-    formula = spec.evaluator_of({"y": spec.quantities(question.claim.formula)})(values, len(rows))
+    formula = question.simulator.evaluator_of({"y": spec.quantities(question.claim.formula)})(
+        values, len(rows)
+    )
     verdict, detail = _compare(model, formula)
     return _Answer(verdict, formula.outputs["y"][0], model.outputs["y"][0], detail)
 
@@ -146,25 +154,20 @@ def _as_printed(number: Decimal) -> str:
     return f"{number:f}" if is_plain else f"{number:e}"
 
 
-def _report_explanation(spec: Spec, printed: list[tuple[Printed, bool]], findings: Findings) -> None:
+def _explanation(
+    spec: EquationSpec, printed: list[tuple[Printed, bool]], findings: Findings
+) -> Explanation | None:
     """Tell of one mistyped parameter, if it would explain the numbers that differ. Each comes with whether it agrees."""
-    found = explain(printed, spec.baseline)
-    if not found:
-        return
-    name, value, mended, broken = found
-    findings.facts["explanation"] = {
-        "parameter": name,
-        "value": value,
-        "explains": mended,
-        "breaks": broken,
-    }
-    findings.tell(
-        messages.explained_by_one_value(
-            name,
-            value,
-            baseline=spec.baseline[name],
-            explained=len(mended),
-            differing=sum(not agrees for _, agrees in printed),
-            broken=broken,
+    found = explain(printed, spec.inputs.baseline)
+    if found:
+        findings.tell(
+            messages.explained_by_one_value(
+                found.parameter,
+                found.value,
+                baseline=spec.inputs.baseline[found.parameter],
+                explained=len(found.explains),
+                differing=sum(not agrees for _, agrees in printed),
+                broken=found.breaks,
+            )
         )
-    )
+    return found

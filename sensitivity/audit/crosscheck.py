@@ -5,20 +5,21 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from ..diagnostics.findings import Findings
 from ..estimate.ranks import importance_order
 from ..model.expression import Node, calls_in
-from ..simulate.findings import Findings
-from ..study.spec import Spec
+from ..results.tables import CLAIMED
+from ..simulate.equation_simulator import EquationSimulator
 from .claims import Question
 
 
-def cross_check(spec: Spec, questions: list[Question], findings: Findings) -> None:
+def cross_check(simulator: EquationSimulator, questions: list[Question], findings: Findings) -> None:
     """Add rows to `crosscheck` for each output that has claimed elasticities. The claims must have been audited."""
     checks, elasticities = findings.table("checks"), findings.table("elasticities")
     if checks is None or elasticities is None:
         return
-    for output, node in spec.outputs.items():
-        claimed = _claimed_elasticities(spec, node, questions, checks.published_value)
+    for output, node in simulator.spec.outputs.items():
+        claimed = _claimed_elasticities(simulator, node, questions, checks.published_value)
         computed = elasticities[elasticities.output == output]
         if not claimed or not len(computed):
             continue
@@ -33,19 +34,19 @@ def cross_check(spec: Spec, questions: list[Question], findings: Findings) -> No
             "prcc_rank": importance_order(prcc),
         }
         for source, values in claimed.items():
-            columns[f"claimed: {source}"] = [values.get(name, np.nan) for name in names]
+            columns[CLAIMED + source] = [values.get(name, np.nan) for name in names]
         findings.add("crosscheck", columns)
 
 
 def _claimed_elasticities(
-    spec: Spec, output: Node, questions: list[Question], stated: Iterable[float]
+    simulator: EquationSimulator, output: Node, questions: list[Question], stated: Iterable[float]
 ) -> dict[str, dict[str, float]]:
     """By source and then by parameter, the elasticities of an output that are claimed at the study's baseline."""
     claimed: dict[str, dict[str, float]] = {}
     for question, value in zip(questions, stated, strict=True):
         asked = question.evaluator.outputs["y"]
         is_elasticity = calls_in(asked) == [asked] and asked.value == "elasticity"
-        if question.spec is spec and is_elasticity and asked.args[0] is output:
+        if question.simulator is simulator and is_elasticity and asked.args[0] is output:
             parameter = asked.args[1].value
             claimed.setdefault(question.claim.source, {})[parameter] = value
     return claimed

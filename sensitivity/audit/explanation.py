@@ -7,6 +7,8 @@ from decimal import Decimal
 import numpy as np
 
 from ..evaluate.batch import Evaluator, Values, take
+from ..results.record import Explanation
+from ..study.requests import Claim
 
 _FACTORS = np.r_[0, np.geomspace(1e-3, 1e3, 121)]
 _MOST_CROSSINGS = 4
@@ -14,11 +16,17 @@ _MOST_CROSSINGS = 4
 
 @dataclass(frozen=True)
 class Printed:
-    label: str
+    """A published number, and the means to compute it at other values of the parameters."""
+
+    claim: Claim
     number: Decimal
     evaluator: Evaluator
     values: Values  # one row
     pinned: set[str | None]  # the parameters that the claim itself sets
+
+    def __str__(self) -> str:
+        stated = f"{self.claim.of} = {self.number}"
+        return f"{stated} (with {self.claim.changes})" if self.claim.changes else stated
 
     @property
     def margin(self) -> float:
@@ -46,51 +54,54 @@ class Printed:
         return found
 
 
-def explain(
-    claims: list[tuple[Printed, bool]], baseline: Mapping[str, float]
-) -> tuple[str, float, list[str], list[str]] | None:
-    """The parameter, its value, the claims that it mends and those that it breaks. `claims` say if they agree now."""
+@dataclass(frozen=True)
+class _Suspect:
+    """A value of a parameter that might have been meant."""
+
+    parameter: str
+    value: float
+    digits: int
+    mends: list[Printed]
+
+
+def explain(claims: list[tuple[Printed, bool]], baseline: Mapping[str, float]) -> Explanation | None:
+    """The value that mends most numbers, and two at least; of those, the one that breaks fewest.
+
+    Each of the `claims` comes with whether it agrees as the study stands.
+    """
     wrong = [claim for claim, agrees in claims if not agrees]
     right = [claim for claim, agrees in claims if agrees]
     if len(wrong) < 2:
         return None
-    options = []
-    for name, value in baseline.items():
-        roots = [
-            root
-            for claim in wrong
-            if name not in claim.pinned
-            for root in claim.candidates(name, (value or 1) * _FACTORS)
-        ]
-        # A typing slip is a short number, so of the values that fit, the one with fewest digits is best.
-        digits = {
-            float(f"{root:.{count}g}"): count
-            for count in range(7, 0, -1)
-            for root in roots
-            if np.isfinite(root)
-        }
-        if digits:
-            settings = np.array(list(digits))
-            mended = np.array([claim.matches(claim.at(name, settings)) for claim in wrong])
-            best = min(range(len(settings)), key=lambda i: (-mended[:, i].sum(), digits[settings[i]]))
-            options.append((name, float(settings[best]), mended[:, best], digits[settings[best]]))
-    most = max((mended.sum() for _, _, mended, _ in options), default=0)
-    found = []
-    for name, value, mended, length in options:
-        if mended.sum() == most >= 2:
-            broken = [
-                _named(claim) for claim in right if not claim.matches(claim.at(name, np.array([value])))[0]
-            ]
-            found.append(
-                (
-                    len(broken),
-                    length,
-                    (name, value, [_named(wrong[i]) for i in np.flatnonzero(mended)], broken),
-                )
-            )
-    return min(found, key=lambda option: option[:2])[2] if found else None
+    suspects = [found for name, value in baseline.items() if (found := _suspect(name, value, wrong))]
+    most = max((len(suspect.mends) for suspect in suspects), default=0)
+    if most < 2:
+        return None
+
+    def broken_by(suspect: _Suspect) -> list[Printed]:
+        setting = np.array([suspect.value])
+        return [claim for claim in right if not claim.matches(claim.at(suspect.parameter, setting))[0]]
+
+    best = min(
+        (suspect for suspect in suspects if len(suspect.mends) == most),
+        key=lambda suspect: (len(broken_by(suspect)), suspect.digits),
+    )
+    return Explanation(
+        best.parameter, best.value, list(map(str, best.mends)), list(map(str, broken_by(best)))
+    )
 
 
-def _named(claim: Printed) -> str:
-    of, _, changes = claim.label.partition(" with ")
-    return f"{of} = {claim.number}" + (f" (with {changes})" if changes else "")
+def _suspect(name: str, value: float, wrong: list[Printed]) -> _Suspect | None:
+    """The value of one parameter that mends most numbers. A slip is a short number, so fewer digits are better."""
+    grid = (value or 1) * _FACTORS
+    roots = [root for claim in wrong if name not in claim.pinned for root in claim.candidates(name, grid)]
+    digits = {
+        float(f"{root:.{count}g}"): count for count in range(7, 0, -1) for root in roots if np.isfinite(root)
+    }
+    if not digits:
+        return None
+    settings = np.array(list(digits))
+    mended = np.array([claim.matches(claim.at(name, settings)) for claim in wrong])
+    best = min(range(len(settings)), key=lambda i: (-mended[:, i].sum(), digits[settings[i]]))
+    mends = [wrong[i] for i in np.flatnonzero(mended[:, best])]
+    return _Suspect(name, float(settings[best]), digits[settings[best]], mends)

@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..model.expression import tabulate
 from ..model.slips import Fault, Slip, find_slips
 from ..study.declarations import split_key
-from ..study.spec import Spec
+from ..study.equation_spec import EquationSpec
 from .negative_flows import negative_flows
 from .terms import family, study_flows, typed_terms
 
@@ -21,10 +21,8 @@ class Inspection:
     error: InputError | None  # the likely cause, should the model give no value at all
 
 
-def inspect(spec: Spec) -> Inspection:
+def inspect(spec: EquationSpec) -> Inspection:
     """Look for suspect terms and negative flows. The first suspect term is also given as an error."""
-    if not spec.is_symbolic:
-        return Inspection([], None)
     warnings, error = [], None
     for slip in _distinct_slips(spec)[:_MOST_SLIPS]:
         key, described = _equation_key(spec, slip.state), _described(spec, slip)
@@ -34,7 +32,7 @@ def inspect(spec: Spec) -> Inspection:
     return Inspection(warnings + negative_flows(spec), error)
 
 
-def _distinct_slips(spec: Spec) -> list[Slip]:
+def _distinct_slips(spec: EquationSpec) -> list[Slip]:
     """The suspect terms. One that recurs in every member of a group counts once."""
     found = {
         (slip.fault, family(slip.state), family(slip.other)): slip
@@ -44,21 +42,21 @@ def _distinct_slips(spec: Spec) -> list[Slip]:
     return list(found.values())
 
 
-def _starts_as_total(spec: Spec, state: str) -> bool:
+def _starts_as_total(spec: EquationSpec, state: str) -> bool:
     """A tally of everyone, as in N' = -alpha*I, looks like a slip in all but its initial value."""
     initial = spec.model.initial
-    start = dict(zip(initial, tabulate(initial.values(), spec.baseline, 1)[0], strict=True))
+    start = dict(zip(initial, tabulate(initial.values(), spec.inputs.baseline, 1)[0], strict=True))
     has_moves = len(study_flows(spec).population[state]) > 1
     # A total is half the sum of itself and its parts.
     return not has_moves and start.get(state, 0) > 0 and start[state] >= 0.499 * sum(start.values())
 
 
-def _equation_key(spec: Spec, state: str) -> str:
+def _equation_key(spec: EquationSpec, state: str) -> str:
     """The key under [equations] that declares a state."""
     return next(key for key in spec.root.table("equations") if split_key(key)[0] == family(state))
 
 
-def _described(spec: Spec, slip: Slip) -> Diagnostic:
+def _described(spec: EquationSpec, slip: Slip) -> Diagnostic:
     term = typed_terms(spec, slip.state, slip.terms)
     if slip.fault is Fault.OVERDRAWN:
         return messages.overdrawn_state(slip.state, term, slip.other)

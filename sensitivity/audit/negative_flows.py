@@ -15,7 +15,8 @@ from ..model.expression import TIME, ZERO, Node, build, mul, names_in, number, t
 from ..model.flows import Flow, Flows
 from ..model.polynomial import Polynomial, as_node, summed
 from ..model.slips import remainders
-from ..study.spec import Spec
+from ..simulate.draws import draw
+from ..study.equation_spec import EquationSpec
 from .terms import derived_terms, family, study_flows, typed_terms
 
 _TRIAL_ROWS, _CORNERS = 2000, 500
@@ -43,7 +44,7 @@ class _Coefficient:
         return build("and", _below_zero(self.value), is_overdrawn)
 
 
-def negative_flows(spec: Spec) -> list[Diagnostic]:
+def negative_flows(spec: EquationSpec) -> list[Diagnostic]:
     """A warning for each pair of states with a flow that is negative somewhere in the ranges."""
     coefficients = list(_coefficients(spec))
     if not coefficients:
@@ -59,14 +60,16 @@ def negative_flows(spec: Spec) -> list[Diagnostic]:
     return list(found.values())
 
 
-def flow_constraints(spec: Spec) -> dict[str, Node]:
+def flow_constraints(spec: EquationSpec) -> dict[str, Node]:
     """What rows beyond the study's own ranges must meet, for no flow to be negative."""
     found = {
         f"{printing.text(coefficient.value)} >= 0": build("not", _below_zero(coefficient.value))
         for coefficient in _coefficients(spec)
         if coefficient.is_sum and TIME.value not in names_in(coefficient.value)
     }
-    return {text: node for text, node in found.items() if tabulate([node], spec.baseline, 1)[0, 0] == 1}
+    return {
+        text: node for text, node in found.items() if tabulate([node], spec.inputs.baseline, 1)[0, 0] == 1
+    }
 
 
 def _below_zero(node: Node) -> Node:
@@ -74,9 +77,9 @@ def _below_zero(node: Node) -> Node:
     return build("<", node, mul(number(-1e3), *error_bounds([node], {})))
 
 
-def _coefficients(spec: Spec) -> Iterator[_Coefficient]:
+def _coefficients(spec: EquationSpec) -> Iterator[_Coefficient]:
     """The distinct coefficients of the flows that must not be negative, if they hold only parameters and time."""
-    ledger, known = study_flows(spec).ledger, {*spec.baseline, TIME.value}
+    ledger, known = study_flows(spec).ledger, {*spec.inputs.baseline, TIME.value}
     seen = set()
     for route in _routes(spec):
         total = as_node(summed(weights for _, weights in route))
@@ -87,7 +90,7 @@ def _coefficients(spec: Spec) -> Iterator[_Coefficient]:
                 yield _Coefficient(flow, value, as_node({ledger.weight(flow.lead): 1.0}), total)
 
 
-def _routes(spec: Spec) -> list[list[tuple[Flow, Polynomial]]]:
+def _routes(spec: EquationSpec) -> list[list[tuple[Flow, Polynomial]]]:
     """The flows that must not be negative, each with its coefficient, grouped by their ends and their states."""
     flows = study_flows(spec)
     ledger = flows.ledger
@@ -116,33 +119,33 @@ def _must_not_be_negative(flows: Flows, flow: Flow, weights: Polynomial) -> bool
     return flow not in flows.out_of[flow.source]
 
 
-def _is_negative_at_baseline(spec: Spec, flow: Flow) -> bool:
+def _is_negative_at_baseline(spec: EquationSpec, flow: Flow) -> bool:
     node = as_node(flow.terms)
-    return bool(tabulate([node], dict.fromkeys(names_in(node), 1.0) | spec.baseline, 1)[0, 0] < 0)
+    return bool(tabulate([node], dict.fromkeys(names_in(node), 1.0) | spec.inputs.baseline, 1)[0, 0] < 0)
 
 
-def _trial_values(spec: Spec) -> dict[str, np.ndarray]:
+def _trial_values(spec: EquationSpec) -> dict[str, np.ndarray]:
     """The baseline, rows as the study draws them, and corners of the ranges, at times throughout the run."""
-    rows = spec.baseline_row
-    if spec.space.names:
-        rows = np.vstack([rows, spec.draw(_TRIAL_ROWS, "inspection", seed=0), _corners(spec)])
+    rows = spec.inputs.baseline_row
+    if spec.inputs.space.names:
+        rows = np.vstack([rows, draw(spec.inputs, _TRIAL_ROWS, "inspection", seed=0), _corners(spec)])
     timing = spec.model.timing
-    span = tabulate([timing.end or timing.period or ZERO], spec.baseline, 1)[0, 0]
-    return spec.values(rows) | {TIME.value: span * np.resize(np.linspace(0, 1, 101), len(rows))}
+    span = tabulate([timing.end or timing.period or ZERO], spec.inputs.baseline, 1)[0, 0]
+    return spec.inputs.values(rows) | {TIME.value: span * np.resize(np.linspace(0, 1, 101), len(rows))}
 
 
-def _corners(spec: Spec) -> np.ndarray:
+def _corners(spec: EquationSpec) -> np.ndarray:
     """Random corners of the ranges that meet the constraints. An open range ends where the sample would."""
-    tail = 0.5 / (spec.sampling.samples or spec.sampling.max_samples)
+    tail = 0.5 / (spec.inputs.sampling.samples or spec.inputs.sampling.max_samples)
     ends = []
-    for distribution in spec.space.distributions.values():
+    for distribution in spec.inputs.space.distributions.values():
         bounds = [distribution.low, distribution.high]
         ends.append(np.where(np.isfinite(bounds), bounds, distribution.quantile([tail, 1 - tail])))
     bounds_by_parameter = np.array(ends)
     low, high = bounds_by_parameter[:, 0], bounds_by_parameter[:, 1]
     is_high = generator(0, "corners").random((_CORNERS, len(ends))) < 0.5
     corners = np.where(is_high, high, low)
-    return corners[meets_all(spec.met(corners), len(corners))]
+    return corners[meets_all(spec.inputs.met(corners), len(corners))]
 
 
 def _ever_negative(
@@ -154,16 +157,16 @@ def _ever_negative(
     return bool((tabulate([coefficient.is_negative], values, rows)[:, 0] == 1).any())
 
 
-def _warning(spec: Spec, coefficient: _Coefficient, trials: dict[str, np.ndarray]) -> Diagnostic:
+def _warning(spec: EquationSpec, coefficient: _Coefficient, trials: dict[str, np.ndarray]) -> Diagnostic:
     """Blame the baseline, or one parameter's range, or the time, or else several ranges together."""
     flow = _flow_name(spec, coefficient)
     blamed = coefficient.value if coefficient.is_sum else coefficient.route_total
-    names = [name for name in spec.baseline if name in names_in(blamed)]
-    if _ever_negative(coefficient, trials, dict(spec.baseline)):
+    names = [name for name in spec.inputs.baseline if name in names_in(blamed)]
+    if _ever_negative(coefficient, trials, dict(spec.inputs.baseline)):
         return messages.negative_at_baseline(flow, names)
-    varied = [name for name in names if name in spec.space.names]
+    varied = [name for name in names if name in spec.inputs.space.names]
     for name in varied:
-        baseline = spec.baseline[name]
+        baseline = spec.inputs.baseline[name]
         if not _ever_negative(coefficient, trials, {name: baseline}):
             low, high = trials[name].min(), trials[name].max()
             safe_low = _safe_end(coefficient, trials, name, baseline, low)
@@ -188,7 +191,7 @@ def _safe_end(
     return float(f"{end:.6g}") if abs(end) > 1e-9 * np.ptp(trials[name]) else 0.0
 
 
-def _flow_name(spec: Spec, coefficient: _Coefficient) -> str:
+def _flow_name(spec: EquationSpec, coefficient: _Coefficient) -> str:
     """The flow by its terms: its own if it is one bracket, or else those of all flows that go the same way."""
     flows, flow = study_flows(spec), coefficient.flow
     if not flow.target:

@@ -4,9 +4,9 @@ import numpy as np
 
 from ..diagnostics import equilibria as messages
 from ..diagnostics.equilibria import AffectedRows
+from ..diagnostics.findings import Findings
 from ..evaluate.notes import Notes, RowNote
-from ..simulate.findings import Findings
-from ..study.spec import Spec
+from ..simulate.equation_simulator import EquationSimulator
 
 # The keys of a batch's notes whose message needs only a count.
 _MESSAGES = {
@@ -19,7 +19,9 @@ _MESSAGES = {
 }
 
 
-def report_outcomes(spec: Spec, notes: Notes, rows: int, findings: Findings, *, cycled: int) -> None:
+def report_outcomes(
+    simulator: EquationSimulator, notes: Notes, rows: int, findings: Findings, *, cycled: int
+) -> None:
     """Tell of each unusual outcome in the `notes` of a batch: the sample or, if it has one row, the baseline.
 
     `cycled` is the number of rows in which the self-check saw the model cycle around an unstable equilibrium.
@@ -32,13 +34,13 @@ def report_outcomes(spec: Spec, notes: Notes, rows: int, findings: Findings, *, 
         return AffectedRows(count(note), rows)
 
     if count(RowNote.SEVERAL_DISEASE_FREE):
-        has_start = bool(spec.model.initial)
+        has_start = bool(simulator.spec.model.initial)
         findings.tell(
             messages.rival_disease_free_states(
                 affected(RowNote.SEVERAL_DISEASE_FREE), has_initial_state=has_start
             )
         )
-    if count(RowNote.GIVEN_NOT_AT_REST) and not spec.equilibria().free.steady.reduction.eliminated:
+    if count(RowNote.GIVEN_NOT_AT_REST) and not simulator.equilibria().free.steady.reduction.eliminated:
         findings.tell(messages.given_state_not_at_rest(affected(RowNote.GIVEN_NOT_AT_REST)))
     if count(RowNote.BISTABLE):
         findings.tell(messages.bistable(affected(RowNote.BISTABLE)))

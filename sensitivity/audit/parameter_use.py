@@ -3,10 +3,10 @@
 from ..diagnostics.diagnostic import Diagnostic
 from ..diagnostics.equations import overwritten_by_pulses
 from ..model.expression import Node, names_in, number, tabulate
-from ..study.spec import Spec
+from ..study.equation_spec import EquationSpec
 
 
-def overwritten_parameters(spec: Spec) -> list[Diagnostic]:
+def overwritten_parameters(spec: EquationSpec) -> list[Diagnostic]:
     """A warning, if varied parameters only give the start of a constant which a pulse later replaces."""
     model = spec.model
     pulse_values = [node for pulse in model.pulses for node in pulse.changes.values()]
@@ -20,19 +20,19 @@ def overwritten_parameters(spec: Spec) -> list[Diagnostic]:
         ]
         is_constant = model.rates[state] is number(0)
         if times_replaced and is_constant:
-            time = tabulate(times_replaced, spec.baseline, 1).min()
+            time = tabulate(times_replaced, spec.inputs.baseline, 1).min()
             only_at_start = names_in(start) - used_later
-            until |= {name: time for name in spec.space.names if name in only_at_start}
+            until |= {name: time for name in spec.inputs.space.names if name in only_at_start}
     return [overwritten_by_pulses(until)] if until else []
 
 
-def idle_parameters(spec: Spec) -> list[str]:
+def idle_parameters(spec: EquationSpec) -> list[str]:
     """The parameters that are varied, although nothing in the study uses them. The dummy is meant to be one."""
     used = names_in(*_expressions(spec))
-    return [name for name in spec.space.names if name not in used and name != "dummy"]
+    return [name for name in spec.inputs.space.names if name not in used and name != "dummy"]
 
 
-def _expressions(spec: Spec) -> list[Node]:
+def _expressions(spec: EquationSpec) -> list[Node]:
     """Every expression of the model, the outputs and the constraints."""
     model = spec.model
     nodes: list[Node | None] = [
@@ -40,7 +40,7 @@ def _expressions(spec: Spec) -> list[Node]:
         *model.initial.values(),
         *model.noise.values(),
         *spec.outputs.values(),
-        *spec.constraints.values(),
+        *spec.inputs.constraints.values(),
         model.timing.end,
         model.timing.period,
     ]

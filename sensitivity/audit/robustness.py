@@ -3,8 +3,6 @@
 Rejecting rows makes parameters dependent, and then one can borrow another's effect.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
@@ -12,35 +10,29 @@ from ..design.hypercube import meets_all
 from ..design.space import generator
 from ..diagnostics.constraints import borrowed_effect, rows_rejected
 from ..diagnostics.diagnostic import Diagnostic
+from ..diagnostics.findings import Findings
 from ..estimate import dependence
 from ..estimate.prcc import least_rows
 from ..evaluate.batch import Batch
 from ..execute.runner import Runner
-from ..simulate.findings import Findings, Sample
-from ..study.spec import Spec
+from ..simulate.sample import MainSample, Sample
+from ..study.inputs import Inputs
 
 _MOST_ROWS = 50_000  # from which correlations are estimated
 _MOST_PROBES, _LEAST_PROBES = 100, 10  # pairs of rows that differ in one parameter
 _HARMLESS_SHARE = 0.01  # of rejected rows
 
 
-def check_constraints(
-    spec: Spec,
-    runner: Runner,
-    sample: Sample,
-    findings: Findings,
-    *,
-    rejected_share: float,
-    rejected_by: Mapping[str, float],
-) -> None:
-    """Warn of rejected rows and of borrowed effects. `rejected_by` says how much each constraint rejected."""
+def check_constraints(inputs: Inputs, runner: Runner, main: MainSample, findings: Findings) -> None:
+    """Warn of the rows that the constraints rejected, and of effects that are borrowed."""
+    rejected_share, rejected_by = main.rejected_share, main.rejected_by
     if not rejected_share:
         return
-    sample = sample.take(sample.batch.any_ok)
+    sample = main.take(main.batch.any_ok)
     names, x = sample.names, sample.x[:_MOST_ROWS]
     if len(x) < least_rows(len(names)):
         return
-    induced = dependence.induced_correlations(x, spec.space.correlation_matrix())
+    induced = dependence.induced_correlations(x, inputs.space.correlation_matrix())
     dependent = dependence.dependent_inputs(induced, len(x))
     if rejected_share > _HARMLESS_SHARE:
         rejected = round(len(sample.x) * rejected_share / (1 - rejected_share))
@@ -50,9 +42,9 @@ def check_constraints(
     prcc = findings.table("prcc")
     if prcc is None:
         return
-    rng = generator(spec.sampling.seed, "constraints")
+    rng = generator(inputs.sampling.seed, "constraints")
     for column in dependent:
-        before, after = _probes(spec, x, column, rng)
+        before, after = _probes(inputs, x, column, rng)
         if len(before) < _LEAST_PROBES:
             continue
         probed = runner(np.vstack([before, after]))
@@ -65,13 +57,13 @@ def check_constraints(
 
 
 def _probes(
-    spec: Spec, x: np.ndarray, column: int, rng: np.random.Generator
+    inputs: Inputs, x: np.ndarray, column: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """Some rows of the sample, and the same rows with other values in one column. All meet the constraints."""
     before = x[rng.integers(len(x), size=5 * _MOST_PROBES)]
     after = before.copy()
     after[:, column] = rng.choice(x[:, column], len(after))
-    usable = np.flatnonzero(meets_all(spec.met(after), len(after)))[:_MOST_PROBES]
+    usable = np.flatnonzero(meets_all(inputs.met(after), len(after)))[:_MOST_PROBES]
     return before[usable], after[usable]
 
 

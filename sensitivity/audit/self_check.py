@@ -9,14 +9,17 @@ import numpy as np
 from ..design.space import generator
 from ..diagnostics import equilibria as messages
 from ..diagnostics.diagnostic import note
+from ..diagnostics.findings import Findings
 from ..evaluate.batch import Batch, Evaluator, Values, take
 from ..evaluate.equilibria import Equilibria
 from ..evaluate.search import Widening
 from ..evaluate.verification import STARTS, Verdict, verify
 from ..model.expression import Node, walk
 from ..model.output_functions import EQUILIBRIUM_CALLS
-from ..simulate.findings import Findings, Sample
-from ..study.spec import Spec
+from ..results.record import Chart, SelfCheck
+from ..simulate.equation_simulator import EquationSimulator
+from ..simulate.sample import Sample
+from ..study.equation_spec import EquationSpec
 from .checked_rows import rows_to_check
 
 
@@ -36,10 +39,10 @@ class Check:
         """In how many rows the model cycled around the unstable equilibrium that endemic() gives."""
         return int(self.verdict.circles.sum())
 
-    def widened(self, spec: Spec) -> Spec | None:
-        """The study with a wider search, if this check calls for one that it has not had."""
-        if self.verdict.has_doubts and not spec.widening:
-            return spec.widened(Widening(self.verdict.hints))
+    def widened(self, simulator: EquationSimulator) -> EquationSimulator | None:
+        """The simulator with a wider search, if this check calls for one that it has not had."""
+        if self.verdict.has_doubts and not simulator.widening:
+            return EquationSimulator(simulator.spec, Widening(self.verdict.hints))
         return None
 
 
@@ -49,61 +52,63 @@ def quantities_in(nodes: Iterable[Node]) -> set[str]:
 
 
 def check(
-    spec: Spec, values: Values, rows: int, asked: set[str], equilibria: Equilibria | None = None
+    simulator: EquationSimulator,
+    values: Values,
+    rows: int,
+    asked: set[str],
+    equilibria: Equilibria | None = None,
 ) -> Check | None:
     """Check the equilibria behind the `asked` quantities. None if none is asked, or the model depends on time."""
     if not asked:
         return None
-    equilibria = equilibria or spec.equilibria()
+    equilibria = equilibria or simulator.equilibria()
     if not equilibria.model.autonomous:
         return None
-    rng, endemic = generator(spec.sampling.seed, "self-check"), "endemic" in asked
+    rng, endemic = generator(simulator.inputs.sampling.seed, "self-check"), "endemic" in asked
     return Check(verify(equilibria, values, rows, rng, endemic=endemic), endemic)
 
 
-def at_baseline(spec: Spec, asked: set[str]) -> tuple[Spec, Check | None]:
-    """The study, widened if its baseline needs that, and the check of its baseline."""
-    found = check(spec, spec.values(spec.baseline_row), 1, asked)
-    if found and (wider := found.widened(spec)):
+def at_baseline(simulator: EquationSimulator, asked: set[str]) -> tuple[EquationSimulator, Check | None]:
+    """The simulator, widened if its baseline needs that, and the check of its baseline."""
+    found = check(simulator, simulator.inputs.baseline_values, 1, asked)
+    if found and (wider := found.widened(simulator)):
         return at_baseline(wider, asked)
-    return spec, found
+    return simulator, found
 
 
-def of_sample(spec: Spec, sample: Sample | None) -> Check | None:
+def of_sample(simulator: EquationSimulator, sample: Sample | None) -> Check | None:
     """Check the equilibria behind a study's outputs and figures, at the baseline and in some rows of the sample."""
-    if not spec.is_symbolic:
-        return None
-    asked = quantities_in([*spec.outputs.values(), *spec.output_constraints.values()])
-    if any(figure["kind"] == "bifurcation" for _, figure in spec.figures):
+    asked = quantities_in([*simulator.spec.outputs.values(), *simulator.spec.output_constraints.values()])
+    if any(request.figure.kind is Chart.BIFURCATION for request in simulator.spec.figures):
         asked.add("endemic")
-    rows = spec.baseline_row
+    rows = simulator.inputs.baseline_row
     if sample and asked:
-        rows = np.vstack([rows, sample.x[rows_to_check(spec, sample.x, sample.batch)]])
-    return check(spec, spec.values(rows), len(rows), asked)
+        rows = np.vstack([rows, sample.x[rows_to_check(simulator.spec, sample.x, sample.batch)]])
+    return check(simulator, simulator.inputs.values(rows), len(rows), asked)
 
 
 def checked_batch(
-    spec: Spec, values: Values, given: Values, evaluated: Callable[[Evaluator], Batch]
+    simulator: EquationSimulator, values: Values, given: Values, evaluated: Callable[[Evaluator], Batch]
 ) -> Batch:
     """The outputs at any values, of which `given` are those that differ from the baseline.
 
     There is no report to warn in, so an output fails in the rows that are seen to be wrong.
     """
-    evaluator = spec.evaluator_of(spec.outputs, given)
+    evaluator = simulator.evaluator_of(simulator.spec.outputs, given)
     batch = evaluated(evaluator)
     # The zeros make a table even if no value is given.
     x = np.column_stack([np.zeros(len(batch)), *(values[name] for name in given)])
-    rows = rows_to_check(spec, x, batch)
-    asked = quantities_in(spec.outputs.values())
-    found = check(spec, take(values, rows), len(rows), asked, evaluator.equilibria)
-    if found and (wider := found.widened(spec)):
+    rows = rows_to_check(simulator.spec, x, batch)
+    asked = quantities_in(simulator.spec.outputs.values())
+    found = check(simulator, take(values, rows), len(rows), asked, evaluator.equilibria)
+    if found and (wider := found.widened(simulator)):
         return checked_batch(wider, values, given, evaluated)
     if not found or found.agrees:
         return batch
-    return _failed_where_wrong(spec, batch, rows, found.verdict)
+    return _failed_where_wrong(simulator.spec, batch, rows, found.verdict)
 
 
-def _failed_where_wrong(spec: Spec, batch: Batch, rows: np.ndarray, verdict: Verdict) -> Batch:
+def _failed_where_wrong(spec: EquationSpec, batch: Batch, rows: np.ndarray, verdict: Verdict) -> Batch:
     """The batch, with each output that rests on a refuted equilibrium failed in those of the checked `rows`."""
     causes, is_wrong = dict(batch.causes), ~verdict.status.ok
     for name, node in spec.outputs.items():
@@ -115,20 +120,20 @@ def _failed_where_wrong(spec: Spec, batch: Batch, rows: np.ndarray, verdict: Ver
     return Batch(len(batch), batch.outputs, causes)
 
 
-def report(spec: Spec, found: Check, findings: Findings) -> None:
-    """Record how the check came out, and tell the user."""
+def report(simulator: EquationSimulator, found: Check, findings: Findings) -> SelfCheck:
+    """Tell the user how the check came out, and return that for the record."""
     verdict, total = found.verdict, len(found.verdict.status)
     checked, wrong = int(verdict.is_checked.sum()), int((~verdict.status.ok).sum())
-    findings.facts["self_check"] = {
-        "rows": checked,
-        "tried": total,
-        "starts": STARTS,
-        "endemic": found.is_of_endemic,
-        "widened": bool(spec.widening),
-        "disagreed": wrong,
-        "cycled": found.cycled,
-    }
-    findings.tell(note(messages.checked(findings.facts["self_check"])))
+    outcome = SelfCheck(
+        rows=checked,
+        tried=total,
+        starts=STARTS,
+        endemic=found.is_of_endemic,
+        widened=bool(simulator.widening),
+        disagreed=wrong,
+        cycled=found.cycled,
+    )
+    findings.tell(note(messages.checked(outcome)))
     if wrong:
         commonest_cause = str(Counter(verdict.status.causes[~verdict.status.ok]).most_common(1)[0][0])
         findings.tell(messages.check_disagrees(wrong, total, commonest_cause))
@@ -136,3 +141,4 @@ def report(spec: Spec, found: Check, findings: Findings) -> None:
         findings.tell(messages.some_starts_cycle(cycling, total))
     if growing := int(verdict.also_grows.sum()):
         findings.tell(messages.some_starts_grow(growing, total))
+    return outcome

@@ -1,28 +1,29 @@
-"""What a run computed, read from its parsed expressions, for the methods paragraph."""
+"""Which output functions a run computes, read from its parsed expressions, for the methods paragraph."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable
 
 from ..model.expression import Node, walk
-from ..study.spec import Spec
+from ..results.record import Chart
+from ..study.equation_spec import EquationSpec
 from .claims import Question
 
 
-def what_ran(spec: Spec, questions: Sequence[Question], *, claims_only: bool = False) -> dict[str, Any]:
-    nodes: list[Node] = [question.evaluator.outputs["y"] for question in questions]
-    kinds = set()
-    if not claims_only:
-        nodes += [*spec.outputs.values(), *spec.output_constraints.values()]
-        for _, figure in spec.figures:
-            if figure["over_time"]:
-                kinds.add("series")
-            elif figure["kind"] == "bifurcation":
-                kinds.add("R0")
-            else:
-                nodes += map(spec.quantities, figure["of"])
-    kinds |= {node.value for node in walk(nodes) if node.op == "call"}
-    return {
-        "quantities": sorted(kinds),
-        "replicates": spec.sampling.replicates if spec.model.noise else None,
-        "constraints": [*spec.constraints, *spec.output_constraints],
-    }
+def functions_in_study(spec: EquationSpec) -> set[str]:
+    """In its outputs, constraints and figures."""
+    found = _called_in([*spec.outputs.values(), *spec.output_constraints.values()])
+    for request in spec.figures:
+        if request.figure.over_time:
+            found.add("series")
+        elif request.figure.kind is Chart.BIFURCATION:
+            found.add("R0")
+        else:
+            found |= _called_in(map(spec.quantities, request.figure.of))
+    return found
+
+
+def functions_in_claims(questions: Iterable[Question]) -> set[str]:
+    return _called_in(question.evaluator.outputs["y"] for question in questions)
+
+
+def _called_in(nodes: Iterable[Node]) -> set[str]:
+    return {node.value for node in walk(nodes) if node.op == "call"}

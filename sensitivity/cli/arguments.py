@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from .. import __version__
+from ..methods import DEFAULT, NAMES
 
 
 def _words(text: str) -> list[str]:
@@ -63,7 +64,7 @@ def parser() -> argparse.ArgumentParser:
         "--methods",
         type=_words,
         metavar="A,B",
-        help="from prcc, sobol, elasticities, tornado (the default is these four), sobol2, sobol_groups, efast, morris, pawn",
+        help=f"from {', '.join(NAMES)} (default: {','.join(DEFAULT)})",
     )
     add("--no-figures", action="store_true", help="write tables only")
     add("--scheduler", metavar="ADDRESS", help="send the batches to this Dask scheduler")
@@ -100,7 +101,12 @@ def parser() -> argparse.ArgumentParser:
     add("--outputs", metavar="y1,y2", help="their columns (default: those that are not inputs)")
     add("--out", type=Path, metavar="DIR", help="the results folder (default: results/<table>)")
     add("--design", type=Path, metavar="FILE", help="what sample wrote, if it is in another folder")
-    add("--methods", type=_words, metavar="A,B", help="from prcc, sobol, pawn")
+    add(
+        "--methods",
+        type=_words,
+        metavar="A,B",
+        help=f"those of {', '.join(NAMES)} that need no model to run (default: prcc,sobol)",
+    )
     add("--no-figures", action="store_true", help="write tables only")
 
     add = command("plot", "redraw from saved tables", "DIR", "a results folder").add_argument

@@ -6,23 +6,22 @@ from collections.abc import Iterable, Sequence
 from importlib import resources
 from pathlib import Path
 
-from msgspec import convert
-
 from ..api.results import Results, load_results, redraw
 from ..api.study import load
+from ..diagnostics.diagnostic import Diagnostic
 from ..errors import InputError
+from ..methods.choice import presentations
 from ..report import console
 from ..results.folder import RECORD
-from ..results.record import ParameterRecord
 
 
 def run(options: Namespace) -> int:
     study = load(options.path)
-    out = options.out or Path("results", study._spec.name)
+    out = options.out or Path("results", study._spec.origin.name)
     told: list[str] = []
 
-    def announce(warnings: list[str]) -> None:
-        told.extend(warnings)
+    def announce(warnings: Sequence[Diagnostic]) -> None:
+        told.extend(map(str, warnings))
         _warn(warnings)
 
     study._announce = announce
@@ -89,7 +88,7 @@ def sample(options: Namespace) -> int:
     from ..outside.designs import write_design
 
     design = write_design(options.path, options.out, options.samples, options.seed, options.design == "sobol")
-    print(console.ranges(convert(design.parameters, list[ParameterRecord])))
+    print(console.ranges(design.parameters))
     print(f"\nWrote {design.rows:,} rows to {options.out}, with seed {design.seed}.")
     print(
         f"Add a column for each output, keep {options.out.name}{SUFFIX} in the same folder, and run: sensitivity analyze {options.out}"
@@ -99,7 +98,7 @@ def sample(options: Namespace) -> int:
 
 
 def analyze(options: Namespace) -> int:
-    from ..api import analyze as runs
+    from ..api.analyze import analyze as analyze_table
 
     out = options.out or Path("results", options.path.stem)
     if (
@@ -108,7 +107,7 @@ def analyze(options: Namespace) -> int:
         and options.path.name == "samples.csv"
     ):
         raise InputError("would be replaced by its own analysis.", "Choose another --out.", options.path)
-    results = runs.analyze(
+    results = analyze_table(
         options.path,
         inputs=options.inputs,
         outputs=options.outputs,
@@ -130,17 +129,17 @@ def plot(options: Namespace) -> int:
 
 
 def _conclude(results: Results, out: Path, told: Sequence[str] = ()) -> int:
-    print(console.summary(results._typed))
+    print(console.summary(results._typed, presentations()))
     print(f"\nThe results are in {out}; open {out / 'report.html'}.", flush=True)
     _warn(warning for warning in results.warnings if warning not in told)
     if told:
         print(
-            f"\nSee also the {'warnings' if told[1:] else 'warning'} at the top, about the equations.",
+            f"\nSee also the {'warnings' if len(told) > 1 else 'warning'} at the top, about the equations.",
             file=sys.stderr,
         )
     return int(bool(results.record["failures"]))
 
 
-def _warn(warnings: Iterable[str]) -> None:
+def _warn(warnings: Iterable[Diagnostic | str]) -> None:
     for warning in warnings:
-        print(f"\nWarning: {console.tidy(warning)}", file=sys.stderr)
+        print(f"\nWarning: {console.tidy(str(warning))}", file=sys.stderr)

@@ -90,7 +90,15 @@ class Diagnostic:
         return f"{self.finding}, so {self.consequence}. {self.remedy}".rstrip()
 
 
+def left_out(finding: str, what: str, remedy: str, *, was_asked_for: bool) -> Diagnostic:
+    """Why there are no `what`: a warning if the user chose the methods, and otherwise a note."""
+    if was_asked_for:
+        return Diagnostic(Kind.METHOD_LEFT_OUT, finding, f"there are no {what}", remedy)
+    return note(f"{finding}, so there are no {what}.")
+
+
 def note(text: str) -> Diagnostic:
+    """Something worth knowing, although nothing is amiss."""
     return Diagnostic(Kind.INPUT, text, level=Level.NOTE)
 
 

@@ -1,28 +1,29 @@
 """About the equilibria that R0 and endemic() rest on, and their check."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
+from ..results.record import SelfCheck
 from .diagnostic import Diagnostic, Kind, Level, note, share
 
 
-def checked(facts: Mapping[str, Any]) -> str:
+def checked(check: SelfCheck) -> str:
     """How the equilibria were checked, and how that came out."""
-    rows, tried = facts["rows"], facts["tried"]
-    what = "The equilibria were" if facts["endemic"] else "The disease-free state and the threshold were"
-    how = (
-        f"by integrating from {facts['starts']} starts"
-        if facts["endemic"]
-        else "by integration and by eigenvalues"
-    )
-    where = "at the baseline" if tried == 1 else f"in {rows:,} rows (the baseline, extremes and a random few)"
-    if not rows:
+    if check.endemic:
+        what, how = "The equilibria were", f"by integrating from {check.starts} starts"
+    else:
+        what, how = "The disease-free state and the threshold were", "by integration and by eigenvalues"
+    if not check.rows:
         return f"{what} not checked, since no integration came to a clear end."
-    verdict = f"{facts['disagreed']:,} disagreed" if facts["disagreed"] else "the two routes agreed"
-    widened = ", after a first check had led to a wider search" if facts["widened"] else ""
-    unclear = f" In {tried - rows:,} more, integration came to no clear end." if tried > rows else ""
-    return f"{what} checked {how} {where}{widened}; {verdict}.{unclear}"
+    where = (
+        "at the baseline"
+        if check.tried == 1
+        else f"in {check.rows:,} rows (the baseline, extremes and a random few)"
+    )
+    verdict = f"{check.disagreed:,} disagreed" if check.disagreed else "the two routes agreed"
+    widened = ", after a first check had led to a wider search" if check.widened else ""
+    unclear = check.tried - check.rows
+    ending = f" In {unclear:,} more, integration came to no clear end." if unclear else ""
+    return f"{what} checked {how} {where}{widened}; {verdict}.{ending}"
 
 
 def check_disagrees(wrong: int, tried: int, cause: str) -> Diagnostic:

@@ -26,14 +26,14 @@ def monotonicity(inputs: RankedInputs, y: np.ndarray) -> NamedArrays:
     for j, scores in enumerate(inputs.scores):
         partial_residuals = residuals + slopes[j] * scores
         slices = ((scores * inputs.rankings[j].spread / inputs.rows + 0.5) * slice_count).astype(int)
-        counts, means, weights = _slice_means(partial_residuals, slices)
+        counts, means, weights = _slice_moments(partial_residuals, slices)
         misfit = _misfit_to_monotone(means, weights)
         lost_share[j] = counts @ misfit**2 / inputs.rows
         p_value[j] = special.chdtrc(max(len(counts) - 1, 1), weights @ misfit**2)
     return {"lost_share": lost_share, "p_value": p_value}
 
 
-def _slice_means(values: np.ndarray, slices: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _slice_moments(values: np.ndarray, slices: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each slice of two rows or more: its size, its mean, and one over the variance of that mean."""
     counts = np.bincount(slices)
     used = counts > 1
@@ -53,3 +53,9 @@ def _misfit_to_monotone(means: np.ndarray, weights: np.ndarray) -> np.ndarray:
     rising = means - isotonic_regression(means, weights=weights, increasing=True).x
     falling = means - isotonic_regression(means, weights=weights, increasing=False).x
     return rising if weights @ rising**2 <= weights @ falling**2 else falling
+
+
+def slice_means(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """The trend of `y` in `x`, for the eye: a row of the means of each, in up to eight slices of `x`."""
+    slices = np.array_split(np.argsort(x, kind="stable"), min(8, max(len(x) // 15, 2)))
+    return np.array([[x[rows].mean(), y[rows].mean()] for rows in slices]).T

@@ -1,36 +1,75 @@
 """One-at-a-time swings around the baseline."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from ..diagnostics.diagnostic import Diagnostic, Kind
+from ..diagnostics.findings import Findings
+from ..diagnostics.subject import Subject
 from ..errors import listed
-from ..execute.runner import Runner
-from ..simulate.findings import Findings, Subject
-from ..simulate.main_sample import drop_constraints
-from ..study.spec import Spec
+from ..report.figures import bars
+from ..report.presentation import FigureKind, OutputRows, Presentation, TableKind
+from .method import Method, ModelAtHand, Needs, Work
 
 
-def tornado(spec: Spec, runner: Runner, outputs: list[str], findings: Findings) -> None:
-    names = spec.space.names
+def _swing(model: ModelAtHand, findings: Findings) -> Work:
+    inputs, names = model.inputs, model.inputs.space.names
     ends = np.array(
-        [np.clip(own.swing, *spec.limits(name)) for name, own in spec.space.distributions.items()]
+        [np.clip(own.swing, *inputs.limits(name)) for name, own in inputs.space.distributions.items()]
     )
-    rows = spec.baseline_row.repeat(2 * len(names), axis=0)
-    rows[np.arange(len(rows)), np.arange(len(names)).repeat(2)] = ends.ravel()
-    whole = runner(rows)
-    drop_constraints(spec, whole)
-    batch = whole.only(outputs)
+    # Two rows for each parameter: with it alone at its low end, and at its high end.
+    moved = np.arange(len(names)).repeat(2)
+    rows = inputs.baseline_row.repeat(len(moved), axis=0)
+    rows[np.arange(len(rows)), moved] = ends.ravel()
+    whole = model.runner(rows)
+    model.simulator.drop_constraints(whole)
+    batch = whole.only(model.scalars)
     for name, y in batch.outputs.items():
         swings = {"low": ends[:, 0], "high": ends[:, 1], "at_low": y[::2], "at_high": y[1::2]}
         findings.add("tornado", {"output": name, "parameter": names, **swings})
     for alike in batch.alike():
-        if len(failed := np.flatnonzero(~batch.ok_of(alike[0]))):
-            subject = Subject.of(alike, whole)
-            places = listed(f"{names[i // 2]} = {ends.flat[i]:.4g}" for i in failed)
-            findings.warn(
-                "failed runs",
-                len(failed),
-                f"The model fails{subject.after('for')} at {places} ({batch.status_of(alike[0])[failed[0]]})",
-                f"those swings are missing from the tornado{subject.after('of')}",
-                "Narrow those ranges.",
-                subject.output,
+        failed = np.flatnonzero(~batch.ok_of(alike[0]))
+        if len(failed):
+            places = [(names[moved[row]], ends.flat[row]) for row in failed]
+            cause = batch.status_of(alike[0])[failed[0]]
+            findings.tell(_failed_swings(Subject.among(alike, whole.outputs), places, cause))
+    return Work()
+
+
+def _failed_swings(subject: Subject, places: Sequence[tuple[str, float]], cause: str) -> Diagnostic:
+    where = listed(f"{name} = {value:.4g}" for name, value in places)
+    return Diagnostic(
+        Kind.FAILED_RUNS,
+        f"The model fails{subject.after('for')} at {where} ({cause})",
+        f"those swings are missing from the tornado{subject.after('of')}",
+        "Narrow those ranges.",
+        count=len(places),
+        output=subject.output,
+    )
+
+
+def _has_baseline(found: OutputRows) -> bool:
+    return bool(found.results.rows("uncertainty", found.output).baseline.notna().any())
+
+
+METHOD = Method(
+    name="tornado",
+    title="tornadoes",
+    needs=Needs.VARIED_PARAMETERS | Needs.SINGLE_VALUES,
+    on_model=_swing,
+    shown=Presentation(
+        tables=[TableKind("tornado")],
+        figures=[
+            FigureKind(
+                "tornado",
+                "tornado",
+                "at_low",
+                bars.tornado,
+                "The change in {output} from its baseline as each parameter alone moves to either end of its "
+                "range (of its central 95 %, if it has tails).",
+                can_draw=_has_baseline,
             )
+        ],
+    ),
+)

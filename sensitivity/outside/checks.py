@@ -5,10 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from ..diagnostics import runs as messages
+from ..diagnostics.findings import Findings
 from ..errors import InputError, listed
 from ..estimate.prcc import Collinear, RankedInputs, least_rows
 from ..estimate.run_checks import nearly_collinear, rows_repeat_inputs, solver_error_about_zero
-from ..simulate.findings import Findings, Sample
+from ..simulate.sample import Sample
 
 
 def ranked(names: list[str], x: np.ndarray, file: object = None, *, averaged: bool = False) -> RankedInputs:

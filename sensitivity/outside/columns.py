@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..diagnostics import runs as messages
+from ..diagnostics.findings import Findings
 from ..errors import InputError, listed
-from ..simulate.findings import Findings
 from .bookkeeping import counters_of_sets, why_unused
 from .design_record import DesignRecord
 from .run_table import RunTable, is_ours

@@ -1,24 +1,29 @@
 """A design for a simulator that runs elsewhere, written with a record of how it was made."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from msgspec import to_builtins
 
-from ..audit.description import parameter_record
+from ..audit.description import parameter_records
 from ..design import salib
 from ..design.hypercube import meets_all
 from ..diagnostics import runs as messages
+from ..diagnostics.diagnostic import Diagnostic
 from ..errors import InputError
 from ..results.csv_format import write_csv
-from ..simulate.capacity import require_room
-from ..simulate.main_sample import require_enough
-from ..study.changes import checked_ranges, overridden
-from ..study.section import Source
-from ..study.spec import Spec, read_file
+from ..results.record import ParameterRecord
+from ..simulate.capacity import require_enough, require_room
+from ..simulate.draws import draw
+from ..study.changes import overridden
+from ..study.equation_spec import read_file
+from ..study.inputs import Inputs
+from ..study.range_spec import read_range_file
+from ..study.spec import Spec
 from .design_record import SUFFIX
 
 
@@ -26,21 +31,20 @@ from .design_record import SUFFIX
 class WrittenDesign:
     """What `sample` tells the user of the design that it wrote."""
 
-    parameters: list[dict[str, Any]]  # as the design's record holds them in JSON
+    parameters: list[ParameterRecord]
     rows: int
     seed: int
-    warnings: list[str]
+    warnings: list[Diagnostic]
 
 
 def write_design(
     ranges: Path, out: Path, samples: int | None, seed: int | None, sobol: bool
 ) -> WrittenDesign:
-    """Writes a Latin hypercube or a Sobol design to `out`, and its record beside it."""
-    spec = overridden(
-        _read(ranges), {}, None, seed=seed, **{"sobol_samples" if sobol else "samples": samples}
-    )
-    plan, warnings = spec.sampling, list(spec.warnings)
-    if not spec.space.names:
+    """Write a Latin hypercube or a Sobol design to `out`, and its record beside it."""
+    spec: Spec = read_file(ranges) if ranges.suffix.lower() == ".toml" else read_range_file(ranges)
+    spec = overridden(spec, {}, None, {"seed": seed, "sobol_samples" if sobol else "samples": samples})
+    inputs, plan, warnings = spec.inputs, spec.inputs.sampling, spec.warnings
+    if not inputs.space.names:
         raise InputError("gives no parameter a range.", "Give at least one a low and a high end.", ranges)
     if spec.output_constraints or not (sobol or plan.samples):
         raise InputError(
@@ -48,47 +52,53 @@ def write_design(
             "Remove it, or use sensitivity run.",
             ranges,
         )
-    require_room(spec, 0, 0)
-    record: dict[str, Any] = {"format": 1, "kind": "sobol" if sobol else "latin", "seed": plan.seed}
-    record["parameters"] = [parameter_record(p, spec.fractions.get(n)) for n, p in spec.declared.items()]
+    parameters = parameter_records(inputs)
+    record = {
+        "format": 1,
+        "kind": "sobol" if sobol else "latin",
+        "seed": plan.seed,
+        "parameters": to_builtins(parameters),
+    }
     if sobol:
         base = salib.sobol_base(plan.sobol_samples)
         if base != plan.sobol_samples:
-            warnings.append(str(messages.sobol_base_rounded_up(base)))
-        rows = salib.sobol_design(spec.space, base, plan.seed).rows
-        if spec.space.correlations or spec.fractions or not meets_all(spec.met(rows), len(rows)).all():
-            raise InputError(
-                "has dependent parameters, and a Sobol design needs independent ones.",
-                "Leave out --design sobol, and analyze with --methods prcc,pawn.",
-                ranges,
-            )
+            warnings.append(messages.sobol_base_rounded_up(base))
+        rows = _sobol_rows(inputs, base, ranges)
         # The rows themselves, since a later SALib or SciPy may draw others from the same seed.
         blocks = rows.reshape(base, -1, rows.shape[1])
         record |= {"scrambles": salib.SCRAMBLES, "A": blocks[:, 0].tolist(), "B": blocks[:, -1].tolist()}
     else:
-        require_enough(spec)
-        rows = spec.draw(plan.samples or 0, "samples")
-    columns = spec.values(rows)
-    columns |= {
-        name: 1 - np.sum([columns[other] for other in others], axis=0)
-        for name, others in spec.fractions.items()
-    }
-    table = pd.DataFrame({name: columns[name] for name in spec.declared})
-    table = table.astype({n: int for n, d in spec.space.distributions.items() if d.kind == "integer"})
-    record["rows"] = len(table)
-    _write(table, record, out)
-    return WrittenDesign(record["parameters"], len(table), plan.seed, warnings)
+        require_room(inputs, design_rows=0)
+        require_enough(inputs)
+        rows = draw(inputs, plan.samples or 0, "samples")
+    _write(_table(inputs, rows), record | {"rows": len(rows)}, out)
+    return WrittenDesign(parameters, len(rows), plan.seed, warnings)
 
 
-def _read(path: Path) -> Spec:
-    if path.suffix.lower() == ".toml":
-        return read_file(path)
-    entries, warnings = checked_ranges(path)
-    document = {"parameters": {entry.name: entry.fields for entry in entries}}
-    return Spec(document, Source(path), path.stem, bare=True, warnings=warnings)
+def _sobol_rows(inputs: Inputs, base: int, ranges: Path) -> np.ndarray:
+    require_room(inputs, design_rows=base * (len(inputs.space.names) + 2))
+    rows = salib.sobol_design(inputs.space, base, inputs.sampling.seed).rows
+    if inputs.source.dependence or not meets_all(inputs.met(rows), len(rows)).all():
+        raise InputError(
+            "has dependent parameters, and a Sobol design needs independent ones.",
+            "Leave out --design sobol, and analyze with --methods prcc,pawn.",
+            ranges,
+        )
+    return rows
 
 
-def _write(table: pd.DataFrame, record: dict[str, Any], out: Path) -> None:
+def _table(inputs: Inputs, rows: np.ndarray) -> pd.DataFrame:
+    """A column for every parameter that was declared, the fixed ones too."""
+    columns = inputs.values(rows)
+    for reference, others in inputs.fractions.items():
+        columns[reference] = 1 - np.sum([columns[other] for other in others], axis=0)
+    integers = [name for name, own in inputs.space.distributions.items() if own.kind == "integer"]
+    return pd.DataFrame({name: columns[name] for name in inputs.declared}).astype(
+        dict.fromkeys(integers, int)
+    )
+
+
+def _write(table: pd.DataFrame, record: Mapping[str, object], out: Path) -> None:
     if out.suffix.lower() in (".xlsx", ".xls", ".tsv", ".toml", ".json") or not out.name:
         raise InputError("is not a name for a CSV file.", "End it in .csv.", out)
     out.parent.mkdir(parents=True, exist_ok=True)

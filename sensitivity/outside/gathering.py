@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..diagnostics import runs as messages
+from ..diagnostics.findings import Findings
 from ..errors import InputError
 from ..estimate.prcc import least_rows
 from ..estimate.replicates import (
@@ -20,7 +21,6 @@ from ..estimate.replicates import (
 )
 from ..evaluate.batch import Batch, Status
 from ..evaluate.causes import OK, Cause, Failure, failed, repeated
-from ..simulate.findings import Findings
 from .bookkeeping import is_replicate
 from .columns import ColumnRoles
 from .run_table import RunTable

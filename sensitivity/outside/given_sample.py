@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..simulate.findings import Findings, Sample
-from ..simulate.main_sample import without_noise
+from ..diagnostics.findings import Findings
+from ..simulate.sample import Sample, remove_numerical_error
 from .checks import ranked
 from .columns import ColumnRoles
 from .design_record import DesignRecord
@@ -37,6 +37,6 @@ def sample_from_table(
     order = np.lexsort([*scalars, *x.T[np.argsort(names)]])
     order = order[np.random.default_rng(seed).permutation(len(order))]
     batch = runs.batch.take(order)
-    without_noise(batch)
+    remove_numerical_error(batch)
     sample = Sample(names, x[order], batch, runs.times)
     return GivenSample(sample, runs.rows[order], runs.replicates, runs.has_hidden_replicates)

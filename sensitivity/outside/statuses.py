@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..diagnostics import runs as messages
+from ..diagnostics.findings import Findings
 from ..errors import InputError, listed
 from ..evaluate.batch import Status
 from ..evaluate.causes import Cause, Failure
-from ..simulate.findings import Findings
 from .run_table import RunTable, words
 
 

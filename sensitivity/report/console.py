@@ -1,7 +1,8 @@
 """What the commands print."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 
 import pandas as pd
 from msgspec.structs import replace
@@ -10,10 +11,10 @@ from ..results.model_record import ModelRecord
 from ..results.record import ParameterRecord, RunRecord
 from ..results.tables import Tables
 from . import displays, threshold
-from .displays import Display
 from .labels import Labels
-from .narrative import by_size, elasticity_column, paragraphs
-from .numbers import counted, estimate, fixed, given, probability
+from .narrative import paragraphs
+from .numbers import counted
+from .presentation import Display, Presentation
 from .rich import Rich, as_plain, tidy
 
 _WIDTH, _CELL, _ROWS, _OUTPUTS = 110, 44, 20, 12
@@ -21,26 +22,25 @@ _PLURAL_VERDICTS = {"agrees": "agree", "differs": "differ"}
 
 
 def _wrapped(text: Rich) -> str:
-    return textwrap.fill(as_plain(text).replace(" %", "\0%"), _WIDTH, break_on_hyphens=False).replace(
-        "\0", " "
-    )
+    """No line breaks between a number and its per cent sign."""
+    joined = as_plain(text).replace(" %", "\0%")
+    return textwrap.fill(joined, _WIDTH, break_on_hyphens=False).replace("\0", " ")
 
 
 def _table(display: Display) -> str:
-    rows = [
-        [textwrap.wrap(as_plain(cell), _CELL) or [""] for cell in row]
-        for row in (display.head, *display.rows)
-    ]
-    widths = [max(len(line) for cell in column for line in cell) for column in zip(*rows, strict=True)]
-    lines = [
-        "  ".join(
-            (str.ljust if side == "l" else str.rjust)(cell[i] if i < len(cell) else "", width)
-            for cell, width, side in zip(row, widths, display.align, strict=True)
+    lines: list[tuple[str, ...]] = []
+    for row in (display.head, *display.rows):
+        cells = [textwrap.wrap(as_plain(cell), _CELL) or [""] for cell in row]
+        lines += zip_longest(*cells, fillvalue="")
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+
+    def aligned(line: tuple[str, ...]) -> str:
+        cells = zip(line, widths, display.align, strict=True)
+        return "  ".join(
+            text.ljust(width) if side == "l" else text.rjust(width) for text, width, side in cells
         )
-        for row in rows
-        for i in range(max(map(len, row)))
-    ]
-    return "\n".join(f"  {line}".rstrip() for line in lines)
+
+    return "\n".join(f"  {aligned(line)}".rstrip() for line in lines)
 
 
 def ranges(parameters: Sequence[ParameterRecord]) -> str:
@@ -54,38 +54,22 @@ def checks(results: Tables) -> str:
     )
 
 
-def _ranking(results: Tables, output: str) -> Display | None:
+def _ranking(results: Tables, output: str, shown: Sequence[Presentation]) -> Display | None:
     """One output's main indices side by side."""
-    prcc, sobol, local = (
-        results.rows(name, output).set_index("parameter") for name in ("prcc", "sobol", "elasticities")
-    )
-    prcc, sobol, local = prcc.dropna(subset="prcc"), sobol.dropna(subset="ST"), local.dropna(subset="numeric")
-    local = local.assign(value=elasticity_column(local))
-    columns: dict[str, dict[str, Rich]] = {}
-    for r in by_size(prcc, "prcc").itertuples():
-        cells = (*estimate(r.prcc, r.ci_low, r.ci_high), probability(r.p_holm))
-        for head, cell in zip(("PRCC", "95 % interval", "Holm p"), cells, strict=True):
-            columns.setdefault(head, {})[r.Index] = cell
-    for r in by_size(sobol, "ST").itertuples():
-        columns.setdefault("Sobol S1", {})[r.Index] = fixed(r.S1, 3)
-        columns.setdefault("Sobol ST", {})[r.Index] = fixed(r.ST, 3)
-    for r in by_size(local, "value").itertuples():
-        columns.setdefault("Elasticity", {})[r.Index] = fixed(r.value, 4)
-    for head, table, key in (
-        ("eFAST ST", "efast", "ST"),
-        ("Morris mu*", "morris", "mu_star"),
-        ("PAWN", "pawn", "pawn"),
-    ):
-        for _, row in by_size(own, key).iterrows() if len(own := results.rows(table, output)) else ():
-            columns.setdefault(head, {})[row.parameter] = (
-                given(row[key], 3) if table == "morris" else fixed(row[key], 3)
-            )
-    names = list(dict.fromkeys(name for column in columns.values() for name in column))
+    columns: dict[str, Mapping[str, Rich]] = {}
+    for kind in (kind for method in shown for kind in method.tables):
+        table = results.rows(kind.name, output)
+        if kind.console and len(table):
+            columns |= {head: cells for head, cells in kind.console(table).items() if cells}
+    names = list(dict.fromkeys(name for cells in columns.values() for name in cells))
+    if not names:
+        return None
     rows: list[list[Rich]] = [
-        [name, *(column.get(name, "") for column in columns.values())] for name in names[:_ROWS]
+        [name, *(cells.get(name, "") for cells in columns.values())] for name in names[:_ROWS]
     ]
-    rows += [[f"and {len(names) - _ROWS} more", *[""] * len(columns)]] * (len(names) > _ROWS)
-    return Display("", ["Parameter", *columns], rows, "l" + "r" * len(columns)) if rows else None
+    if len(names) > _ROWS:
+        rows.append([f"and {len(names) - _ROWS} more", *("" for _ in columns)])
+    return Display("", ["Parameter", *columns], rows, "l" + "r" * len(columns))
 
 
 def _counted(model: ModelRecord) -> str:
@@ -96,24 +80,26 @@ def _counted(model: ModelRecord) -> str:
 def _about_r0(model: ModelRecord) -> list[str]:
     lines = list(map(_wrapped, threshold.meaning(model)))
     for sentence, line in threshold.alternatives(model):
-        lines += (
-            [_wrapped(f"{sentence} {threshold.TO_CHOOSE}"), f"  {tidy(line)}"]
-            if line
-            else [_wrapped(sentence)]
-        )
+        if line:
+            lines += [_wrapped(f"{sentence} {threshold.TO_CHOOSE}"), f"  {tidy(line)}"]
+        else:
+            lines.append(_wrapped(sentence))
     return lines
 
 
-def summary(results: Tables) -> str:
+def summary(results: Tables, shown: Sequence[Presentation]) -> str:
+    """What a run prints when it ends."""
     record, facts = results.record, results.record.facts
     parts = [tidy(record.title)]
     if record.model and record.model.has_r0:
         parts[0] = "\n".join([parts[0], _counted(record.model), *_about_r0(record.model)])
     if facts.samples and facts.constraints:
         parts[0] += f"\nThe constraints rejected {100 * facts.rejected_share:.3g} % of the rows drawn."
-    found = list(paragraphs(results, Labels(record)))
+    found = list(paragraphs(results, Labels(record), shown))
     for output, paragraph in found[:_OUTPUTS]:
-        parts += [_wrapped(paragraph), *([_table(table)] if (table := _ranking(results, output)) else [])]
+        parts.append(_wrapped(paragraph))
+        if ranking := _ranking(results, output, shown):
+            parts.append(_table(ranking))
     if len(found) > _OUTPUTS:
         parts.append(f"The tables and the report hold {len(found) - _OUTPUTS} more outputs.")
     if len(table := results.table("checks")):

@@ -1,21 +1,18 @@
 """report.html, and the short form of it that a notebook shows."""
 
 import base64
-import re
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
 from ..results.tables import Tables
-from . import displays, formulas
-from . import methods_paragraph as methods
-from . import narrative as findings
+from . import displays, formulas, methods_paragraph, narrative
 from .figures.picture import Picture
 from .labels import Labels
-from .rich import Rich, as_html, mathml
+from .presentation import Presentation
+from .rich import as_html, cited, mathml
 
 
 @cache
@@ -32,37 +29,35 @@ def _templates() -> jinja2.Environment:
     return environment
 
 
-def _common(results: Tables, labels: Labels) -> dict[str, Any]:
-    return {
-        "record": results.record,
-        "findings": [text for _, text in findings.paragraphs(results, labels)],
-        "tables": dict(displays.every(results, labels)),
-    }
+def fragment(results: Tables, shown: Sequence[Presentation]) -> str:
+    """For a notebook."""
+    return _render("notebook.html", results, shown)
 
 
-def fragment(results: Tables) -> str:
-    return _templates().get_template("notebook.html").render(_common(results, Labels(results.record)))
-
-
-def page(results: Tables, pictures: Sequence[Picture]) -> str:
-    record, labels = results.record, Labels(results.record)
-    paragraph = methods.paragraph(results, labels)
-    references = methods.references(paragraph)
-    return (
-        _templates()
-        .get_template("report.html")
-        .render(
-            _common(results, labels),
-            model=formulas.of_model(record, labels, advice=True),
-            pictures=pictures,
-            methods=Markup(as_html(paragraph, lambda key: f" [{list(references).index(key) + 1}]")),
-            references=[_reference(entry) for entry in references.values()],
-        )
+def page(results: Tables, shown: Sequence[Presentation], pictures: Sequence[Picture]) -> str:
+    labels = Labels(results.record)
+    paragraph = methods_paragraph.paragraph(results, labels, shown)
+    references = cited(paragraph)
+    return _render(
+        "report.html",
+        results,
+        shown,
+        model=formulas.of_model(results.record, labels, advice=True),
+        pictures=pictures,
+        methods=Markup(as_html(paragraph, lambda reference: f" [{references.index(reference) + 1}]")),
+        references=[str(reference) for reference in references],
     )
 
 
-def _reference(entry: str) -> Rich:
-    field = {key: re.sub("[{}]", "", value) for key, value in re.findall(r"(\w+) = \{(.*)\},", entry)}
-    where = f"{field['journal']} {field['volume']}, {field['pages'].replace('--', '–')}."
-    doi = f" doi:{field['doi']}" if "doi" in field else ""
-    return f"{field['author'].replace(' and ', '; ')} ({field['year']}). {field['title']}. {where}{doi}"
+def _render(template: str, results: Tables, shown: Sequence[Presentation], **more: object) -> str:
+    labels = Labels(results.record)
+    return (
+        _templates()
+        .get_template(template)
+        .render(
+            record=results.record,
+            findings=[text for _, text in narrative.paragraphs(results, labels, shown)],
+            tables=dict(displays.every(results, labels, shown)),
+            **more,
+        )
+    )

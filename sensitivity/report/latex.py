@@ -6,14 +6,12 @@ import pandas as pd
 
 from ..results.record import RunRecord
 from ..results.tables import Tables
-from . import displays, formulas
-from . import methods_paragraph as methods
-from . import narrative as findings
-from .displays import Display
+from . import displays, formulas, methods_paragraph, narrative
 from .figures.picture import Picture
 from .formulas import Block
 from .labels import Labels
-from .rich import as_latex, as_plain
+from .presentation import Display, Presentation
+from .rich import as_latex, as_plain, cited
 
 _PAGE_ROWS, _PAGE_CHARACTERS = 40, 88
 _SHRINK = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
@@ -27,25 +25,33 @@ _PREAMBLE = r"""% In this folder: pdflatex main && bibtex main && pdflatex main 
 """
 
 
-def files(results: Tables, pictures: Sequence[Picture]) -> dict[str, str]:
+def files(results: Tables, shown: Sequence[Presentation], pictures: Sequence[Picture]) -> dict[str, str]:
+    """The text of each file of tables/, by its name."""
     record, labels = results.record, Labels(results.record)
-    paragraph, parts = methods.paragraph(results, labels), {}
-    if record.model:
-        parts["equations"] = _blocks(formulas.equations(record, labels))
-        parts["reproduction"] = _blocks(formulas.reproduction(record, labels))
-    parts["methods"] = as_latex(paragraph)
-    parts["findings"] = "\n\n".join(as_latex(text) for _, text in findings.paragraphs(results, labels))
-    parts |= {stem: table(display, stem) for stem, display in displays.every(results, labels)}
-    parts["figures"] = "\n\n".join(_figure(picture) for picture in pictures if picture.includable)
+    paragraph = methods_paragraph.paragraph(results, labels, shown)
+    parts = {
+        "equations": _blocks(formulas.equations(record, labels)),
+        "reproduction": _blocks(formulas.reproduction(record, labels)),
+        "methods": as_latex(paragraph),
+        "findings": "\n\n".join(as_latex(text) for _, text in narrative.paragraphs(results, labels, shown)),
+        **{stem: table(display, stem) for stem, display in displays.every(results, labels, shown)},
+        "figures": "\n\n".join(_figure(picture) for picture in pictures if picture.includable),
+    }
     parts = {stem: text for stem, text in parts.items() if text}
-    # LaTeX holds only so many floats at once.
-    body = [rf"\input{{{stem}}}" + ("\n\\clearpage" if i % 12 == 11 else "") for i, stem in enumerate(parts)]
-    library = "\n".join(methods.references(paragraph).values())
-    body += ["\\clearpage\n\\bibliographystyle{unsrt}\n\\bibliography{references}"] if library else []
-    parts["main"] = "\n\n".join(
-        [rf"{_PREAMBLE}\section*{{{as_latex(record.title)}}}", *body, r"\end{document}"]
-    )
+    library = "\n".join(reference.bibtex() for reference in cited(paragraph))
+    parts["main"] = _document(record.title, list(parts), has_references=bool(library))
     return {f"{stem}.tex": f"{text}\n" for stem, text in parts.items()} | {"references.bib": library}
+
+
+def _document(title: str, stems: Sequence[str], *, has_references: bool) -> str:
+    parts = [rf"{_PREAMBLE}\section*{{{as_latex(title)}}}"]
+    for number, stem in enumerate(stems, 1):
+        parts.append(rf"\input{{{stem}}}")
+        if number % 12 == 0:  # LaTeX holds only so many floats at once
+            parts[-1] += "\n\\clearpage"
+    if has_references:
+        parts.append("\\clearpage\n\\bibliographystyle{unsrt}\n\\bibliography{references}")
+    return "\n\n".join([*parts, r"\end{document}"])
 
 
 def description(record: RunRecord, r0: str, equilibria: pd.DataFrame) -> str:

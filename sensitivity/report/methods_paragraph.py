@@ -1,11 +1,7 @@
-"""The methods paragraph, with this run's own sizes and choices, and its references."""
+"""The methods paragraph, with this run's own sizes and choices."""
 
-import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from importlib import resources
-
-from msgspec.structs import asdict
+from collections.abc import Iterator, Mapping, Sequence
 
 from ..design.sources import Hypercube
 from ..diagnostics.equilibria import checked as how_checked
@@ -20,25 +16,60 @@ from . import threshold
 from .formulas import R0, convention, with_r0
 from .labels import Labels
 from .numbers import counted, given, percent
-from .rich import Cite, Rich, joined, render
+from .presentation import Presentation
+from .references import Reference
+from .rich import Rich, joined, spaced
+
+VAN_DEN_DRIESSCHE_2002 = Reference(
+    "vandendriessche2002",
+    author="van den Driessche, P. and Watmough, J.",
+    title="Reproduction numbers and sub-threshold endemic equilibria for compartmental models of disease transmission",
+    journal="Mathematical Biosciences",
+    volume=180,
+    pages="29--48",
+    year=2002,
+    doi="10.1016/S0025-5564(02)00108-6",
+)
+WANG_2008 = Reference(
+    "wang2008",
+    author="Wang, W. and Zhao, X.-Q.",
+    title="Threshold dynamics for compartmental epidemic models in periodic environments",
+    journal="Journal of Dynamics and Differential Equations",
+    volume=20,
+    pages="699--717",
+    year=2008,
+    doi="10.1007/s10884-008-9111-8",
+)
+MCKAY_1979 = Reference(
+    "mckay1979",
+    author="McKay, M. D. and Beckman, R. J. and Conover, W. J.",
+    title="A comparison of three methods for selecting values of input variables in the analysis of output from a computer code",
+    journal="Technometrics",
+    volume=21,
+    pages="239--245",
+    year=1979,
+    doi="10.2307/1268522",
+)
+IMAN_1982 = Reference(
+    "iman1982",
+    author="Iman, R. L. and Conover, W. J.",
+    title="A distribution-free approach to inducing rank correlation among input variables",
+    journal="Communications in Statistics: Simulation and Computation",
+    volume=11,
+    pages="311--334",
+    year=1982,
+    doi="10.1080/03610918208812265",
+)
 
 
-def paragraph(results: Tables, labels: Labels) -> Rich:
-    sentences = [
-        s
-        for part in (_model, _sampling, _check, _indices, _elasticities, _software)
-        for s in part(results, labels)
-    ]
-    return [[" " * bool(i), sentence] for i, sentence in enumerate(sentences)]
-
-
-def references(text: Rich) -> dict[str, str]:
-    """The BibTeX entries that `text` cites, in its order."""
-    library = resources.files(__package__).joinpath("references.bib").read_text(encoding="utf-8")
-    entries = {match[1]: match[0] for match in re.finditer(r"@\w+\{(\w+),.*?\n\}\n", library, re.DOTALL)}
-    return {
-        key: entries[key] for key in render(text, lambda _: "", lambda _: "", lambda key: f"{key} ").split()
-    }
+def paragraph(results: Tables, labels: Labels, shown: Sequence[Presentation]) -> Rich:
+    sentences = [*_model(results, labels), *_sampling(results, labels)]
+    if check := results.record.facts.self_check:
+        sentences.append(how_checked(check))
+    for method in shown:
+        if method.methods:
+            sentences += method.methods(results, labels)
+    return spaced([*sentences, _software(results.record.versions)])
 
 
 def _own_r0(outputs: Sequence[OutputRecord], model: ModelRecord) -> tuple[str, str] | None:
@@ -62,9 +93,9 @@ def _model(results: Tables, labels: Labels) -> Iterator[Rich]:
         yield [labels(own[0]), " is defined as ", labels.expression(own[1]), "."]
     if used & {"R0", "critical"} or (model.has_r0 and "threshold" in results.tables and not own):
         if model.periodic:
-            meaning: Rich = ["the threshold of the periodic model", Cite("wang2008")]
+            meaning: Rich = ["the threshold of the periodic model", WANG_2008]
         else:
-            meaning = ["the spectral radius of the next-generation matrix", Cite("vandendriessche2002")]
+            meaning = ["the spectral radius of the next-generation matrix", VAN_DEN_DRIESSCHE_2002]
         subject = "The reproduction number derived from the equations" if own else R0
         yield [subject, " is ", meaning, ", ", convention(model, labels), "."]
         yield from map(with_r0, threshold.meaning(model))
@@ -92,7 +123,7 @@ def _sampling(results: Tables, labels: Labels) -> Iterator[Rich]:
     inputs = counted(len(record.varied), "parameter")
     if isinstance(facts.source, Hypercube):
         drawn = facts.source.describe(facts.samples, f"{inputs} ({_distributions(record.varied)})")
-        yield [drawn, Cite("mckay1979"), f", with seed {record.seed}."]
+        yield [drawn, MCKAY_1979, f", with seed {record.seed}."]
         yield from _hypercube(facts.source, labels)
     else:
         yield f"{facts.source.describe(facts.samples, inputs)}."
@@ -133,92 +164,13 @@ def _hypercube(source: Hypercube, labels: Labels) -> Iterator[Rich]:
         pairs = [
             [given(pair.rank), " between ", joined(map(labels, pair.between))] for pair in source.correlations
         ]
-        yield ["Rank correlations of ", joined(pairs), " were induced by reordering", Cite("iman1982"), "."]
+        yield ["Rank correlations of ", joined(pairs), " were induced by reordering", IMAN_1982, "."]
     for fractions in source.fractions:
         members, reference = joined(map(labels, fractions.of)), labels(fractions.reference)
         yield [members, " sum to one, and ", reference, " takes what the others leave."]
 
 
-def _check(results: Tables, labels: Labels) -> Iterator[Rich]:
-    if check := results.record.facts.self_check:
-        yield how_checked(asdict(check))
-
-
-def _indices(results: Tables, labels: Labels) -> Iterator[Rich]:
-    tables, facts = results.tables, results.record.facts
-    runs = facts.runs
-    if "prcc" in tables or "prcc_over_time" in tables:
-        # Only prcc.csv holds adjusted p-values.
-        adjusted: Rich = [", adjusted across parameters by Holm's method", Cite("holm1979")]
-        if "prcc_over_time" in tables:
-            adjusted = [adjusted, " except over time"] if "prcc" in tables else ""
-        yield [
-            ["We computed partial rank correlation coefficients (PRCC)", Cite("marino2008")],
-            " with average ranks for ties, 95 % intervals from their influence function, and two-sided t tests",
-            [adjusted, "."],
-        ]
-    if "Sobol indices" in runs:
-        orders = "First-order, second-order and total" if "sobol2" in tables else "First-order and total"
-        yield [
-            [
-                f"{orders} Sobol indices",
-                Cite("saltelli2010"),
-                f" come from a design of base size {facts.sobol_samples:,} ",
-            ],
-            [
-                f"({runs['Sobol indices']:,} runs) made with SALib",
-                Cite("herman2017"),
-                ", and their 95 % intervals from its independent scrambles.",
-            ],
-        ]
-    for what, key in (
-        ("Sobol indices of groups", "saltelli2010"),
-        ("eFAST indices", "saltelli1999"),
-        ("Morris effects", "morris1991"),
-    ):
-        if what in runs:
-            yield [f"The {what}", Cite(key), f" took {runs[what]:,} runs."]
-    if "pawn" in tables:
-        least, most = tables["pawn"].n.min(), tables["pawn"].n.max()
-        used = f"{most:,}" if least == most else f"{least:,} to {most:,}"
-        yield [
-            "PAWN indices",
-            Cite("pianosi2018"),
-            f" use ten slices of {used} of the samples.",
-        ]
-
-
-def _elasticities(results: Tables, labels: Labels) -> Iterator[Rich]:
-    table = results.table("elasticities").dropna(subset="numeric")
-    if not len(table):
-        return
-    opening: Rich = ["Elasticities (normalised forward sensitivity indices", Cite("chitnis2008"), ")"]
-    checked, alone = table.dropna(subset="analytic"), table[table.analytic.isna()]
-    if not len(checked):
-        yield [opening, " are finite differences at the baseline."]
-        return
-    integrated = checked.output.isin(results.record.facts.integrated_elasticities)
-    equations = "by integrating the forward sensitivity equations"
-    way: Rich = equations if integrated.all() else "by exact differentiation"
-    if integrated.any() and not integrated.all():
-        way = [way, " (for ", joined(map(labels, checked.output[integrated].unique())), f", {equations})"]
-    yield [
-        [opening, " were found at the baseline ", way],
-        [
-            "; the largest gap from independent finite differences was ",
-            given(checked.difference.abs().max(), 1),
-            ".",
-        ],
-    ]
-    exceptions: list[Rich] = []
-    for output, rows in alone.groupby("output", sort=False):
-        some = [" to ", joined(map(labels, rows.parameter))] if output in set(checked.output) else ""
-        exceptions.append(["of ", labels(output), some])
-    if exceptions:
-        yield ["Those ", joined(exceptions), " are finite differences alone."]
-
-
-def _software(results: Tables, labels: Labels) -> Iterator[Rich]:
-    used = results.record.versions
+def _software(versions: Mapping[str, str]) -> str:
     libraries = {"Python": "python", "NumPy": "numpy", "SciPy": "scipy", "SALib": "SALib"}
-    yield f"The analysis used epi-sensitivity {used['epi-sensitivity']}, with {listed(f'{n} {used[k]}' for n, k in libraries.items())}."
+    used = listed(f"{name} {versions[key]}" for name, key in libraries.items())
+    return f"The analysis used epi-sensitivity {versions['epi-sensitivity']}, with {used}."

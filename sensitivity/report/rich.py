@@ -1,12 +1,14 @@
 """Text with mathematics in it, written once and rendered for each medium. A plain string is always just text."""
 
 import html
+import string
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from ..model.names import GREEK
+from .references import Reference
 
 
 @dataclass(frozen=True)
@@ -18,12 +20,7 @@ class Math:
     html: str = ""
 
 
-@dataclass(frozen=True)
-class Cite:
-    key: str  # in references.bib
-
-
-Rich: TypeAlias = "str | Math | Cite | Sequence[Rich]"
+Rich: TypeAlias = "str | Math | Reference | Sequence[Rich]"
 
 _SIGNS = {"±": r"\pm", "×": r"\times", "−": "-", "≥": r"\ge", "≤": r"\le", "≈": r"\approx", "·": r"\cdot"}
 _SIGNS |= {
@@ -61,27 +58,54 @@ def tidy(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text)
 
 
-def joined(items: Iterable[Rich], last: str = " and ") -> Rich:
+def joined(items: Iterable[Rich], last: str = " and ", between: str = ", ") -> Rich:
+    """As a sentence lists them: "a, b and c"."""
     parts = list(items)
-    return [[("" if not i else last if i == len(parts) - 1 else ", "), part] for i, part in enumerate(parts)]
+    if len(parts) < 2:
+        return parts
+    *first, before_last, final = parts
+    return [[[part, between] for part in first], before_last, last, final]
+
+
+def spaced(sentences: Iterable[Rich]) -> Rich:
+    """Sentences as one paragraph."""
+    return joined(sentences, " ", " ")
+
+
+def filled(template: str, **fields: Rich) -> Rich:
+    """One of our own sentences, with each {name} replaced. What replaces it is never read as a template."""
+    return [[text, fields[name] if name else ""] for text, name, _, _ in string.Formatter().parse(template)]
+
+
+def cited(rich: Rich) -> list[Reference]:
+    """The references in some text, in the order of their first citation."""
+    if isinstance(rich, str | Math):
+        return []
+    if isinstance(rich, Reference):
+        return [rich]
+    return list(dict.fromkeys(reference for part in rich for reference in cited(part)))
 
 
 def render(
-    rich: Rich, text: Callable[[str], str], math: Callable[[Math], str], cite: Callable[[str], str]
+    rich: Rich, text: Callable[[str], str], math: Callable[[Math], str], cite: Callable[[Reference], str]
 ) -> str:
     if isinstance(rich, str):
         return text(tidy(rich))
-    if isinstance(rich, Math | Cite):
-        return math(rich) if isinstance(rich, Math) else cite(rich.key)
+    if isinstance(rich, Math):
+        return math(rich)
+    if isinstance(rich, Reference):
+        return cite(rich)
     return "".join(render(part, text, math, cite) for part in rich)
 
 
 def as_plain(rich: Rich) -> str:
-    return render(rich, str, lambda math: tidy(math.plain), lambda key: "")
+    return render(rich, str, lambda math: tidy(math.plain), lambda reference: "")
 
 
 def as_latex(rich: Rich) -> str:
-    return render(rich, _latex_text, lambda math: rf"\({math.tex}\)", lambda key: rf"~\cite{{{key}}}")
+    return render(
+        rich, _latex_text, lambda math: rf"\({math.tex}\)", lambda reference: rf"~\cite{{{reference.key}}}"
+    )
 
 
 def _latex_text(text: str) -> str:
@@ -98,7 +122,7 @@ def _letter(character: str) -> str:
     return rf"\ifdefined\Umathchar {character}\else{{[}}U+{ord(character):04X}{{]}}\fi{{}}"
 
 
-def as_html(rich: Rich, cite: Callable[[str], str] = lambda key: "") -> str:
+def as_html(rich: Rich, cite: Callable[[Reference], str] = lambda reference: "") -> str:
     return render(
         rich,
         lambda text: html.escape(text).replace(" %", "&nbsp;%"),

@@ -5,7 +5,7 @@ from msgspec import Struct, field
 from ..model.counting import Counting
 
 
-class NextGeneration(Struct, frozen=True):
+class NextGenerationFormulas(Struct, frozen=True):
     order: list[str]  # the infected states, as the rows and columns of F and V have them
     F: list[list[str]]
     V: list[list[str]]
@@ -45,6 +45,6 @@ class ModelRecord(Struct, frozen=True, kw_only=True):
     new: dict[str, str] = {}  # the new infections of each infected state that has any
     inferred: bool = False
     choice: Counting = Counting.USUAL
-    next_generation: NextGeneration | None = None
+    next_generation: NextGenerationFormulas | None = None
     meaning: Meaning = Meaning()
     alternatives: list[Alternative] = []

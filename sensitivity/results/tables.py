@@ -7,6 +7,7 @@ import pandas as pd
 
 from .record import RunRecord
 
+CLAIMED = "claimed: "  # in crosscheck.csv, this and its source head a column of claimed elasticities
 OUR_SAMPLES = "sensitivity_samples"  # the key in `attrs` by which `analyze` knows our own table
 
 # The leading columns of the tables that are attributes of Results, which they have even when they are empty.

@@ -2,183 +2,120 @@
 
 import numpy as np
 
-from ..design.hypercube import MAX_SPACE_FILLING, Impossible, Sampler, Tally
+from ..design.hypercube import MAX_SPACE_FILLING, Sampler, Tally
 from ..design.space import generator
-from ..errors import InputError, suggest
+from ..diagnostics import sample_size as messages
+from ..diagnostics.findings import Findings
+from ..errors import InputError
 from ..estimate.prcc import Collinear, RankedInputs, least_rows
-from ..estimate.ties import is_constant, merge_plateaus
-from ..evaluate.batch import Batch, Status
-from ..evaluate.causes import Cause, Failure, failed
+from ..estimate.precision import size_factor, widest_interval
+from ..evaluate.batch import Batch
 from ..execute.runner import Runner
-from ..model.expression import names_in, tabulate
-from ..study.spec import Spec
-from .findings import Findings, Sample
+from ..study.inputs import Inputs
+from ..study.sampling import Sampling
+from .draws import blaming_constraints
+from .sample import MainSample, Sample, remove_numerical_error
+from .simulator import Simulator
 
 _FIRST_ROWS = 500
+_MOST_GROWTH = 8  # of the sample, in one step
 
 
-def drop_constraints(spec: Spec, batch: Batch) -> None:
-    """For rows that are not held to the constraints, such as the baseline."""
-    if spec.is_symbolic:
-        for text in spec.output_constraints:
-            batch.pop(f"@constraint {text}")
+class GrowingSample:
+    """Rows from the distributions of `inputs` that meet every constraint, with their outputs."""
 
-
-def output_constraints(spec: Spec, rows: np.ndarray, batch: Batch) -> dict[str, np.ndarray]:
-    """Which rows meet each constraint on the outputs, whose columns leave the batch.
-
-    A row in which a constraint cannot be judged is kept, and fails: it may not belong to the sample at all.
-    """
-    found, unjudged = {}, Status(len(rows))
-    for text, node in spec.output_constraints.items():
-        if spec.is_symbolic:
-            column, causes = batch.pop(f"@constraint {text}")
-        else:
-            known = spec.values(rows) | {name: y for name, y in batch.outputs.items() if y.ndim == 1}
-            for name in names_in(node) - known.keys():
-                raise spec.settings.error(
-                    "constraints",
-                    f'uses "{name}", which is neither a parameter nor a single-valued output.',
-                    suggest(name, known),
-                )
-            column = tabulate([node], known, len(rows))[:, 0]
-            causes = batch.only(name for name in batch.outputs if name in names_in(node)).first_causes
-        has_failed = failed(causes)
-        for cause in set(causes[has_failed]):
-            # A symbolic constraint is an output of its own, under a name that the user has never seen.
-            why = cause.reason if spec.is_symbolic else cause.sentence
-            unjudged.fail(causes == cause, Cause(Failure.UNJUDGED_CONSTRAINT, text, why))
-        found[text] = (column == 1) | has_failed
-    batch.fail(unjudged)
-    return found
-
-
-def without_noise(batch: Batch, *, plateaus: bool = False) -> dict[str, int]:
-    """Give one value to outputs that differ only by numerical error. Returns how many rows of each moved."""
-    moved = dict[str, int]()
-    for name, y in batch.outputs.items():
-        ok, columns = batch.ok_of(name), y.reshape(len(y), -1)
-        errors = np.broadcast_to(batch.errors.get(name, np.zeros(len(y))).reshape(len(y), -1), columns.shape)
-        for column, error in zip(columns.T, errors.T, strict=True) if ok.any() else ():
-            values, error = column[ok], error[ok]
-            if is_constant(values, error):
-                column[ok] = np.sort(values)[len(values) // 2]
-            elif plateaus and error.any():
-                column[ok], count = merge_plateaus(values, error)
-                moved[name] = max(moved.get(name, 0), count)
-    batch.errors.clear()
-    return moved
-
-
-class Drawing:
-    """Rows that meet every constraint, with their outputs."""
-
-    def __init__(self, spec: Spec, runner: Runner, purpose: str) -> None:
-        self._spec, self._runner = spec, runner
-        self._sampler = Sampler(
-            spec.space, spec.met, generator(spec.sampling.seed, purpose), spec.sampling.space_filling
-        )
-        self._later = Tally()
+    def __init__(self, simulator: Simulator, inputs: Inputs, runner: Runner, purpose: str) -> None:
+        self._simulator, self._names, self._runner = simulator, inputs.space.names, runner
+        rng = generator(inputs.sampling.seed, purpose)
+        self._sampler = Sampler(inputs.space, inputs.met, rng, inputs.sampling.space_filling)
+        self._output_tally = Tally()  # of the constraints on outputs; the sampler counts the others
         self._rows: list[np.ndarray] = []
         self._batches: list[Batch] = []
 
-    def extend(self, count: int, label: str) -> tuple[np.ndarray, Batch]:
-        """Everything drawn so far, with `count` rows more."""
+    def extend(self, count: int, label: str) -> Sample:
+        """Everything drawn so far, with `count` rows more. `label` names them in the progress bar."""
         while count > 0:
-            rows = self._sampler.draw(self._later.next_size(count))
+            rows = self._sampler.draw(self._output_tally.next_size(count))
             batch = self._runner(rows, label)
-            keep = np.flatnonzero(self._later.sift(output_constraints(self._spec, rows, batch), len(rows)))[
-                :count
-            ]
-            self._rows.append(rows if len(keep) == len(rows) else rows[keep])
-            self._batches.append(batch if len(keep) == len(rows) else batch.take(keep))
-            count -= len(keep)
+            met = self._simulator.output_constraints_met(rows, batch)
+            kept = np.flatnonzero(self._output_tally.sift(met, len(rows)))[:count]
+            if len(kept) < len(rows):
+                rows, batch = rows[kept], batch.take(kept)
+            self._rows.append(rows)
+            self._batches.append(batch)
+            count -= len(kept)
         if len(self._rows) > 1:
             self._rows, self._batches = [np.concatenate(self._rows)], [Batch.join(self._batches)]
-        return self._rows[0], self._batches[0]
+        return Sample(self._names, self._rows[0], self._batches[0], self._simulator.times)
 
     @property
     def rejected_share(self) -> float:
-        return 1 - self._sampler.tally.kept_share * self._later.kept_share
+        return 1 - self._sampler.tally.kept_share * self._output_tally.kept_share
 
     @property
-    def broken(self) -> dict[str, int]:
-        return dict(self._sampler.tally.broken + self._later.broken)
+    def rejected_by(self) -> dict[str, int]:
+        return dict(self._sampler.tally.broken + self._output_tally.broken)
 
 
-def require_enough(spec: Spec) -> None:
-    inputs, plan = len(spec.space.names), spec.sampling
-    key, count = ("samples", plan.samples) if plan.samples else ("max_samples", plan.max_samples)
-    if inputs and count < least_rows(inputs):
-        raise spec.settings.error(
-            key,
-            f"is {count}, too few for {inputs} varied parameters.",
-            f"Use at least {least_rows(inputs)}; a thousand or more gives useful intervals.",
-        )
+def main_sample(simulator: Simulator, runner: Runner, findings: Findings) -> MainSample | None:
+    """None if the study varies nothing."""
+    inputs, plan = simulator.inputs, simulator.inputs.sampling
+    if not inputs.space.names:
+        return None
+    growing = GrowingSample(simulator, inputs, runner, "samples")
+    with blaming_constraints(inputs):
+        if plan.samples:
+            sample = growing.extend(plan.samples, "samples")
+        else:
+            sample = _grown_until_precise(growing, plan, len(inputs.space.names), findings)
+    if plan.space_filling and len(sample.x) > MAX_SPACE_FILLING:
+        findings.tell(messages.too_many_to_fill_space(len(sample.x)))
+    return MainSample(
+        sample.names,
+        sample.x,
+        sample.batch,
+        sample.times,
+        source=inputs.source,
+        seed=plan.seed,
+        rejected_share=growing.rejected_share,
+        rejected_by=growing.rejected_by,
+        merged=remove_numerical_error(sample.batch, plateaus=True),
+    )
 
 
-def main_sample(spec: Spec, runner: Runner, times: np.ndarray | None, findings: Findings) -> Sample:
-    plan, names = spec.sampling, spec.space.names
-    drawing = Drawing(spec, runner, "samples")
-    try:
-        first = plan.samples or min(max(_FIRST_ROWS, 10 * len(names)), plan.max_samples)
-        sample = Sample(names, *drawing.extend(first, "samples"), times)
-        while not plan.samples and (width := _widest_interval(sample)) > plan.width:
-            count = len(sample.x)
-            if count >= plan.max_samples:
-                findings.warn(
-                    "sample size",
-                    count,
-                    f"At the cap of {count:,} samples the widest PRCC interval is still {width:.3f}",
-                    f"the width of {plan.width:g} was not reached",
-                    "Raise sampling.max_samples, or accept a larger sampling.width.",
-                )
-                break
-            wanted = min(int(count * min(1.1 * (width / plan.width) ** 2, 8)), plan.max_samples)
-            sample = Sample(names, *drawing.extend(wanted - count, "more samples"), times)
-    except Impossible as error:
-        raise spec.settings.error("constraints", f"cannot be met: {error.cause}", error.remedy) from None
-    count = len(sample.x)
-    findings.facts |= {
-        "samples": count,
-        "rejected_share": drawing.rejected_share,
-        "rejected_by": drawing.broken,
-    }
-    if not plan.samples:
-        findings.notes.append(
-            f"The sample grew to {count:,} rows, aiming at PRCC intervals no wider than {plan.width:g}."
-        )
-    if plan.space_filling and count > MAX_SPACE_FILLING:
-        findings.warn(
-            "design",
-            count,
-            f"{count:,} samples are too many to optimise for filling space",
-            "an ordinary Latin hypercube was used",
-            f"The option helps up to {MAX_SPACE_FILLING:,} samples; remove it.",
-        )
-    findings.facts["merged"] = without_noise(sample.batch, plateaus=True)
+def _grown_until_precise(growing: GrowingSample, plan: Sampling, varied: int, findings: Findings) -> Sample:
+    sample = growing.extend(min(max(_FIRST_ROWS, 10 * varied), plan.max_samples), "samples")
+    while (width := _widest_prcc_interval(sample)) > plan.width:
+        count = len(sample.x)
+        if count >= plan.max_samples:
+            findings.tell(messages.cap_reached(count, width, plan.width))
+            break
+        growth = min(1.1 * size_factor(width, plan.width), _MOST_GROWTH)
+        sample = growing.extend(min(int(count * growth), plan.max_samples) - count, "more samples")
+    findings.tell(messages.grew(len(sample.x), plan.width))
     return sample
 
 
-def _widest_interval(sample: Sample) -> float:
+def _widest_prcc_interval(sample: Sample) -> float:
     """An output that has failed in every row has none, and must not make the sample grow."""
-    return max((_widest_of(part, len(sample.x)) for part in sample.successes()), default=0.0)
+    return max((_widest_of_part(part, len(sample.x)) for part in sample.successes()), default=0.0)
 
 
-def _widest_of(sample: Sample, drawn: int) -> float:
-    if len(sample.x) < least_rows(len(sample.names)):
-        return 2.0
-    outputs = {name: y.copy() for name, y in sample.batch.outputs.items()}
-    without_noise(Batch(len(sample.x), outputs, {}, sample.batch.errors), plateaus=True)
+def _widest_of_part(part: Sample, drawn: int) -> float:
+    if len(part.x) < least_rows(len(part.names)):
+        return 2.0  # from -1 to 1
+    outputs = {name: y.copy() for name, y in part.batch.outputs.items()}
+    remove_numerical_error(Batch(len(part.x), outputs, {}, part.batch.errors), plateaus=True)
     try:
-        inputs = RankedInputs(sample.x)
+        ranked = RankedInputs(part.x)
     except Collinear as error:
-        if len(sample.x) < drawn:  # the failures did that, and the ranking will say so
+        if len(part.x) < drawn:  # the failures did that, and the ranking will say so
             return 0.0
         raise InputError(
-            f"The constraints leave {sample.names[error.columns[0]]} no freedom to vary.",
+            f"The constraints leave {part.names[error.columns[0]]} no freedom to vary.",
             "Fix it, or relax them.",
         ) from None
+    # Of a series, the last time and every tenth before it.
     columns = [column for y in outputs.values() for column in y.reshape(len(y), -1).T[::-10]]
-    estimates = [inputs.prcc(np.ascontiguousarray(column)) for column in columns]
-    return max(float(np.nan_to_num(estimate.ci_high - estimate.ci_low).max()) for estimate in estimates)
+    estimates = [ranked.prcc(np.ascontiguousarray(column)) for column in columns]
+    return max(widest_interval(estimate.ci_low, estimate.ci_high) for estimate in estimates)

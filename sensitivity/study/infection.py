@@ -1,11 +1,13 @@
 """The [infection] table, and the ways in which its new infections can be counted."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from ..errors import listed
 from ..model import printing
-from ..model.expression import ZERO, Node, names_in, substitute, symbol
+from ..model.counting import Counting
+from ..model.expression import ZERO, Node, names_in, substitute, symbol, walk
 from ..model.flows import flows_of
 from ..model.infection import Transmission
 from ..model.normal_form import NormalForm
@@ -17,14 +19,12 @@ from .declarations import read_body
 from .model import find_state, per_state
 from .section import Section
 
-GIVEN = "given"
-
 
 @dataclass(frozen=True)
 class Split:
     """One choice of the terms that count as new infections."""
 
-    choice: str  # GIVEN; "" for the usual one; or the name of the kind of flow that is counted the other way
+    choice: Counting
     new: Mapping[str, Node]  # for each infected state, written out
     shown: Mapping[str, Node]  # in the user's words
 
@@ -88,7 +88,7 @@ def _given(table: Section, names: list[str], scope: Scope) -> Split:
         table.text(key)
         shown[name] = read_body(table, key, scope)
     none = {element: ZERO for name in names for element in scope.elements(name)}
-    return Split(GIVEN, none | per_state(table, scope), shown)
+    return Split(Counting.GIVEN, none | per_state(table, scope), shown)
 
 
 def _inferred(
@@ -105,7 +105,14 @@ def _inferred(
         else:
             new |= {element: as_node(terms.get(element, {})) for element in elements}
             shown |= {element: wording.afresh(terms[element]) for element in elements if element in terms}
-    return Split(choice, new, shown)
+    return Split(Counting(choice), new, shown)
+
+
+def _is_as_typed(node: Node) -> bool:
+    """Whether a user would know it: it has no sum over a group written out, and no undefined number."""
+    return not any(
+        part.op == "total" or (part.op == "num" and math.isnan(part.value)) for part in walk([node])
+    )
 
 
 def why_imported(model: Model) -> tuple[str, str]:
@@ -114,7 +121,7 @@ def why_imported(model: Model) -> tuple[str, str]:
     state, infected = model.infection.imported, list(model.infection.new)
     (inflow,) = without_infection([model.rates[state]], infected)
     terms = printing.text(inflow)
-    by = f", by {terms}" if len(terms) < 80 and not any(word in terms for word in ("total(", "nan")) else ""
+    by = f", by {terms}" if len(terms) < 80 and _is_as_typed(inflow) else ""
     feeding = sorted(names_in(inflow) & model.rates.keys())
     # A state that feeds infection, and that stays empty without any, holds infection too.
     unlisted = [

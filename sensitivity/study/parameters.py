@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from ..design.distributions import Distribution
-from ..diagnostics.caution import Caution
-from .section import Section
+from ..diagnostics import parameters as messages
+from ..diagnostics.diagnostic import Diagnostic
+from .section import Document, Section
 
 MAX_PARAMETERS = 2000
 DISTRIBUTION_KEYS = ("range", "distribution", "mean", "sd", "fixed", "spread")
@@ -44,78 +45,79 @@ def read_label(section: Section) -> str:
     return section.text("label", "").translate(_TEX_ESCAPES)
 
 
-def read_parameters(table: Section, spread: float | None, warnings: list[str]) -> dict[str, Parameter]:
+def read_parameters(table: Section, spread: float | None) -> tuple[dict[str, Parameter], list[Diagnostic]]:
+    """The parameters, and any warnings about them. `spread` varies those that have no range of their own."""
     if len(table.data) > MAX_PARAMETERS:
         raise table.error(
             None,
             f"has more than the limit of {MAX_PARAMETERS:,} entries.",
             "Put constants under [definitions].",
         )
-    return {name: _parameter(table, name, spread, warnings) for name in table}
+    parameters, warnings = {}, []
+    for name in table:
+        if not isinstance(table.data[name], dict | list):
+            table.number(name)  # so that a complaint names the parameter, and not its `value`
+        entry = Section(as_fields(table.data[name]), table.source, (*table.key, name))
+        parameter = parameters[name] = _parameter(entry, name, spread)
+        if warning := _warning(entry, parameter, spread):
+            warnings.append(warning)
+    return parameters, warnings
 
 
-def as_fields(entry: object) -> dict[str, object]:
-    """A number is short for its value, and a pair for its range."""
-    return entry if isinstance(entry, dict) else {"range" if isinstance(entry, list) else "value": entry}
+def as_fields(entry: object) -> Document:
+    """A parameter's entry as a table. A number is short for its value, and a pair for its range."""
+    if isinstance(entry, dict):
+        return entry
+    return {"range": entry} if isinstance(entry, list) else {"value": entry}
 
 
-def _parameter(table: Section, name: str, spread: float | None, warnings: list[str]) -> Parameter:
-    if not isinstance(table.data[name], dict | list):
-        table.number(name)
-    entry = Section(as_fields(table.data[name]), table.source, (*table.key, name))
+def _parameter(entry: Section, name: str, spread: float | None) -> Parameter:
     entry.allow(("value", *DISTRIBUTION_KEYS, *_WORDS))
-    words = {key: entry.text(key, "") for key in _WORDS} | {"label": read_label(entry)}
+    label, unit = read_label(entry), entry.text("unit", "")
+    description, group = entry.text("description", ""), entry.text("group", "")
     value: float | None = entry.number("value", None)
-    distribution, explicit = None, any(key in entry for key in ("range", "distribution", "mean", "sd"))
+    explicit = any(key in entry for key in ("range", "distribution", "mean", "sd"))
     if explicit:
-        low, high = entry.interval("range", infinite=True) if "range" in entry else (-math.inf, math.inf)
-        if "spread" in entry:
-            raise entry.error("spread", "is given as well as a range or distribution.", "Keep one of them.")
-        if low == high and math.isfinite(low):
-            if value not in (None, low):
-                raise entry.error(
-                    None, f"has the value {value:g}, but its range fixes it at {low:g}.", "Make them agree."
-                )
-            value = low
-        else:
-            kind = entry.text("distribution", "uniform")
-            with entry.at(None):
-                distribution = Distribution(
-                    kind,
-                    low,
-                    high,
-                    entry.number("mean", None),
-                    entry.number("sd", None),
-                    value if kind == "triangular" else None,
-                )
-            value = distribution.centre if value is None else value
-            if not low <= value <= high and not entry.flag("fixed"):
-                warnings.append(
-                    Caution(
-                        "baseline outside range",
-                        f"{name} has the baseline {value:g}, outside its range of {low:g} to {high:g}",
-                        "elasticities and tornadoes describe a point that is never sampled",
-                        "Move one or the other.",
-                    )
-                )
-    if value is None:
+        value, own = _own_distribution(entry, value)
+    elif value is None:
         raise entry.error(None, "has neither a value nor a range.", "Add value = … or range = [low, high].")
-    own = distribution if explicit else spread_around(value, read_spread(entry, None))
-    limits = own.support if own else (-math.inf, math.inf)
+    else:
+        own = spread_around(value, read_spread(entry, None))
     if entry.flag("fixed"):
         distribution = None
-    elif not explicit:
-        spread = read_spread(entry, spread)
-        distribution = spread_around(value, spread)
-        if spread and not value:
-            warnings.append(
-                Caution(
-                    "held fixed",
-                    f"{name} is 0, which a relative spread cannot vary",
-                    "it is held fixed",
-                    "Give it a range, or fixed = true.",
-                )
-            )
+    else:
+        distribution = own if explicit else spread_around(value, read_spread(entry, spread))
+    # A range with equal ends stands for a value.
     typed = entry.data.get("value", entry.data["range"][0] if "range" in entry and not own else None)
     is_integer = entry.data.get("distribution") == "integer" or (not distribution and isinstance(typed, int))
-    return Parameter(name, value, distribution, explicit, **words, limits=limits, is_integer=is_integer)
+    limits = own.support if own else (-math.inf, math.inf)
+    return Parameter(name, value, distribution, explicit, label, unit, description, group, limits, is_integer)
+
+
+def _own_distribution(entry: Section, value: float | None) -> tuple[float, Distribution | None]:
+    """The baseline, and the distribution that the entry spells out. A range with equal ends gives none."""
+    low, high = entry.interval("range", infinite=True) if "range" in entry else (-math.inf, math.inf)
+    if "spread" in entry:
+        raise entry.error("spread", "is given as well as a range or distribution.", "Keep one of them.")
+    if low == high and math.isfinite(low):
+        if value not in (None, low):
+            raise entry.error(
+                None, f"has the value {value:g}, but its range fixes it at {low:g}.", "Make them agree."
+            )
+        return low, None
+    kind = entry.text("distribution", "uniform")
+    mode = value if kind == "triangular" else None
+    with entry.at(None):
+        distribution = Distribution(
+            kind, low, high, entry.number("mean", None), entry.number("sd", None), mode
+        )
+    return distribution.centre if value is None else value, distribution
+
+
+def _warning(entry: Section, parameter: Parameter, spread: float | None) -> Diagnostic | None:
+    name, value, own = parameter.name, parameter.value, parameter.distribution
+    if parameter.explicit and own and not own.low <= value <= own.high:
+        return messages.baseline_outside_range(name, value, own.low, own.high)
+    if not parameter.explicit and not entry.flag("fixed") and value == 0 and read_spread(entry, spread):
+        return messages.zero_held_fixed(name)
+    return None

@@ -1,12 +1,11 @@
 """Expressions of what a model gives: outputs, constraints, and whatever claims and figures ask for."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..errors import InputError
 from ..model.expression import (
-    COMPARISONS,
-    LOGIC,
     TIME,
     Node,
     calls_in,
@@ -21,9 +20,11 @@ from ..model.output_functions import TRAJECTORY_CALLS, Basis, basis_of
 from ..model.parser import parse
 from ..model.scope import Scope
 from ..model.system import Model
+from ..results.record import OutputRecord
 from .declarations import MAX_NAME
 from .infection import why_imported
 from .model import require_constant
+from .parameters import read_label
 from .section import Section
 
 MAX_OUTPUTS = 1000
@@ -33,12 +34,20 @@ def is_series(node: Node) -> bool:
     return any(basis_of(call) is Basis.SERIES for call in calls_in(node))
 
 
-@dataclass
+@dataclass(frozen=True)
 class Quantities:
+    """Reads expressions of what a model gives. In them, the name of an output stands for its expression."""
+
     scope: Scope
     model: Model
-    outputs: dict[str, Node] = field(default_factory=dict)
-    _typed: dict[str, Node] = field(default_factory=dict)  # outputs as typed, by canonical name
+    outputs: Mapping[str, Node] = field(default_factory=dict)
+    _typed: Mapping[str, Node] = field(default_factory=dict)  # the outputs as typed, by canonical name
+
+    def with_output(self, name: str, text: str) -> "Quantities":
+        outputs = {**self.outputs, name: self(text)}
+        return Quantities(
+            self.scope, self.model, outputs, {**self._typed, canonical(name): self.template(text)}
+        )
 
     def template(self, text: str) -> Node:
         """As typed, with the name of an output standing for its expression."""
@@ -51,7 +60,7 @@ class Quantities:
         return substitute([node], aliases)[0] if aliases else node
 
     def __call__(self, text: str, wrapped: str = "") -> Node:
-        """The expression, or that call of it, checked against what the model can give."""
+        """The expression, inside the output function `wrapped` if one is named, checked against what the model can give."""
         node = self.template(text)
         node = self.scope.expand(Node("call", (node,), wrapped) if wrapped else node)
         self._check(node)
@@ -132,32 +141,31 @@ class Quantities:
             )
 
 
-def read_outputs(table: Section, quantities: Quantities) -> dict[str, Section]:
-    """Fills in `quantities.outputs`, and returns each output's entry."""
+def read_outputs(table: Section, scope: Scope, model: Model) -> tuple[Quantities, list[OutputRecord]]:
+    """The outputs, each of which may use those before it; and each as it was typed and labelled."""
     if len(table.data) > MAX_OUTPUTS:
         raise table.error(
             None,
             f"has more than the limit of {MAX_OUTPUTS:,} entries.",
             "Use series(x) for values over time.",
         )
-    scope, entries = quantities.scope, {}
+    quantities, records = Quantities(scope, model), []
     columns = {"status", *map(canonical, scope.parameters)}
     for name in table:
         require_column_name(table, name, columns)
-        is_table = isinstance(table.data[name], dict)
-        entry = entries[name] = (
-            table.table(name)
-            if is_table
-            else Section({"of": table.text(name)}, table.source, (*table.key, name))
-        )
+        if isinstance(table.data[name], dict):
+            entry = table.table(name)
+        else:
+            entry = Section({"of": table.text(name)}, table.source, (*table.key, name))
         entry.allow(("of", "label", "unit"))
         with table.at(name):
-            quantities.outputs[name] = quantities(entry.text("of"))
-            quantities._typed[canonical(name)] = quantities.template(entry.text("of"))
-    return entries
+            quantities = quantities.with_output(name, entry.text("of"))
+        records.append(OutputRecord(name, entry.text("of"), read_label(entry), entry.text("unit", "")))
+    return quantities, records
 
 
 def require_column_name(table: Section, name: str, columns: set[str]) -> None:
+    """Refuse a name that cannot head a column of samples.csv beside `columns`, and otherwise add it to them."""
     if not name.strip() or len(name) > MAX_NAME or re.search(r"[\x00-\x1f\x7f]|^@constraint", name):
         raise table.error(name, "is not a usable name.", f"Use up to {MAX_NAME} printable characters.")
     if canonical(name) in columns:
@@ -167,18 +175,3 @@ def require_column_name(table: Section, name: str, columns: set[str]) -> None:
             "Rename it.",
         )
     columns.add(canonical(name))
-
-
-def read_constraints(table: Section, quantities: Quantities) -> dict[str, Node]:
-    found = {}
-    for text in table.texts("constraints", []):
-        with table.at("constraints"):
-            if quantities.template(text).op not in (*COMPARISONS, *LOGIC) or is_series(
-                node := quantities(text)
-            ):
-                raise InputError(
-                    f'has "{text[:60]}", which is not a comparison of single values.',
-                    'Write it like "a > b".',
-                )
-        found[text] = node
-    return found

@@ -3,26 +3,39 @@
 import re
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+
+from msgspec.structs import replace
 
 from ..errors import InputError
+from ..model.expression import R0
 from ..model.names import plain
+from ..results.record import Chart, DeclaredFigure
 from .quantities import Quantities, is_series
 from .sampling import find_names
-from .section import Section, as_number
+from .section import Section
 
 _MAX_CLAIMS, _MAX_FIGURES, _MAX_CURVES = 500, 100, 12
 _FIGURE_KEYS = {
-    "time_course": ("of", "scenarios", "end", "bands", "paths"),
-    "sweep": ("of", "parameter", "values", "range", "end"),
-    "map": ("of", "x", "x_range", "y", "y_range"),
-    "bifurcation": ("of", "parameter", "range"),
-    "critical": ("parameter", "against", "range"),
+    Chart.TIME_COURSE: ("of", "scenarios", "end", "bands", "paths"),
+    Chart.SWEEP: ("of", "parameter", "values", "range", "end"),
+    Chart.MAP: ("of", "x", "x_range", "y", "y_range"),
+    Chart.BIFURCATION: ("of", "parameter", "range"),
+    Chart.CRITICAL: ("parameter", "against", "range"),
 }
+_PARAMETER_KEYS = ("parameter", "against", "x", "y")
+_RANGE_KEYS = ("range", "x_range", "y_range")
+
+
+@dataclass(frozen=True)
+class FigureRequest:
+    entry: Section
+    figure: DeclaredFigure
 
 
 @dataclass(frozen=True)
 class Claim:
+    """That the quantity `of` equals a printed number, or else a formula."""
+
     entry: Section
     of: str
     published: Decimal | None
@@ -31,9 +44,13 @@ class Claim:
     source: str
 
     @property
+    def changes(self) -> str:
+        """Its `set`, in words."""
+        return ", ".join(f"{name} = {value}" for name, value in self.entry.table("set").data.items())
+
+    @property
     def label(self) -> str:
-        changes = ", ".join(f"{name} = {value}" for name, value in self.entry.table("set").data.items())
-        return f"{self.of} with {changes}" if changes else self.of
+        return f"{self.of} with {self.changes}" if self.changes else self.of
 
 
 def read_claims(root: Section, quantities: Quantities) -> list[Claim]:
@@ -42,8 +59,9 @@ def read_claims(root: Section, quantities: Quantities) -> list[Claim]:
         entry.allow(("of", "published", "formula", "set", "expect", "source"))
         if ("published" in entry) == ("formula" in entry):
             raise entry.error(None, "must have either published or formula.", "Give one of them.")
-        for key in ("of", "formula")[: 1 + ("formula" in entry)]:
-            _require_scalar(entry, key, entry.text(key), quantities)
+        _require_scalar(entry, "of", entry.text("of"), quantities)
+        if "formula" in entry:
+            _require_scalar(entry, "formula", entry.text("formula"), quantities)
         entry.table("set")
         published = _printed(entry) if "published" in entry else None
         expect = entry.choice("expect", ("agrees", "differs"), "agrees")
@@ -88,67 +106,94 @@ def _printed(entry: Section) -> Decimal:
     return Decimal(text)
 
 
-def read_figures(root: Section, quantities: Quantities) -> list[tuple[Section, dict[str, Any]]]:
-    """Each figure's entry, and its settings with the defaults filled in."""
-    figures: list[tuple[Section, dict[str, Any]]] = []
+def read_figures(root: Section, quantities: Quantities) -> list[FigureRequest]:
+    requests: list[FigureRequest] = []
     for number, entry in enumerate(_limited(root, "figures", _MAX_FIGURES), 1):
-        kind = entry.choice("kind", _FIGURE_KEYS)
+        kind = Chart(entry.choice("kind", map(str, Chart)))
         entry.allow(("kind", "name", "caption", "set", "log", *_FIGURE_KEYS[kind]))
         name = entry.text("name", f"{kind}_{number}")
-        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}", name) or any(
-            name.lower() == f["name"].lower() for _, f in figures
-        ):
+        is_taken = any(name.lower() == other.figure.name.lower() for other in requests)
+        if is_taken or not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}", name):
             raise entry.error(
                 "name",
                 "must be a new name of up to 60 letters, digits, _ and -.",
                 "It names the figure's files; change it.",
             )
-        entry.table("set")
-        figure = {"kind": kind, "name": name, "caption": entry.text("caption", ""), "log": entry.flag("log")}
-        figures.append((entry, figure | _settings(entry, kind, quantities)))
-    return figures
+        figure = _figure(entry, kind, name, quantities)
+        _check_curves(entry, figure, quantities)
+        thresholds = [text for text in figure.of if quantities.template(text) is R0]
+        requests.append(FigureRequest(entry, replace(figure, thresholds=thresholds)))
+    return requests
 
 
-def _settings(entry: Section, kind: str, quantities: Quantities) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for key in {"parameter", "against", "x", "y"} & set(_FIGURE_KEYS[kind]):
-        entry.text(key)
-        (found[key],) = find_names(entry, key, dict.fromkeys(quantities.scope.parameters), "a parameter")
-    if len(set(found.values())) < len(found):
-        raise entry.error(None, "names one parameter twice.", "Choose two different ones.")
-    if kind == "sweep" and ("values" in entry) == ("range" in entry):
+def _figure(entry: Section, kind: Chart, name: str, quantities: Quantities) -> DeclaredFigure:
+    """The figure's settings, with the defaults filled in."""
+    changes = {key: str(value) for key, value in entry.table("set").data.items()}
+    parameters = _parameters_on_axes(entry, kind, quantities)
+    has_values = "values" in entry
+    if kind is Chart.SWEEP and has_values == ("range" in entry):
         raise entry.error(
             None,
             "must have either values, for time courses, or a range, for an output's curve.",
             "Give one of them.",
         )
-    for key in {"range", "x_range", "y_range"} & set(_FIGURE_KEYS[kind]) if "values" not in entry else ():
-        found[key] = entry.interval(key)
-        if found[key][0] == found[key][1]:
-            raise entry.error(key, "has equal ends.", "Widen it.")
-    found = dict(sorted(found.items()))
-    if kind == "critical":
-        found["of"] = [f"critical({found['parameter']})"]
+    ranges = {key: _range(entry, key) for key in _FIGURE_KEYS[kind] if key in _RANGE_KEYS and not has_values}
+    if kind is Chart.CRITICAL:
+        of = [f"critical({parameters['parameter']})"]
     else:
-        found["of"] = entry.texts("of", ["R0"]) if kind == "map" else entry.texts("of")
-    found["over_time"] = kind == "time_course" or "values" in entry
+        of = entry.texts("of", ["R0"]) if kind is Chart.MAP else entry.texts("of")
+    entry.between("end", 1e-200, 1e200, None)
+    return DeclaredFigure(
+        kind=kind,
+        name=name,
+        caption=entry.text("caption", ""),
+        log=entry.flag("log"),
+        of=of,
+        changes=changes,
+        over_time=kind is Chart.TIME_COURSE or has_values,
+        parameter=parameters.get("parameter", ""),
+        against=parameters.get("against", ""),
+        range=ranges.get("range"),
+        values=entry.numbers("values") if has_values else [],
+        x=parameters.get("x", ""),
+        x_range=ranges.get("x_range"),
+        y=parameters.get("y", ""),
+        y_range=ranges.get("y_range"),
+        bands=entry.flag("bands"),
+        paths=entry.integer("paths", 1, 20, 1),
+    )
+
+
+def _parameters_on_axes(entry: Section, kind: Chart, quantities: Quantities) -> dict[str, str]:
+    """By key, the declared spelling of each parameter that this kind of figure must name."""
+    found = {}
+    for key in _FIGURE_KEYS[kind]:
+        if key in _PARAMETER_KEYS:
+            entry.text(key)  # one name, and not a list
+            (found[key],) = find_names(entry, key, dict.fromkeys(quantities.scope.parameters), "a parameter")
+    if len(set(found.values())) < len(found):
+        raise entry.error(None, "names one parameter twice.", "Choose two different ones.")
+    return found
+
+
+def _range(entry: Section, key: str) -> tuple[float, float]:
+    low, high = entry.interval(key)
+    if low == high:
+        raise entry.error(key, "has equal ends.", "Widen it.")
+    return low, high
+
+
+def _check_curves(entry: Section, figure: DeclaredFigure, quantities: Quantities) -> None:
+    """There must be few enough curves, and the model must be able to give each."""
+    most = 1 if figure.kind is Chart.MAP else _MAX_CURVES
+    counts = [len(figure.of), max(len(entry.table("scenarios").data), 1)]
     if "values" in entry:
-        with entry.at("values"):
-            found["values"] = [as_number(value) for value in entry.get("values", list, "a list of numbers")]
-    counts = [len(found["of"]), len(found.get("values", [0])), len(entry.table("scenarios").data or [0])]
-    if min(counts) < 1 or max(counts) > _MAX_CURVES or (kind == "map" and counts[0] > 1):
-        raise entry.error(
-            None,
-            f"must show from 1 to {1 if kind == 'map' else _MAX_CURVES} quantities, values or scenarios.",
-            "Split it.",
-        )
-    for text in found["of"]:
-        if found["over_time"] or kind == "bifurcation":
+        counts.append(len(figure.values))
+    if not all(1 <= count <= most for count in counts):
+        raise entry.error(None, f"must show from 1 to {most} quantities, values or scenarios.", "Split it.")
+    for text in figure.of:
+        if figure.over_time or figure.kind is Chart.BIFURCATION:
             with entry.at("of"):
-                quantities(text, "series" if found["over_time"] else "endemic")
+                quantities(text, "series" if figure.over_time else "endemic")
         else:
             _require_scalar(entry, "of", text, quantities)
-    if found["over_time"]:
-        entry.between("end", 1e-200, 1e200, None)
-        found |= {"bands": entry.flag("bands"), "paths": entry.integer("paths", 1, 20, 1)}
-    return found

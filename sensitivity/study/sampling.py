@@ -12,8 +12,6 @@ from .parameters import Parameter
 from .section import Section
 
 MAX_SAMPLES = 100_000_000
-DEFAULT_METHODS = ("prcc", "sobol", "elasticities", "tornado")
-METHODS = (*DEFAULT_METHODS, "sobol2", "sobol_groups", "efast", "morris", "pawn")
 DEFAULT_SPREADS = (0.1, 0.25, 0.5)
 MOST_SPREADS = 7  # their figure has no more colours
 KEYS = (
@@ -27,7 +25,7 @@ class Sampling:
     samples: int | None  # None grows the run until the intervals are within `width`
     sobol_samples: int
     seed: int
-    methods: tuple[str, ...]
+    methods: tuple[str, ...] | None  # as typed; None leaves the choice to us
     space_filling: bool
     width: float
     max_samples: int
@@ -35,23 +33,24 @@ class Sampling:
     dummy: bool
     spreads: tuple[float, ...]  # at which the ranking is made again
 
+    @property
+    def methods_were_chosen(self) -> bool:
+        return self.methods is not None
 
-def read_sampling(table: Section, *, cheap: bool) -> Sampling:
-    """A Python function is taken to cost much more a row than compiled equations, so its defaults are smaller."""
-    methods = table.texts("methods", list(DEFAULT_METHODS))
-    for method in methods or [""]:
-        if method not in METHODS:
-            raise table.error(
-                "methods",
-                f'has "{method[:40]}", which is not a method.',
-                suggest(method, METHODS, f"Choose from {listed(METHODS, 20)}."),
-            )
+    @property
+    def most_samples(self) -> tuple[str, int]:
+        """The key that bounds the size of the main sample, and its value."""
+        return ("samples", self.samples) if self.samples else ("max_samples", self.max_samples)
+
+
+def read_sampling(table: Section, *, is_cheap: bool) -> Sampling:
+    """A model that is not cheap to run, as a Python function seldom is, gets smaller samples by default."""
     automatic = table.data.get("samples") == "auto"
     return Sampling(
-        samples=None if automatic else table.integer("samples", 1, MAX_SAMPLES, 10_000 if cheap else 1000),
-        sobol_samples=table.integer("sobol_samples", 1, MAX_SAMPLES, 2048 if cheap else 512),
+        samples=None if automatic else table.integer("samples", 1, MAX_SAMPLES, 10_000 if is_cheap else 1000),
+        sobol_samples=table.integer("sobol_samples", 1, MAX_SAMPLES, 2048 if is_cheap else 512),
         seed=table.integer("seed", 0, 2**63 - 1, 1),
-        methods=tuple(dict.fromkeys(methods)),
+        methods=tuple(dict.fromkeys(table.texts("methods"))) if "methods" in table else None,
         space_filling=table.choice("design", ("latin", "space-filling"), "latin") == "space-filling",
         width=table.between("width", 1e-4, 2, 0.05),
         max_samples=table.integer("max_samples", 1, MAX_SAMPLES, 100_000),

@@ -13,6 +13,7 @@ from ..model.names import plain
 from ..model.parser import constant
 from ..readers.toml import Key, line_of
 
+Document = dict[str, Any]  # TOML as it was parsed, before any check
 _REQUIRED: Any = object()
 
 
@@ -26,17 +27,22 @@ class Source:
 
 @dataclass(frozen=True)
 class Section:
-    data: dict[str, Any]
+    """A TOML table, with getters that check each value."""
+
+    data: Document
     source: Source
     key: Key = ()
 
-    def error(self, key: str | Key | None, cause: str, remedy: str) -> InputError:
-        whole = self.key + (() if key is None else (key,) if isinstance(key, str) else key)
-        place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:80]}" for part in whole)[1:]
-        # A study built in code has no file, but its errors must still count as located.
-        return Located(
-            f"{place or 'The study'} {cause}", remedy, self.source.path, line_of(self.source.text, whole)
+    def error(self, key: str | Key | None, cause: str, remedy: str) -> "Located":
+        """A complaint about a key of this table, a path of keys below it, or with None the table itself."""
+        below = (key,) if isinstance(key, str) else key or ()
+        place = self.key + below
+        dotted = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:80]}" for part in place)[1:]
+        error = Located(
+            f"{dotted or 'The study'} {cause}", remedy, self.source.path, line_of(self.source.text, place)
         )
+        error.place, error.complaint = place, cause
+        return error
 
     @contextmanager
     def at(self, key: str | Key | None) -> Iterator[None]:
@@ -152,7 +158,10 @@ class Section:
 
 
 class Located(InputError):
-    """An error that already says where it is."""
+    """An error that already says where in the study it is, even if the study was built in code and has no file."""
+
+    place: Key
+    complaint: str  # the cause, without the place
 
 
 def as_number(value: Any, *, infinite: bool = False) -> float:

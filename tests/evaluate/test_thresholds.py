@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from sensitivity import InputError, Study
+from sensitivity.methods.choice import presentations
 from sensitivity.report.labels import Labels
 from sensitivity.report.methods_paragraph import paragraph
 from sensitivity.report.rich import as_plain
@@ -16,7 +17,7 @@ GROWING = model(
 
 def methods(study, **outputs):
     results = Study(**study | {"outputs": outputs or {"R0": "R0"}}).run()
-    return as_plain(paragraph(results._typed, Labels(results._typed.record)))
+    return as_plain(paragraph(results._typed, Labels(results._typed.record), presentations()))
 
 
 def test_a_population_that_grows_or_shrinks_has_an_r0_and_an_endemic_share():

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from sensitivity import Results, analyze
+from sensitivity.methods.choice import presentations
 from sensitivity.report import methods_paragraph as methods
 from sensitivity.report.labels import Labels
 from sensitivity.report.rich import as_plain
@@ -12,7 +13,7 @@ from tests.support import sir
 
 
 def text(results):
-    return as_plain(methods.paragraph(results._typed, Labels(results._typed.record)))
+    return as_plain(methods.paragraph(results._typed, Labels(results._typed.record), presentations()))
 
 
 def paragraph(outputs, method="tornado", **changes):
@@ -29,7 +30,9 @@ def test_an_r0_of_the_users_own_is_given_by_its_formula():
 
 def test_spelling_changes_nothing_even_in_an_older_folder():
     results = sir(outputs={"top": "peak (I)"}).run(methods=["tornado"], samples=20)
-    older = {key: fact for key, fact in results.record["facts"].items() if key != "quantities"}
+    older = {
+        key: fact for key, fact in results.record["facts"].items() if key not in ("quantities", "source")
+    }
     assert text(results) == text(Results(results.tables, {**results.record, "facts": older}))
     assert text(results) == paragraph({"top": "peak(I)"})
     assert "integrated to a relative" in text(results) and "spectral" not in text(results)

@@ -69,10 +69,12 @@ def test_warnings_name_the_output_that_failed(mixed):
 
 
 def test_the_report_counts_each_outputs_own_samples(mixed):
-    from sensitivity.report.figures.catalogue import _counts
+    from sensitivity.plot import _plans
+    from sensitivity.report.rich import as_plain
 
-    assert _counts(mixed._typed, "first") == {"n": "200", "shown": "200"}
-    assert _counts(mixed._typed, "part") == {"n": "160", "shown": "160"}
+    captions = {name: as_plain(plan.caption) for name, plan in _plans(mixed).items()}
+    assert "from 200 samples" in captions["prcc_first"] and "(200 shown)" in captions["scatter_first"]
+    assert "from 160 samples" in captions["prcc_part"] and "(160 shown)" in captions["scatter_part"]
     assert len(sensitivity.plot.figure(mixed, "failures_part").patches) == 4
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from sensitivity import InputError, Study
+from sensitivity.methods.choice import presentations
 from sensitivity.report import displays
 from sensitivity.report.labels import Labels
 from sensitivity.report.rich import as_plain
@@ -37,7 +38,9 @@ def test_no_row_leaves_a_range_that_a_parameter_was_given():
     assert sampled[0.1].tolist() == ["in full"] * 3 + ["own distribution", "in full"]
     assert sampled[0.25].tolist() == ["cut to its range"] * 3 + ["own distribution", "in full"]
     caption = as_plain(
-        dict(displays.every(results._typed, Labels(results._typed.record)))["spreads_y"].caption
+        dict(displays.every(results._typed, Labels(results._typed.record), presentations()))[
+            "spreads_y"
+        ].caption
     )
     assert (
         "At ±25 % and ±50 % the spread is cut to the given range for efficacy, share and narrow." in caption

@@ -1,11 +1,13 @@
 """Figures with a bar for each parameter."""
 
+from __future__ import annotations
+
+import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from ..displays import claimed
 from ..formulas import R0
@@ -14,20 +16,26 @@ from ..rich import Rich
 from .canvas import BLUE, COLOURS, GREY, MARKERS, ORANGE, PALE, Canvas, few_ticks
 from .categories import Categories, leading
 
-_EDGE: dict[str, Any] = {"edgecolor": "black", "linewidth": 0.4}
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+PAIR_SHIFTS = (-0.19, 0.19)
+EDGE: dict[str, Any] = {"edgecolor": "black", "linewidth": 0.4}
 
 
 def _signed(values: Any) -> list[str]:
     return [BLUE if value > 0 else ORANGE for value in values]
 
 
-def _whiskers(ax: Axes, places: Any, low: Any, high: Any, vertical: bool = False) -> None:
+def whiskers(ax: Axes, places: Any, low: Any, high: Any, vertical: bool = False) -> None:
+    """A line from `low` to `high` at each place."""
     (ax.vlines if vertical else ax.hlines)(places, low, high, color="black", linewidth=0.8, zorder=3)
 
 
-def _frame(
+def frame(
     canvas: Canvas, names: Sequence[str], label: Rich, depth: float = 1, zero: float = 0
 ) -> tuple[Axes, np.ndarray]:
+    """Axes with a row for each name and `label` below, and the place of each row. `depth` is in lines of text."""
     categories = Categories(canvas, names, depth=depth)
     ax = canvas.axes(categories.height)
     categories.mark(ax)
@@ -52,14 +60,15 @@ def _prcc_bars(canvas: Canvas, ax: Axes, categories: Categories, rows: pd.DataFr
     (ax.axhspan if vertical else ax.axvspan)(-floor, floor, color=PALE, linewidth=0, zorder=0)
     (ax.axhline if vertical else ax.axvline)(0, color="black", linewidth=0.6)
     (ax.bar if vertical else ax.barh)(
-        places, rows.prcc, 0.68, color=np.where(sure, _signed(rows.prcc), "white"), **_EDGE
+        places, rows.prcc, 0.68, color=np.where(sure, _signed(rows.prcc), "white"), **EDGE
     )
-    _whiskers(ax, places, rows.ci_low, rows.ci_high, vertical)
+    whiskers(ax, places, rows.ci_low, rows.ci_high, vertical)
     tips = np.where(
         rows.prcc > 0, rows.ci_high.fillna(rows.prcc) + 0.06, rows.ci_low.fillna(rows.prcc) - 0.06
     )
+    stars = (places[sure], tips[sure]) if vertical else (tips[sure], places[sure])
     ax.plot(
-        *(places[sure], tips[sure])[:: 1 if vertical else -1],
+        *stars,
         color="black",
         linestyle="",
         marker=(6, 2, 0),
@@ -90,7 +99,7 @@ def prcc_panels(canvas: Canvas, outputs: Sequence[str]) -> None:
     tables = [t.set_index("parameter").reindex(tables[0].parameter).reset_index() for t in tables]
     columns = 2 if (canvas.look.width or 7) > 5 else 1
     categories = Categories(canvas, list(tables[0].parameter), vertical=canvas.look.vertical, beside=columns)
-    axes = canvas.grid((categories.height + 0.2) * -(-len(outputs) // columns), len(outputs), columns)
+    axes = canvas.grid((categories.height + 0.2) * math.ceil(len(outputs) / columns), len(outputs), columns)
     for ax, rows, output, letter in zip(axes, tables, outputs, "abcdefghijklmnopqrstuvwxyz", strict=False):
         _prcc_bars(canvas, ax, categories, rows.assign(noise_floor=rows.noise_floor.max()), output)
         ax.set_title(f"({letter})", fontweight="bold")
@@ -101,42 +110,43 @@ def tornado(canvas: Canvas, output: str) -> None:
     centre = canvas.rows("uncertainty", output, "baseline").baseline.iloc[0]
     ends = rows[["at_low", "at_high"]].assign(centre=centre)
     rows = leading(rows.assign(swing=ends.max(axis=1) - ends.min(axis=1)), "swing")
-    ax, places = _frame(canvas, list(rows.parameter), canvas.labels.with_unit(output), zero=centre)
+    ax, places = frame(canvas, list(rows.parameter), canvas.labels.with_unit(output), zero=centre)
     low, high = (rows.at_low - centre).to_numpy(), (rows.at_high - centre).to_numpy()
     shared = low * high > 0  # both swings go the same way, so each gets half the row
     bars = [
         ax.barh(
-            places + side * 0.17 * shared, swing, np.where(shared, 0.34, 0.68), centre, color=colour, **_EDGE
+            places + side * 0.17 * shared, swing, np.where(shared, 0.34, 0.68), centre, color=colour, **EDGE
         )
         for side, swing, colour in ((-1, low, ORANGE), (1, high, BLUE))
     ]
     canvas.legend(ax, bars, ["parameter low", "parameter high"])
 
 
-def _pairs(
+def paired_bars(
     canvas: Canvas, ax: Axes, places: np.ndarray, values: Sequence[Any], names: Sequence[Rich]
 ) -> None:
+    """Two bars at each place, shifted by PAIR_SHIFTS, and a legend with their `names`."""
     bars = [
-        ax.barh(places + shift, value, 0.38, color=colour, **_EDGE)
-        for shift, value, colour in zip((-0.19, 0.19), values, (ORANGE, BLUE), strict=True)
+        ax.barh(places + shift, value, 0.38, color=colour, **EDGE)
+        for shift, value, colour in zip(PAIR_SHIFTS, values, (ORANGE, BLUE), strict=True)
     ]
     canvas.legend(ax, bars, names)
 
 
-def variance(canvas: Canvas, output: str, table: str = "sobol") -> None:
+def variance(canvas: Canvas, output: str, table: str = "sobol", index: str = "Sobol") -> None:
     rows = leading(canvas.rows(table, output, "ST"), "ST")
-    label = ["eFAST" if table == "efast" else "Sobol", " index for ", canvas.labels(output)]
-    ax, places = _frame(canvas, list(rows.parameter), label)
-    _pairs(canvas, ax, places, [rows.S1, rows.ST], ["first-order", "total"])
-    for shift, key in ((-0.19, "S1"), (0.19, "ST")):
-        _whiskers(ax, places + shift, rows[f"{key}_low"], rows[f"{key}_high"])
+    label = [f"{index} index for ", canvas.labels(output)]
+    ax, places = frame(canvas, list(rows.parameter), label)
+    paired_bars(canvas, ax, places, [rows.S1, rows.ST], ["first-order", "total"])
+    for shift, key in zip(PAIR_SHIFTS, ("S1", "ST"), strict=True):
+        whiskers(ax, places + shift, rows[f"{key}_low"], rows[f"{key}_high"])
 
 
 def elasticities(canvas: Canvas, output: str) -> None:
     rows = canvas.rows("elasticities", output, "numeric")
     rows = leading(rows.assign(value=elasticity_column(rows)), "value")
-    ax, places = _frame(canvas, list(rows.parameter), ["Elasticity of ", canvas.labels(output)])
-    ax.barh(places, rows.value, 0.68, color=_signed(rows.value), **_EDGE)
+    ax, places = frame(canvas, list(rows.parameter), ["Elasticity of ", canvas.labels(output)])
+    ax.barh(places, rows.value, 0.68, color=_signed(rows.value), **EDGE)
     if rows.analytic.notna().any():
         ax.plot(
             rows.numeric,
@@ -154,11 +164,12 @@ def elasticities(canvas: Canvas, output: str) -> None:
 def crosscheck(canvas: Canvas, output: str) -> None:
     rows = leading(canvas.rows("crosscheck", output, "numeric"), "analytic")
     sources = {"finite difference": "numeric"} | claimed(rows)
-    ax, places = _frame(
+    ax, places = frame(
         canvas, list(rows.parameter), ["Elasticity of, and PRCC with, ", canvas.labels(output)], depth=2.4
     )
-    handles: list[Any] = [ax.barh(places, rows.analytic, 0.8, color=PALE, **_EDGE)]
-    sources |= {"PRCC": "prcc"} if rows.prcc.notna().any() else {}
+    handles: list[Any] = [ax.barh(places, rows.analytic, 0.8, color=PALE, **EDGE)]
+    if rows.prcc.notna().any():
+        sources["PRCC"] = "prcc"
     for i, (key, shift) in enumerate(
         zip(sources.values(), np.linspace(-0.27, 0.27, len(sources)), strict=True)
     ):
@@ -170,29 +181,12 @@ def crosscheck(canvas: Canvas, output: str) -> None:
     canvas.legend(ax, handles, ["exact", *sources])
 
 
-def morris(canvas: Canvas, output: str) -> None:
-    rows = leading(canvas.rows("morris", output, "mu_star"), "mu_star")
-    ax, places = _frame(
-        canvas, list(rows.parameter), ["Elementary effect on ", canvas.labels.with_unit(output)]
-    )
-    _pairs(canvas, ax, places, [rows.mu_star, rows.sigma], ["mean size", "standard deviation"])
-    _whiskers(ax, places - 0.19, rows.mu_star_low, rows.mu_star_high)
-
-
-def pawn(canvas: Canvas, output: str) -> None:
-    rows = leading(canvas.rows("pawn", output, "pawn"), "pawn")
-    ax, places = _frame(canvas, list(rows.parameter), ["PAWN index for ", canvas.labels(output)])
-    ax.axvspan(0, rows.noise_floor.iloc[0], color=PALE, linewidth=0, zorder=0)
-    ax.barh(places, rows.pawn, 0.68, color=BLUE, **_EDGE)
-    _whiskers(ax, places, rows.pawn_min, rows.pawn_max)
-
-
 def shares(canvas: Canvas, table: str, output: str | None = None) -> None:
     """How often R0 exceeds 1, or a run fails, at either end of each parameter's range."""
     rows = leading(canvas.rows(table, output, "distance"), "distance")
     what: Rich = ["Samples with ", R0, " > 1 (%)"] if table == "threshold" else "Samples that failed (%)"
-    ax, places = _frame(canvas, list(rows.parameter), what)
-    _pairs(
+    ax, places = frame(canvas, list(rows.parameter), what)
+    paired_bars(
         canvas, ax, places, [100 * rows.share_low, 100 * rows.share_high], ["lowest fifth", "highest fifth"]
     )
 
@@ -200,7 +194,7 @@ def shares(canvas: Canvas, table: str, output: str | None = None) -> None:
 def spreads(canvas: Canvas, output: str) -> None:
     table = canvas.rows("spreads", output, "prcc")
     names = list(leading(table[table.spread == table.spread.min()], "prcc").parameter)
-    ax, places = _frame(
+    ax, places = frame(
         canvas, names, ["PRCC with ", canvas.labels(output)], depth=1.3 if len(names) < 35 else 1
     )
     for place in places[::2]:

@@ -1,17 +1,19 @@
-"""What every figure is drawn on: the style, the labels, and axes of the final size."""
+"""What every figure is drawn on: the style, the labels, and axes of the final size.
 
+Every run imports the methods, and so their figures. Matplotlib is therefore imported only once one is drawn.
+"""
+
+from __future__ import annotations
+
+import math
 import re
 import textwrap
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.mathtext import MathTextParser
-from matplotlib.ticker import MaxNLocator
 
 from ...errors import InputError, listed
 from ...results.record import Look
@@ -19,6 +21,10 @@ from ...results.tables import Tables
 from ..labels import Labels
 from ..rich import Math, Rich, as_plain, render
 from .look import DOUBLE, SINGLE
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # Okabe & Ito's palette. The first two differ in lightness too, and lines also differ in their dashes.
 BLUE, ORANGE, GREY, PALE = "#0072B2", "#E69F00", "#6E6E6E", "#E2E2E2"
@@ -70,7 +76,7 @@ class Canvas:
     """Draws on `given` axes, or else on a figure that it makes with `new`."""
 
     def __init__(
-        self, results: Tables, look: Look, given: Any = None, new: Callable[..., Figure] = Figure
+        self, results: Tables, look: Look, given: Any = None, new: Callable[..., Figure] | None = None
     ) -> None:
         self.results, self.look, self.labels = results, look, Labels(results.record, look.labels)
         self._given, self._new = given, new
@@ -103,8 +109,10 @@ class Canvas:
             if len(self.drawn) < count:
                 raise InputError(f"This figure has {count} panels.", "Give that many axes, or none.")
             return self.drawn[:count]
-        figure = self._new(figsize=(self.width, self.look.height or height), layout="constrained")
-        axes = figure.subplots(-(-count // columns), columns, squeeze=False, **share).ravel()
+        from matplotlib.figure import Figure
+
+        figure = (self._new or Figure)(figsize=(self.width, self.look.height or height), layout="constrained")
+        axes = figure.subplots(math.ceil(count / columns), columns, squeeze=False, **share).ravel()
         for spare in axes[count:]:
             spare.remove()
         self.drawn = list(axes[:count])
@@ -117,11 +125,11 @@ class Canvas:
         """For Matplotlib: wrapped to a width, with dollars in users' text disarmed."""
         pieces: list[str] = []
 
-        def held(math: Math) -> str:
-            if not _is_drawable(math.tex):
-                return as_plain(math)
-            pieces.append(math.tex)  # marks of about its width stand in for it while the text is wrapped
-            return "\1" + "\2" * min(len(re.sub(r"\\[a-zA-Z]+|[\s{}_^]", "", math.tex)), 8)
+        def held(formula: Math) -> str:
+            if not _is_drawable(formula.tex):
+                return as_plain(formula)
+            pieces.append(formula.tex)  # marks of about its width stand in for it while the text is wrapped
+            return "\1" + "\2" * min(len(re.sub(r"\\[a-zA-Z]+|[\s{}_^]", "", formula.tex)), 8)
 
         text = render(rich, str, held, str).replace(" %", "\3%")
         room = max(int((inches or self.width - 0.8) / CHARACTER), 10)
@@ -149,8 +157,8 @@ class Canvas:
             for count in range(len(texts), 0, -1)
             if count == 1 or sum(part.max() for part in np.array_split(np.array(widths), count)) < self.width
         )
-        rows = -(-len(texts) // columns)
-        columns = -(-len(texts) // rows)
+        rows = math.ceil(len(texts) / columns)
+        columns = math.ceil(len(texts) / rows)
         figure = ax.get_figure(root=True)
         if not self.owns_figure or figure is None:
             ax.legend(handles, texts, ncols=columns, loc="lower center", bbox_to_anchor=(0.5, 1))
@@ -167,6 +175,8 @@ def _is_drawable(tex: str) -> bool:
     """Matplotlib knows less TeX than LaTeX does. Symbols are always within it."""
     if not re.search(r"\\(left|frac|sqrt|neg|sum|wedge|vee|[lgn]e)\b", tex):
         return True
+    from matplotlib.mathtext import MathTextParser
+
     try:
         MathTextParser("path").parse(f"${tex}$")
     except ValueError:
@@ -187,4 +197,6 @@ def tint(colour: str, strength: float = 0.22) -> tuple[float, ...]:
 
 
 def few_ticks(axis: Any, count: int = 5) -> None:
+    from matplotlib.ticker import MaxNLocator
+
     axis.set_major_locator(MaxNLocator(count, steps=[1, 2, 2.5, 5, 10]))

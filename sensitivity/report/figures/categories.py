@@ -1,15 +1,20 @@
 """An axis with a place for each parameter, sized so that the names never touch."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
-from ..narrative import by_size
+from ..presentation import by_size
 from ..rich import Math, Rich, as_plain
 from .canvas import CHARACTER, Canvas
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST = 60
 
@@ -47,7 +52,8 @@ class Categories:
         self.room = canvas.width / beside - 0.35 - self.label_inches  # for the label of the other axis
         if self.vertical:
             self.height = self.room = 2.3
-            self.height += self.label_inches * self._turned
+            if self._turned:
+                self.height += self.label_inches
         else:
             self.height = max(
                 0.75
@@ -58,7 +64,7 @@ class Categories:
     def mark(self, ax: Axes) -> None:
         ends = (-0.6, len(self.places) - 0.4)
         if self.vertical:
-            ax.set_xticks(self.places, self.texts, rotation=90 * self._turned, linespacing=1.05)
+            ax.set_xticks(self.places, self.texts, rotation=90 if self._turned else 0, linespacing=1.05)
             ax.set_xlim(*ends)
         else:
             ax.set_yticks(self.places, self.texts, linespacing=1.05)

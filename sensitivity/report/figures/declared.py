@@ -1,5 +1,6 @@
 """The figures that a study declares under [[figures]]."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -43,8 +44,8 @@ def _panels(canvas: Canvas, figure: DeclaredFigure, across: Rich) -> dict[str, A
     """One for each quantity."""
     quantities = figure.of
     canvas.choose_width(len(quantities) > 1)
-    rows = -(-len(quantities) // max(int(canvas.width / 2.2), 1))
-    columns = -(-len(quantities) // rows)
+    rows = math.ceil(len(quantities) / max(int(canvas.width / 2.2), 1))
+    columns = math.ceil(len(quantities) / rows)
     axes = canvas.grid(rows * 2.2, len(quantities), columns)
     for ax, text, letter in zip(axes, quantities, "abcdefghijkl", strict=False):
         ax.set_xlabel(canvas.text(across, canvas.width / columns - 0.7))

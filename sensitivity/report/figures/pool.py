@@ -9,6 +9,7 @@ import gc
 import pickle
 import signal
 from collections import deque
+from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
 from functools import lru_cache
@@ -17,6 +18,7 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from ...results.tables import Tables
+from ..presentation import FigurePlan, Presentation
 from .picture import Picture
 
 _MOST_PROCESSES = 6  # each costs a second and 150 MB to start
@@ -42,7 +44,7 @@ class FigurePool:
         if self._executor is not None:
             _stop_workers(self._executor)
 
-    def draw(self, results: Tables, folder: Path) -> list[Picture]:
+    def draw(self, results: Tables, shown: Sequence[Presentation], folder: Path) -> list[Picture]:
         """Make `folder`, and save in it every figure of these results. The pictures are in the report's order."""
         from .canvas import Canvas
         from .catalogue import catalogue
@@ -53,7 +55,7 @@ class FigurePool:
         folder.mkdir()
         outputs = results.record.output_names
         results = Tables({**results.tables, "samples": first_samples(results, outputs)}, results.record)
-        waiting = deque(enumerate(catalogue(Canvas(results, restyled(results.record))), 1))
+        waiting = deque(enumerate(catalogue(Canvas(results, restyled(results.record)), shown), 1))
         pickled = pickle.dumps(results)
         pictures: dict[int, Picture | None] = {}
 
@@ -126,7 +128,7 @@ def _unpickled(pickled: bytes) -> Tables:
     return results
 
 
-def _save_in_worker(pickled: bytes, figure: Any, number: int, folder: Path) -> Picture | None:
+def _save_in_worker(pickled: bytes, figure: FigurePlan, number: int, folder: Path) -> Picture | None:
     from .saving import save
 
     return save(_unpickled(pickled), figure, number, folder)

@@ -1,5 +1,6 @@
 """Figures of the samples themselves."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ...estimate.monotonicity import slice_means
 from ...estimate.prcc import Collinear, RankedInputs
 from ...results.tables import Tables
-from ..narrative import by_size
+from ..presentation import by_size
 from .canvas import BLUE, PALE, Canvas, few_ticks, tint
 
 POINTS, PANELS = 500, 12
@@ -73,10 +75,10 @@ def scatter(canvas: Canvas, output: str, residuals: bool = False) -> None:
     y = samples[output].to_numpy(dtype=float)
     canvas.choose_width(len(names) > 2)
     most = max(int(canvas.width / 1.35), 1)
-    rows = -(-len(names) // most)
-    columns = -(-len(names) // rows)
+    rows = math.ceil(len(names) / most)
+    columns = math.ceil(len(names) / rows)
     texts = [canvas.text(canvas.labels(name), (canvas.width - 0.7) / columns - 0.15) for name in names]
-    height = rows * (1.3 + 0.16 * max(text.count("\n") for text in texts)) + 0.3 + 0.2 * residuals
+    height = rows * (1.3 + 0.16 * max(text.count("\n") for text in texts)) + (0.5 if residuals else 0.3)
     axes = canvas.grid(height, len(names), columns, sharey=not residuals)
     try:
         ranked = RankedInputs(samples[inputs].to_numpy(dtype=float)) if residuals else None
@@ -89,7 +91,7 @@ def scatter(canvas: Canvas, output: str, residuals: bool = False) -> None:
             ranked.residuals(y, inputs.index(name)) if ranked else (samples[name].to_numpy(dtype=float), y)
         )
         ax.plot(across, up, "o", color=BLUE, markersize=1.2, markeredgewidth=0)
-        ax.plot(*_trend(across, up), color="black", linewidth=1)
+        ax.plot(*slice_means(across, up), color="black", linewidth=1)
         ax.set_xlabel(text, labelpad=1)
         if residuals:
             ax.set(xticks=[], yticks=[])
@@ -110,8 +112,3 @@ def scatter(canvas: Canvas, output: str, residuals: bool = False) -> None:
             axes[0].figure.supxlabel("Rank residual of each parameter")
     else:
         axes[0].set_ylabel(label)
-
-
-def _trend(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    slices = np.array_split(np.argsort(x, kind="stable"), min(8, max(len(x) // 15, 2)))
-    return np.array([[x[rows].mean(), y[rows].mean()] for rows in slices]).T

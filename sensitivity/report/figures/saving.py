@@ -15,8 +15,8 @@ from PIL import Image
 from ...errors import InputError
 from ...results.record import Look
 from ...results.tables import Tables
+from ..presentation import FigurePlan
 from .canvas import STYLE, Canvas
-from .catalogue import Entry
 from .label_cache import labels_cached
 from .look import restyled
 from .picture import Picture
@@ -30,7 +30,7 @@ _PROBLEMS = {
 }
 
 
-def save(results: Tables, entry: Entry, number: int, folder: Path) -> Picture | None:
+def save(results: Tables, plan: FigurePlan, number: int, folder: Path) -> Picture | None:
     """None if the results turn out to hold too little for this figure."""
     look = restyled(results.record)
     logging.getLogger("fontTools").setLevel(logging.ERROR)
@@ -42,18 +42,16 @@ def save(results: Tables, entry: Entry, number: int, folder: Path) -> Picture | 
         warnings.simplefilter("always")
         canvas = Canvas(results, look)
         try:
-            entry.draw(canvas)
+            plan.draw(canvas)
         except InputError:
             return None
         figure = canvas.drawn[0].get_figure(root=True)
         assert figure is not None
-        png = _write(figure, look, folder / entry.stem)
+        png = _write(figure, look, folder / plan.stem)
     problems = [advice for sign, advice in _PROBLEMS.items() if any(sign in str(w.message) for w in caught)]
     width, height = figure.get_size_inches()
     includable = bool({"pdf", "png", "eps"} & set(look.formats))
-    return Picture(
-        entry.stem, number, entry.caption, (float(width), float(height)), png, includable, problems
-    )
+    return Picture(plan.stem, number, plan.caption, (float(width), float(height)), png, includable, problems)
 
 
 def _write(figure: Figure, look: Look, stem: Path) -> bytes:

@@ -1,17 +1,20 @@
 """Indices as they change with time or with the sample size, and matrices of them."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
 
 from ...estimate.prcc import noise_floor
 from ..rich import Rich
 from .canvas import BLUE, GREY, PALE, Canvas, few_ticks, line_style, tint
 from .categories import MOST, Categories
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.cm import ScalarMappable
 
 LINES = 7
 _OVER_TIME = {"prcc": ("prcc", "PRCC with "), "sobol": ("ST", "Total Sobol index for ")}
@@ -95,6 +98,8 @@ def colour_bar(canvas: Canvas, ax: Axes, image: ScalarMappable, label: Rich, inc
 
 
 def heat_map(canvas: Canvas, output: str, index: str = "prcc") -> None:
+    from matplotlib import colormaps
+
     wide, order, label = _by_time(canvas, output, index)
     categories = Categories(canvas, order[:MOST])
     height = max(categories.height, 2.1)
@@ -106,7 +111,7 @@ def heat_map(canvas: Canvas, output: str, index: str = "prcc") -> None:
         categories.places,
         wide[order[:MOST]].T,
         cmap=colours,
-        vmin=-(index == "prcc"),
+        vmin=-1 if index == "prcc" else 0,
         vmax=1,
         shading="nearest",
         rasterized=True,

@@ -1,0 +1,135 @@
+"""The analysis of a model that is given by equations, and the check of its claims."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from msgspec.structs import replace
+
+from ..audit import claims, curves, self_check
+from ..audit.crosscheck import cross_check
+from ..audit.description import equation_record
+from ..audit.inspection import Inspection, inspect
+from ..audit.outcomes import report_outcomes
+from ..audit.parameter_use import idle_parameters, overwritten_parameters
+from ..audit.r0_definition import emptied_susceptibles
+from ..audit.usage import functions_in_claims, functions_in_study
+from ..diagnostics.diagnostic import Diagnostic
+from ..diagnostics.findings import Findings
+from ..diagnostics.parameters import unused
+from ..errors import InputError
+from ..evaluate.batch import Batch, count_rows
+from ..execute.runner import Workers
+from ..model.expression import R0, calls_in
+from ..results.record import Facts, SelfCheck
+from ..results.tables import Tables
+from ..simulate.equation_simulator import EquationSimulator
+from ..simulate.main_sample import main_sample
+from ..simulate.sample import Sample
+from ..study.equation_spec import EquationSpec
+from ..study.quantities import is_series
+from .finishing import finished
+from .steps import accept_baseline, run_methods
+
+Announce = Callable[[Sequence[Diagnostic]], None]
+
+
+@dataclass
+class _MissedEquilibrium(Exception):
+    """Integration found something that the search had not, so the run starts again with a wider one."""
+
+    wider: EquationSimulator
+
+
+def run_equations(simulator: EquationSimulator, pool: Workers, announce: Announce | None = None) -> Tables:
+    """`announce` is given the warnings about the equations at once, since they may be reason to stop a long run."""
+    inspection = inspect(simulator.spec)
+    if inspection.error and not simulator.evaluator(simulator.inputs.baseline_values, 1).any_ok[0]:
+        raise inspection.error
+    if announce:
+        announce(inspection.warnings)
+    try:
+        return _run(simulator, pool, inspection)
+    except _MissedEquilibrium as missed:
+        return _run(missed.wider, pool, inspection)
+
+
+def _run(simulator: EquationSimulator, pool: Workers, inspection: Inspection) -> Tables:
+    spec, runner = simulator.spec, simulator.runner(pool)
+    findings = Findings(*inspection.warnings, *spec.warnings, *overwritten_parameters(spec))
+
+    # Whatever can be wrong with the study is found before any long work.
+    at_baseline = simulator.evaluator(spec.inputs.baseline_values, 1)
+    _refuse_mistakes(simulator, at_baseline)
+    baseline = accept_baseline(simulator, at_baseline, findings)
+    if idle := idle_parameters(spec):
+        findings.tell(unused(idle))
+    if any(R0 in calls_in(node) for node in spec.outputs.values()):
+        findings.tell(*emptied_susceptibles(simulator))
+    questions, figures = claims.prepare(simulator), curves.prepare(simulator)
+
+    sample = main_sample(simulator, runner, findings)
+    checked = _check_equilibria(simulator, sample, at_baseline, findings)
+    facts = run_methods(simulator, runner, baseline, sample, findings)
+    explanation = claims.audit(spec, questions, findings)
+    cross_check(simulator, questions, findings)
+    curves.compute(figures, pool, findings)
+
+    trajectories = simulator.evaluator.trajectories
+    facts = replace(
+        facts,
+        quantities=sorted(functions_in_study(spec) | functions_in_claims(questions)),
+        replicates=_replicates(spec),
+        atol=float(trajectories.atol) if trajectories else None,
+        self_check=checked,
+        explanation=explanation,
+    )
+    return finished(equation_record(simulator), facts, findings)
+
+
+def _refuse_mistakes(simulator: EquationSimulator, at_baseline: Batch) -> None:
+    """Raise InputError if an entry of the study, rather than the model, keeps an output from having a value."""
+    spec, pilot = simulator.spec, simulator.pilot
+    for name, (cause,) in at_baseline.causes.items():
+        # A sampled time can lie outside the span at the baseline, and inside it elsewhere.
+        if cause.is_user_error and not simulator.evaluator(pilot, count_rows(pilot)).ok_of(name).any():
+            raise InputError(
+                f"At the baseline, {cause}.", "Correct that entry of the study.", spec.origin.source.path
+            )
+    if any(map(is_series, spec.outputs.values())):
+        curves.require_one_end(spec)
+
+
+def _check_equilibria(
+    simulator: EquationSimulator, sample: Sample | None, at_baseline: Batch, findings: Findings
+) -> SelfCheck | None:
+    check = self_check.of_sample(simulator, sample)
+    if not check:
+        return None
+    if wider := check.widened(simulator):
+        raise _MissedEquilibrium(wider)
+    outcome = self_check.report(simulator, check, findings)
+    batch = sample.batch if sample else at_baseline
+    report_outcomes(simulator, batch.notes, len(batch), findings, cycled=check.cycled)
+    return outcome
+
+
+def check_claims(simulator: EquationSimulator) -> Tables:
+    """The claims alone, at the baseline."""
+    spec, findings, checked = simulator.spec, Findings(*simulator.spec.file_warnings), None
+    asked = self_check.quantities_in(spec.quantities(claim.of) for claim in spec.claims)
+    simulator, check = self_check.at_baseline(simulator, asked)
+    if check and not check.agrees:
+        checked = self_check.report(simulator, check, findings)
+    questions = claims.prepare(simulator)
+    facts = Facts(
+        explanation=claims.audit(spec, questions, findings),
+        quantities=sorted(functions_in_claims(questions)),
+        replicates=_replicates(spec),
+        constraints=[*spec.inputs.constraints, *spec.output_constraints],
+        self_check=checked,
+    )
+    return finished(replace(equation_record(simulator), figures=[], rerunnable=False), facts, findings)
+
+
+def _replicates(spec: EquationSpec) -> int | None:
+    return spec.inputs.sampling.replicates if spec.model.noise else None

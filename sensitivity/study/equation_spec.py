@@ -1,0 +1,92 @@
+"""A study whose model is given by equations."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from ..errors import InputError
+from ..model.expression import Node
+from ..model.system import Model
+from ..readers.text import decode, read_bytes
+from ..readers.toml import parse_toml
+from ..results.record import OutputRecord
+from .constraints import read_constraints
+from .declarations import read_scope
+from .infection import Split, read_infection
+from .inputs import read_inputs
+from .model import read_model
+from .quantities import Quantities, read_outputs
+from .requests import Claim, FigureRequest, read_claims, read_figures
+from .section import Document, Source
+from .spec import COMMON_KEYS, Origin, Spec
+
+MAX_MEGABYTES = 2
+MODEL_KEYS = (
+    "equations", "definitions", "infection", "initial", "time", "outputs", "groups", "pulses", "noise", "claims",
+    "figures",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EquationSpec(Spec):
+    model: Model
+    splits: Sequence[Split]  # the ways to count new infections, the preferred one first
+    quantities: Quantities  # reads any further expression of what the model gives
+    output_records: Sequence[OutputRecord]
+    claims: Sequence[Claim]
+    figures: Sequence[FigureRequest]
+
+    @classmethod
+    def read(cls, document: Document, origin: Origin) -> Self:
+        root = cls.open(document, origin, COMMON_KEYS + MODEL_KEYS)
+        inputs = read_inputs(root, is_cheap=True)
+        if not root.table("equations").data:
+            remedy = "Add d/dt of each state. For an example, run: sensitivity new example.toml"
+            raise root.error(None, "has no [equations].", remedy)
+        scope = read_scope(root, list(inputs.declared), inputs.fractions)
+        model = read_model(root, scope)
+        splits: list[Split] = []
+        if "infection" in root:
+            model, splits = read_infection(root.table("infection"), scope, model)
+        if not root.table("outputs").data:
+            if not model.infection:
+                raise root.error(None, "has no [outputs].", 'Add one, like peak = "peak(I)".')
+            document["outputs"] = {"R0": "R0()"}
+        quantities, output_records = read_outputs(root.table("outputs"), scope, model)
+        inputs, output_constraints = read_constraints(inputs, quantities)
+        return cls(
+            origin=origin,
+            root=root,
+            inputs=inputs,
+            scope=scope,
+            output_constraints=output_constraints,
+            model=model,
+            splits=splits,
+            quantities=quantities,
+            output_records=output_records,
+            claims=read_claims(root, quantities),
+            figures=read_figures(root, quantities),
+        )
+
+    def reread(self, document: Document) -> Self:
+        return self.read(document, self.origin)
+
+    @property
+    def outputs(self) -> Mapping[str, Node]:
+        return self.quantities.outputs
+
+
+def read_file(path: Path) -> EquationSpec:
+    """A study file, or the one that a results folder holds."""
+    if (path / "study.toml").is_file():
+        path = path / "study.toml"
+    if path.suffix.lower() in (".xml", ".sbml"):
+        raise InputError(
+            "is not a study file.", f"Make one from it: sensitivity new study.toml --from {path}", path
+        )
+    remarks: list[str] = []
+    text = decode(read_bytes(path, MAX_MEGABYTES), path, remarks)
+    is_in_results = path.name == "study.toml" and path.with_name("run.json").exists()
+    name = path.resolve().parent.name if is_in_results else path.stem
+    return EquationSpec.read(parse_toml(text, path), Origin(name, Source(path, text), tuple(remarks)))
