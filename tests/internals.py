@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from sensitivity.evaluate.batch import Status
-from sensitivity.evaluate.jacobian import Jacobian
-from sensitivity.evaluate.program import Program
-from sensitivity.evaluate.solver import Records, Solver
-from sensitivity.evaluate.unrolled import explicit_step
 from sensitivity.model.expression import TIME, substitute, symbol
 from sensitivity.model.parser import parse
+from sensitivity.solvers.jacobian import Jacobian
+from sensitivity.solvers.program import Program
+from sensitivity.solvers.solver import Outcome, Records, Solver
+from sensitivity.solvers.unrolled import explicit_step
 
 
 def _nodes(texts):
@@ -44,12 +43,10 @@ def integrate(
     rows = len(step)
     records = Records(peaks=_nodes(peaks), series=_nodes(series), points=points)
     solver = Solver(_table(equations), records=records, noise=_table(noise or {}), **options)
-    status = Status(rows)
     solution = solver(
         {},
         np.tile(np.array(start, dtype=float), (rows, 1)),
         np.full(rows, float(end)),
-        status,
         rtol=rtol or 1e-3,
         atol=rtol or 1e30,
         max_step=np.array(step, dtype=float),
@@ -57,5 +54,5 @@ def integrate(
         troughs=False,
         signed=True,
     )
-    assert status.ok.all()
+    assert (solution.outcome == Outcome.OK).all()
     return solution

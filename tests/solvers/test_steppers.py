@@ -7,6 +7,7 @@ Maruyama's treatment of noise (strong 1/2, weak 1).
 import numpy as np
 import pytest
 
+from sensitivity.solvers.kernels.selection import RODAS
 from tests.internals import integrate, is_unrolled
 
 # A point that circles at unit speed, as its radius r follows r' = r (1 - r²), from 1/2.
@@ -28,7 +29,7 @@ PROBLEMS = {"autonomous": (SPIRAL, spiral), "time-dependent": (FORCED, forced)}
 STEPPERS = {
     "explicit, unrolled": (5, {}, {}),
     "explicit, in loops": (5, BALLAST, {}),
-    "RODAS": (4, {}, {"implicit": True}),
+    "RODAS": (4, {}, {"stepper": RODAS}),
     "Heun": (2, {}, {"noise": {"x": "0"}}),
 }
 END = 2.0
@@ -83,7 +84,7 @@ def test_error_control_gives_about_the_accuracy_asked_for(stepper, rtol):
 
 def test_rodas_follows_a_stiff_forced_equation_in_long_steps():
     """Prothero and Robinson's equation, whose solution is sin(t) however fast the decay."""
-    final = integrate({"x": "cos(t) - 1e8*(x - sin(t))"}, [0], END, step=[0.25], implicit=True).final
+    final = integrate({"x": "cos(t) - 1e8*(x - sin(t))"}, [0], END, step=[0.25], stepper=RODAS).final
     assert final[0, 0] == pytest.approx(np.sin(END), abs=1e-8)
 
 
