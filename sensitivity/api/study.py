@@ -19,7 +19,7 @@ from ..methods.pipeline import analyse, check_claims
 from ..model.names import canonical
 from ..report import console
 from ..report.figures.pool import FigurePool
-from ..results.tables import Tables
+from ..results.record_format import from_json
 from ..simulate.findings import Findings
 from ..study.changes import overridden
 from ..study.section import Source, as_document
@@ -119,7 +119,7 @@ class Study:
 
         found = baseline.describe(self._spec)
         show = description if latex else console.description
-        record = Tables({}, found.record | {"notes": found.findings.notes})
+        record = from_json(found.record | {"notes": found.findings.notes, "facts": {}})
         return show(record, found.r0, found.equilibria), found.findings
 
     def equilibria(self) -> pd.DataFrame:
@@ -146,10 +146,10 @@ class Study:
             )
         count = max(sizes, default=(1,))[0]
         columns = {name: np.broadcast_to(c, count) for name, c in (spec.baseline | given).items()}
-        with workers(None if spec.is_symbolic else 1, None, None) as options:
+        with workers(None if spec.is_symbolic else 1, None, None) as pool:
 
             def evaluated(evaluator: Evaluator) -> Batch:
-                return Runner(evaluator, partial(take, columns), **options)(np.arange(count))
+                return Runner(evaluator, partial(take, columns), pool)(np.arange(count))
 
             # A model is prepared for what its pilot rows show of it, so those must include the values asked for.
             batch = (

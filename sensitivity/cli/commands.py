@@ -6,12 +6,14 @@ from collections.abc import Iterable, Sequence
 from importlib import resources
 from pathlib import Path
 
-from ..api.results import load_results, redraw
+from msgspec import convert
+
+from ..api.results import Results, load_results, redraw
 from ..api.study import load
 from ..errors import InputError
 from ..report import console
 from ..results.folder import RECORD
-from ..results.tables import Tables
+from ..results.record import ParameterRecord
 
 
 def run(options: Namespace) -> int:
@@ -36,7 +38,7 @@ def run(options: Namespace) -> int:
         figures=not options.no_figures,
     )
     if options.ranges:
-        print(console.ranges(results.record["parameters"]), end="\n\n")
+        print(console.ranges(results._typed.record.parameters), end="\n\n")
     return _conclude(results, out, told)
 
 
@@ -49,7 +51,7 @@ def describe(options: Namespace) -> int:
 
 def check(options: Namespace) -> int:
     results = load(options.path).check()
-    print(console.checks(results))
+    print(console.checks(results._typed))
     _warn(results.warnings)
     earlier = load_results(options.out) if options.out and (options.out / RECORD).exists() else None
     if earlier and set(earlier.tables) != {"checks"}:
@@ -68,10 +70,10 @@ def check(options: Namespace) -> int:
 def new(options: Namespace) -> int:
     if options.path.exists():
         raise InputError("already exists.", "Choose another name, or remove it first.", options.path)
-    if options.sbml:
-        from ..api.importing import study_from_sbml
+    if options.source:
+        from ..api.importing import import_study
 
-        text, warnings = study_from_sbml(options.sbml)
+        text, warnings = import_study(options.source)
         _warn(warnings)
     else:
         text = resources.files("sensitivity.study").joinpath("starter.toml").read_text(encoding="utf-8")
@@ -83,17 +85,16 @@ def new(options: Namespace) -> int:
 
 
 def sample(options: Namespace) -> int:
-    from ..outside.designs import SUFFIX, write_design
+    from ..outside.design_record import SUFFIX
+    from ..outside.designs import write_design
 
-    note, warnings = write_design(
-        options.path, options.out, options.samples, options.seed, options.design == "sobol"
-    )
-    print(console.ranges(note["parameters"]))
-    print(f"\nWrote {note['rows']:,} rows to {options.out}, with seed {note['seed']}.")
+    design = write_design(options.path, options.out, options.samples, options.seed, options.design == "sobol")
+    print(console.ranges(convert(design.parameters, list[ParameterRecord])))
+    print(f"\nWrote {design.rows:,} rows to {options.out}, with seed {design.seed}.")
     print(
         f"Add a column for each output, keep {options.out.name}{SUFFIX} in the same folder, and run: sensitivity analyze {options.out}"
     )
-    _warn(warnings)
+    _warn(design.warnings)
     return 0
 
 
@@ -128,8 +129,8 @@ def plot(options: Namespace) -> int:
     return 0
 
 
-def _conclude(results: Tables, out: Path, told: Sequence[str] = ()) -> int:
-    print(console.summary(results))
+def _conclude(results: Results, out: Path, told: Sequence[str] = ()) -> int:
+    print(console.summary(results._typed))
     print(f"\nThe results are in {out}; open {out / 'report.html'}.", flush=True)
     _warn(warning for warning in results.warnings if warning not in told)
     if told:

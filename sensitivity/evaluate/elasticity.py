@@ -6,15 +6,16 @@ import numpy as np
 
 from ..model.calculus import slopes
 from ..model.expression import R0, Node, calls_in, evaluate, substitute, symbol
+from ..model.output_functions import Basis, basis_of, has_derivative
 from .batch import Status, Values
 from .equilibria import Equilibria
+from .notes import RowNote
 from .symbolic import SymbolicEvaluator
-
-_EXACT = {"R0", "endemic", "disease_free"}
 
 
 def has_exact_elasticity(output: Node) -> bool:
-    return {call.value for call in calls_in(output)} <= _EXACT
+    """Whether the output rests only on R0 and on values at an equilibrium."""
+    return all(basis_of(call) is Basis.EQUILIBRIUM and has_derivative(call) for call in calls_in(output))
 
 
 def exact_elasticities(evaluator: SymbolicEvaluator, point: Mapping[str, float]) -> dict[str, np.ndarray]:
@@ -39,6 +40,7 @@ def exact_elasticities(evaluator: SymbolicEvaluator, point: Mapping[str, float])
 def _differentiate(
     model: Equilibria, call: Node, point: Mapping[str, float], moves: Values
 ) -> tuple[float, np.ndarray]:
+    """The value of a call at `point`, and its derivative along each direction in `moves`."""
     row = {name: np.array([value]) for name, value in point.items()}
     if not model.model.autonomous:
         r0 = float(model.periodic(row, Status(1))[0])
@@ -46,19 +48,19 @@ def _differentiate(
     threshold = model.threshold(row, 1)
     if call.value == "endemic" and model.shares:  # a share moves as it does there, and a number has no limit
         return _differentiate(model.shares, call, point, moves)
-    if call.value != "endemic" and threshold.rest.is_vast[0]:
-        return _differentiate(model.limits["grows"], call, point, moves)
+    if call.value != "endemic" and threshold.rest.is_unbounded[0]:
+        return _differentiate(model.limits[RowNote.GROWS], call, point, moves)
     system, state = model.free.steady, threshold.rest.equilibrium
     pinned = set() if threshold.rest.is_at_rest[0] else model.free.pinned
     if call.value == "endemic":
         outcome, pinned = model.outcome(row, threshold), set()
         state = outcome.state
-        for trend in ("grows", "shrinks"):
+        for trend in (RowNote.GROWS, RowNote.SHRINKS):
             if outcome.notes[trend][0]:
                 return _differentiate(model.limits[trend], call, point, moves)
         if (
-            not outcome.notes["disease-free"][0]
-            or outcome.notes["collapses"][0]
+            not outcome.notes[RowNote.DISEASE_FREE][0]
+            or outcome.notes[RowNote.COLLAPSES][0]
             or np.isnan(list(threshold.rest.equilibrium.values())).any()
         ):
             system = model.endemic.steady

@@ -8,16 +8,18 @@ import numpy as np
 from ..model.calculus import slopes, tangent
 from ..model.expression import Node, neg, sub, symbol, tabulate
 from ..model.system import Infection, Model, without_infection
+from ..solvers.jacobian import Jacobian, components
+from ..solvers.kernels.linear import solve_rows
+from ..solvers.program import Program
 from .batch import Status, Values, take
-from .jacobian import Jacobian, components
-from .kernels.linear import solve_rows
-from .program import Program
+from .causes import Failure
 
 
 class NextGeneration:
-    """Only the columns of F that are not zero matter (Diekmann, Heesterbeek & Roberts 2010).
+    """Called with the disease-free state and the parameters of some rows, it gives their R0.
 
-    With sums as unknowns there may be very few: a network has one, whatever its number of degrees.
+    Only the columns of F that are not zero matter (Diekmann, Heesterbeek & Roberts 2010). A sum over a group
+    counts as one unknown, so there may be very few: a network has one, whatever its number of degrees.
     """
 
     def __init__(self, model: Model, infection: Infection) -> None:
@@ -44,16 +46,14 @@ class NextGeneration:
         b = self._program.run("births", x, constants, (sides + 1) * self._jacobian.unknowns).reshape(
             rows, sides + 1, -1
         )
-        status.fail(
-            ~np.isfinite(b).all(axis=(1, 2)), "infection has no finite rate of growth when it is rare"
-        )
+        status.fail(~np.isfinite(b).all(axis=(1, 2)), Failure.INFINITE_GROWTH_RATE)
         # Van den Driessche and Watmough's conditions: F is not negative, and V is a non-singular M-matrix.
         rounding = 1e-12 * np.abs(b).max(axis=(1, 2), keepdims=True)
-        status.fail((b > rounding).any(axis=(1, 2)), "new infections are negative")
+        status.fail((b > rounding).any(axis=(1, 2)), Failure.NEGATIVE_NEW_INFECTIONS)
         b[:, sides, :m] = -1  # V⁻¹ of this is how long an infection lasts, which must be positive and finite
         solve_rows(self._system, x, constants, b, self._jacobian.work())
         lasting = (b[:, sides, :m] > 0).all(axis=1) & np.isfinite(b).all(axis=(1, 2))
-        status.fail(~lasting, "infection never ends, even with no new infections")
+        status.fail(~lasting, Failure.ENDLESS_INFECTION)
         small = np.where(status.ok[:, None, None], b[:, :sides, self._sources], 0)
         r0 = _spectral_radius(small)
         # The conditions make R0 a threshold. Where a transfer is negative they fail, and that must be tested.
@@ -62,7 +62,7 @@ class NextGeneration:
             wrong = np.zeros(rows, dtype=bool)
             growth = self.growth(take(disease_free, doubtful), take(values, doubtful))
             wrong[doubtful] = contradicts(r0[doubtful], growth)
-            status.fail(wrong, "with these new infections, R0 = 1 is not where infection starts to grow")
+            status.fail(wrong, Failure.R0_IS_NO_THRESHOLD)
         return np.where(status.ok, r0, np.nan)
 
     def _has_negative_transfer(self, x: np.ndarray, constants: np.ndarray) -> np.ndarray:
@@ -76,7 +76,7 @@ class NextGeneration:
             part = np.arange(first, min(first + step, rows))
             vectors = self._vector(np.tile(np.eye(m), len(part)))
             both = tabulate(self._linearised, take(point, part.repeat(m)) | vectors, len(part) * m)
-            growth[part] = _abscissa((both[:, :m] + both[:, m:]).reshape(len(part), m, m))
+            growth[part] = _spectral_abscissa((both[:, :m] + both[:, m:]).reshape(len(part), m, m))
         return growth
 
     def strains(self) -> list[list[str]]:
@@ -119,8 +119,11 @@ def contradicts(r0: np.ndarray, growth: np.ndarray) -> np.ndarray:
     return (np.abs(r0 - 1) > 1e-6) & ((r0 - 1) * growth < 0)
 
 
-def _abscissa(matrices: np.ndarray) -> np.ndarray:
-    """An entry that is not finite is a slope like that of I^0.7 at zero, which outgrows any loss."""
+def _spectral_abscissa(matrices: np.ndarray) -> np.ndarray:
+    """The largest real part of the eigenvalues of each matrix.
+
+    It is infinite where an entry is: that is a slope like that of I^0.7 at zero, which outgrows any loss.
+    """
     finite = np.isfinite(matrices).all(axis=(1, 2))
     roots = np.linalg.eigvals(np.where(finite[:, None, None], matrices, 0))
     return np.where(finite, roots.real.max(axis=1), np.inf)

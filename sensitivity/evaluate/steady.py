@@ -19,21 +19,26 @@ from ..model.expression import (
     symbol,
     tabulate,
 )
+from ..solvers.jacobian import Jacobian
+from ..solvers.kernels import branch, equilibrium
+from ..solvers.program import CONTINUATION, Program
 from .batch import Values
 from .conservation import Reduction
-from .jacobian import Jacobian
-from .kernels import branch, equilibrium
-from .program import KNOB, Program
 
 ACCURACY = 1e-11  # relative, of each state at an equilibrium
 
 
 def state_errors(states: Iterable[str]) -> dict[Node, Node]:
+    """A bound on the error of each state at a computed equilibrium."""
     return {symbol(state): mul(number(ACCURACY), build("abs", symbol(state))) for state in states}
 
 
-class Steady:
-    """Works on the `free` states, those left when conserved totals are eliminated; the infected come first."""
+class SteadyStateSystem:
+    """Solves for the equilibria of `rates`, of which `new` are the new infections into each infected state.
+
+    It works on the `free` states: those that are left when conserved totals are eliminated, the infected
+    first. `start` fixes those totals.
+    """
 
     def __init__(
         self, rates: Mapping[str, Node], new: Mapping[str, Node], start: Mapping[str, Node], pilot: Values
@@ -46,7 +51,8 @@ class Steady:
         self._whole = [reduction.eliminated.get(state, symbol(state)) for state in self.states]
         births = substitute([new.get(state, ZERO) for state in self.free], reduction.changes)
         scaled = [
-            add(reduction.rates[s], mul(sub(KNOB, ONE), b)) for s, b in zip(self.free, births, strict=True)
+            add(reduction.rates[s], mul(sub(CONTINUATION, ONE), b))
+            for s, b in zip(self.free, births, strict=True)
         ]
         self._jacobian = Jacobian(self.free, scaled)
         functions = {
@@ -66,15 +72,18 @@ class Steady:
         constants: np.ndarray,
         *,
         relax: bool,
-        pace: np.ndarray | float = 0.0,
+        growth_rate: np.ndarray | float = 0.0,
         known: np.ndarray | float = np.nan,
     ) -> np.ndarray:
         """The equilibrium that Newton's method, or relaxation, reach from each row; NaN if none, or if `known`."""
         x = np.array(start, dtype=float, order="C")
         if self.free and len(x):
-            paces, known = np.full(len(x), pace, dtype=float), np.full(x.shape, known, dtype=float, order="C")
+            growth_rates, known = (
+                np.full(len(x), growth_rate, dtype=float),
+                np.full(x.shape, known, dtype=float, order="C"),
+            )
             work = self._jacobian.work(2)
-            equilibrium.settle(self._system, self.infected, x, constants, relax, paces, known, work)
+            equilibrium.settle(self._system, self.infected, x, constants, relax, growth_rates, known, work)
         return x
 
     def trace(
@@ -97,6 +106,7 @@ class Steady:
         return roots, complete
 
     def is_stable(self, x: np.ndarray, constants: np.ndarray) -> np.ndarray:
+        """Whether each row of `x` is a locally stable equilibrium."""
         with np.errstate(all="ignore"):
             return self._jacobian.is_stable(self._program.run("jacobian", x, constants, self._jacobian.width))
 
@@ -108,7 +118,7 @@ class Steady:
 
     @property
     def is_linear(self) -> bool:
-        """Then it has at most one equilibrium."""
+        """Whether the rates are linear in the states, so that there is at most one equilibrium."""
         return names_in(*self._jacobian.entries.values()).isdisjoint(self.free)
 
     def unchecked(self, x: np.ndarray, values: Values) -> np.ndarray:

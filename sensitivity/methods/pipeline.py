@@ -10,13 +10,17 @@ from typing import Any
 import numpy as np
 
 from ..audit import claims, curves, robustness, self_check
-from ..audit.cautions import emptied_susceptibles, idle_parameters, overwritten_parameters
+from ..audit.crosscheck import cross_check
 from ..audit.description import study_record
 from ..audit.inspection import inspect
 from ..audit.outcomes import report_outcomes
+from ..audit.parameter_use import idle_parameters, overwritten_parameters
+from ..audit.r0_definition import emptied_susceptibles
 from ..audit.usage import what_ran
+from ..diagnostics.caution import as_diagnostic
+from ..diagnostics.diagnostic import Diagnostic
 from ..errors import InputError, listed
-from ..execute.runner import Runner, workers
+from ..execute.runner import Runner, Workers, workers
 from ..model.expression import R0, calls_in
 from ..simulate import main_sample as sampling
 from ..simulate.capacity import require_room
@@ -28,14 +32,6 @@ from .elasticities import elasticities
 from .morris import morris_table
 from .spreads import across_spreads
 from .tornado import tornado
-
-_MISTAKES = (
-    "at() asks",
-    "time.end is",
-    "a pulse comes",
-    "the interval between",
-    "the pulses do not",
-)
 
 
 def analyse(
@@ -51,15 +47,15 @@ def analyse(
     """
     sampling.require_enough(spec)
     inspection = inspect(spec)
-    with workers(jobs, scheduler, batches) as options:
+    with workers(jobs, scheduler, batches) as pool:
         if inspection.error and not spec.evaluator(spec.values(spec.baseline_row), 1).any_ok[0]:
             raise inspection.error
         if announce:
-            announce(inspection.warnings)
+            announce([str(warning) for warning in inspection.warnings])
         try:
-            return _analyse(spec, options, inspection.warnings)
+            return _analyse(spec, pool, inspection.warnings)
         except _Missed as missed:
-            return _analyse(missed.wider, options, inspection.warnings)
+            return _analyse(missed.wider, pool, inspection.warnings)
 
 
 @dataclass
@@ -76,15 +72,18 @@ def _check_equilibria(spec: Spec, sample: Sample | None, findings: Findings) -> 
         raise _Missed(wider)
     self_check.report(spec, check, findings)
     batch = sample.batch if sample else spec.evaluator(spec.values(spec.baseline_row), 1)
-    report_outcomes(spec, batch.notes, len(batch), findings)
+    report_outcomes(spec, batch.notes, len(batch), findings, cycled=check.cycled)
 
 
-def _analyse(spec: Spec, options: dict[str, Any], warnings: list[str]) -> tuple[Findings, dict[str, Any]]:
-    findings = Findings([*warnings, *spec.warnings, *overwritten_parameters(spec)])
-    runner = Runner(spec.evaluator, spec.values, **options)
+def _analyse(spec: Spec, pool: Workers, warnings: list[Diagnostic]) -> tuple[Findings, dict[str, Any]]:
+    findings = Findings()
+    for warning in [*warnings, *map(as_diagnostic, spec.warnings), *overwritten_parameters(spec)]:
+        findings.tell(warning)
+    runner = Runner(spec.evaluator, spec.values, pool)
     baseline = _baseline(spec, findings)
     if any(R0 in calls_in(node) for node in spec.outputs.values()):
-        findings.warnings += emptied_susceptibles(spec)
+        for warning in emptied_susceptibles(spec):
+            findings.tell(warning)
     times = curves.series_times(spec) if spec.is_symbolic else getattr(spec.evaluator, "times", None)
     questions, figures = claims.prepare(spec), curves.prepare(spec)
     scalars = [name for name, y in baseline.items() if not y.ndim]
@@ -103,7 +102,14 @@ def _analyse(spec: Spec, options: dict[str, Any], warnings: list[str]) -> tuple[
             independent = not (spec.space.correlations or spec.fractions or findings.facts["rejected_share"])
             ranking.rank(sample, spec.sampling.seed, findings, independent=independent)
             across_spreads(spec, runner, sample, findings)
-        robustness.check_constraints(spec, runner, sample, findings)
+        robustness.check_constraints(
+            spec,
+            runner,
+            sample,
+            findings,
+            rejected_share=findings.facts["rejected_share"],
+            rejected_by=findings.facts["rejected_by"],
+        )
         if "pawn" in methods:
             indices.pawn_table(sample, spec.sampling.seed, findings)
         # An output that never succeeded has had its warning, and need not repeat it for each method.
@@ -123,11 +129,11 @@ def _analyse(spec: Spec, options: dict[str, Any], warnings: list[str]) -> tuple[
     if "elasticities" in methods:
         elasticities(spec, scalars, findings)
     claims.audit(spec, questions, findings)
-    claims.cross_check(spec, questions, findings)
+    cross_check(spec, questions, findings)
     curves.compute(figures, runner, findings)
     record = study_record(spec)
-    if runner.checkpoints and runner.checkpoints.reused:
-        print(f"Resumed: {runner.checkpoints.reused:,} rows were already finished.", file=sys.stderr)
+    if pool.checkpoints and pool.checkpoints.reused:
+        print(f"Resumed: {pool.checkpoints.reused:,} rows were already finished.", file=sys.stderr)
     record["outputs"] = record["outputs"] or [
         {"name": name, "expression": "", "label": "", "unit": ""} for name in baseline
     ]
@@ -153,7 +159,7 @@ def _baseline(spec: Spec, findings: Findings) -> dict[str, np.ndarray]:
     batch = spec.evaluator(spec.values(spec.baseline_row), 1)
     for name, (cause,) in batch.causes.items():
         # A sampled time can lie outside the span at the baseline, and inside it elsewhere.
-        if cause.startswith(_MISTAKES) and not _ever_succeeds(spec, name):
+        if cause.is_user_error and not _ever_succeeds(spec, name):
             raise InputError(
                 f"At the baseline, {cause}.", "Correct that entry of the study.", spec.root.source.path
             )

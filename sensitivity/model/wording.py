@@ -2,34 +2,45 @@
 
 from collections.abc import Callable, Mapping
 
-from .expression import ONE, Node, names_in, substitute, symbol, walk
-from .ledger import APART, Ledger
+from .expression import ONE, Node, gathered, names_in, substitute, symbol, walk
+from .ledger import SEPARATOR, Ledger
+from .names import state_of
 from .polynomial import Monomial, Polynomial, as_node, atom, scaled, summed
-from .scope import Binding, Scope
+from .scope import Binding, Body, Scope
 
 _MOST_PIECES = 2000  # that one equation is cut into
 
 
 class Wording:
+    """Finds the piece of a typed equation that gives some terms of the normal form, and else writes them out
+    anew.
+    """
+
     def __init__(self, scope: Scope, ledger: Ledger) -> None:
         self._scope, self._ledger = scope, ledger
 
     def of_state(self, name: str, wanted: Mapping[str, Polynomial]) -> Node | None:
         """One piece of that state's equation that gives the wanted terms for each of its elements, if any does."""
         scope, declared = self._scope, self._scope.states[name]
-        parts = [(b, _plain(wanted.get(scope.element(name, b), {}))) for b in scope.bindings(declared)]
+        parts = [
+            (b, _without_separator(wanted.get(scope.element(name, b), {}))) for b in scope.bindings(declared)
+        ]
         return self._piece(declared.body, parts)
 
     def of_element(self, element: str, terms: Polynomial) -> Node:
         """The terms of one equation: as typed if they were typed apart from the rest, and else written afresh."""
-        scope, name = self._scope, element.partition("[")[0]
+        scope, name = self._scope, state_of(element)
         declared = scope.states[name]
-        parts = [(b, _plain(terms)) for b in scope.bindings(declared) if scope.element(name, b) == element]
+        parts = [
+            (b, _without_separator(terms))
+            for b in scope.bindings(declared)
+            if scope.element(name, b) == element
+        ]
         return self._piece(declared.body, parts) or self.afresh(terms)
 
     def afresh(self, terms: Polynomial) -> Node:
         """From the normal form, with the user's names for the sums in it."""
-        scope, terms = self._scope, _plain(terms)
+        scope, terms = self._scope, _without_separator(terms)
         shared = frozenset.intersection(*terms) if len(terms) > 1 else frozenset()
         node = as_node({monomial - shared: c for monomial, c in terms.items()}, self._ledger.varying)
         if shared:
@@ -45,7 +56,9 @@ class Wording:
             (node,) = substitute([node], totals)
         return node
 
-    def _piece(self, body: Node, parts: list[tuple[Binding, Polynomial]]) -> Node | None:
+    def _piece(self, body: Body, parts: list[tuple[Binding, Polynomial]]) -> Node | None:
+        """The part of `body` that gives exactly the wanted terms under each binding, or None."""
+        assert isinstance(body, Node)  # only a definition can be a list
         binding, wanted = max(parts, key=lambda part: len(part[1]))
         tests: list[Callable[[Monomial, float], bool]] = [
             lambda monomial, coefficient: wanted.get(monomial, 0) * coefficient > 0,
@@ -53,7 +66,7 @@ class Wording:
         ]
         for belongs in tests:
             pieces = self._select(body, binding, belongs)
-            node = Node("add", tuple(pieces)) if len(pieces) > 1 else next(iter(pieces), None)
+            node = gathered("add", pieces) if pieces else None
             if node and all(_are_equal(self._terms(node, b), terms) for b, terms in parts):
                 return node
         return None
@@ -108,8 +121,8 @@ def _replaced(node: Node, position: int, piece: Node) -> Node:
     return args[0] if node.op == "mul" and len(args) == 1 else Node(node.op, args)
 
 
-def _plain(terms: Polynomial) -> Polynomial:
-    return summed({monomial - atom(APART): c} for monomial, c in terms.items())
+def _without_separator(terms: Polynomial) -> Polynomial:
+    return summed({monomial - atom(SEPARATOR): c} for monomial, c in terms.items())
 
 
 def _are_equal(first: Polynomial, second: Polynomial) -> bool:

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .bookkeeping import is_replicate, is_sample
-from .table import Table, count_groups, groups, words
+from ..estimate.replicates import count_groups, group_labels, is_sample
+from .bookkeeping import is_replicate
+from .run_table import RunTable, words
 
 _UNIT = r"(d|h|s|days?|weeks?|months?|years?|yrs?|hours?)"
 _TIME = re.compile(
@@ -27,8 +28,11 @@ class Clock:
     inputs: list[str]
 
 
-def find_clock(table: Table, inputs: list[str], taken: Collection[str], *, named: bool) -> Clock | None:
-    """None unless runs span several rows. `inputs` that were not `named` may yet turn out to be states."""
+def find_clock(table: RunTable, inputs: list[str], taken: Collection[str], *, named: bool) -> Clock | None:
+    """The column of times, if runs span several rows. It is none of the `taken` columns.
+
+    Unless the user `named` the `inputs`, those that change during a run are dropped from them.
+    """
     found = []
     for name in table.names:
         # A capital T is a temperature or a compartment.
@@ -50,8 +54,8 @@ def find_clock(table: Table, inputs: list[str], taken: Collection[str], *, named
     )
 
 
-def _times(table: Table, name: str) -> np.ndarray | None:
-    """Dates count days from the first."""
+def _times(table: RunTable, name: str) -> np.ndarray | None:
+    """The column as times, or None if it cannot be. Dates become days since the first."""
     if not table.is_text(name):
         try:
             times = table.column(name)
@@ -65,35 +69,40 @@ def _times(table: Table, name: str) -> np.ndarray | None:
 
 
 def _holds_still(column: np.ndarray, times: np.ndarray) -> bool:
-    """No value of an input is commoner at any time than at the one that most runs have. A state's values move."""
+    """Whether the column keeps its value during each run, as an input does and a state does not.
+
+    Then no value is commoner at any time than at the time that most runs have.
+    """
     known = np.isfinite(column)
     if not known.any():
         return False
-    values, moments = groups(column[known]), groups(times[known])
+    values, moments = group_labels(column[known]), group_labels(times[known])
     sizes = np.bincount(moments)
     shown = np.bincount(values[moments == sizes.argmax()], minlength=values.max() + 1)
-    _, first, counts = np.unique(groups(values, moments), return_index=True, return_counts=True)
+    _, first, counts = np.unique(group_labels(values, moments), return_index=True, return_counts=True)
     excess = np.maximum(counts - shown[values[first]], 0).sum()
     # Unless every time has as many rows, a few runs may lack even that time.
     allowed = 0.2 * (sizes.sum() - sizes.max()) if np.ptp(sizes) else 0
     return bool(excess <= allowed and np.count_nonzero(shown) > 1)
 
 
-def _replicates(table: Table) -> list[np.ndarray]:
+def _replicates(table: RunTable) -> list[np.ndarray]:
+    """The columns that number replicates."""
     return [np.array(table.cells(name)) for name in table.names if is_replicate(table, name)]
 
 
-def _are_runs(table: Table, inputs: list[str], times: np.ndarray) -> bool:
+def _are_runs(table: RunTable, inputs: list[str], times: np.ndarray) -> bool:
     """Whether these inputs alone tell runs apart. A switch beside a sampled parameter named "day" does not."""
     columns = [table.column(name) for name in inputs]
     repeating = [column for column in _replicates(table) if count_groups(column) < len(times)]
     return is_sample(columns) or count_groups(*columns, *repeating, times) == len(times)
 
 
-def _runs_span_times(table: Table, inputs: list[str], times: np.ndarray) -> bool:
-    sets = groups(*map(table.column, inputs))
+def _runs_span_times(table: RunTable, inputs: list[str], times: np.ndarray) -> bool:
+    """Whether the rows of one run have several times."""
+    sets = group_labels(*map(table.column, inputs))
     if count_groups(sets, times) == count_groups(sets) * count_groups(times):
         return True
     # Replicates that each report the step at which they stopped are not a run over time.
-    runs = groups(sets, *_replicates(table))
+    runs = group_labels(sets, *_replicates(table))
     return count_groups(runs, times) >= 1.5 * count_groups(runs)

@@ -2,7 +2,8 @@
 
 import re
 
-from .cells import Row, Sheet
+from ..diagnostics import files as messages
+from .cells import Sheet, SheetRow
 
 _ID_HEADING = re.compile(
     r"(.*[ _.])?(run|sample|sim|simulation|row|iter|iteration|trial|job|case|set|rep|replicate|seed|scenario|"
@@ -14,8 +15,11 @@ _REMARK_HEADING = re.compile(
 )
 
 
-def has_row_names(sheet: Sheet, header: Row, rows: list[Row]) -> bool:
-    """If the last column is empty, such a table looks like one whose rows end in a spare delimiter."""
+def has_row_names(sheet: Sheet, header: SheetRow, rows: list[SheetRow]) -> bool:
+    """Whether the first column holds row names.
+
+    If its last column is empty, such a table looks like one whose rows end in a spare delimiter.
+    """
     labels, headings = [row.cells[0] for row in rows], len(header.cells)
     numbers = [float(label) for label in labels if re.fullmatch(r"[0-9]{1,9}(\.0)?", label)]
     is_text = not any(map(sheet.is_number, labels[:20]))
@@ -36,8 +40,8 @@ def has_row_names(sheet: Sheet, header: Row, rows: list[Row]) -> bool:
     return _has_empty_last_column(sheet, header, rows, counts_rows)
 
 
-def _has_empty_last_column(sheet: Sheet, header: Row, rows: list[Row], counts_rows: bool) -> bool:
-    """Every heading has a cell under it, so only what the headings say can tell."""
+def _has_empty_last_column(sheet: Sheet, header: SheetRow, rows: list[SheetRow], counts_rows: bool) -> bool:
+    """Whether there are row names although every heading has a cell under it. Only the headings can tell."""
     first, last, headings = header.cells[0], header.cells[-1], len(header.cells)
     is_padded = all(row.width > header.width for row in rows)
     first_is_id = bool(_ID_HEADING.fullmatch(first))
@@ -52,17 +56,11 @@ def _has_empty_last_column(sheet: Sheet, header: Row, rows: list[Row], counts_ro
     else:  # an editor may have trimmed the ends of the lines
         found = counts_rows and numbers_under_remark
     if found:
-        sheet.warnings.append(
-            f'{sheet.path}: the first column was read as R\'s row names, and "{last}" as empty. '
-            f'If the first column is "{first}", head it id, or remove it.'
-        )
+        sheet.warnings.append(messages.read_as_row_names(sheet.path, first, last))
     elif is_padded and not first_is_id:
-        sheet.warnings.append(
-            f'{sheet.path}: each row ends in an empty cell that has no heading, and the first was read as "{first}". '
-            "If it holds R's row names, every column is misread; write the table with row.names = FALSE."
-        )
+        sheet.warnings.append(messages.may_hold_row_names(sheet.path, first))
     return found
 
 
-def _second_is_id(rows: list[Row]) -> bool:
+def _second_is_id(rows: list[SheetRow]) -> bool:
     return all(len(row.cells) > 1 and row.cells[1].isdigit() for row in rows)

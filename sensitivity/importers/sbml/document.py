@@ -1,0 +1,120 @@
+"""An SBML file, opened and checked for what we do not import."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from xml.parsers import expat
+
+from ...errors import InputError
+from ...readers.text import decode, read_bytes
+
+_MAX_MEGABYTES, _MAX_DEPTH, _MAX_FORMULA = 20, 1000, 50_000
+_DECORATIVE = ("layout", "render", "groups", "l3v2extendedmath")
+
+
+def refuse(what: str, element: Any = None) -> InputError:
+    """The error to raise for a model that has `what`, at the line of `element`."""
+    return InputError(
+        f"has {what}, which cannot be imported.",
+        "Rewrite the model without it, or write the study by hand.",
+        line=element.getLine() if element is not None else None,
+    )
+
+
+def open_document(path: Path, warnings: list[str]) -> Any:
+    """The libsbml document, which holds a model. A guess at the file's encoding is added to `warnings`."""
+    try:
+        import libsbml
+    except ImportError:
+        raise InputError(
+            "needs python-libsbml to be read.",
+            "Install the sbml extra; in the checkout: pip install '.[sbml]'",
+        ) from None
+    text = re.sub(r"\A\s*<\?xml[^>]*>", "", _decoded(path, warnings))
+    _require_plain_xml(text)
+    document = libsbml.readSBMLFromString(f'<?xml version="1.0" encoding="UTF-8"?>{text}')
+    for error in map(document.getError, range(document.getNumErrors())):
+        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR:
+            detail = " ".join(error.getMessage().strip().splitlines()[-1].split())[:300]
+            raise InputError(
+                f"is not valid SBML: {error.getShortMessage()}. {detail}",
+                "Export it again.",
+                line=error.getLine(),
+            )
+    model = document.getModel()
+    if model is None:
+        raise InputError("holds no SBML model.", "Check that it is the right file.")
+    for package in (document.getPlugin(i).getPackageName() for i in range(document.getNumPlugins())):
+        if package not in _DECORATIVE:
+            raise refuse(f'the SBML package "{package}"')
+    for rule in model.getListOfRules():
+        if rule.isAlgebraic():
+            raise refuse("an algebraic rule", rule)
+    _require_one_each("rules", [(rule.getVariable(), rule) for rule in model.getListOfRules()])
+    starts = [(start.getSymbol(), start) for start in model.getListOfInitialAssignments()]
+    starts += [(rule.getVariable(), rule) for rule in model.getListOfRules() if rule.isAssignment()]
+    _require_one_each("initial values", starts)
+    _require_one_each("definitions", [(own.getId(), own) for own in model.getListOfFunctionDefinitions()])
+    if model.getNumConstraints():
+        raise refuse("a constraint", model.getConstraint(0))
+    for reaction in model.getListOfReactions():
+        if reaction.getFast():
+            raise refuse(f"the fast reaction {reaction.getId()}", reaction)
+        if not reaction.isSetKineticLaw():
+            raise refuse(f"no kinetic law for the reaction {reaction.getId()}", reaction)
+    return document
+
+
+def _require_one_each(what: str, elements: list[tuple[str, Any]]) -> None:
+    seen = set()
+    for id_, element in elements:
+        if id_ in seen:
+            raise refuse(f"two {what} for {id_}", element)
+        seen.add(id_)
+
+
+def _decoded(path: Path, warnings: list[str]) -> str:
+    data = read_bytes(path, _MAX_MEGABYTES)
+    if declared := re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", data):
+        with suppress(LookupError, UnicodeError):
+            if "<sbml" in (text := data.decode(declared[1].decode())):
+                return text
+    return decode(data, path, warnings)
+
+
+def _require_plain_xml(text: str) -> None:
+    """Refuses XML that libsbml must not be given.
+
+    Entities can read other files or expand without end, and deep nesting overflows libsbml's stack.
+    So does a very long sum, which libsbml nests in pairs.
+    """
+    parser, count = expat.ParserCreate(), 0
+    opened: list[int] = []  # for each open element, how many came before it
+
+    def enter(_: str, attributes: dict[str, str]) -> None:
+        nonlocal count
+        opened.append(count)
+        count += 1
+        if len(opened) > _MAX_DEPTH:
+            raise refuse(f"elements nested over {_MAX_DEPTH:,} deep")
+        if len(attributes.get("formula", "")) > _MAX_FORMULA:  # Level 1
+            raise refuse(f"a formula of over {_MAX_FORMULA:,} characters")
+
+    def leave(name: str) -> None:
+        if count - opened.pop() > _MAX_FORMULA and name.rpartition(":")[2] == "math":
+            raise refuse(f"a formula of over {_MAX_FORMULA:,} elements")
+
+    def refuse_doctype(*_: Any) -> None:
+        raise refuse("a DOCTYPE")
+
+    parser.StartElementHandler = enter
+    parser.EndElementHandler = leave
+    parser.StartDoctypeDeclHandler = refuse_doctype
+    try:
+        parser.Parse(text, True)
+    except expat.ExpatError as error:
+        cause = expat.errors.messages[error.code]
+        raise InputError(
+            f"is not XML: {cause}.", "Give the model's .xml or .sbml file.", line=error.lineno
+        ) from None

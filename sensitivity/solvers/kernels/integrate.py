@@ -1,0 +1,196 @@
+"""Whole trajectories: from row to row, from event to event, and from step to step.
+
+The loops only call on the parts, each of which has a file: `selection` takes a step with one of the
+`steppers`, `step_control` sizes and judges it, and `events`, `recording`, `peaks` and `troughs` do the rest.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .events import apply_events, window_between
+from .jit import Pointer, at, call, copy, inlined, kernel
+from .linear import RATES, STATES
+from .peaks import Peaks, restart_peaks, start_peaks, track_peaks
+from .plan import (
+    OK,
+    REGREW,
+    REJECTED,
+    TOO_MANY_STEPS,
+    UNDEFINED,
+    WAS_STIFF,
+    WENT_NEGATIVE,
+    Plan,
+    Row,
+    Stepper,
+    Window,
+    Work,
+    divide_work,
+)
+from .recording import next_record, record_series
+from .selection import RODAS, accept_step, take_step, watch_stiffness
+from .step_control import first_step_size, judge_noisy_step, judge_step, noisy_step_size, step_towards
+from .steppers import keep_positive
+from .troughs import reset_troughs, watch_troughs
+
+_STEPS_PER_EVENT = 500  # allowed on top of `Plan.most_steps`
+
+
+class Progress(NamedTuple):
+    """How far a row has got."""
+
+    t: float
+    h: float  # the size proposed for the next step
+    stepper: Stepper
+    steps_left: int
+    point: int  # the next of the series to record
+    tiny_steps: int  # for `judge_step`
+    stiff_steps: int  # for `watch_stiffness`
+    flags: int
+
+
+@inlined
+def _advance(
+    system: Pointer,
+    plan: Plan,
+    row: Row,
+    work: Work,
+    peaks: Peaks,
+    stop: float,
+    window: Window,
+    progress: Progress,
+) -> tuple[int, Progress]:
+    """Step from one event to the next, which is at `stop`. Returns the outcome too."""
+    t, h, stepper, steps_left, point, tiny_steps, stiff_steps, flags = progress
+    if t == 0:
+        h = first_step_size(plan.rtol, row, work)
+    steps_left += _STEPS_PER_EVENT
+    outcome = OK
+    while t < stop and not _must_start_again(plan, flags):
+        steps_left -= 1
+        if steps_left < 0:
+            outcome = TOO_MANY_STEPS
+            break
+        if plan.noise:
+            h = noisy_step_size(plan.noise, row.p, work, t, window)
+        h = min(h, row.max_step)
+        step = step_towards(stop if stepper.interpolates else next_record(row, point, stop), t, h, window)
+
+        stiffness = take_step(system, plan, row.p, work, stepper, step)
+        if plan.noise:
+            verdict = judge_noisy_step(work, step)
+        else:
+            verdict, h, tiny_steps = judge_step(plan, row, work, stepper, step, h, tiny_steps)
+        if verdict == REJECTED:
+            continue
+        if verdict != OK:
+            outcome = verdict
+            break
+        if plan.noise and keep_positive(
+            system, t, step.size, window, work.y, row.p, work.k, work.new, row.signed
+        ):
+            flags |= WENT_NEGATIVE
+
+        point = record_series(plan.observe, row, work, stepper, step, point)
+        if peaks.curves:
+            track_peaks(peaks, work, stepper, step, not plan.noise, stop)
+        flags |= watch_troughs(plan.rtol, row.atol, row.signed, work)
+
+        accept_step(system, row.p, work, stepper, step)
+        t = step.end
+        stiff_steps, is_stiff = watch_stiffness(stiffness, stiff_steps, h, row.end - t)
+        if is_stiff:
+            stepper, flags = RODAS, flags | WAS_STIFF
+    return outcome, Progress(t, h, stepper, steps_left, point, tiny_steps, stiff_steps, flags)
+
+
+@inlined
+def _must_start_again(plan: Plan, flags: int) -> bool:
+    """A state has regrown from a trough that was followed only roughly, so the rest would be wasted."""
+    return flags & REGREW > 0 and plan.trough_rtol > plan.rtol
+
+
+@inlined
+def _can_start(work: Work) -> bool:
+    """Whether the state and its rates are finite."""
+    is_finite = True
+    for i in range(work.n):
+        is_finite &= abs(work.k[i]) + abs(work.y[i]) < math.inf
+    return is_finite
+
+
+@inlined
+def _integrate(
+    system: Pointer, plan: Plan, row: Row, state: Pointer, space: Pointer
+) -> tuple[int, int, float]:
+    """Take `state` to the end. Returns the outcome, the flags, and the time reached."""
+    work = divide_work(space, system[STATES], row.peaks)
+    copy(state, work.y, work.n)
+    peaks = start_peaks(row.peaks, plan.peak, row.p, plan.rtol, row.snapshots, work.heights)
+    restart_peaks(peaks, 0.0, 0.0, work.y, work.n)
+    if row.points:
+        call(plan.observe, 0.0, work.y, row.p, row.series)
+    progress = Progress(
+        t=0.0,
+        h=0.0,
+        stepper=plan.stepper,
+        steps_left=plan.most_steps,
+        point=1,
+        tiny_steps=0,
+        stiff_steps=0,
+        flags=0,
+    )
+    while True:
+        t = progress.t
+        stop = apply_events(row, work, t, plan.final_pulses)
+        if t >= row.end:
+            copy(work.y, state, work.n)
+            return OK, progress.flags, t
+        window = window_between(t, stop)
+        call(system[RATES], window[0], work.y, row.p, work.k)
+        restart_peaks(peaks, t, window[0], work.y, work.n)
+        if not _can_start(work):
+            return UNDEFINED, progress.flags, t
+        reset_troughs(row.atol, row.signed, work, t)
+        outcome, progress = _advance(system, plan, row, work, peaks, stop, window, progress)
+        if outcome != OK or _must_start_again(plan, progress.flags):
+            return outcome, progress.flags, progress.t
+
+
+@kernel
+def integrate(
+    system: np.ndarray,
+    plan: Plan,
+    rows: np.ndarray,
+    inputs: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    actions: np.ndarray,
+    peaks: int,
+    results: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    space: np.ndarray,
+) -> None:
+    """Integrate the given `rows`. Each array in `inputs` and `results` has an entry for every row."""
+    constants, atol, end, max_step, times, seeds, signed = inputs
+    states, series, snapshots, outcome, flags, reached = results
+    for r in rows:
+        if plan.noise:
+            np.random.seed(seeds[r])
+        row = Row(
+            p=at(constants[r], 0),
+            atol=at(atol[r], 0),
+            signed=at(signed[r], 0),
+            end=end[r],
+            max_step=max_step[r],
+            events=len(actions),
+            times=at(times[r], 0),
+            actions=at(actions, 0),
+            points=series.shape[1],
+            spacing=end[r] / max(series.shape[1] - 1, 1),
+            width=series.shape[2],
+            series=at(series[r], 0),
+            peaks=peaks,
+            snapshots=at(snapshots[r], 0),
+        )
+        outcome[r], flags[r], reached[r] = _integrate(
+            at(system, 0), plan, row, at(states[r], 0), at(space, 0)
+        )
