@@ -1,27 +1,40 @@
 """Where the package has code of its own in place of a library's, the measurement that decided it."""
 
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import joblib
 import numba
 import numpy as np
 import pandas as pd
 import sympy
 from SALib.analyze import sobol
+from scipy import stats
 
+from sensitivity import load
 from sensitivity.design.salib import sobol_design, unit_problem
+from sensitivity.estimate.regional_sensitivity import regional_sensitivity
 from sensitivity.estimate.sobol import sobol_indices
+from sensitivity.report.figures.canvas import Canvas
+from sensitivity.report.figures.catalogue import catalogue
+from sensitivity.report.figures.look import restyled
+from sensitivity.report.figures.pool import FigurePool
+from sensitivity.report.figures.samples import first_samples
+from sensitivity.report.figures.saving import save
 from sensitivity.results.csv_format import write_csv
+from sensitivity.results.tables import Tables
 from sensitivity.solvers.jacobian import Jacobian
 from sensitivity.solvers.solver import Solver
 from sensitivity.study.section import Source
 from sensitivity.study.spec import Spec
 
 from . import by_hand
-from .measure import document, one_core, row
+from .measure import STUDIES, best, document, one_core, row
 
 
 def _compare(work: str, ours: Callable[[], Any], library: str, theirs: Callable[[], Any]) -> None:
@@ -44,6 +57,57 @@ def _sympy_jacobian() -> Any:
     ]
     rates += [delta1 * u - (delta2 + gamma2) * v for u, v in zip(u1, u2, strict=True)]
     return sympy.Matrix(rates).jacobian([*u1, *u2])
+
+
+def _seconds_to_import_scipy_stats() -> float:
+    """In a new process that has the rest of what `analyze` imports."""
+    script = (
+        "import time, pandas, scipy.optimize, scipy.special; start = time.process_time(); "
+        "import scipy.stats; print(time.process_time() - start)"
+    )
+    return min(float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(3))
+
+
+def _compare_kolmogorov_smirnov() -> None:
+    x = np.random.default_rng(1).random((10_000, 10))
+    chosen = x[:, 0] + x[:, 1] > 1
+    (ours, _), (theirs, _) = best(
+        lambda: regional_sensitivity(x, chosen),
+        lambda: stats.ks_2samp(x[~chosen], x[chosen], method="asymp"),
+    )
+    row(
+        "Kolmogorov–Smirnov distances of 10 inputs, in `analyze`",
+        f"{ours:.3f}",
+        "SciPy, and importing `scipy.stats`",
+        f"{theirs:.3f} + {_seconds_to_import_scipy_stats():.3f}",
+    )
+
+
+def _draw_with_our_pool(results: Tables, folder: Path) -> None:
+    with FigurePool(2) as pool:
+        pool.draw(results, folder)
+
+
+def _draw_with_joblib(results: Tables, folder: Path) -> None:
+    folder.mkdir()
+    samples = first_samples(results, results.record.output_names)
+    results = Tables({**results.tables, "samples": samples}, results.record)
+    figures = list(enumerate(catalogue(Canvas(results, restyled(results.record))), 1))
+    joblib.Parallel(n_jobs=2, batch_size=1)(
+        joblib.delayed(save)(results, figure, number, folder) for number, figure in reversed(figures)
+    )
+
+
+def _compare_figure_pools() -> None:
+    """Both start their workers here. In a run, ours does that while the model is still running."""
+    results = load(STUDIES / "behaviour.toml").run()._typed
+    with tempfile.TemporaryDirectory() as folder:
+        _compare(
+            "The figures of `make prcc`, on two cores",
+            lambda: _draw_with_our_pool(results, Path(folder, "ours")),
+            "`joblib.Parallel`",
+            lambda: _draw_with_joblib(results, Path(folder, "joblib")),
+        )
 
 
 def main() -> None:
@@ -79,3 +143,5 @@ def main() -> None:
             "pandas",
             lambda: table.to_csv(path, index=False),
         )
+        _compare_kolmogorov_smirnov()
+    _compare_figure_pools()
