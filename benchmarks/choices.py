@@ -30,11 +30,9 @@ from sensitivity.results.csv_format import write_csv
 from sensitivity.results.tables import Tables
 from sensitivity.solvers.jacobian import Jacobian
 from sensitivity.solvers.solver import Solver
-from sensitivity.study.section import Source
-from sensitivity.study.spec import Spec
 
 from . import by_hand
-from .measure import STUDIES, best, document, one_core, row
+from .measure import STUDIES, best, document, one_core, row, simulator_of
 
 
 def _compare(work: str, ours: Callable[[], Any], library: str, theirs: Callable[[], Any]) -> None:
@@ -111,14 +109,14 @@ def _compare_figure_pools() -> None:
 
 
 def main() -> None:
-    small, large = (Spec(document(name), Source(), name) for name in ("behaviour", "network"))
-    design = sobol_design(small.space, 4096, 1)
-    y = small.evaluator(small.values(design.rows), len(design.rows)).outputs["R0"]
+    small, large = (simulator_of(document(name)) for name in ("behaviour", "network"))
+    design = sobol_design(small.inputs.space, 4096, 1)
+    y = small.evaluator(small.inputs.values(design.rows), len(design.rows)).outputs["R0"]
     table = pd.DataFrame(np.random.default_rng(1).random((100_000, 12)), columns=list("abcdefghijkl"))
     numba.njit(lambda: 0)()  # numba's own start is not counted
     row("Work", "Ours, s", "Library", "Its time, s", head=True)
     with one_core(), tempfile.TemporaryDirectory() as folder:
-        rates, path = large.model.rates, Path(folder, "table.csv")
+        rates, path = large.spec.model.rates, Path(folder, "table.csv")
         _compare(
             "Jacobian of 196 states",
             lambda: Jacobian(list(rates), list(rates.values())),
@@ -127,7 +125,7 @@ def main() -> None:
         )
         _compare(
             "Compiling 3 equations",
-            lambda: Solver(small.model.rates),
+            lambda: Solver(small.spec.model.rates),
             "numba, without the Jacobian",
             lambda: numba.njit(by_hand.behaviour)(np.ones(3), 0.0, *np.ones(10)),
         )

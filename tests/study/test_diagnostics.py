@@ -1,11 +1,14 @@
 import numpy as np
 import pytest
+import tomli_w
 from scipy import stats
 
+import sensitivity
 from sensitivity import InputError
 from tests.studies import references
 from tests.studies.references import BEHAVIOUR
 from tests.support import (
+    SIR,
     column,
     kinds,
     of_function,
@@ -149,14 +152,15 @@ def test_the_tornado_holds_the_ends_of_each_range():
     )
 
 
-def test_every_warning_is_also_a_diagnostic():
-    study = sir(
-        equations={"S": "-beta*S*I/N - v*S", "I": "beta*S*I/N - gamma*I", "R": "gamma*I + v*S"},
-        parameters={"beta": {"value": 1, "range": [0.2, 0.4]}, "gamma": [0.1, 0.2], "v": 0.01, "zero": 0},
-    )
-    study._spec.inherited_warnings.append("The file is not UTF-8.")
-    results = study.run(methods=["tornado"], set={"gamma": 0.12})
-    assert len(results.warnings) >= 5
+def test_every_warning_is_also_a_diagnostic(tmp_path):
+    tables = SIR | {
+        "equations": {"S": "-beta*S*I/N - v*S", "I": "beta*S*I/N - gamma*I", "R": "gamma*I + v*S"},
+        "parameters": {"beta": {"value": 1, "range": [0.2, 0.4]}, "gamma": [0.1, 0.2], "v": 0.01, "zero": 0},
+    }
+    path = tmp_path / "windows.toml"
+    path.write_bytes(b"# caf\xe9\n" + tomli_w.dumps(tables).encode())
+    results = sensitivity.load(path).run(methods=["tornado"], set={"gamma": 0.12})
+    assert len(results.warnings) >= 5 and "input" in kinds(results)
     for told, parts in zip(results.warnings, results.record["diagnostics"], strict=True):
         assert type(told) is str and told.startswith(parts["finding"]) and told.endswith(parts["remedy"])
         assert list(parts) == ["kind", "output", "count", "finding", "consequence", "remedy"]
