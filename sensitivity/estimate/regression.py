@@ -28,7 +28,8 @@ class Regression:
 
     @classmethod
     def undefined(cls, inputs: int) -> "Regression":
-        return cls(*np.full((3, inputs), np.nan), np.nan)
+        missing = np.full(inputs, np.nan)
+        return cls(missing, missing, missing, np.nan)
 
 
 def regress_values(x: np.ndarray, y: np.ndarray) -> Regression:
