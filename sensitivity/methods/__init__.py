@@ -3,6 +3,7 @@
 # Each is the name of its file, and of its entry in `sampling.methods`. They are run and shown in this order.
 NAMES = (
     "prcc",
+    "src",
     "sobol",
     "sobol2",
     "sobol_groups",
