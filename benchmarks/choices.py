@@ -20,6 +20,7 @@ from sensitivity import load
 from sensitivity.design.salib import sobol_design, unit_problem
 from sensitivity.estimate.regional_sensitivity import regional_sensitivity
 from sensitivity.estimate.sobol import sobol_indices
+from sensitivity.methods.choice import presentations
 from sensitivity.report.figures.canvas import Canvas
 from sensitivity.report.figures.catalogue import catalogue
 from sensitivity.report.figures.look import restyled
@@ -85,14 +86,14 @@ def _compare_kolmogorov_smirnov() -> None:
 
 def _draw_with_our_pool(results: Tables, folder: Path) -> None:
     with FigurePool(2) as pool:
-        pool.draw(results, folder)
+        pool.draw(results, presentations(), folder)
 
 
 def _draw_with_joblib(results: Tables, folder: Path) -> None:
     folder.mkdir()
     samples = first_samples(results, results.record.output_names)
     results = Tables({**results.tables, "samples": samples}, results.record)
-    figures = list(enumerate(catalogue(Canvas(results, restyled(results.record))), 1))
+    figures = list(enumerate(catalogue(Canvas(results, restyled(results.record)), presentations()), 1))
     joblib.Parallel(n_jobs=2, batch_size=1)(
         joblib.delayed(save)(results, figure, number, folder) for number, figure in reversed(figures)
     )
