@@ -85,7 +85,7 @@ def new(options: Namespace) -> int:
 
 def sample(options: Namespace) -> int:
     from ..outside.design_record import SUFFIX
-    from ..outside.designs import write_design
+    from ..outside.design_writer import write_design
 
     design = write_design(options.path, options.out, options.samples, options.seed, options.design == "sobol")
     print(console.ranges(design.parameters))

@@ -29,7 +29,7 @@ from ..report.rich import Rich, filled, joined
 from ..results.tables import Tables
 from ..simulate import derivatives
 from ..simulate.equation_simulator import EquationSimulator
-from .method import Method, ModelAtHand, Needs, Work
+from .method import Effort, Method, ModelAtHand, Needs
 
 CHITNIS_2008 = Reference(
     "chitnis2008",
@@ -43,7 +43,7 @@ CHITNIS_2008 = Reference(
 )
 
 
-def _estimate(model: ModelAtHand, findings: Findings) -> Work:
+def _estimate(model: ModelAtHand, findings: Findings) -> Effort:
     if isinstance(model.simulator, EquationSimulator):
         each = derivatives.of_equations(model.simulator, model.scalars, findings)
     else:
@@ -53,7 +53,7 @@ def _estimate(model: ModelAtHand, findings: Findings) -> Work:
         _add(output, found, findings, was_asked_for=model.inputs.sampling.methods_were_chosen)
         if found.is_integrated and found.analytic is not None:
             integrated.append(output)
-    return Work(integrated_outputs=integrated)
+    return Effort(integrated_outputs=integrated)
 
 
 def _add(output: str, found: TwoWays, findings: Findings, *, was_asked_for: bool) -> None:

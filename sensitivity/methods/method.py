@@ -46,7 +46,7 @@ class ModelAtHand:
 
 
 @dataclass(frozen=True)
-class Work:
+class Effort:
     """What a method did with the model, for the record."""
 
     runs: int = 0  # of its own design
@@ -63,7 +63,7 @@ class Method:
     shown: Presentation
     on_sample: Callable[[MainSample, Findings], None] | None = None  # any rows will do, ours or the user's
     design: OwnDesign | None = None
-    on_model: Callable[[ModelAtHand, Findings], Work] | None = None
+    on_model: Callable[[ModelAtHand, Findings], Effort] | None = None
     most_runs: Callable[[Inputs], int] | None = None  # that it holds at once, if those may fill the memory
     extends: str = ""  # a method whose results it gives too, and which runs instead if this one cannot
 

@@ -34,7 +34,7 @@ from ..report.references import Reference
 from ..report.rich import Rich
 from ..results.tables import Tables
 from ..simulate.designs import run_design
-from .method import Method, ModelAtHand, Needs, Work
+from .method import Effort, Method, ModelAtHand, Needs
 from .shared import add_indices, base_size
 
 MORRIS_1991 = Reference(
@@ -52,7 +52,7 @@ _TITLE = "Morris effects"
 _PROBES = 8  # starts off the grid
 
 
-def _screen(model: ModelAtHand, findings: Findings) -> Work:
+def _screen(model: ModelAtHand, findings: Findings) -> Effort:
     """The grid reaches the ends of the ranges. An output that has no value there gets a grid inside them."""
     has_ends = (salib.morris_spans(model.inputs.space, ends=True) == 1).any()
     runs, done = _on_grid(model, model.scalars, findings, ends=True) if has_ends else (0, [])
@@ -63,7 +63,7 @@ def _screen(model: ModelAtHand, findings: Findings) -> Work:
         runs, done = runs + more_runs, done + inside
     if done:
         runs += _check_off_grid(model, [name for name in model.scalars if name in done], findings)
-    return Work(runs)
+    return Effort(runs)
 
 
 def _on_grid(

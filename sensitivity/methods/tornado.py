@@ -10,10 +10,10 @@ from ..diagnostics.subject import Subject
 from ..errors import listed
 from ..report.figures import bars
 from ..report.presentation import FigureKind, OutputRows, Presentation, TableKind
-from .method import Method, ModelAtHand, Needs, Work
+from .method import Effort, Method, ModelAtHand, Needs
 
 
-def _swing(model: ModelAtHand, findings: Findings) -> Work:
+def _swing(model: ModelAtHand, findings: Findings) -> Effort:
     inputs, names = model.inputs, model.inputs.space.names
     ends = np.array(
         [np.clip(own.swing, *inputs.limits(name)) for name, own in inputs.space.distributions.items()]
@@ -34,7 +34,7 @@ def _swing(model: ModelAtHand, findings: Findings) -> Work:
             places = [(names[moved[row]], ends.flat[row]) for row in failed]
             cause = batch.status_of(alike[0])[failed[0]]
             findings.tell(_failed_swings(Subject.among(alike, whole.outputs), places, cause))
-    return Work()
+    return Effort()
 
 
 def _failed_swings(subject: Subject, places: Sequence[tuple[str, float]], cause: str) -> Diagnostic:

@@ -14,7 +14,7 @@ from ..evaluate.batch import Batch
 from ..execute.runner import Runner
 from ..methods import DEFAULT
 from ..methods.choice import named
-from ..methods.method import Method, ModelAtHand, Needs, OwnDesign, Work
+from ..methods.method import Effort, Method, ModelAtHand, Needs, OwnDesign
 from ..methods.shared import base_size
 from ..results.record import Facts
 from ..simulate.capacity import require_room
@@ -92,15 +92,15 @@ def usable(names: Sequence[str], findings: Findings, *, has_scalars: bool, were_
     return [method for method in methods if method.name not in extended]
 
 
-def _run_with_model(method: Method, model: ModelAtHand, findings: Findings) -> Work:
+def _run_with_model(method: Method, model: ModelAtHand, findings: Findings) -> Effort:
     if Needs.VARIED_PARAMETERS in method.needs and not model.sample:
-        return Work()  # the user has been told that nothing is varied
+        return Effort()  # the user has been told that nothing is varied
     if Needs.INDEPENDENT_INPUTS in method.needs and (warning := _dependence(method.title, model)):
         findings.tell(warning)
-        return Work()
+        return Effort()
     if method.design:
         return _run_design(method, method.design, model, findings)
-    return method.on_model(model, findings) if method.on_model else Work()
+    return method.on_model(model, findings) if method.on_model else Effort()
 
 
 def _dependence(what: str, model: ModelAtHand) -> Diagnostic | None:
@@ -116,14 +116,14 @@ def _dependence(what: str, model: ModelAtHand) -> Diagnostic | None:
     return None
 
 
-def _run_design(method: Method, own: OwnDesign, model: ModelAtHand, findings: Findings) -> Work:
+def _run_design(method: Method, own: OwnDesign, model: ModelAtHand, findings: Findings) -> Effort:
     design = own.make(model.inputs, findings)
     if not design:
-        return Work()
+        return Effort()
     takes_series = any(Needs.SINGLE_VALUES not in one.needs for one in named([method.name]))
     outputs = [*model.scalars, *model.series] if takes_series else model.scalars
     sample = run_design(model.simulator, model.runner, design, method.title, outputs, findings)
     if not sample:
-        return Work()
+        return Effort()
     own.estimate(design, sample, findings)
-    return Work(len(design.rows))
+    return Effort(len(design.rows))

@@ -26,7 +26,7 @@ from ...simulate.equation_simulator import EquationSimulator
 from ...simulate.main_sample import GrowingSample
 from ...simulate.sample import Sample, remove_numerical_error
 from ...study.parameters import Parameter, spread_around
-from ..method import ModelAtHand, Work
+from ..method import Effort, ModelAtHand
 from .ranking import columns
 
 _ROWS = 2000
@@ -41,10 +41,10 @@ class Sampled(StrEnum):
     OWN_DISTRIBUTION = "own distribution"
 
 
-def across_spreads(model: ModelAtHand, findings: Findings) -> Work:
+def across_spreads(model: ModelAtHand, findings: Findings) -> Effort:
     spreads = model.inputs.sampling.spreads
     if not (model.sample and model.scalars and spreads):
-        return Work()
+        return Effort()
     rows = min(len(model.sample.x), max(_ROWS, 20 * len(model.sample.names)))
     if isinstance(model.simulator, EquationSimulator):
         positive_flows = flow_constraints(model.simulator.spec)
@@ -53,7 +53,7 @@ def across_spreads(model: ModelAtHand, findings: Findings) -> Work:
         findings.tell(messages.cost_of_spreads(rows * len(spreads)))
     for spread in spreads:
         _rank_at(model, spread, rows, positive_flows, findings)
-    return Work()
+    return Effort()
 
 
 def _rank_at(
