@@ -23,7 +23,7 @@ test-lowest: $(LOWEST)/.pinned
 		tests/solvers/test_compiled_functions.py \
 		tests/solvers/test_numba_shortcuts.py \
 		tests/solvers/test_solver_cache.py \
-		tests/evaluate/test_long_runs.py::test_a_task_that_the_cluster_gives_up_on_is_a_message \
+		tests/execute/test_long_runs.py::test_a_task_that_the_cluster_gives_up_on_is_a_message \
 		tests/importers/test_sbml_meaning.py \
 		tests/readers/test_tables.py \
 		tests/results/test_folders.py
