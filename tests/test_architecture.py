@@ -1,4 +1,6 @@
 import ast
+import graphlib
+import inspect
 import re
 import subprocess
 import sys
@@ -38,17 +40,38 @@ SOURCES = sorted(
 )
 
 
-def imported_stages(path):
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+MODULES = {module_name(path): path for path in SOURCES}
+
+
+def imported_modules(path, *, for_types_too=True):
+    """Those of the package, wherever in the file they are imported."""
     package = path.relative_to(ROOT).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    if not for_types_too:
+        tree.body = [node for node in tree.body if not ast.unparse(node).startswith("if TYPE_CHECKING")]
+    for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom):
-            whole = [
-                *(package[: len(package) - node.level + 1] if node.level else ()),
-                *filter(None, (node.module or "").split(".")),
-            ]
+            above = package[: len(package) - node.level + 1] if node.level else ()
+            source = ".".join([*above, node.module] if node.module else above)
             for name in node.names:
-                if whole[0] == "sensitivity" and name.name != "__version__":
-                    yield [*whole, name.name][1]
+                module = f"{source}.{name.name}" if f"{source}.{name.name}" in MODULES else source
+                if module in MODULES:
+                    yield module
+
+
+def imported_stages(path):
+    return {module.split(".")[1] for module in imported_modules(path)}
+
+
+def modules_loaded_by(script):
+    found = subprocess.check_output(
+        [sys.executable, "-c", f"import sys\n{script}\nprint(*sys.modules)"], text=True
+    )
+    return set(found.split())
 
 
 def test_each_stage_imports_only_from_those_before_it():
@@ -57,9 +80,25 @@ def test_each_stage_imports_only_from_those_before_it():
         assert all(ORDER.index(other) <= ORDER.index(stage) for other in imported_stages(path)), path
 
 
-def test_the_report_needs_no_model_run():
-    for path in (ROOT / "sensitivity" / "report").rglob("*.py"):
-        assert "evaluate" not in set(imported_stages(path)), path
+def test_no_modules_import_each_other():
+    graph = {
+        name: set(imported_modules(path, for_types_too=False)) - {name} for name, path in MODULES.items()
+    }
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+@pytest.mark.parametrize("room", ["study", "report", "estimate"])
+def test_what_needs_no_model_run_cannot_start_one(room):
+    for path in (ROOT / "sensitivity" / room).rglob("*.py"):
+        assert not imported_stages(path) & {"solvers", "evaluate", "execute", "simulate"}, path
+
+
+def test_the_architecture_page_has_the_rooms_in_order_and_names_real_files():
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    rooms = page[page.index("| Room |") : page.index("## The types")]
+    assert re.findall(r"`([a-z]+)`(?=[^|\n]*\|[^|\n]*\|$)", rooms, re.MULTILINE) == ORDER[1:]
+    for name in re.findall(r"`((?:\w+/)+\w+\.py)`", page):
+        assert (ROOT / name).exists() or (ROOT / "sensitivity" / name).exists() or "spearman" in name, name
 
 
 @pytest.mark.parametrize(
@@ -76,8 +115,35 @@ def test_the_engine_runs_no_text_and_knows_no_disease(forbidden):
 
 
 def test_help_imports_no_heavy_library():
-    script = "import sys; from sensitivity.cli.arguments import parser; parser().format_help(); print('numpy' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
+    assert "numpy" not in modules_loaded_by(
+        "from sensitivity.cli.arguments import parser; parser().format_help()"
+    )
+
+
+def test_tables_of_runs_need_neither_the_compiler_nor_matplotlib(tmp_path):
+    script = f"""
+import numpy, pandas, sensitivity
+runs = pandas.DataFrame(numpy.random.default_rng(0).random((50, 3)), columns=list("aby"))
+sensitivity.analyze(runs, inputs=["a", "b"]).save({str(tmp_path / "out")!r}, figures=False)
+"""
+    assert not modules_loaded_by(script) & {"numba", "sympy", "matplotlib"}
+
+
+def public_objects():
+    found = [getattr(sensitivity, name) for name in sensitivity.__all__]
+    found += [getattr(sensitivity.plot, name) for name in sensitivity.plot.__all__]
+    for owner in (sensitivity.Study, sensitivity.Results):
+        found += [getattr(owner, name) for name in dir(owner) if not name.startswith("_")]
+    return found
+
+
+def test_help_describes_every_public_name_and_each_of_its_arguments():
+    assert (ROOT / "sensitivity" / "py.typed").exists()
+    for public in public_objects():
+        assert len(public.__doc__) > 40, public
+        if callable(public) and public is not sensitivity.RunError:
+            for argument in inspect.signature(public).parameters.keys() - {"self"}:
+                assert re.search(rf"^ +\**{argument}: \S", public.__doc__, re.MULTILINE), (public, argument)
 
 
 def test_every_public_name_exists_and_is_documented():

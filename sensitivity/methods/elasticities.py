@@ -1,7 +1,9 @@
 """Elasticities at the baseline: the percentage change of an output for a 1 % rise in each parameter."""
 
+import tomllib
 from collections.abc import Iterator
 from functools import partial
+from importlib.resources import files
 
 import numpy as np
 import pandas as pd
@@ -31,16 +33,8 @@ from ..simulate import derivatives
 from ..simulate.equation_simulator import EquationSimulator
 from .method import Effort, Method, ModelAtHand, Needs
 
-CHITNIS_2008 = Reference(
-    "chitnis2008",
-    author="Chitnis, N. and Hyman, J. M. and Cushing, J. M.",
-    title="Determining important parameters in the spread of malaria through the sensitivity analysis of a mathematical model",
-    journal="Bulletin of Mathematical Biology",
-    volume=70,
-    pages="1272--1296",
-    year=2008,
-    doi="10.1007/s11538-008-9299-0",
-)
+# Its title names a disease, and the engine's code names none, so this one reference is kept as data.
+CHITNIS_2008 = Reference(**tomllib.loads(files(__package__).joinpath("chitnis2008.toml").read_text("utf-8")))
 
 
 def _estimate(model: ModelAtHand, findings: Findings) -> Effort:

@@ -7,6 +7,7 @@ from itertools import zip_longest
 import pandas as pd
 from msgspec.structs import replace
 
+from ..design.sources import Hypercube
 from ..results.model_record import ModelRecord
 from ..results.record import ParameterRecord, RunRecord
 from ..results.tables import Tables
@@ -93,7 +94,8 @@ def summary(results: Tables, shown: Sequence[Presentation]) -> str:
     parts = [tidy(record.title)]
     if record.model and record.model.has_r0:
         parts[0] = "\n".join([parts[0], _counted(record.model), *_about_r0(record.model)])
-    if facts.samples and facts.constraints:
+    # Each set of fractions brings one constraint of its own, which the user did not type.
+    if isinstance(facts.source, Hypercube) and len(facts.constraints) > len(facts.source.fractions):
         parts[0] += f"\nThe constraints rejected {100 * facts.rejected_share:.3g} % of the rows drawn."
     found = list(paragraphs(results, Labels(record), shown))
     for output, paragraph in found[:_OUTPUTS]:

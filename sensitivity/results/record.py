@@ -112,6 +112,10 @@ class Facts(Struct, frozen=True, kw_only=True):
     self_check: SelfCheck | None = None
     explanation: Explanation | None = None
 
+    def samples_of(self, output: str) -> int:
+        """How many samples gave that output a value."""
+        return self.samples - self.failed_outputs.get(output, 0)
+
 
 class SavedDiagnostic(Struct, frozen=True):
     kind: str

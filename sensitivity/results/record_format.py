@@ -58,7 +58,7 @@ def _upgraded(saved: Json) -> Json:
     expressions = [_parsed(output["expression"], names) for output in outputs]
     constraints = settings.get("constraints", [])
     missing = {
-        "source": _source(study, facts) if facts.get("samples") else None,
+        "source": _source(study) if facts.get("samples") else None,
         "quantities": sorted({node.value for node in walk(filter(None, expressions)) if node.op == "call"}),
         "constraints": [constraints] if isinstance(constraints, str) else constraints,
         "failed_outputs": {output["name"]: facts["failed"] for output in outputs if facts.get("failed")},
@@ -83,9 +83,9 @@ def _parsed(text: str, names: Mapping[str, str]) -> Node | None:
         return None
 
 
-def _source(study: Json, facts: Json) -> Json:
+def _source(study: Json) -> Json:
     if not study:
-        return {"kind": "given", "replicates": str(facts.get("averaged_replicates") or "")}
+        return {"kind": "given"}
     settings = study.get("sampling", {})
     return {
         "kind": "hypercube",

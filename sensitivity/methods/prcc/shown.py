@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...errors import listed
 from ...report.figures import bars, samples, trends
-from ...report.figures.catalogue import crowding_remark, samples_used
+from ...report.figures.categories import crowding_remark
 from ...report.labels import Labels
 from ...report.narrative import SIGNIFICANCE, some_names
 from ...report.numbers import estimate, given, probability
@@ -90,7 +90,7 @@ def _panels(results: Tables, labels: Labels) -> FigurePlan | None:
     outputs = ranked[: len(_PANELS)]
     if len(outputs) < 2:
         return None
-    sizes = [f"{samples_used(results, output):,}" for output in outputs]
+    sizes = [f"{results.record.facts.samples_of(output):,}" for output in outputs]
     caption = filled(
         "Partial rank correlation coefficients of {panels}, from {n} samples. " + _BARS,
         panels=joined([f"({letter}) ", labels(name)] for letter, name in zip(_PANELS, outputs, strict=False)),

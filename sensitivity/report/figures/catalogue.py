@@ -5,14 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 from ...diagnostics.diagnostic import Kind
-from ...results.tables import Tables
 from ..formulas import R0
 from ..presentation import FigureKind, FigurePlan, OutputRows, Place, Presentation
 from ..rich import Rich, filled
 from ..stems import Stems
 from . import bars, declared, samples, trends
 from .canvas import Canvas
-from .categories import MOST
+from .categories import crowding_remark
 
 _FIRST = 4  # outputs whose robustness, or failures, are drawn without being asked for
 _SHAPE_WARNINGS = (Kind.MONOTONICITY, Kind.POOR_FIT)
@@ -67,17 +66,6 @@ def catalogue(canvas: Canvas, shown: Sequence[Presentation]) -> list[FigurePlan]
     return [replace(plan, stem=stem(plan.stem)) for plan in plans if plan]
 
 
-def samples_used(results: Tables, output: str) -> int:
-    """How many samples gave that output a value."""
-    facts = results.record.facts
-    return facts.samples - facts.failed_outputs.get(output, 0)
-
-
-def crowding_remark(results: Tables) -> str:
-    """For the caption of a figure with a bar for each parameter."""
-    return f" Only the {MOST} largest are shown." if len(results.record.varied) > MOST else ""
-
-
 def _plans(canvas: Canvas, kinds: Iterable[FigureKind], outputs: Sequence[str]) -> Iterator[FigurePlan]:
     for kind in kinds:
         for output in outputs:
@@ -90,10 +78,8 @@ def _plans(canvas: Canvas, kinds: Iterable[FigureKind], outputs: Sequence[str]) 
 
 
 def _caption(kind: FigureKind, rows: OutputRows) -> Rich:
-    used, drawn = (
-        samples_used(rows.results, rows.output),
-        len(samples.first_samples(rows.results, [rows.output])),
-    )
+    used = rows.results.record.facts.samples_of(rows.output)
+    drawn = len(samples.first_samples(rows.results, [rows.output]))
     caption = [filled(kind.caption, output=rows.name, n=f"{used:,}", shown=f"{drawn:,}")]
     if kind.remark:
         caption.append(kind.remark(rows))

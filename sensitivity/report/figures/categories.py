@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ...results.tables import Tables
 from ..presentation import by_size
 from ..rich import Math, Rich, as_plain
 from .canvas import CHARACTER, Canvas
@@ -22,6 +23,11 @@ MOST = 60
 def leading(table: pd.DataFrame, column: str) -> pd.DataFrame:
     """The rows that a figure has room for, largest first."""
     return by_size(table, column)[:MOST]
+
+
+def crowding_remark(results: Tables) -> str:
+    """For the caption of a figure with a bar for each parameter."""
+    return f" Only the {MOST} largest are shown." if len(results.record.varied) > MOST else ""
 
 
 class Categories:
