@@ -1,6 +1,8 @@
 """Ways to build small studies, and to read their tables."""
 
 import copy
+import re
+import textwrap
 import tomllib
 from pathlib import Path
 
@@ -102,6 +104,12 @@ def partial_rank_correlations(x, y):
     """From the inverse of SciPy's matrix of Spearman's coefficients, for two inputs or more."""
     precision = np.linalg.inv(spearmanr(x, y).statistic)
     return -precision[-1, :-1] / np.sqrt(precision[-1, -1] * np.diag(precision)[:-1])
+
+
+def recipe(heading):
+    """The first Python under a heading of the architecture page."""
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    return textwrap.dedent(re.search(rf"## {heading}\n.*?```python\n(.*?) *```", page, re.DOTALL)[1])
 
 
 def csv_bytes(folder):

@@ -1,6 +1,4 @@
-import re
 import sys
-import textwrap
 from pathlib import Path
 
 import pandas as pd
@@ -9,13 +7,7 @@ import pytest
 import sensitivity
 from sensitivity import InputError, methods
 from sensitivity.methods import choice
-from tests.support import ROOT, of_function, sir
-
-
-def recipe(heading):
-    """The first Python under a heading of the architecture page."""
-    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    return textwrap.dedent(re.search(rf"## {heading}\n.*?```python\n(.*?) *```", page, re.DOTALL)[1])
+from tests.support import ROOT, of_function, recipe, sir
 
 
 @pytest.fixture

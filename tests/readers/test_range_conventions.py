@@ -12,8 +12,8 @@ from SALib.util import read_param_file, scale_samples
 from scipy import stats
 
 from sensitivity import InputError
-from sensitivity.study.changes import checked_ranges
 from sensitivity.study.parameters import read_parameters
+from sensitivity.study.range_spec import checked_ranges
 from sensitivity.study.section import Section, Source
 
 SHARES = np.array([0.1, 0.5, 0.9])
@@ -29,7 +29,7 @@ def read(path):
     def reader(text):
         path.write_bytes(text if isinstance(text, bytes) else text.encode())
         entries, reader.warnings = checked_ranges(path)
-        return read_parameters(Section({e.name: e.fields for e in entries}, Source()), None, [])
+        return read_parameters(Section({e.name: e.fields for e in entries}, Source()), None)[0]
 
     return reader
 

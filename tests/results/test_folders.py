@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sensitivity
-from sensitivity.results import tables
+from sensitivity.results import storage
 from sensitivity.results.csv_format import read_csv, write_csv
 from sensitivity.results.folder import Folder
 from tests.support import SMALL, csv_bytes, shipped, sir
@@ -102,7 +102,7 @@ def test_a_failed_run_and_a_full_disk_leave_the_earlier_results(command, small, 
         path.write_text("half")
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(tables, "write_csv", full)
+    monkeypatch.setattr(storage, "write_csv", full)
     status, _, errors = command("run", small, "--out", "out", "--seed", 2, "--no-figures")
     assert status == 1 and "No space left" in errors
     assert contents(Path("out")) == before
