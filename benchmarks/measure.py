@@ -73,4 +73,6 @@ def command(*arguments: object, environment: Mapping[str, str] | None = None) ->
 
 
 def row(*cells: object, head: bool = False) -> None:
-    print(f"| {' | '.join(map(str, cells))} |" + ("\n|" + "---|" * len(cells)) * head, flush=True)
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+    if head:
+        print("|" + "---|" * len(cells), flush=True)

@@ -1,7 +1,9 @@
 """Our time beside the peers', on one core, for the same rows and tolerances."""
 
+import tempfile
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,7 @@ from sensitivity.simulate.draws import draw
 from sensitivity.simulate.sample import Sample
 
 from . import by_hand
-from .measure import best, document, one_core, row, simulator_of
+from .measure import STUDIES, best, command, document, one_core, row, simulator_of
 
 Method = Callable[[np.ndarray], np.ndarray]
 TOLERANCES = {"rtol": 1e-6, "atol": 1e-9}
@@ -167,7 +169,17 @@ def _prcc() -> None:
         row("", name, f"{2e5 * theirs:,.1f}", f"{20 * theirs / seconds:.1f}", f"{gap:.0e}")
 
 
+def _compile_elsewhere() -> None:
+    """The process that compiles the solvers runs them less optimised than all later ones, which load them."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("behaviour", "network"):
+            command(
+                "run", STUDIES / f"{name}.toml", "--samples", 100, "--no-figures", "--out", Path(folder, name)
+            )
+
+
 def main() -> None:
+    _compile_elsewhere()
     row("Work", "By", "µs each", "Times ours", "Largest error", head=True)
     with one_core():
         for part in (_equilibria, _stiff, _prcc, _trajectories):
