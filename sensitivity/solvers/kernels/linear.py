@@ -116,7 +116,16 @@ def factor(system: Pointer, matrix: Pointer, shift: complex) -> None:
     if system[BLOCKS]:
         _eliminate_blocks(system, matrix)
     pivots = at(matrix, entries + system[SIZE] * system[BLOCKS])
-    _decompose(at(matrix, entries - border * border), border, np.int64(1), pivots)
+    corner, one = at(matrix, entries - border * border), np.int64(1)
+    # With a size that is a constant, the compiler unrolls the loops, which are most of a small model's time.
+    if border == 2:
+        _decompose(corner, np.int64(2), one, pivots)
+    elif border == 3:
+        _decompose(corner, np.int64(3), one, pivots)
+    elif border == 4:
+        _decompose(corner, np.int64(4), one, pivots)
+    else:
+        _decompose(corner, border, one, pivots)
 
 
 @inlined
@@ -132,7 +141,14 @@ def solve(system: Pointer, matrix: Pointer, b: Pointer, count: int) -> None:
     border, entries, length = system[BORDER], system[ENTRIES], system[SIZE] * system[BLOCKS]
     corner, pivots = at(matrix, entries - border * border), at(matrix, entries + length)
     if not length:
-        _substitute(corner, border, pivots, b)
+        if border == 2:
+            _substitute(corner, np.int64(2), pivots, b)
+        elif border == 3:
+            _substitute(corner, np.int64(3), pivots, b)
+        elif border == 4:
+            _substitute(corner, np.int64(4), pivots, b)
+        else:
+            _substitute(corner, border, pivots, b)
         return
     v, right = at(pivots, border), at(matrix, system[SIZE] * length)
     lower = at(right, border * length)
