@@ -1,13 +1,21 @@
-"""The compiler and the solver, called directly, for what a study cannot show: a Jacobian, or a fixed step."""
+"""Parts of the engine, called directly, for what a study cannot show.
+
+A study has no fixed step, and where one way to an equilibrium fails, it silently takes another.
+"""
 
 import numpy as np
 
 from sensitivity.evaluate.batch import Status
+from sensitivity.evaluate.confirmation import Confirmation
+from sensitivity.evaluate.conservation import Reduction
 from sensitivity.evaluate.jacobian import Jacobian
+from sensitivity.evaluate.kernels.linear import solve_rows
+from sensitivity.evaluate.long_run import Fate, LongRun
 from sensitivity.evaluate.program import Program
 from sensitivity.evaluate.solver import Records, Solver
+from sensitivity.evaluate.steady import Steady
 from sensitivity.evaluate.unrolled import explicit_step
-from sensitivity.model.expression import TIME, substitute, symbol
+from sensitivity.model.expression import ONE, TIME, add, build, mul, names_in, substitute, symbol
 from sensitivity.model.parser import parse
 
 
@@ -59,3 +67,73 @@ def integrate(
     )
     assert status.ok.all()
     return solution
+
+
+def linear_model(blocks, into, out_of, sides):
+    """Whether x' = (blocks + into @ out_of) x is stable, and that matrix's solutions for `sides`.
+
+    Each has a first axis of rows. `blocks` then has a square for each group, and `out_of` a line for each sum.
+    """
+    rows, groups, size, _ = blocks.shape
+    states = [f"x{i}[{group}]" for group in range(groups) for i in range(size)]
+    x, values = list(map(symbol, states)), {}
+
+    def combined(coefficients, nodes):
+        names = [f"c{len(values) + i}" for i in range(len(nodes))]
+        values.update(zip(names, coefficients.T, strict=True))
+        return add(*map(mul, map(symbol, names), nodes))
+
+    sums = [build("total", combined(line, x)) for line in out_of.swapaxes(0, 1)]
+    rates = []
+    for place, (group, i) in enumerate(np.ndindex(groups, size)):
+        own = x[group * size : (group + 1) * size]
+        rates.append(combined(np.c_[blocks[:, group, i], into[:, place]], own + sums))
+    jacobian = Jacobian(states, rates)
+    program = Program(states, {"jacobian": jacobian.stored})
+    points, constants = np.ones((rows, len(states))), program.constants(values, rows)
+    solutions = np.zeros((rows, 1, jacobian.unknowns))
+    solutions[:, 0, : len(states)] = sides
+    solve_rows(
+        jacobian.system(0, program.address["jacobian"], 0), points, constants, solutions, jacobian.work()
+    )
+    stable = jacobian.is_stable(program.run("jacobian", points, constants, jacobian.width))
+    return stable, solutions[:, 0, : len(states)]
+
+
+def _steady(equations, new, values):
+    steady = Steady(_table(equations), _table(new), dict.fromkeys(equations, ONE), values)
+    assert steady.free == list(equations)
+    return steady, steady.constants(values, len(next(iter(values.values()))))
+
+
+def branch(equations, new, origin, **values):
+    """For each row: the equilibria on the branch from `origin`, in order, and whether it was followed to its end."""
+    steady, constants = _steady(equations, new, values)
+    rows = len(constants)
+    roots, complete = steady.trace(
+        np.tile(np.array(origin, float), (rows, 1)), constants, np.full(rows, 1e-3)
+    )
+    return [own[~np.isnan(own[:, 0])] for own in roots], complete
+
+
+def relaxed(equations, new, starts, known=np.nan, **values):
+    steady, constants = _steady(equations, new, values)
+    return steady.settle(starts, constants, relax=True, known=known)
+
+
+def confirmed(equations, point):
+    """The equilibrium beside a point, and the sign of its fastest growth."""
+    found, sign = Confirmation(_table(equations))({}, np.array([point]))
+    return found[0], sign[0]
+
+
+def long_run(equations, start):
+    """The name of the fate, and the state or the cycle's mean."""
+    ends = LongRun(_table(equations), ())({}, np.array([start], float), np.ones((1, len(start))))
+    return Fate(ends.fate[0]).name, ends.state[0]
+
+
+def conserved(equations):
+    """The states in each conserved sum."""
+    eliminated = Reduction(_table(equations), dict.fromkeys(equations, ONE), {}).eliminated
+    return [{state, *names_in(rest)} for state, rest in eliminated.items()]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sensitivity import Study
-from sensitivity.estimate.ties import merge_plateaus
+from sensitivity.estimate.ties import is_constant, merge_plateaus
 from tests.support import partial_rank_correlations
 
 ERROR = 1e-6
@@ -12,6 +12,14 @@ ERROR = 1e-6
 
 def merged(values):
     return merge_plateaus(values, np.full(len(values), ERROR))
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [([np.inf], True), ([np.inf, np.inf], True), ([np.inf, -np.inf], False), ([1, np.inf], False)],
+)
+def test_an_infinity_is_equal_only_to_itself(values, expected):
+    assert is_constant(np.array(values)) is expected
 
 
 def test_each_pile_gets_one_of_its_values_and_the_other_rows_keep_theirs():
@@ -40,14 +48,15 @@ def test_a_pile_needs_five_rows_and_two_percent_of_them(rows, least):
         assert merged(values)[1] == expected
 
 
-def test_the_solver_s_error_on_a_plateau_is_not_ranked():
+@pytest.mark.parametrize("unit", [1, 1e-50])
+def test_the_solver_s_error_on_a_plateau_is_not_ranked(unit):
     """x settles at min(a, 1), at a speed that leaves no trace but in the solver's error."""
     study = Study(
         equations={"x": "speed*(min(a, 1) - x)"},
         initial={"x": 0.1},
         parameters={"a": [0.5, 1.5], "speed": [1, 2]},
         time={"end": 40},
-        outputs={"level": "final(x)"},
+        outputs={"level": f"{unit}*final(x)"},
     )
     results = study.run(samples=200, methods=["prcc"])
     x = results.samples[["a", "speed"]]

@@ -89,3 +89,8 @@ def test_an_output_has_the_value_and_the_exact_elasticities(name, at_a_point):
 def test_a_power_of_zero_does_not_move_with_its_exponent():
     _, jacobians = compiled({"x": "x^y", "y": "y"}, np.array([[0.0, 2.0]]))
     assert jacobians[0, 0].tolist() == [0, 0]
+
+
+def test_a_condition_that_is_constant_picks_its_branch():
+    rates, _ = compiled({"x": "if(1 > 2, x, y)", "y": "if(2 > 1, x, y)"}, POINTS)
+    assert rates.tolist() == POINTS[:, ::-1].tolist()

@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 
 from sensitivity import Study
+from tests.internals import linear_model
 
 GROUPS = np.arange(1, 27)
 
@@ -57,3 +59,22 @@ def test_hosts_that_grow_logistically_oscillate_at_a_high_capacity(stages, capac
         return np.r_[S * (1 - S / capacity) - new, (flows[:-1] - flows[1:]).ravel()]
 
     assert verdicts(study, rates) == [("disease-free", 1), ("endemic", growing)]
+
+
+@pytest.mark.parametrize(
+    ("groups", "size", "sums"),
+    [(1, 1, 0), (1, 2, 0), (1, 3, 0), (1, 5, 0), (26, 1, 1), (13, 2, 1), (13, 2, 2), (9, 3, 3)],
+)
+def test_random_linear_models_have_the_stability_and_the_solutions_that_numpy_finds(groups, size, sums):
+    rng, rows, n = np.random.default_rng(size), 300, groups * size
+    damping = rng.uniform(0, 2 if groups == 1 else 8, (rows, 1, 1, 1))
+    blocks = rng.normal(size=(rows, groups, size, size)) - damping * np.eye(size)
+    blocks *= 10 ** rng.uniform(-1, 1, (rows, groups, 1, 1))
+    blocks[..., 1:, 0] *= rng.choice([1, 10], (rows, 1, 1))  # so that some need their rows exchanged
+    into, out_of, sides = (rng.normal(size=(rows, *shape)) for shape in ((n, sums), (sums, n), (n,)))
+    matrices = np.array([block_diag(*own) for own in blocks]) + into @ out_of
+    expected = np.linalg.eigvals(matrices).real.max(axis=1) < 0
+    assert 20 < expected.sum() < rows - 20
+    stable, solutions = linear_model(blocks, into, out_of, sides)
+    assert stable.tolist() == expected.tolist()
+    np.testing.assert_allclose(solutions, np.linalg.solve(matrices, sides[:, :, None])[:, :, 0], rtol=1e-6)

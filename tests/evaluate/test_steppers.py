@@ -69,8 +69,10 @@ def test_a_series_between_explicit_steps_is_of_order_five(stepper):
 
 def test_a_peak_between_stiff_steps_is_of_order_four():
     steps = np.pi / 2 / np.array([20.3, 40.3, 80.3])  # so that the top lies at the same place in its step
-    tops = solved("RODAS", "time-dependent", step=steps, peaks=["x"]).snapshots[:, 0, 1]
-    assert orders(steps, tops - np.e) == pytest.approx(4, abs=0.3)
+    equations = {"x": "x*cos(t)", "y": "y*cos(t)"}
+    snapshots = integrate(equations, [1, 1], END, step=steps, peaks=["x", "y"], implicit=True).snapshots
+    for tops in (snapshots[:, 0, 1], snapshots[:, 1, 2]):
+        assert orders(steps, tops - np.e) == pytest.approx(4, abs=0.3)
 
 
 @pytest.mark.parametrize("rtol", [1e-5, 1e-9])
@@ -85,6 +87,27 @@ def test_rodas_follows_a_stiff_forced_equation_in_long_steps():
     """Prothero and Robinson's equation, whose solution is sin(t) however fast the decay."""
     final = integrate({"x": "cos(t) - 1e8*(x - sin(t))"}, [0], END, step=[0.25], implicit=True).final
     assert final[0, 0] == pytest.approx(np.sin(END), abs=1e-8)
+
+
+@pytest.mark.parametrize("ballast", [{}, BALLAST], ids=["unrolled", "in loops"])
+@pytest.mark.parametrize("decay", [1, 1e4])
+def test_the_stiff_method_takes_over_only_where_it_is_needed(decay, ballast):
+    equations = {"x": f"cos(t) - {decay}*(x - sin(t))"} | ballast
+    solution = integrate(equations, np.zeros(len(equations)), END, step=[END], rtol=1e-6)
+    assert solution.final[0, 0] == pytest.approx(np.sin(END), abs=1e-5)
+    assert solution.was_stiff[0] == (decay > 1)
+
+
+def test_a_series_has_its_start_and_the_points_that_steps_land_on():
+    series = solved("RODAS", "time-dependent", step=[END], rtol=1e-9, series=["x", "y"], points=5).series
+    assert pytest.approx(forced(np.linspace(0, END, 5)), rel=1e-7) == series[0].T
+
+
+def test_a_stiff_step_keeps_a_trace_that_began_to_flow_in_during_it():
+    """So small a gain to an empty state looks like rounding, unless the rate is read at the end of the step."""
+    equations = {"x": "-x", "y": "1e-12*if(t > 0.01, (t - 0.01)^2, 0)"}
+    final = integrate(equations, [1, 0], 1, step=[0.25], implicit=True).final
+    assert final[0, 1] == pytest.approx(1e-12 * 0.99**3 / 3, rel=1e-6, abs=0)
 
 
 def growth_with_noise(step, paths):

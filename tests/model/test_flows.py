@@ -52,6 +52,7 @@ def test_the_normal_form_has_the_value_of_the_expression(text):
         ["b*exp(-m*I - c)", "b/exp(m*I)/exp(c)"],
         ["(S*I)^p*sqrt(S)", "I^p*S^0.5*S^p"],
         ["if(t > 30, b*S - g*I, c*S - g*I)", "if(t > 30, b, c)*S - g*I"],
+        ["r/(K + I) - r/K", "-r*I/(K*(K + I))"],
         ["b*S/(N - I)", "-b*S/(I - N)"],
     ],
 )
@@ -103,6 +104,7 @@ b, g, m, s, p, c, K = RATES.values()
             "I",
             b / (g - p * g),
         ),
+        ({"S": "m - b*S*I - m*S", "I": "b*S*I - g*I + p*g*I - c*I^2"}, "I", b / (g - p * g)),
         ({"I": "0.3*I*(1 - I) - 0.1*I"}, "I", 3),
         (
             {"I": "b*I*(K - I - V) + p*b*V*I - g*I", "V": "c*(K - I - V) - p*b*V*I - m*V"},
@@ -138,6 +140,23 @@ def test_new_infections_are_shown_in_the_users_words():
     study = model({"S": "m - infection/K - m*S", "I": "(infection - recovery)/K - m*I"}, "I", **RATES)
     study["definitions"] = {"infection": "b*S*I", "recovery": "g*I"}
     assert "(inferred): infection/K into I" in Study(**study).describe()
+
+
+def test_a_definition_that_holds_more_than_new_infections_is_opened():
+    study = model({"S": "m - infection - m*S", "I": "net"}, "I", **RATES)
+    study["definitions"] = {"net": "infection - g*I", "infection": "b*S*I"}
+    assert "(inferred): infection into I" in Study(**study).describe()
+
+
+def test_a_sum_over_strains_is_matched_with_what_each_strain_gains():
+    study = model({"S": "m - b*S*sum(I[k]) - m*S", "I[k]": "b*S*I[k] - k*g*I[k]"}, "I[k]", **RATES)
+    _, flows = flows_in(study | {"groups": {"k": {"values": {"from": 1, "to": 10}}}})
+    assert {flow.target for flow in flows if flow.source == "S"} == {None, *(f"I[{k}]" for k in range(1, 11))}
+
+
+def test_infection_of_what_is_left_of_a_total_is_not_offered_as_births():
+    equations = {"I": "b*I*(K - I - V) + p*b*V*I - g*I", "V": "c*(K - I - V) - p*b*V*I - m*V"}
+    assert "  new = " not in Study(**model(equations, "I", **RATES)).describe()
 
 
 RELAPSE = {"S": "m - b*S*I - m*S", "I": "b*S*I + c*T - (g + m)*I", "T": "g*I - (c + m)*T"}
