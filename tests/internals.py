@@ -69,13 +69,14 @@ def integrate(
     return solution
 
 
-def linear_model(blocks, into, out_of, sides):
+def linear_model(blocks, into, out_of, sides, ungrouped=0):
     """Whether x' = (blocks + into @ out_of) x is stable, and that matrix's solutions for `sides`.
 
     Each has a first axis of rows. `blocks` then has a square for each group, and `out_of` a line for each sum.
+    The first `ungrouped` squares are of states that belong to no group.
     """
     rows, groups, size, _ = blocks.shape
-    states = [f"x{i}[{group}]" for group in range(groups) for i in range(size)]
+    states = [f"x{i}_{k}" if k < ungrouped else f"x{i}[{k}]" for k, i in np.ndindex(groups, size)]
     x, values = list(map(symbol, states)), {}
 
     def combined(coefficients, nodes):

@@ -11,6 +11,7 @@ from sensitivity.design.space import Space
 from sensitivity.estimate.diagnostics import histogram, monotonicity, summary
 from sensitivity.estimate.prcc import RankedInputs
 from sensitivity.estimate.sobol import sobol_indices
+from sensitivity.estimate.stretches import stretches
 from tests.support import partial_rank_correlations
 
 
@@ -77,3 +78,9 @@ def test_a_histogram_centres_its_bars_on_counts_and_is_logarithmic_for_a_skewed_
     assert counts["low"].tolist() == [1.5, 2.5, 3.5, 4.5] and counts["count"].tolist() == [1, 2, 0, 1]
     skewed = histogram(np.geomspace(1e-3, 1e3, 200))
     assert skewed["log"].all() and np.ptp(skewed["count"]) <= 1
+
+
+def test_a_narrow_band_is_found_although_no_single_cut_shows_it():
+    x = np.arange(2000.0)
+    (band,), _ = stretches(x, (x % 20 == 10) | ((x >= 995) & (x <= 1005)))
+    assert [band.least, band.most] == pytest.approx([995, 1005], abs=10)  # a neighbour may join it

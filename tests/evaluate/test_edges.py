@@ -115,3 +115,33 @@ def test_a_sum_is_refused_only_past_the_limit_that_is_stated(members, words):
     groups = {name: {"values": {"from": 1, "to": members}} for name in "jk"}
     with pytest.raises(InputError, match=words):
         Study(equations={"x": "sum(j*k*misspelt)"}, groups=groups, outputs={"y": "1"})
+
+
+def test_the_check_of_a_run_starts_from_no_more_infected_than_there_are_people():
+    """Beyond I = 2 the equation would blow up, but I is a share."""
+    study = model({"I": "b*I*(1 - I) - I + 50*max(I - 1.5, 0)^3"}, "I", b=2)
+    study["infection"]["new"] = {"I": "b*I*(1 - I)"}
+    results = run(study, I_star="endemic(I)")
+    assert results.samples.I_star.tolist() == pytest.approx(list(1 - 1 / results.samples.b))
+    assert not results.warnings
+
+
+def test_a_cycle_that_had_to_be_followed_is_not_said_to_lack_infection():
+    """The hosts could also be extinct. Infection cycles around S = m, just below the top of their growth."""
+    study = model({"S": "S*(1 - S)*(10*S - 1) - S*I", "I": "S*I - m*I"}, "I", m=[0.54, 0.545])
+    results = run(study, S_star="endemic(S)")
+    assert results.samples.S_star.tolist() == pytest.approx(list(results.samples.m))
+    assert "In 10 of 10" in warning(results, "is unstable")
+
+
+def test_a_closed_model_with_no_disease_free_state_is_not_said_to_have_many():
+    rates = {"S": "-S*I", "V": "-0.5*V*I", "I": "(S + 0.5*V)*I - W*I", "W": "h - W^2"}
+    study = model(rates, "I", h=-1) | {"initial": {"S": 5, "V": 4, "I": 0.01, "W": 1}}
+    assert Study(**study).evaluate()["status"].tolist() == ["no stable disease-free state"]
+
+
+def test_a_seasonal_population_is_found_in_small_units():
+    """Over a cycle S'/S averages 0, so the mean of S is K."""
+    study = model({"S": "S*(1 + 0.8*cos(t) - S/K) - 3*S*I/K", "I": "3*S*I/K - I"}, "I", K=1e-9)
+    study |= {"time": {"period": "2*pi"}, "initial": {"S": "K/10", "I": 0}}
+    assert values(study, "R0") == pytest.approx(3, rel=1e-7)

@@ -62,10 +62,10 @@ def test_hosts_that_grow_logistically_oscillate_at_a_high_capacity(stages, capac
 
 
 @pytest.mark.parametrize(
-    ("groups", "size", "sums"),
-    [(1, 1, 0), (1, 2, 0), (1, 3, 0), (1, 5, 0), (26, 1, 1), (13, 2, 1), (13, 2, 2), (9, 3, 3)],
+    ("groups", "size", "sums", "ungrouped"),
+    [*((1, size, 0, 0) for size in (1, 2, 3, 5)), (26, 1, 1, 0), (13, 2, 1, 0), (13, 2, 2, 2), (9, 3, 3, 1)],
 )
-def test_random_linear_models_have_the_stability_and_the_solutions_that_numpy_finds(groups, size, sums):
+def test_random_linear_models_have_numpy_s_stability_and_solutions(groups, size, sums, ungrouped):
     rng, rows, n = np.random.default_rng(size), 300, groups * size
     damping = rng.uniform(0, 2 if groups == 1 else 8, (rows, 1, 1, 1))
     blocks = rng.normal(size=(rows, groups, size, size)) - damping * np.eye(size)
@@ -75,6 +75,6 @@ def test_random_linear_models_have_the_stability_and_the_solutions_that_numpy_fi
     matrices = np.array([block_diag(*own) for own in blocks]) + into @ out_of
     expected = np.linalg.eigvals(matrices).real.max(axis=1) < 0
     assert 20 < expected.sum() < rows - 20
-    stable, solutions = linear_model(blocks, into, out_of, sides)
+    stable, solutions = linear_model(blocks, into, out_of, sides, ungrouped)
     assert stable.tolist() == expected.tolist()
     np.testing.assert_allclose(solutions, np.linalg.solve(matrices, sides[:, :, None])[:, :, 0], rtol=1e-6)

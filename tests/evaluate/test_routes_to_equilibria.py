@@ -79,6 +79,11 @@ def test_a_cycle_has_its_mean_and_a_rest_its_place():
     assert fate == "SETTLES" and state == pytest.approx([0.3, 0.15], rel=1e-5)
 
 
+def test_states_that_die_away_end_at_zero_although_steps_overshoot_it():
+    fate, state = long_run({"x": "-x", "y": "x - 3*y", "z": "y - 0.01*z"}, [1, 0, 0])
+    assert fate == "SETTLES" and not state.any()
+
+
 def test_a_cycle_is_not_taken_for_the_end_while_something_invades_it():
     fate, mean = long_run(CIRCLE | {"z": "0.05*z*(1 - z)"}, [3, 2, 1e-9])
     assert fate == "CYCLES" and mean[2] > 0.5

@@ -154,6 +154,11 @@ def test_a_sum_over_strains_is_matched_with_what_each_strain_gains():
     assert {flow.target for flow in flows if flow.source == "S"} == {None, *(f"I[{k}]" for k in range(1, 11))}
 
 
+def test_infection_typed_as_a_multiple_of_the_birth_rate_is_no_loss_of_births():
+    _, flows = flows_in(model({"S": "b*S*(1 - S - c*I)", "I": "b*c*S*I - g*I"}, "I", **RATES))
+    assert {(flow.source, flow.target) for flow in flows} == {(None, "S"), ("S", "I"), ("I", None)}
+
+
 def test_infection_of_what_is_left_of_a_total_is_not_offered_as_births():
     equations = {"I": "b*I*(K - I - V) + p*b*V*I - g*I", "V": "c*(K - I - V) - p*b*V*I - m*V"}
     assert "  new = " not in Study(**model(equations, "I", **RATES)).describe()

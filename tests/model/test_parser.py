@@ -131,3 +131,4 @@ def test_a_comparison_keeps_a_failure():
 def test_spellings_of_one_name_and_their_tex():
     assert {canonical(name) for name in ("delta1", "δ1", "δ₁")} == {"delta1"}
     assert [tex(name) for name in ("delta1", "U1_star", "prevalence")] == [r"\delta_{1}", "U_{1}^{*}", None]
+    assert [tex(name) for name in ("S_h", "beta_hat")] == ["S_{h}", r"\hat{\beta}"]

@@ -173,7 +173,7 @@ def hiv_rates(s, muT, r, k1, k2, mub, N, muV):
 
 
 def hiv_prcc():
-    """The PRCCs of V at day 2000, and the share of extinctions. Too slow for a test: it takes about a minute."""
+    """The PRCCs of V at day 2000, and the share of extinctions. Too slow for a test: it takes over a minute."""
     low = np.array([0.01, 1e-4, 0.001, 1e-7, 1e-5, 0.1, 1, 0.1])
     high = np.array([50, 0.2, 50, 1e-3, 0.01, 0.4, 2000, 10])
     x = large_sample(list(map(stats.uniform, low, high - low)), 4096)

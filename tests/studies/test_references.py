@@ -170,7 +170,7 @@ def test_malaria_has_every_printed_elasticity():
 
 
 def test_hiv_has_its_prccs_and_its_share_of_extinctions():
-    """From 4,000 runs of SciPy's solver. `references.hiv_prcc()` estimates them again."""
+    """Estimates from 4,000 samples, made without this package. `references.hiv_prcc()` repeats them within 0.03."""
     results = shipped("hiv").run(methods=["prcc"])
     assert results.prcc.prcc.tolist() == pytest.approx(
         [0.01, -0.28, 0.07, 0.37, 0.71, -0.01, 0.71, -0.70], abs=0.04
