@@ -12,8 +12,12 @@ from matplotlib.axes import Axes
 
 from .api.results import Results
 from .errors import InputError, listed, suggest
+from .methods import elasticities as elasticities_method
+from .methods import sobol as sobol_method
+from .methods import tornado as tornado_method
 from .methods.choice import presentations
-from .report.figures import bars, samples
+from .methods.prcc import figures as prcc_figures
+from .report.figures import samples
 from .report.figures.canvas import STYLE, Canvas
 from .report.figures.catalogue import catalogue
 from .report.figures.look import restyled
@@ -43,9 +47,9 @@ def prcc(
         dummy: Whether to add a dummy input, which has no effect.
     """
     if isinstance(output, str):
-        draw = partial(bars.prcc, output=output)
+        draw = partial(prcc_figures.one_output, output=output)
     else:
-        draw = partial(bars.prcc_panels, outputs=output)
+        draw = partial(prcc_figures.panels, outputs=output)
     return _draw(results, draw, ax, labels, vertical=vertical, dummy=dummy)
 
 
@@ -60,7 +64,7 @@ def sobol(
         ax: The axes to draw on. By default a new pyplot figure, of a journal's size.
         labels: Text or TeX to show in place of names, such as {"beta": "contact rate"}.
     """
-    return _draw(results, partial(bars.variance, output=output), ax, labels)
+    return _draw(results, partial(sobol_method.draw, output=output), ax, labels)
 
 
 def elasticities(
@@ -74,7 +78,7 @@ def elasticities(
         ax: The axes to draw on. By default a new pyplot figure, of a journal's size.
         labels: Text or TeX to show in place of names, such as {"beta": "contact rate"}.
     """
-    return _draw(results, partial(bars.elasticities, output=output), ax, labels)
+    return _draw(results, partial(elasticities_method.draw, output=output), ax, labels)
 
 
 def tornado(
@@ -88,7 +92,7 @@ def tornado(
         ax: The axes to draw on. By default a new pyplot figure, of a journal's size.
         labels: Text or TeX to show in place of names, such as {"beta": "contact rate"}.
     """
-    return _draw(results, partial(bars.tornado, output=output), ax, labels)
+    return _draw(results, partial(tornado_method.draw, output=output), ax, labels)
 
 
 def distribution(

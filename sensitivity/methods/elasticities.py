@@ -4,6 +4,7 @@ import tomllib
 from collections.abc import Iterator
 from functools import partial
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,8 @@ from ..diagnostics.findings import Findings
 from ..estimate.elasticities import TwoWays, reconcile
 from ..report import displays
 from ..report.figures import bars
+from ..report.figures.canvas import BLUE, COLOURS, GREY, MARKERS, PALE, Canvas
+from ..report.figures.categories import leading
 from ..report.labels import Labels
 from ..report.narrative import elasticity_column
 from ..report.numbers import MISSING, fixed, given
@@ -188,6 +191,46 @@ def _methods(results: Tables, labels: Labels) -> Iterator[Rich]:
         yield ["Those ", joined(exceptions), " are finite differences alone."]
 
 
+def draw(canvas: Canvas, output: str) -> None:
+    rows = canvas.rows("elasticities", output, "numeric")
+    rows = leading(rows.assign(value=elasticity_column(rows)), "value")
+    ax, places = bars.frame(canvas, list(rows.parameter), ["Elasticity of ", canvas.labels(output)])
+    ax.barh(places, rows.value, 0.68, color=bars.sign_colours(rows.value), **bars.EDGE)
+    if rows.analytic.notna().any():
+        ax.plot(
+            rows.numeric,
+            places,
+            "o",
+            color="black",
+            markerfacecolor="white",
+            markeredgewidth=0.6,
+            markersize=3,
+        )
+    for place in places[rows.value.isna()]:
+        ax.text(0, place, " undefined", size=8, color=GREY, va="center")
+
+
+def _draw_crosscheck(canvas: Canvas, output: str) -> None:
+    rows = leading(canvas.rows("crosscheck", output, "numeric"), "analytic")
+    sources = {"finite difference": "numeric"} | displays.claimed(rows)
+    ax, places = bars.frame(
+        canvas, list(rows.parameter), ["Elasticity of, and PRCC with, ", canvas.labels(output)], depth=2.4
+    )
+    handles: list[Any] = [ax.barh(places, rows.analytic, 0.8, color=PALE, **bars.EDGE)]
+    if rows.prcc.notna().any():
+        sources["PRCC"] = "prcc"
+    colours = (BLUE, COLOURS[2], COLOURS[1], *COLOURS[4:])  # without black, which is for PRCC
+    for i, (key, shift) in enumerate(
+        zip(sources.values(), np.linspace(-0.27, 0.27, len(sources)), strict=True)
+    ):
+        colour = "black" if key == "prcc" else colours[i % len(colours)]
+        face = "white" if key == "prcc" else colour
+        handles += ax.plot(
+            rows[key], places + shift, MARKERS[i % len(MARKERS)], color=colour, markerfacecolor=face
+        )
+    canvas.legend(ax, handles, ["exact", *sources])
+
+
 METHOD = Method(
     name="elasticities",
     title="elasticities",
@@ -203,7 +246,7 @@ METHOD = Method(
                 "elasticities",
                 "elasticities",
                 "numeric",
-                bars.elasticities,
+                draw,
                 "Elasticities of {output} at the baseline: its percentage change for a 1 % rise in each parameter. "
                 "Circles, where shown, are finite differences that check the bars.",
             ),
@@ -211,7 +254,7 @@ METHOD = Method(
                 "crosscheck",
                 "crosscheck",
                 "numeric",
-                bars.crosscheck,
+                _draw_crosscheck,
                 "Elasticities of {output} by exact differentiation, by finite differences and as claimed. "
                 "PRCC is on another scale: compare its sign and order only.",
             ),

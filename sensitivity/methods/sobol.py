@@ -16,6 +16,7 @@ from ..estimate.precision import widest_interval
 from ..estimate.sobol import sobol_indices
 from ..report import displays
 from ..report.figures import bars, trends
+from ..report.figures.canvas import Canvas
 from ..report.labels import Labels
 from ..report.numbers import estimate, fixed
 from ..report.presentation import ConsoleColumns, FigureKind, Place, Presentation, TableKind, by_size
@@ -137,6 +138,19 @@ def _methods(results: Tables, labels: Labels) -> Iterator[Rich]:
         ]
 
 
+def draw(canvas: Canvas, output: str) -> None:
+    bars.variance(canvas, output, table="sobol", index="Sobol")
+
+
+_TRACKED = trends.TrackedIndex(
+    table="sobol_over_time",
+    column="ST",
+    interval=("ST_low", "ST_high"),
+    lowest=0,
+    label="Total Sobol index for ",
+    size_label="Base size",
+)
+
 METHOD = Method(
     name="sobol",
     title="Sobol indices",
@@ -153,7 +167,7 @@ METHOD = Method(
                 "sobol",
                 "sobol",
                 "ST",
-                bars.variance,
+                draw,
                 "Sobol indices for {output}: the share of its variance due to each parameter alone (first-order), "
                 "and with all interactions (total). Lines are 95 % intervals.",
             ),
@@ -161,7 +175,7 @@ METHOD = Method(
                 "sobol_over_time",
                 "sobol_over_time",
                 "ST",
-                partial(trends.over_time, index="sobol"),
+                partial(trends.over_time, index=_TRACKED),
                 "Total Sobol indices for {output} over time, with 95 % intervals.",
                 Place.OVER_TIME,
                 has_bars=False,
@@ -170,7 +184,7 @@ METHOD = Method(
                 "sobol_heat_map",
                 "sobol_over_time",
                 "ST",
-                partial(trends.heat_map, index="sobol"),
+                partial(trends.heat_map, index=_TRACKED),
                 "Total Sobol indices for {output} over time. White is undefined.",
                 Place.OVER_TIME,
                 has_bars=False,
@@ -179,7 +193,7 @@ METHOD = Method(
                 "sobol_convergence",
                 "convergence",
                 "value",
-                partial(trends.convergence, index="sobol"),
+                partial(trends.convergence, index=_TRACKED),
                 "Total Sobol indices for {output} as the design grows. Bands are 95 % intervals.",
                 Place.ON_REQUEST,
                 has_bars=False,

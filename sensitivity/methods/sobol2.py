@@ -2,11 +2,16 @@
 
 from itertools import combinations
 
+import numpy as np
+import pandas as pd
+
 from ..design import salib
 from ..design.space import Design
 from ..diagnostics.findings import Findings
 from ..estimate.sobol import second_order_indices
 from ..report.figures import trends
+from ..report.figures.canvas import Canvas
+from ..report.figures.categories import Categories
 from ..report.numbers import estimate
 from ..report.presentation import Display, FigureKind, OutputRows, Presentation, TableKind, by_size
 from ..simulate.sample import Sample
@@ -46,6 +51,31 @@ def _display(found: OutputRows) -> Display:
     return Display(["The largest second-order Sobol indices for ", found.name, "."], head, rows, "llrrl")
 
 
+def _draw(canvas: Canvas, output: str) -> None:
+    rows = canvas.rows("sobol2", output, "S2")
+    both = pd.concat([rows, rows.rename(columns={"parameter": "other", "other": "parameter"})])
+    order = list(both.groupby("parameter").S2.max().sort_values(ascending=False, kind="stable").index[:12])
+    matrix, noise = (
+        both.pivot(index="parameter", columns="other", values=key).reindex(index=order, columns=order)
+        for key in ("S2", "S2_within_noise")
+    )
+    categories = Categories(canvas, order)
+    height = max(categories.height, 2.4) + categories.label_inches
+    ax = canvas.axes(height)
+    image = ax.pcolormesh(categories.places, categories.places, matrix, cmap="cividis", shading="nearest")
+    ax.plot(
+        *np.nonzero(noise.eq(True).to_numpy()),
+        "o",
+        color="black",
+        markerfacecolor="white",
+        markeredgewidth=0.4,
+        markersize=2.5,
+    )
+    categories.mark(ax)
+    ax.set_xticks(categories.places, categories.texts, rotation=90)
+    trends.colour_bar(canvas, ax, image, ["Second-order index for ", canvas.labels(output)], height - 0.4)
+
+
 METHOD = Method(
     name="sobol2",
     title="Sobol indices",
@@ -60,7 +90,7 @@ METHOD = Method(
                 "sobol2",
                 "sobol2",
                 "S2",
-                trends.interactions,
+                _draw,
                 "Second-order Sobol indices for {output}, among at most 12 parameters. "
                 "A dot marks an index that cannot be told from zero.",
                 has_bars=False,

@@ -63,7 +63,7 @@ METHOD = Method(
                 "sobol_groups",
                 "sobol_groups",
                 "ST",
-                partial(bars.variance, table="sobol_groups"),
+                partial(bars.variance, table="sobol_groups", index="Sobol"),
                 "Sobol indices of groups of parameters for {output}. Lines are 95 % intervals.",
             )
         ],

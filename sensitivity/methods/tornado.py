@@ -9,6 +9,8 @@ from ..diagnostics.findings import Findings
 from ..diagnostics.subject import Subject
 from ..errors import listed
 from ..report.figures import bars
+from ..report.figures.canvas import BLUE, ORANGE, Canvas
+from ..report.figures.categories import leading
 from ..report.presentation import FigureKind, OutputRows, Presentation, TableKind
 from .method import Effort, Method, ModelAtHand, Needs
 
@@ -53,6 +55,28 @@ def _has_baseline(found: OutputRows) -> bool:
     return bool(found.results.rows("uncertainty", found.output).baseline.notna().any())
 
 
+def draw(canvas: Canvas, output: str) -> None:
+    rows = canvas.rows("tornado", output, "at_low")
+    centre = canvas.rows("uncertainty", output, "baseline").baseline.iloc[0]
+    ends = rows[["at_low", "at_high"]].assign(centre=centre)
+    rows = leading(rows.assign(swing=ends.max(axis=1) - ends.min(axis=1)), "swing")
+    ax, places = bars.frame(canvas, list(rows.parameter), canvas.labels.with_unit(output), zero=centre)
+    low, high = (rows.at_low - centre).to_numpy(), (rows.at_high - centre).to_numpy()
+    shared = low * high > 0  # both swings go the same way, so each gets half the row
+    handles = [
+        ax.barh(
+            places + np.where(shared, side * 0.17, 0),
+            swing,
+            np.where(shared, 0.34, 0.68),
+            centre,
+            color=colour,
+            **bars.EDGE,
+        )
+        for side, swing, colour in ((-1, low, ORANGE), (1, high, BLUE))
+    ]
+    canvas.legend(ax, handles, ["parameter low", "parameter high"])
+
+
 METHOD = Method(
     name="tornado",
     title="tornadoes",
@@ -65,7 +89,7 @@ METHOD = Method(
                 "tornado",
                 "tornado",
                 "at_low",
-                bars.tornado,
+                draw,
                 "The change in {output} from its baseline as each parameter alone moves to either end of its "
                 "range (of its central 95 %, if it has tails).",
                 can_draw=_has_baseline,

@@ -1,4 +1,4 @@
-"""The tables, figures and sentences of PRCC."""
+"""The tables and sentences of PRCC, and the list of its figures."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import listed
-from ...report.figures import bars, samples, trends
+from ...report.figures import trends
 from ...report.figures.categories import crowding_remark
 from ...report.labels import Labels
 from ...report.narrative import SIGNIFICANCE, some_names
@@ -27,7 +27,7 @@ from ...report.references import Reference
 from ...report.rich import Math, Rich, filled, joined
 from ...results.tables import Tables
 from ..shared import has_converging
-from . import spreads
+from . import figures, spreads
 
 MARINO_2008 = Reference(
     "marino2008",
@@ -96,7 +96,7 @@ def _panels(results: Tables, labels: Labels) -> FigurePlan | None:
         panels=joined([f"({letter}) ", labels(name)] for letter, name in zip(_PANELS, outputs, strict=False)),
         n=sizes[0] if len(set(sizes)) == 1 else listed(sizes),
     )
-    return FigurePlan("prcc", [caption, crowding_remark(results)], partial(bars.prcc_panels, outputs=outputs))
+    return FigurePlan("prcc", [caption, crowding_remark(results)], partial(figures.panels, outputs=outputs))
 
 
 def _has_samples(found: OutputRows) -> bool:
@@ -191,14 +191,14 @@ SHOWN = Presentation(
             "prcc",
             "prcc",
             "prcc",
-            bars.prcc,
+            figures.one_output,
             "Partial rank correlation coefficients of {output}, from {n} samples. " + _BARS,
         ),
         FigureKind(
             "prcc_over_time",
             "prcc_over_time",
             "prcc",
-            trends.over_time,
+            partial(trends.over_time, index=figures.TRACKED),
             "PRCC of {output} over time, from {n} samples, with 95 % intervals. " + _BAND,
             Place.OVER_TIME,
             has_bars=False,
@@ -207,7 +207,7 @@ SHOWN = Presentation(
             "prcc_heat_map",
             "prcc_over_time",
             "prcc",
-            trends.heat_map,
+            partial(trends.heat_map, index=figures.TRACKED),
             "PRCC of {output} over time, from {n} samples. White is undefined.",
             Place.OVER_TIME,
             has_bars=False,
@@ -216,7 +216,7 @@ SHOWN = Presentation(
             "scatter",
             "prcc",
             "prcc",
-            samples.scatter,
+            figures.scatter,
             "Samples of {output} against each leading parameter ({shown} shown). "
             "The line joins the means of slices; PRCC assumes that it only rises or only falls.",
             Place.SHAPE,
@@ -227,7 +227,7 @@ SHOWN = Presentation(
             "residuals",
             "prcc",
             "prcc",
-            partial(samples.scatter, residuals=True),
+            partial(figures.scatter, residuals=True),
             "The rank residuals of {output} and of each leading parameter ({shown} samples), whose correlation "
             "is the PRCC. A bend in the line of means is an effect that PRCC misses.",
             Place.SHAPE,
@@ -239,7 +239,7 @@ SHOWN = Presentation(
             "convergence",
             "convergence",
             "value",
-            trends.convergence,
+            partial(trends.convergence, index=figures.TRACKED),
             "PRCC of {output} as the sample grows. Bands are 95 % intervals.",
             Place.ROBUSTNESS,
             has_bars=False,

@@ -17,7 +17,6 @@ from ...diagnostics.subject import Subject
 from ...estimate.prcc import Collinear, PrccEstimate, RankedInputs, least_rows
 from ...estimate.ranks import importance_order
 from ...model.expression import Node, names_in
-from ...report.figures import bars
 from ...report.narrative import some_names
 from ...report.numbers import MISSING, estimate
 from ...report.presentation import Display, FigureKind, OutputRows, Place, TableKind
@@ -27,6 +26,7 @@ from ...simulate.main_sample import GrowingSample
 from ...simulate.sample import Sample, remove_numerical_error
 from ...study.parameters import Parameter, spread_around
 from ..method import Effort, ModelAtHand
+from . import figures
 from .ranking import columns
 
 _ROWS = 2000
@@ -172,7 +172,7 @@ FIGURE = FigureKind(
     "spreads",
     "spreads",
     "prcc",
-    bars.spreads,
+    figures.spreads,
     "PRCC of {output} when every parameter is uniform within a given spread of its baseline. "
     "Lines are 95 % intervals.",
     Place.ROBUSTNESS,

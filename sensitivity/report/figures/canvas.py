@@ -100,7 +100,7 @@ class Canvas:
             )
         return own
 
-    def choose_width(self, wide: bool) -> None:
+    def choose_width(self, *, wide: bool) -> None:
         self.width = self.look.width or (DOUBLE if wide else SINGLE)
 
     def grid(self, height: float, count: int = 1, columns: int = 1, **share: Any) -> list[Axes]:

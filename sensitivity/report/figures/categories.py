@@ -46,7 +46,7 @@ class Categories:
         longest = max(
             min(len(label.plain), 3) if isinstance(label, Math) else len(as_plain(label)) for label in labels
         )
-        canvas.choose_width(beside > 1 or (len(names) > 14 if vertical else longest > 22))
+        canvas.choose_width(wide=beside > 1 or (len(names) > 14 if vertical else longest > 22))
         pitch = (canvas.width / beside - 0.7) / len(names)
         # Upright bars need room across for each name, turned and on one line or two.
         self.vertical = vertical and pitch >= 0.145 * math.ceil(longest * CHARACTER / 1.7)

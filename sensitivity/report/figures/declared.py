@@ -43,7 +43,7 @@ def _quantity(canvas: Canvas, figure: DeclaredFigure, text: str) -> Rich:
 def _panels(canvas: Canvas, figure: DeclaredFigure, across: Rich) -> dict[str, Axes]:
     """One for each quantity."""
     quantities = figure.of
-    canvas.choose_width(len(quantities) > 1)
+    canvas.choose_width(wide=len(quantities) > 1)
     rows = math.ceil(len(quantities) / max(int(canvas.width / 2.2), 1))
     columns = math.ceil(len(quantities) / rows)
     axes = canvas.grid(rows * 2.2, len(quantities), columns)
@@ -88,7 +88,7 @@ def _response(canvas: Canvas, figure: DeclaredFigure, table: pd.DataFrame) -> No
 
 
 def _map(canvas: Canvas, figure: DeclaredFigure, table: pd.DataFrame) -> None:
-    canvas.choose_width(False)
+    canvas.choose_width(wide=False)
     ax, grid = canvas.axes(2.6), table.pivot(index="y", columns="x", values="value")
     values, label = grid.to_numpy(), _quantity(canvas, figure, figure.of[0])
     shown = np.log10(np.where(values > 0, values, np.nan)) if figure.log else values

@@ -1,15 +1,15 @@
-"""Indices as they change with time or with the sample size, and matrices of them."""
+"""Indices as they change with time or with the sample size."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from ...estimate.prcc import noise_floor
 from ..rich import Rich
-from .canvas import BLUE, GREY, PALE, Canvas, few_ticks, line_style, tint
+from .canvas import BLUE, GREY, Canvas, few_ticks, line_style, tint
 from .categories import MOST, Categories
 
 if TYPE_CHECKING:
@@ -17,18 +17,32 @@ if TYPE_CHECKING:
     from matplotlib.cm import ScalarMappable
 
 LINES = 7
-_OVER_TIME = {"prcc": ("prcc", "PRCC with "), "sobol": ("ST", "Total Sobol index for ")}
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrackedIndex:
+    """An index that a method follows over time, and as the sample grows."""
+
+    table: str  # of its values over time
+    column: str  # in that table; also its name in the table `convergence`
+    interval: tuple[str, str]  # the columns of its interval's ends
+    lowest: float  # that it can be; the highest is 1
+    label: str  # for an axis, before the output's name
+    size_label: str  # for the axis of the sample's size
+    annotate: Callable[[Axes, pd.DataFrame], None] | None = (
+        None  # adds to the lines over time, given their rows
+    )
 
 
 def _lines(canvas: Canvas, wide: pd.DataFrame, order: list[str], across: Rich, up: Rich) -> Axes:
     """A line for each column. Beyond the first few of `order`, they are grey."""
-    canvas.choose_width(False)
+    canvas.choose_width(wide=False)
     ax = canvas.axes(2.3)
     handles = [ax.plot(wide.index, wide[name], **line_style(i))[0] for i, name in enumerate(order[:LINES])]
     names = [canvas.labels(name) for name in order[:LINES]]
     if rest := order[LINES:]:
         handles += ax.plot(wide.index, wide[rest], color=tint(GREY, 0.5), linewidth=0.6, zorder=1.5)[:1]
-        names.append("others" if rest[1:] else canvas.labels(rest[0]))
+        names.append("others" if len(rest) > 1 else canvas.labels(rest[0]))
     ax.set(xlabel=canvas.text(across), ylabel=canvas.text(up, 1.8))
     canvas.legend(ax, handles, names)
     return ax
@@ -41,9 +55,9 @@ def _bands(ax: Axes, low: pd.DataFrame, high: pd.DataFrame, order: list[str]) ->
         )
 
 
-def convergence(canvas: Canvas, output: str, index: str = "prcc") -> None:
+def convergence(canvas: Canvas, output: str, index: TrackedIndex) -> None:
     rows = canvas.rows("convergence", output, "value")
-    rows = rows[rows["index"] == ("prcc" if index == "prcc" else "ST")]
+    rows = rows[rows["index"] == index.column]
     wide, low, high = (
         rows.pivot(index="n", columns="parameter", values=key) for key in ("value", "low", "high")
     )
@@ -52,40 +66,36 @@ def convergence(canvas: Canvas, output: str, index: str = "prcc") -> None:
         canvas,
         wide,
         order,
-        "Samples" if index == "prcc" else "Base size",
-        [_OVER_TIME[index][1], canvas.labels(output)],
+        index.size_label,
+        [index.label, canvas.labels(output)],
     )
     _bands(ax, low, high, order)
     ax.set_xscale("log")
-    sizes = wide.index[::-2][::-1]
+    sizes = wide.index[::-2][::-1]  # every other one, ending with the largest
     ax.set_xticks(sizes, [f"{size:,}" for size in sizes])
     ax.minorticks_off()
 
 
-def _by_time(canvas: Canvas, output: str, index: str) -> tuple[pd.DataFrame, list[str], Rich]:
-    column, words = _OVER_TIME[index]
-    rows = canvas.rows(f"{index}_over_time", output, column)
-    wide = rows.pivot_table(index="time", columns="parameter", values=column, dropna=False)
+def _by_time(canvas: Canvas, output: str, index: TrackedIndex) -> tuple[pd.DataFrame, list[str], Rich]:
+    """The index by time and parameter; the parameters, largest first; and the label for its axis."""
+    rows = canvas.rows(index.table, output, index.column)
+    wide = rows.pivot_table(index="time", columns="parameter", values=index.column, dropna=False)
     return (
         wide,
         list(wide.abs().mean().sort_values(ascending=False, kind="stable").index),
-        [words, canvas.labels(output)],
+        [index.label, canvas.labels(output)],
     )
 
 
-def over_time(canvas: Canvas, output: str, index: str = "prcc") -> None:
+def over_time(canvas: Canvas, output: str, index: TrackedIndex) -> None:
     wide, order, label = _by_time(canvas, output, index)
     ax = _lines(canvas, wide, order, canvas.time, label)
-    rows, ends = canvas.results.rows(f"{index}_over_time", output), "ci" if index == "prcc" else "ST"
-    low, high = (
-        rows.pivot_table(f"{ends}_{end}", "time", "parameter", dropna=False) for end in ("low", "high")
-    )
+    rows = canvas.results.rows(index.table, output)
+    low, high = (rows.pivot_table(end, "time", "parameter", dropna=False) for end in index.interval)
     _bands(ax, low, high, order)
     ax.set_xlim(wide.index[0], wide.index[-1])
-    if index == "prcc":
-        floor = noise_floor(int(rows.n.iloc[0]), rows.parameter.nunique())
-        ax.axhspan(-floor, floor, color=PALE, linewidth=0, zorder=0)
-        ax.set(ylim=(-1.05, 1.05), yticks=[-1, -0.5, 0, 0.5, 1])
+    if index.annotate:
+        index.annotate(ax, rows)
 
 
 def colour_bar(canvas: Canvas, ax: Axes, image: ScalarMappable, label: Rich, inches: float) -> Any:
@@ -97,7 +107,7 @@ def colour_bar(canvas: Canvas, ax: Axes, image: ScalarMappable, label: Rich, inc
     return bar
 
 
-def heat_map(canvas: Canvas, output: str, index: str = "prcc") -> None:
+def heat_map(canvas: Canvas, output: str, index: TrackedIndex) -> None:
     from matplotlib import colormaps
 
     wide, order, label = _by_time(canvas, output, index)
@@ -111,7 +121,7 @@ def heat_map(canvas: Canvas, output: str, index: str = "prcc") -> None:
         categories.places,
         wide[order[:MOST]].T,
         cmap=colours,
-        vmin=-1 if index == "prcc" else 0,
+        vmin=index.lowest,
         vmax=1,
         shading="nearest",
         rasterized=True,
@@ -122,34 +132,9 @@ def heat_map(canvas: Canvas, output: str, index: str = "prcc") -> None:
     colour_bar(canvas, ax, image, label, height - 0.4)
 
 
-def interactions(canvas: Canvas, output: str) -> None:
-    rows = canvas.rows("sobol2", output, "S2")
-    both = pd.concat([rows, rows.rename(columns={"parameter": "other", "other": "parameter"})])
-    order = list(both.groupby("parameter").S2.max().sort_values(ascending=False, kind="stable").index[:12])
-    matrix, noise = (
-        both.pivot(index="parameter", columns="other", values=key).reindex(index=order, columns=order)
-        for key in ("S2", "S2_within_noise")
-    )
-    categories = Categories(canvas, order)
-    height = max(categories.height, 2.4) + categories.label_inches
-    ax = canvas.axes(height)
-    image = ax.pcolormesh(categories.places, categories.places, matrix, cmap="cividis", shading="nearest")
-    ax.plot(
-        *np.nonzero(noise.eq(True).to_numpy()),
-        "o",
-        color="black",
-        markerfacecolor="white",
-        markeredgewidth=0.4,
-        markersize=2.5,
-    )
-    categories.mark(ax)
-    ax.set_xticks(categories.places, categories.texts, rotation=90)
-    colour_bar(canvas, ax, image, ["Second-order index for ", canvas.labels(output)], height - 0.4)
-
-
 def series(canvas: Canvas, output: str) -> None:
     rows = canvas.rows("series", output, "median")
-    canvas.choose_width(False)
+    canvas.choose_width(wide=False)
     ax = canvas.axes(2.2)
     keys: dict[str, Any] = {
         "central 95 %": ax.fill_between(
