@@ -6,10 +6,7 @@ Every run imports the methods, and so their figures. Matplotlib is therefore imp
 from __future__ import annotations
 
 import math
-import re
-import textwrap
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,7 +16,8 @@ from ...errors import InputError, listed
 from ...results.record import Look
 from ...results.tables import Tables
 from ..labels import Labels
-from ..rich import Math, Rich, as_plain, render
+from ..rich import Rich
+from .lettering import width_of, wrapped
 from .look import DOUBLE, SINGLE
 
 if TYPE_CHECKING:
@@ -69,7 +67,7 @@ STYLE: dict[Any, Any] = {
     "ps.fonttype": 42,
     "svg.hashsalt": "sensitivity",
 }
-CHARACTER = 0.068  # inches, on average
+_HANDLE = 0.42  # inches that an entry of a legend takes besides its text
 
 
 class Canvas:
@@ -122,41 +120,16 @@ class Canvas:
         return self.grid(height)[0]
 
     def text(self, rich: Rich, inches: float | None = None) -> str:
-        """For Matplotlib: wrapped to a width, with dollars in users' text disarmed."""
-        pieces: list[str] = []
-
-        def held(formula: Math) -> str:
-            if not _is_drawable(formula.tex):
-                return as_plain(formula)
-            pieces.append(formula.tex)  # marks of about its width stand in for it while the text is wrapped
-            return "\1" + "\2" * min(len(re.sub(r"\\[a-zA-Z]+|[\s{}_^]", "", formula.tex)), 8)
-
-        text = render(rich, str, held, str).replace(" %", "\3%")
-        room = max(int((inches or self.width - 0.8) / CHARACTER), 10)
-        if len(text) > room:  # a long name breaks best after an underscore
-            text = text.replace("_", "_\4 ")
-            room += text[:room].count("\4")
-        lines = [re.sub("\4 ?", "", line) for line in textwrap.wrap(text, room)] or [""]
-        formulas = iter(pieces)
-        shown = (
-            "\n".join(lines).replace("$", r"\$").replace("\\\1", "\\ \1").replace("\2", "").replace("\3", " ")
-        )
-        return re.sub("\1", lambda _: f"${next(formulas)}$", shown)
+        """For Matplotlib: wrapped to `inches`, or else to the width of the axes."""
+        return wrapped(rich, inches or self.width - 0.8)
 
     def legend(self, ax: Axes, handles: Sequence[Any], labels: Sequence[Rich]) -> None:
         """Above the axes, where it hides nothing; the figure grows to make room."""
         texts = [self.text(label, self.width - 0.6) for label in labels]
-        widths = [
-            0.42
-            + CHARACTER
-            * max(map(len, re.sub(r"\\[a-zA-Z]+|[${}_^]", "", t.replace("\\right", "r")).split("\n")))
-            for t in texts
-        ]
-        columns = next(
-            count
-            for count in range(len(texts), 0, -1)
-            if count == 1 or sum(part.max() for part in np.array_split(np.array(widths), count)) < self.width
-        )
+        widths = np.array([_HANDLE + width_of(text) for text in texts])
+        columns = len(texts)
+        while columns > 1 and sum(part.max() for part in np.array_split(widths, columns)) >= self.width:
+            columns -= 1
         rows = math.ceil(len(texts) / columns)
         columns = math.ceil(len(texts) / rows)
         figure = ax.get_figure(root=True)
@@ -168,20 +141,6 @@ class Canvas:
             figure.set_figheight(
                 figure.get_figheight() + 0.08 + 0.17 * (rows + sum(t.count("\n") for t in texts))
             )
-
-
-@lru_cache(maxsize=1024)
-def _is_drawable(tex: str) -> bool:
-    """Matplotlib knows less TeX than LaTeX does. Symbols are always within it."""
-    if not re.search(r"\\(left|frac|sqrt|neg|sum|wedge|vee|[lgn]e)\b", tex):
-        return True
-    from matplotlib.mathtext import MathTextParser
-
-    try:
-        MathTextParser("path").parse(f"${tex}$")
-    except ValueError:
-        return False
-    return True
 
 
 def line_style(number: int) -> dict[str, Any]:

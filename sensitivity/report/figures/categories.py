@@ -12,7 +12,8 @@ import pandas as pd
 from ...results.tables import Tables
 from ..presentation import by_size
 from ..rich import Math, Rich, as_plain
-from .canvas import CHARACTER, Canvas
+from .canvas import Canvas
+from .lettering import CHARACTER
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -61,11 +62,8 @@ class Categories:
             if self._turned:
                 self.height += self.label_inches
         else:
-            self.height = max(
-                0.75
-                + len(names) * max(0.19 if len(names) <= 35 else 0.16, 0.16 * depth, 0.19 * lines - 0.03),
-                1.5,
-            )
+            row_height = max(0.19 if len(names) <= 35 else 0.16, 0.16 * depth, 0.19 * lines - 0.03)
+            self.height = max(0.75 + len(names) * row_height, 1.5)
 
     def mark(self, ax: Axes) -> None:
         ends = (-0.6, len(self.places) - 0.4)
