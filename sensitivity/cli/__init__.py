@@ -31,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     options = parser().parse_args(arguments)
     gc.set_threshold(100_000)  # the default spends a tenth of a short run sweeping the libraries' objects
-    atexit.register(gc.freeze)  # and so does the last sweep
+    atexit.register(gc.freeze)  # spares the sweep at exit, which takes as long
     try:
         from . import commands
 

@@ -1,10 +1,15 @@
 """The commands and their flags. Nothing heavy is imported here, so that --help answers at once."""
 
 import argparse
+from contextlib import suppress
 from pathlib import Path
+from typing import TypeAlias
 
 from .. import __version__
 from ..methods import DEFAULT, NAMES
+
+_STUDY = "a study file, or a results folder"
+_Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def _words(text: str) -> list[str]:
@@ -12,6 +17,7 @@ def _words(text: str) -> list[str]:
 
 
 def _pair(text: str) -> tuple[str, str]:
+    """From "name=value". The first character always belongs to the name, so the name is never empty."""
     name, sign, value = text[1:].partition("=")
     if not sign or not value.strip():
         raise argparse.ArgumentTypeError(f'"{text}" is not of the form name=value')
@@ -19,10 +25,13 @@ def _pair(text: str) -> tuple[str, str]:
 
 
 def _whole(text: str) -> int:
-    try:
-        return int(text) if text.isdigit() or float(text) % 1 else int(float(text))
-    except (ValueError, OverflowError):
-        raise argparse.ArgumentTypeError(f'"{text}" is not a whole number, like 10000') from None
+    """From digits, which are read exactly, or from a form such as 1e4."""
+    with suppress(ValueError):
+        if text.isdigit():
+            return int(text)
+        if float(text).is_integer():
+            return int(float(text))
+    raise argparse.ArgumentTypeError(f'"{text}" is not a whole number, like 10000')
 
 
 def _samples(text: str) -> int | str:
@@ -38,15 +47,28 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"epi-sensitivity {__version__}")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    _add_run(commands)
+    _add_describe(commands)
+    _add_check(commands)
+    _add_new(commands)
+    _add_sample(commands)
+    _add_analyze(commands)
+    _add_plot(commands)
+    return top
 
-    def command(name: str, does: str, subject: str, which: str) -> argparse.ArgumentParser:
-        # An abbreviation that works today would stop working when a flag is added.
-        own = commands.add_parser(name, help=does, description=f"{does.capitalize()}.", allow_abbrev=False)
-        own.add_argument("path", type=Path, metavar=subject, help=which)
-        return own
 
-    study = "a study file, or a results folder"
-    add = command("run", "run the whole analysis", "STUDY", study).add_argument
+def _command(
+    commands: _Commands, name: str, summary: str, metavar: str, path_help: str
+) -> argparse.ArgumentParser:
+    """A command, with the one path that each takes."""
+    # An abbreviation that works today would stop working when a flag is added.
+    own = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False)
+    own.add_argument("path", type=Path, metavar=metavar, help=path_help)
+    return own
+
+
+def _add_run(commands: _Commands) -> None:
+    add = _command(commands, "run", "run the whole analysis", "STUDY", _STUDY).add_argument
     add("--out", type=Path, metavar="DIR", help="the results folder (default: results/<study>)")
     add("--samples", type=_samples, metavar="N", help='rows of the Latin hypercube, or "auto"')
     add("--seed", type=_whole, metavar="S", help="of all randomness")
@@ -69,16 +91,27 @@ def parser() -> argparse.ArgumentParser:
     add("--no-figures", action="store_true", help="write tables only")
     add("--scheduler", metavar="ADDRESS", help="send the batches to this Dask scheduler")
 
-    add = command("describe", "show the model as it was understood", "STUDY", study).add_argument
+
+def _add_describe(commands: _Commands) -> None:
+    add = _command(commands, "describe", "show the model as it was understood", "STUDY", _STUDY).add_argument
     add("--latex", action="store_true", help="as LaTeX")
 
-    add = command("check", "compare each claim with the model", "STUDY", study).add_argument
+
+def _add_check(commands: _Commands) -> None:
+    add = _command(commands, "check", "compare each claim with the model", "STUDY", _STUDY).add_argument
     add("--out", type=Path, metavar="DIR", help="also write checks.csv there")
 
-    add = command("new", "write a study to start from", "FILE", "the study file to write").add_argument
+
+def _add_new(commands: _Commands) -> None:
+    add = _command(
+        commands, "new", "write a study to start from", "FILE", "the study file to write"
+    ).add_argument
     add("--from", dest="source", type=Path, metavar="MODEL.xml", help="import this SBML model")
 
-    add = command(
+
+def _add_sample(commands: _Commands) -> None:
+    add = _command(
+        commands,
         "sample",
         "write a design for a simulator that runs elsewhere",
         "RANGES",
@@ -94,8 +127,10 @@ def parser() -> argparse.ArgumentParser:
     add("--seed", type=_whole, metavar="S", help="of all randomness")
     add("--design", choices=("latin", "sobol"), default="latin", help="sobol also gives Sobol indices")
 
-    add = command(
-        "analyze", "analyse runs made elsewhere", "TABLE", "a table with a row for each run"
+
+def _add_analyze(commands: _Commands) -> None:
+    add = _command(
+        commands, "analyze", "analyse runs made elsewhere", "TABLE", "a table with a row for each run"
     ).add_argument
     add("--inputs", metavar="a,b", help='their columns, or "rest"; not needed for a design from sample')
     add("--outputs", metavar="y1,y2", help="their columns (default: those that are not inputs)")
@@ -109,7 +144,9 @@ def parser() -> argparse.ArgumentParser:
     )
     add("--no-figures", action="store_true", help="write tables only")
 
-    add = command("plot", "redraw from saved tables", "DIR", "a results folder").add_argument
+
+def _add_plot(commands: _Commands) -> None:
+    add = _command(commands, "plot", "redraw from saved tables", "DIR", "a results folder").add_argument
     add(
         "--label",
         type=_pair,
@@ -125,4 +162,3 @@ def parser() -> argparse.ArgumentParser:
     add("--vertical", action=argparse.BooleanOptionalAction, help="upright PRCC bars")
     add("--dummy", action=argparse.BooleanOptionalAction, help="add the dummy input to PRCC bars")
     add("--all", action=argparse.BooleanOptionalAction, help="also every diagnostic figure of every output")
-    return top

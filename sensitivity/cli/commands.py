@@ -45,7 +45,7 @@ def describe(options: Namespace) -> int:
     text, findings = load(options.path)._description(options.latex)
     print(text, flush=True)
     _warn(findings.warnings)
-    return int(bool(findings.failures))
+    return 1 if findings.failures else 0
 
 
 def check(options: Namespace) -> int:
@@ -63,7 +63,7 @@ def check(options: Namespace) -> int:
         print(f"\n{options.out / 'checks.csv'} already holds these checks, from a run of the same study.")
     elif options.out:
         results.save(options.out, figures=False)
-    return int(bool(results.record["failures"]))
+    return 1 if results._typed.record.failures else 0
 
 
 def new(options: Namespace) -> int:
@@ -137,7 +137,7 @@ def _conclude(results: Results, out: Path, told: Sequence[str] = ()) -> int:
             f"\nSee also the {'warnings' if len(told) > 1 else 'warning'} at the top, about the equations.",
             file=sys.stderr,
         )
-    return int(bool(results.record["failures"]))
+    return 1 if results._typed.record.failures else 0
 
 
 def _warn(warnings: Iterable[Diagnostic | str]) -> None:
