@@ -61,3 +61,8 @@ def listed(words: Iterable[str], most: int = 8) -> str:
     if len(items) < 2:
         return "".join(items)
     return f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def one_line(text: str) -> str:
+    """With a space for each line break or control character, so that a user's text cannot act on what shows it."""
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 from msgspec.structs import asdict
 
-from ..errors import InputError, listed, suggest
+from ..errors import InputError, listed, one_line, suggest
 from ..methods.choice import presentations
 from ..report import console
 from ..report.figures.look import restyled
@@ -159,7 +159,7 @@ class Results:
         return Path(folder)
 
     def __repr__(self) -> str:
-        warnings = [f"Warning: {console.tidy(warning)}" for warning in self.warnings]
+        warnings = [f"Warning: {one_line(warning)}" for warning in self.warnings]
         return "\n\n".join([console.summary(self._typed, presentations()), *warnings])
 
     def _repr_html_(self) -> str:
@@ -230,7 +230,7 @@ def _write_report(results: Tables, place: Path, pool: FigurePool | None) -> None
     pictures = pool.draw(results, shown, place / "figures") if pool else []
     problems = [problem for picture in pictures for problem in picture.problems]
     for problem in dict.fromkeys(problems + Labels(results.record).untypeset()):
-        print(f"Warning: {console.tidy(problem)}", file=sys.stderr)
+        print(f"Warning: {one_line(problem)}", file=sys.stderr)
     (place / "tables").mkdir()
     for name, text in latex.files(results, shown, pictures).items():
         (place / "tables" / name).write_text(text, encoding="utf-8")

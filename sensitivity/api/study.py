@@ -16,7 +16,7 @@ from ..audit import baseline
 from ..audit.description import study_record
 from ..audit.self_check import checked_batch
 from ..diagnostics.findings import Findings
-from ..errors import InputError, listed, suggest
+from ..errors import InputError, listed, one_line, suggest
 from ..evaluate.batch import Batch, Evaluator, take
 from ..execute.runner import Runner, workers
 from ..methods.choice import require_known
@@ -202,7 +202,7 @@ class Study:
         """
         text, findings = self._description(latex)
         start = "% Warning: " if latex else "Warning: "
-        return "\n\n".join([text, *(start + console.tidy(str(warning)) for warning in findings.warnings)])
+        return "\n\n".join([text, *(start + one_line(str(warning)) for warning in findings.warnings)])
 
     def _description(self, latex: bool) -> tuple[str, Findings]:
         from ..report.latex import description

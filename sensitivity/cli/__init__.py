@@ -8,8 +8,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from ..errors import InputError, RunError
-from ..report.rich import tidy
+from ..errors import InputError, RunError, one_line
 from .arguments import parser
 
 _BAD_PATH = (
@@ -57,5 +56,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    print("\n".join(map(tidy, message.split("\n"))), file=sys.stderr)
+    print("\n".join(map(one_line, message.split("\n"))), file=sys.stderr)
     return status

@@ -9,7 +9,7 @@ from pathlib import Path
 from ..api.results import Results, load_results, redraw
 from ..api.study import load
 from ..diagnostics.diagnostic import Diagnostic
-from ..errors import InputError
+from ..errors import InputError, one_line
 from ..methods.choice import presentations
 from ..report import console
 from ..results.folder import RECORD
@@ -142,4 +142,4 @@ def _conclude(results: Results, out: Path, told: Sequence[str] = ()) -> int:
 
 def _warn(warnings: Iterable[Diagnostic | str]) -> None:
     for warning in warnings:
-        print(f"\nWarning: {console.tidy(str(warning))}", file=sys.stderr)
+        print(f"\nWarning: {one_line(str(warning))}", file=sys.stderr)

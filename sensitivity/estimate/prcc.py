@@ -12,10 +12,11 @@ from .ties import is_constant
 
 LEVEL = 0.95  # of every confidence interval
 _EXACT_FIT = 1e-9
+_SINGULAR = 1e-9  # the least eigenvalue of the inputs' correlations that can be told from rounding
 
 
 class Collinear(ValueError):
-    """The ranks of some inputs follow from those of others, or never change."""
+    """Some inputs, or their ranks, follow from others or never change."""
 
     def __init__(self, columns: list[int]) -> None:
         super().__init__(columns)
@@ -31,6 +32,15 @@ class PrccEstimate:
     ci_high: np.ndarray
     p_value: np.ndarray
     explained: float  # the share of the output's rank variance that a monotone, additive fit accounts for
+
+
+def inverse_correlations(scores: np.ndarray) -> np.ndarray:
+    """The inverse of the correlation matrix of standardised inputs, one in each row. Raises Collinear if it has none."""
+    eigenvalues, eigenvectors = np.linalg.eigh(scores @ scores.T / scores.shape[1])
+    if eigenvalues[0] < _SINGULAR:
+        involved = np.abs(eigenvectors[:, eigenvalues < _SINGULAR]).max(axis=1) > 1e-4
+        raise Collinear(np.flatnonzero(involved).tolist())
+    return eigenvectors / eigenvalues @ eigenvectors.T
 
 
 def least_rows(inputs: int) -> int:
@@ -75,11 +85,7 @@ class RankedInputs:
         self.scores = np.array([ranking.scores for ranking in self.rankings])
         for ranking, scores in zip(self.rankings, self.scores, strict=True):
             ranking.scores = scores  # a view, so that a large sample is not held twice
-        eigenvalues, eigenvectors = np.linalg.eigh(self.scores @ self.scores.T / self.rows)
-        if eigenvalues[0] < _EXACT_FIT:
-            involved = np.abs(eigenvectors[:, eigenvalues < _EXACT_FIT]).max(axis=1) > 1e-4
-            raise Collinear(np.flatnonzero(involved).tolist())
-        self._precision = eigenvectors / eigenvalues @ eigenvectors.T  # the inverse of the rank correlations
+        self._precision = inverse_correlations(self.scores)
         self.inflation = np.diag(self._precision)  # each input's variance inflation factor
 
     def regress(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -9,12 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .prcc import LEVEL, Collinear
+from .prcc import LEVEL, inverse_correlations
 from .ranks import Ranking
 from .sobol import standardised
 from .ties import is_constant
-
-_SINGULAR = 1e-9  # the least eigenvalue of the inputs' correlations that can be told from rounding
 
 
 @dataclass(frozen=True)
@@ -65,11 +63,7 @@ class _Fit:
 
     def __init__(self, x: np.ndarray, y: np.ndarray) -> None:
         self.x, self.y, self.rows = x, y, len(y)
-        strengths, directions = np.linalg.eigh(x @ x.T / self.rows)
-        if strengths[0] < _SINGULAR:
-            involved = np.abs(directions[:, strengths < _SINGULAR]).max(axis=1) > 1e-4
-            raise Collinear(np.flatnonzero(involved).tolist())
-        self.precision = directions / strengths @ directions.T
+        self.precision = inverse_correlations(x)
         self.weights = self.precision @ x  # each coefficient is the mean of its row of these, times y
         self.coefficients = self.weights @ y / self.rows
         self.residuals = y - self.coefficients @ x

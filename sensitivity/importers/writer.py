@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ..errors import one_line
 from ..model import printing
 from ..model.expression import Node
 from ..results.toml_format import inline
@@ -88,13 +89,9 @@ def _formula(formula: Node) -> str:
 
 
 def _quoted(text: str) -> str:
-    return inline(_one_line(text))
+    return inline(one_line(text))
 
 
 def _comment(text: str) -> str:
-    return f"# {_one_line(text)}"
-
-
-def _one_line(text: str) -> str:
-    """A line break in the source's text would end a comment, and what follows would be read as TOML."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    """A line break in the source's text would end the comment, and what follows would be read as TOML."""
+    return f"# {one_line(text)}"

@@ -8,6 +8,7 @@ import pandas as pd
 from msgspec.structs import replace
 
 from ..design.sources import Hypercube
+from ..errors import one_line
 from ..results.model_record import ModelRecord
 from ..results.record import ParameterRecord, RunRecord
 from ..results.tables import Tables
@@ -16,7 +17,7 @@ from .labels import Labels
 from .narrative import paragraphs
 from .numbers import counted
 from .presentation import Display, Presentation
-from .rich import Rich, as_plain, tidy
+from .rich import Rich, as_plain
 
 _WIDTH, _CELL, _ROWS, _OUTPUTS = 110, 44, 20, 12
 _PLURAL_VERDICTS = {"agrees": "agree", "differs": "differ"}
@@ -82,7 +83,7 @@ def _about_r0(model: ModelRecord) -> list[str]:
     lines = list(map(_wrapped, threshold.meaning(model)))
     for sentence, line in threshold.alternatives(model):
         if line:
-            lines += [_wrapped(f"{sentence} {threshold.TO_CHOOSE}"), f"  {tidy(line)}"]
+            lines += [_wrapped(f"{sentence} {threshold.TO_CHOOSE}"), f"  {one_line(line)}"]
         else:
             lines.append(_wrapped(sentence))
     return lines
@@ -91,7 +92,7 @@ def _about_r0(model: ModelRecord) -> list[str]:
 def summary(results: Tables, shown: Sequence[Presentation]) -> str:
     """What a run prints when it ends."""
     record, facts = results.record, results.record.facts
-    parts = [tidy(record.title)]
+    parts = [one_line(record.title)]
     if record.model and record.model.has_r0:
         parts[0] = "\n".join([parts[0], _counted(record.model), *_about_r0(record.model)])
     # Each set of fractions brings one constraint of its own, which the user did not type.
@@ -115,7 +116,7 @@ def summary(results: Tables, shown: Sequence[Presentation]) -> str:
 
 def description(record: RunRecord, r0: str, equilibria: pd.DataFrame) -> str:
     """For `describe`. `r0` is its value at the baseline, if the model has one."""
-    parts = ["\n".join(tidy(line) for line in (record.title, record.source) if line)]
+    parts = ["\n".join(one_line(line) for line in (record.title, record.source) if line)]
     if model := record.model:
         lines = [f"  d{head}/dt = {body}" for head, body in model.equations]
         lines += [f"  {head} = {body}" for head, body in model.definitions]
@@ -130,7 +131,7 @@ def description(record: RunRecord, r0: str, equilibria: pd.DataFrame) -> str:
     if record.parameters:
         parts.append(ranges(record.parameters))
     if record.outputs:
-        lines = [f"  {tidy(output.name)} = {tidy(output.expression)}" for output in record.outputs]
+        lines = [f"  {one_line(output.name)} = {one_line(output.expression)}" for output in record.outputs]
         parts.append("\n".join(["Outputs:", *lines]))
     return "\n\n".join(parts)
 

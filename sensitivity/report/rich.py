@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from ..errors import one_line
 from ..model.names import GREEK
 from .references import Reference
 
@@ -53,11 +54,6 @@ _ESCAPES |= {
 _ESCAPES |= {"–": "--", "—": "---", "…": r"\dots{}", "‘": "`", "’": "'", "“": "``", "”": "''", "†": r"\dag{}"}
 
 
-def tidy(text: str) -> str:
-    """One line, with no control characters."""
-    return "".join(c if c.isprintable() else " " for c in text)
-
-
 def joined(items: Iterable[Rich], last: str = " and ", between: str = ", ") -> Rich:
     """As a sentence lists them: "a, b and c"."""
     parts = list(items)
@@ -90,7 +86,7 @@ def render(
     rich: Rich, text: Callable[[str], str], math: Callable[[Math], str], cite: Callable[[Reference], str]
 ) -> str:
     if isinstance(rich, str):
-        return text(tidy(rich))
+        return text(one_line(rich))
     if isinstance(rich, Math):
         return math(rich)
     if isinstance(rich, Reference):
@@ -99,7 +95,7 @@ def render(
 
 
 def as_plain(rich: Rich) -> str:
-    return render(rich, str, lambda math: tidy(math.plain), lambda reference: "")
+    return render(rich, str, lambda math: one_line(math.plain), lambda reference: "")
 
 
 def as_latex(rich: Rich) -> str:
