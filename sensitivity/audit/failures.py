@@ -34,7 +34,8 @@ def report_failures(sample: Sample, findings: Findings) -> None:
 def _locate(sample: Sample, own: Batch, subject: Subject, findings: Findings) -> None:
     names, has_failed = sample.names, ~own.ok
     where = regional_sensitivity(sample.x, has_failed)
-    for output in [""] if subject.is_all else subject.outputs:
+    outputs = [""] if subject.is_all else subject.outputs  # the table names none if they all fail together
+    for output in outputs:
         findings.add("failures", {"parameter": names, **where, "output": output})
     found, evidence = {}, {}
     for name, column in zip(names, sample.x.T, strict=True):

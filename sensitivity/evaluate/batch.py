@@ -20,9 +20,7 @@ def take(values: Mapping[_Key, np.ndarray], rows: np.ndarray | slice) -> dict[_K
 
 def count_rows(values: Values) -> int:
     """The length of the columns. A model without parameters has one row."""
-    for column in values.values():
-        return len(column)
-    return 1
+    return len(next(iter(values.values()))) if values else 1
 
 
 def _joined(parts: Sequence[Mapping[_Key, np.ndarray]]) -> dict[_Key, np.ndarray]:

@@ -74,7 +74,7 @@ def _ranking(results: Tables, output: str, shown: Sequence[Presentation]) -> Dis
     return Display("", ["Parameter", *columns], rows, "l" + "r" * len(columns))
 
 
-def _counted(model: ModelRecord) -> str:
+def _new_infections(model: ModelRecord) -> str:
     terms = "; ".join(f"{term} into {name}" for name, term in model.new.items())
     return _wrapped(f"Counted as new infection ({'inferred' if model.inferred else 'as given'}): {terms}")
 
@@ -94,7 +94,7 @@ def summary(results: Tables, shown: Sequence[Presentation]) -> str:
     record, facts = results.record, results.record.facts
     parts = [one_line(record.title)]
     if record.model and record.model.has_r0:
-        parts[0] = "\n".join([parts[0], _counted(record.model), *_about_r0(record.model)])
+        parts[0] = "\n".join([parts[0], _new_infections(record.model), *_about_r0(record.model)])
     # Each set of fractions brings one constraint of its own, which the user did not type.
     if isinstance(facts.source, Hypercube) and len(facts.constraints) > len(facts.source.fractions):
         parts[0] += f"\nThe constraints rejected {100 * facts.rejected_share:.3g} % of the rows drawn."
@@ -122,7 +122,12 @@ def description(record: RunRecord, r0: str, equilibria: pd.DataFrame) -> str:
         lines += [f"  {head} = {body}" for head, body in model.definitions]
         parts.append("\n".join([f"The model, with {counted(model.states, 'state')}:", *lines]))
         if r0:
-            lines = [_counted(model), *_derivation(model), f"  R0 = {r0} at the baseline", *_about_r0(model)]
+            lines = [
+                _new_infections(model),
+                *_derivation(model),
+                f"  R0 = {r0} at the baseline",
+                *_about_r0(model),
+            ]
             parts.append("\n".join(lines))
     if len(equilibria):
         what = "Equilibria of the population's shares" if equilibria.attrs.get("shares") else "Equilibria"

@@ -28,7 +28,8 @@ _DOLLARS = re.compile(r"\$([^$\s](?:[^$]*[^$\s])?)\$(?![0-9])")
 
 def symbol(source: str, plain: str) -> Math | None:
     """`source` rewritten in a form that LaTeX, Matplotlib and browsers all take; None if there is none."""
-    tokens = [_COMMANDS.get(token, token) for token in re.findall(r"\\[A-Za-z]+|\\.|\S", source)][::-1]
+    tokens = [_COMMANDS.get(token, token) for token in re.findall(r"\\[A-Za-z]+|\\.|\S", source)]
+    tokens.reverse()  # so that pop() takes the next
     if len(tokens) > 100 or source.count("{") > 12:
         return None
     try:
@@ -39,6 +40,7 @@ def symbol(source: str, plain: str) -> Math | None:
 
 
 def _sequence(tokens: list[str], *, upright: bool) -> tuple[str, str]:
+    """Takes tokens up to a closing brace, and returns them as TeX and as HTML."""
     source = page = scripts = ""
     while tokens and tokens[-1] != "}":
         if tokens[-1] in "_^":
@@ -46,7 +48,8 @@ def _sequence(tokens: list[str], *, upright: bool) -> tuple[str, str]:
             if sign in scripts or not source:
                 raise ValueError
             scripts += sign
-            (inner, shown), tag = _atom(tokens, upright=upright), "sub" if sign == "_" else "sup"
+            inner, shown = _atom(tokens, upright=upright)
+            tag = "sub" if sign == "_" else "sup"
             source, page = f"{source}{sign}{{{inner}}}", f"{page}<{tag}>{shown}</{tag}>"
         else:
             grouped = tokens[-1] == "{"
@@ -56,6 +59,7 @@ def _sequence(tokens: list[str], *, upright: bool) -> tuple[str, str]:
 
 
 def _atom(tokens: list[str], *, upright: bool) -> tuple[str, str]:
+    """Takes one symbol, accent or group in braces. Raises ValueError for any TeX that is not allowed."""
     token = tokens.pop()
     command = token[1:] if token.startswith("\\") else None
     if token == "{":
@@ -81,7 +85,7 @@ def label(text: str) -> Rich:
     is_words = re.search(r"(?<![\\\w{])[A-Za-z]{3,}(?![\w,]*\})", text)
     if looks_like_tex and not is_words and (whole := symbol(text, text)):
         return whole
-    parts = _DOLLARS.split(text)
+    parts = _DOLLARS.split(text)  # every second part stood between dollars
     return [symbol(part, part) or f"${part}$" if i % 2 else part for i, part in enumerate(parts)]
 
 
@@ -104,6 +108,7 @@ class Labels:
         return symbol(tex(name) or "", name) or name
 
     def untypeset(self) -> list[str]:
+        """A warning for each label whose TeX cannot be set."""
         return [
             f"The label of {name} has TeX beyond letters, Greek, scripts and accents, so it is shown as typed."
             for name, text in self._given.items()
@@ -116,7 +121,7 @@ class Labels:
 
     def _tex(self, name: str) -> str:
         shown = self(name)
-        parts = [part for part in (shown if isinstance(shown, list) else [shown]) if part]
+        parts = [part for part in shown if part] if isinstance(shown, list) else [shown]
         return parts[0].tex if len(parts) == 1 and isinstance(parts[0], Math) else symbol_tex(name)
 
     def terms(self, expression: str) -> list[str]:

@@ -139,7 +139,11 @@ def _columns(display: Display) -> str:
 
 def _figure(picture: Picture) -> str:
     width, height = picture.inches
-    size = r"[height=0.85\textheight]" if height > 8.5 else r"[width=\linewidth]" if width > 5 else ""
+    size = ""
+    if height > 8.5:
+        size = r"[height=0.85\textheight]"
+    elif width > 5:
+        size = r"[width=\linewidth]"
     lines = [r"\begin{figure}[htbp]", r"\centering", rf"\includegraphics{size}{{{picture.stem}}}"]
     lines += [rf"\caption{{{as_latex(picture.caption)}}}\label{{fig:{picture.stem}}}", r"\end{figure}"]
     if picture.number % 24 == 0:  # LaTeX holds only so many floats at once

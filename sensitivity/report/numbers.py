@@ -67,7 +67,8 @@ def probability(p: float) -> Rich:
 
 def percent(share: float, rows: int = 0) -> str:
     """With the decimal that a count among `rows` supports, and never rounded to all or to none."""
-    decimals = int(rows > 0 and share * (1 - share) / rows < 0.005**2)
+    is_precise = rows > 0 and share * (1 - share) / rows < 0.005**2
+    decimals = 1 if is_precise else 0
     while 0 < share < 1 and round(100 * share, decimals) in (0, 100) and decimals < 6:
         decimals += 1
     return f"{100 * share:.{decimals if 0 < share < 1 else 0}f} %"

@@ -1,6 +1,7 @@
 """Tidy UTF-8 CSV at full precision, in which text stays text in a spreadsheet."""
 
 import csv
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -44,11 +45,9 @@ def _cells(column: pd.Series, is_text: bool) -> list[Any]:
     if is_text:
         safe = {text: escape(text) for text in column.dropna().unique()}
         return [safe.get(text) for text in column.tolist()]
-    return (
-        [None if value != value else value for value in column.tolist()]
-        if column.hasnans
-        else column.tolist()
-    )
+    if column.hasnans:
+        return [None if math.isnan(value) else value for value in column.tolist()]
+    return column.tolist()
 
 
 def read_csv(path: Path, words: list[str]) -> pd.DataFrame:

@@ -25,6 +25,8 @@ def is_safe(name: object) -> bool:
 
 
 class Folder:
+    """A results folder, and the work folder in which its next contents are prepared."""
+
     def __init__(self, path: Path) -> None:
         self.shown, self.path = path, path.resolve()
         parent = self.path.parent
@@ -41,7 +43,7 @@ class Folder:
         missing = [place for place in self.work.parents if not place.exists()]
         release = acquire(self.work, self.shown)
         try:
-            self._replay()
+            self._carry_out_journal()
             yield self
         finally:
             if not self._journal.exists():
@@ -52,6 +54,7 @@ class Folder:
                     place.rmdir()
 
     def ours(self) -> list[str]:
+        """The files that an earlier run wrote here, as its record lists them."""
         with suppress(OSError, ValueError, KeyError, TypeError):
             names = json.loads((self.path / RECORD).read_text(encoding="utf-8-sig"))["files"]
             inside = [name for name in names if is_safe(name) and not (self.path / name).parent.is_symlink()]
@@ -86,27 +89,24 @@ class Folder:
         (self._staging / RECORD).write_text(
             json.dumps(record, indent=1, ensure_ascii=False) + "\n", encoding="utf-8"
         )
-        for name in new:
-            (self.path / name).parent.mkdir(
-                parents=True, exist_ok=True
-            )  # now, while a full disk can do no harm
-        self._note([name for name in self.ours() if name not in kept])
-        self._replay()
+        for name in new:  # before the journal is written, while a full disk can do no harm
+            (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+        self._write_journal([name for name in self.ours() if name not in kept])
+        self._carry_out_journal()
 
-    def _note(self, doomed: list[str]) -> None:
+    def _write_journal(self, to_remove: list[str]) -> None:
         draft = self._journal.with_suffix(".draft")
-        draft.write_text(json.dumps(doomed), encoding="utf-8")
+        draft.write_text(json.dumps(to_remove), encoding="utf-8")
         draft.replace(self._journal)
 
-    def _replay(self) -> None:
+    def _carry_out_journal(self) -> None:
         if not self._journal.exists():
             return
         for name in filter(is_safe, json.loads(self._journal.read_text(encoding="utf-8"))):
             (self.path / name).unlink(missing_ok=True)
-        self._note([])  # from here on, what is in the folder is new
-        for source in sorted(
-            (p for p in self._staging.rglob("*") if p.is_file()), key=lambda p: p.name == RECORD
-        ):
+        self._write_journal([])  # from here on, what is in the folder is new
+        staged = [path for path in self._staging.rglob("*") if path.is_file()]
+        for source in sorted(staged, key=lambda path: path.name == RECORD):  # the record goes last
             target = self.path / source.relative_to(self._staging)
             target.parent.mkdir(parents=True, exist_ok=True)
             source.replace(target)
@@ -120,6 +120,7 @@ class Folder:
 
 
 def finish_publishing(path: Path) -> None:
+    """Complete any change that a crash left half made. Taking the lock does that."""
     folder = Folder(path)
     if folder._journal.exists():
         with folder.locked():

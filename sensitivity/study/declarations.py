@@ -86,15 +86,8 @@ def read_scope(root: Section, parameters: Iterable[str], fractions: Mapping[str,
         raise definitions.error(
             None, f"has more than the limit of {MAX_DEFINITIONS:,} entries.", "Use [groups]."
         )
-    for table, names in ((root.table("parameters"), parameters), (groups, groups)):
-        for key in names:
-            with table.at(key):
-                if split_key(key) != (key, ()):
-                    raise InputError(
-                        "cannot have an index or spaces.",
-                        "A value for each member of a group belongs under [definitions].",
-                    )
-            declare(scope, table, key, key)
+    _declare_without_indices(scope, root.table("parameters"), parameters)
+    _declare_without_indices(scope, groups, groups)
     scope.parameters = [name for name in parameters if name not in fractions]
     scope.groups = {name: Group(read_members(groups.table(name)), ()) for name in groups}
     keys: dict[str, str] = {}
@@ -109,8 +102,8 @@ def read_scope(root: Section, parameters: Iterable[str], fractions: Mapping[str,
         raise equations.error(None, f"has more than the limit of {MAX_STATES:,} states.", "Use fewer groups.")
     for table, kind in ((equations, scope.states), (definitions, scope.definitions)):
         for name, declared in kind.items():
-            if table is equations and not isinstance(table.data[keys[name]], str | int | float):
-                table.text(keys[name])
+            if table is equations and not isinstance(table.data[keys[name]], int | float):
+                table.text(keys[name])  # refuses anything but text
             kind[name] = Declared(
                 declared.indices, declared.groups, read_body(table, keys[name], scope, declared.groups)
             )
@@ -120,6 +113,17 @@ def read_scope(root: Section, parameters: Iterable[str], fractions: Mapping[str,
         scope.definitions[reference] = Declared((), (), sub(ONE, add(*map(symbol, others))))
     _check_definitions(definitions, scope, keys)
     return scope
+
+
+def _declare_without_indices(scope: Scope, table: Section, keys: Iterable[str]) -> None:
+    for key in keys:
+        with table.at(key):
+            if split_key(key) != (key, ()):
+                raise InputError(
+                    "cannot have an index or spaces.",
+                    "A value for each member of a group belongs under [definitions].",
+                )
+        declare(scope, table, key, key)
 
 
 def _count(declared: Declared, scope: Scope) -> int:
@@ -162,16 +166,18 @@ def _check_definitions(table: Section, scope: Scope, keys: Mapping[str, str]) ->
             f"is circular: {' uses '.join(cycle[:12])}.",
             "Write one of them without the others.",
         ) from None
-    for name in filter(keys.__contains__, order):
+    typed = [name for name in order if name in keys]  # the reference of some fractions has no key
+    for name in typed:
         declared = scope.definitions[name]
         with table.at(keys[name]):
             for binding in scope.bindings(declared):
                 require_plain(scope.expand(declared.body, binding))
-                if isinstance(declared.body, Node):
+                if isinstance(declared.body, Node):  # one expression serves every member
                     break
 
 
 def require_plain(*nodes: Node) -> None:
+    """Refuse R0, endemic() and the other output functions in what defines the model."""
     if calls := calls_in(*nodes):
         name = calls[0].value
         raise InputError(

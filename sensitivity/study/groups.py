@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..model.expression import ONE, TIME, Node, names_in, number, walk
+from ..model.expression import ONE, TIME, Node, calls_in, names_in, number
 from ..model.scope import Group, Scope
 from ..readers.cells import SheetRow, read_sheet
 from .section import Section, as_number
@@ -30,6 +30,7 @@ def read_data(section: Section, key: str) -> tuple[list[str], list[list[float]]]
     first = next((i for i, row in enumerate(sheet.rows) if is_data(row)), 0)
     rows = sheet.rows[first:]
     labelled = len(rows[0].cells) > 1 and 2 * sum(is_one_number(row.cells[0]) for row in rows) < len(rows)
+    first_column = 1 if labelled else 0
     table = []
     for row in rows:
         if len(row.cells) != len(rows[0].cells):
@@ -39,7 +40,7 @@ def read_data(section: Section, key: str) -> tuple[list[str], list[list[float]]]
                 "Fill the gap.",
             )
         try:
-            table.append([sheet.number(cell) for cell in row.cells[labelled:]])
+            table.append([sheet.number(cell) for cell in row.cells[first_column:]])
         except InputError as error:  # without the cell itself: a study from someone else can name any file
             raise sheet.error(row, "has a cell that is not a plain number.", error.remedy) from None
     return sheet.rows[first - 1].cells if first else [], table
@@ -106,9 +107,7 @@ def read_weights(entry: Section, name: str, scope: Scope) -> tuple[Node, ...]:
     with entry.at("weights"):
         if isinstance(weights, str):
             formula = scope.parse(weights)
-            if names_in(formula) & {*scope.states, *scope.definitions, TIME.value} or "call" in (
-                n.op for n in walk([formula])
-            ):
+            if names_in(formula) & {*scope.states, *scope.definitions, TIME.value} or calls_in(formula):
                 raise InputError(f"may use only {name} and parameters.", "Write the rest out.")
             nodes = [scope.expand(formula, {name: (name, i)}) for i in range(count)]
         else:

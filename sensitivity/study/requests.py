@@ -62,7 +62,7 @@ def read_claims(root: Section, quantities: Quantities) -> list[Claim]:
         _require_scalar(entry, "of", entry.text("of"), quantities)
         if "formula" in entry:
             _require_scalar(entry, "formula", entry.text("formula"), quantities)
-        entry.table("set")
+        entry.table("set")  # refuses anything but a table
         published = _printed(entry) if "published" in entry else None
         expect = entry.choice("expect", ("agrees", "differs"), "agrees")
         claims.append(
@@ -142,7 +142,7 @@ def _figure(entry: Section, kind: Chart, name: str, quantities: Quantities) -> D
         of = [f"critical({parameters['parameter']})"]
     else:
         of = entry.texts("of", ["R0"]) if kind is Chart.MAP else entry.texts("of")
-    entry.between("end", 1e-200, 1e200, None)
+    entry.between("end", 1e-200, 1e200, None)  # only checked here, and read when the curves are computed
     return DeclaredFigure(
         kind=kind,
         name=name,

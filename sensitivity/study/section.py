@@ -1,6 +1,5 @@
 """One table of a study, whose every complaint names the file, the line and the key."""
 
-import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -19,7 +18,7 @@ _REQUIRED: Any = object()
 
 @dataclass(frozen=True)
 class Source:
-    """Where a study came from; neither part for one built in code."""
+    """A study's file and its text. One that was built in code has neither."""
 
     path: Path | None = None
     text: str = ""
@@ -197,6 +196,6 @@ def as_document(value: Any) -> Any:
 def _shown(value: Any) -> str:
     if isinstance(value, dict | list):
         return "a table" if isinstance(value, dict) else "a list"
-    if isinstance(value, int) and not isinstance(value, bool) and abs(value) > math.ldexp(1, 200):
+    if isinstance(value, int) and not isinstance(value, bool) and abs(value) > 2**200:
         return "a huge number"
     return f'"{value[:60]}"' if isinstance(value, str) else str(value).lower()[:60]

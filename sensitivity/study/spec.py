@@ -40,7 +40,7 @@ class Spec(ABC):
         root = Section(document, origin.source)
         root.allow(keys)
         for key, value in document.items():
-            if isinstance(value, dict) and _is_words(value.get("title", "")):
+            if isinstance(value, dict) and _is_prose(value.get("title", "")):
                 raise root.table(key).error("title", "is inside a table.", "Move it to the top of the file.")
         root.text("title", "")
         root.text("source", "")
@@ -67,6 +67,6 @@ class Spec(ABC):
         return [*self.file_warnings, *self.inputs.warnings, *self.change_warnings]
 
 
-def _is_words(value: object) -> bool:
-    """Rather than the formula or the range of something that happens to be called "title"."""
+def _is_prose(value: object) -> bool:
+    """Whether a value reads as a title, and not as the formula or range of something that is named "title"."""
     return " " in str(value) and not set("+*/(") & set(str(value))

@@ -131,10 +131,11 @@ class Events:
         node = self._model.written_out(node)
         signs: dict[Node, int] = {}
         for part in walk([node]):
-            own = [signs[arg] for arg in (part.args[1:] if part.op == "if" else part.args)]
+            operands = part.args[1:] if part.op == "if" else part.args  # a condition has no sign
+            own = [signs[arg] for arg in operands]
             if part.op in ("num", "sym"):
                 value = part.value if part.op == "num" else self._model.parameters.get(part.value, 0)
-                signs[part] = (value > 0) - (value < 0)
+                signs[part] = int(math.copysign(1, value)) if abs(value) > 0 else 0
             elif part.op in ("mul", "div"):
                 signs[part] = math.prod(own)
             elif part.op == "neg":

@@ -60,7 +60,14 @@ def _applied(op: str) -> Callable[..., Node]:
 
 def _flat(op: str, join: Callable[..., Node]) -> Callable[..., Node]:
     """A sum or a product, with the sums or products among its operands spliced in."""
-    return lambda *args: join(*(part for arg in args for part in (arg.args if arg.op == op else [arg])))
+
+    def spliced(*args: Node) -> Node:
+        parts: list[Node] = []
+        for arg in args:
+            parts += arg.args if arg.op == op else [arg]
+        return join(*parts)
+
+    return spliced
 
 
 def _piecewise(*args: Node) -> Node:

@@ -162,7 +162,8 @@ def _logic(op: str, *args: Node) -> Node:
 
 
 def _terms(node: Node) -> Counter[Node]:
-    return Counter(term for term in (node.args if node.op == "add" else [node]) if term is not ZERO)
+    terms = node.args if node.op == "add" else [node]
+    return Counter(term for term in terms if term is not ZERO)
 
 
 def _line(node: Node) -> tuple[Node, Node] | None:

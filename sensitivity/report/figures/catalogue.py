@@ -112,6 +112,7 @@ def _regions(canvas: Canvas) -> Iterator[FigurePlan]:
         yield FigurePlan(
             "failures", ["How often the model fails", _ENDS], partial(bars.shares, table="failures")
         )
-    for output in failing if canvas.look.all else failing[:_FIRST]:
+    drawn = failing if canvas.look.all else failing[:_FIRST]
+    for output in drawn:
         caption = ["How often ", canvas.labels(output), " fails", _ENDS]
         yield FigurePlan(f"failures_{output}", caption, partial(bars.shares, table="failures", output=output))

@@ -60,13 +60,14 @@ def _panels(canvas: Canvas, figure: DeclaredFigure, across: Rich) -> dict[str, A
 
 
 def _time_course(canvas: Canvas, figure: DeclaredFigure, table: pd.DataFrame) -> None:
-    axes, scenarios, handles = _panels(canvas, figure, canvas.time), list(table.scenario.unique()), {}
+    axes = _panels(canvas, figure, canvas.time)
+    scenarios, handles = list(table.scenario.unique()), {}
     for (text, scenario, path), rows in table.groupby(["quantity", "scenario", "path"], sort=False):
         ax, style = axes[text], line_style(scenarios.index(scenario))
         if table.path.max() > 1:
-            style |= {"linewidth": 0.6} | (
-                {"color": COLOURS[(path - 1) % len(COLOURS)]} if len(scenarios) == 1 else {}
-            )
+            style["linewidth"] = 0.6
+            if len(scenarios) == 1:  # the colours are free to tell the paths apart
+                style["color"] = COLOURS[(path - 1) % len(COLOURS)]
         handles[scenario] = ax.plot(rows.time, rows.value, **style)[0]
         if rows.low.notna().any():
             ax.fill_between(
@@ -117,7 +118,8 @@ def _branches(rows: pd.DataFrame) -> list[pd.DataFrame]:
     value, step = rows.value.to_numpy(), np.diff(np.unique(rows.x)).min(initial=np.inf)
     before = -np.inf
     for x, places in sorted(rows.groupby("x").indices.items()):
-        free, left, ends = ends if x - before < 1.5 * step else [], list(places), []
+        free = ends if x - before < 1.5 * step else []  # no curve continues across a gap
+        left, ends = list(places), []
         while free and left:
             curve, place = min(
                 ((c, p) for c in free for p in left),
@@ -128,7 +130,9 @@ def _branches(rows: pd.DataFrame) -> list[pd.DataFrame]:
             curve.append(place)
             ends.append(curve)
         fresh = [[place] for place in left]
-        curves, ends, before = curves + fresh, ends + fresh, x
+        curves += fresh
+        ends += fresh
+        before = x
     return [rows.iloc[curve] for curve in curves]
 
 
@@ -146,13 +150,20 @@ def _bifurcation(canvas: Canvas, figure: DeclaredFigure, table: pd.DataFrame) ->
             for stable, style in styles.items():
                 own = curve.stable == stable
                 axes[text].plot(curve.x, curve.value.where(own | own.shift(fill_value=False)), **style)
-    free = table[~table.endemic & (table.quantity == figure.of[0])]
-    x, gap = free.x.to_numpy(), free.R0.to_numpy() - 1
-    for i in np.flatnonzero((gap[:-1] < 0) != (gap[1:] < 0)):
-        crossing = x[i] - gap[i] * (x[i + 1] - x[i]) / (gap[i + 1] - gap[i])
-        lines = [ax.axvline(crossing, color=GREY, linewidth=0.8, linestyle=":") for ax in axes.values()]
-        keys[2:] = [(lines[0], [R0, " = 1"])]
-    canvas.legend(axes[figure.of[0]], *zip(*keys, strict=True))
+    crossings = _where_r0_is_one(table[~table.endemic & (table.quantity == figure.of[0])])
+    lines = [
+        ax.axvline(x, color=GREY, linewidth=0.8, linestyle=":") for x in crossings for ax in axes.values()
+    ]
+    if lines:
+        keys.append((lines[0], [R0, " = 1"]))
+    canvas.legend(axes[figure.of[0]], [line for line, _ in keys], [label for _, label in keys])
+
+
+def _where_r0_is_one(rows: pd.DataFrame) -> list[float]:
+    """The values of x at which R0 crosses 1, by linear interpolation between the rows."""
+    x, gap = rows.x.to_numpy(), rows.R0.to_numpy() - 1
+    before = np.flatnonzero((gap[:-1] < 0) != (gap[1:] < 0))
+    return [x[i] - gap[i] * (x[i + 1] - x[i]) / (gap[i + 1] - gap[i]) for i in before]
 
 
 def caption(canvas: Canvas, figure: DeclaredFigure) -> Rich:
