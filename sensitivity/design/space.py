@@ -49,6 +49,7 @@ class DesignKind(StrEnum):
     SOBOL_PAIRS = "sobol pairs"  # with the extra rows that second-order indices need
     EFAST = "efast"
     MORRIS = "morris"
+    OTHER = "other"  # a layout that only the method which made it can read
 
 
 @dataclass(frozen=True)

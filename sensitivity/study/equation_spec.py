@@ -81,7 +81,7 @@ def read_file(path: Path) -> EquationSpec:
     """A study file, or the one that a results folder holds."""
     if (path / "study.toml").is_file():
         path = path / "study.toml"
-    if path.suffix.lower() in (".xml", ".sbml"):
+    if _has_importer(path):
         raise InputError(
             "is not a study file.", f"Make one from it: sensitivity new study.toml --from {path}", path
         )
@@ -90,3 +90,11 @@ def read_file(path: Path) -> EquationSpec:
     is_in_results = path.name == "study.toml" and path.with_name("run.json").exists()
     name = path.resolve().parent.name if is_in_results else path.stem
     return EquationSpec.read(parse_toml(text, path), Origin(name, Source(path, text), tuple(remarks)))
+
+
+def _has_importer(path: Path) -> bool:
+    if path.suffix.lower() == ".toml":  # the usual case need not load the importers
+        return False
+    from ..importers.registry import IMPORTERS
+
+    return path.suffix.lower() in IMPORTERS
