@@ -31,7 +31,7 @@ def require_known(settings: Section) -> None:
     """Refuse a `methods` key that is empty, or that holds anything but the names of methods."""
     if "methods" not in settings:
         return
-    for name in settings.texts("methods") or [""]:
+    for name in settings.texts("methods") or [""]:  # an empty list is refused as an empty name
         if name not in NAMES:
             remedy = suggest(name, NAMES, f"Choose from {listed(NAMES, 20)}.")
             raise settings.error("methods", f'has "{name[:40]}", which is not a method.', remedy)

@@ -166,22 +166,7 @@ def _by_heading(
     sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: list[SheetRow]
 ) -> Iterator[RangeEntry]:
     """The entries of a table that has a row for each parameter. `roles` gives the position of each column."""
-    if not roles.keys() & {"low", "range", "mean", "value"}:
-        others = [
-            f'"{cell}"'
-            for i, cell in enumerate(header.cells)
-            if i not in roles.values()
-            and any(sheet.is_number(c) for row in rows[:5] for c in row.cells[i : i + 1])
-        ]
-        raise sheet.error(
-            header,
-            f"has numbers under {listed(others) or 'no heading'}, whose meaning is unclear.",
-            "These columns need names: min and max, or mean and sd.",
-        )
-    if ("low" in roles) != ("high" in roles):
-        raise sheet.error(
-            header, "has a column for only one end of the ranges.", "Head the two columns min and max."
-        )
+    _require_range_columns(sheet, header, roles, rows)
     if rows and "name" not in roles and all(len(row.cells) == len(header.cells) + 1 for row in rows):
         # R leaves out the heading above its row labels.
         header = SheetRow(header.line, ["", *header.cells])
@@ -217,3 +202,24 @@ def _by_heading(
             yield RangeEntry(name, row.line, headed_fields(sheet, cells))
         except InputError as error:
             raise sheet.error(row, f"{name} {error.cause}", error.remedy) from None
+
+
+def _require_range_columns(
+    sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: list[SheetRow]
+) -> None:
+    if not roles.keys() & {"low", "range", "mean", "value"}:
+        others = [
+            f'"{cell}"'
+            for i, cell in enumerate(header.cells)
+            if i not in roles.values()
+            and any(sheet.is_number(c) for row in rows[:5] for c in row.cells[i : i + 1])
+        ]
+        raise sheet.error(
+            header,
+            f"has numbers under {listed(others) or 'no heading'}, whose meaning is unclear.",
+            "These columns need names: min and max, or mean and sd.",
+        )
+    if ("low" in roles) != ("high" in roles):
+        raise sheet.error(
+            header, "has a column for only one end of the ranges.", "Head the two columns min and max."
+        )

@@ -47,7 +47,7 @@ def paragraphs(results: Tables, labels: Labels, shown: Sequence[Presentation]) -
 
 
 def _distribution(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
-    for _, row in results.rows("uncertainty", output).iterrows():
+    for _, row in results.rows("uncertainty", output).iterrows():  # one row, or none for a series
         name, has_baseline = labels(output), np.isfinite(row.baseline)
         opening = name if isinstance(name, Math) else ["The output ", name]
         if has_baseline:

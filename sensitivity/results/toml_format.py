@@ -10,6 +10,7 @@ import tomli_w
 
 
 def inline(value: Any) -> str:
+    """A value as TOML, on one line. tomli-w writes only whole tables, so a key is added and then cut off."""
     if isinstance(value, Mapping):
         return f"{{ {', '.join(_pairs(value))} }}"
     if isinstance(value, list):

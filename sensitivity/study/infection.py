@@ -94,7 +94,8 @@ def _given(table: Section, names: list[str], scope: Scope) -> Split:
 def _inferred(
     choice: str, terms: Mapping[str, Polynomial], names: list[str], scope: Scope, wording: Wording
 ) -> Split:
-    new, shown = dict[str, Node](), dict[str, Node]()
+    new: dict[str, Node] = {}
+    shown: dict[str, Node] = {}
     for name in names:
         elements = scope.elements(name)
         typed = wording.of_state(name, terms) if any(element in terms for element in elements) else None

@@ -53,7 +53,7 @@ def _labels(record: RunRecord, labels: Mapping[str, str]) -> dict[str, str]:
 
 def _formats(given: Sequence[str]) -> tuple[str, ...]:
     formats = [given] if isinstance(given, str) else given
-    for name in formats or [""]:
+    for name in formats or [""]:  # an empty list is refused as an empty name
         if name not in FORMATS:
             raise InputError(f'"{name}" is not a format for figures.', f"Choose from {listed(FORMATS)}.")
     return tuple(dict.fromkeys(formats))
