@@ -8,8 +8,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from ..errors import InputError, RunError
-from ..report.rich import tidy
+from ..errors import InputError, RunError, one_line
 from .arguments import parser
 
 _BAD_PATH = (
@@ -31,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     options = parser().parse_args(arguments)
     gc.set_threshold(100_000)  # the default spends a tenth of a short run sweeping the libraries' objects
-    atexit.register(gc.freeze)  # and so does the last sweep
+    atexit.register(gc.freeze)  # spares the sweep at exit, which takes as long
     try:
         from . import commands
 
@@ -57,5 +56,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    print("\n".join(map(tidy, message.split("\n"))), file=sys.stderr)
+    print("\n".join(map(one_line, message.split("\n"))), file=sys.stderr)
     return status
