@@ -86,10 +86,11 @@ def _poor_fit(output: str, of_values: float, of_ranks: float, rows: int) -> Diag
         remedy = f"Use those on ranks (srrc), whose fit accounts for {100 * of_ranks:.0f} %."
     else:
         remedy = "Those on ranks fit poorly too; compare Sobol indices, or --methods pawn."
+    share = f"only {100 * of_values:.0f} %" if of_values >= 0.01 else "next to none"
     return Diagnostic(
         Kind.POOR_FIT,
-        f"A linear fit accounts for only {100 * max(of_values, 0):.0f} % of the variance of {output}, over {rows:,} samples",
-        "its regression coefficients on values (src) describe only that part",
+        f"A linear fit accounts for {share} of the variance of {output} (adjusted R2, over {rows:,} samples)",
+        "its regression coefficients on values (src) leave much of it unexplained",
         remedy,
         count=rows,
         output=output,
@@ -144,17 +145,23 @@ def _draw(canvas: Canvas, output: str) -> None:
 
 def _findings(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
     table = results.rows("src", output)
-    if len(table) and table.src.notna().any():
-        top = by_size(table, "src").iloc[0]
-        yield filled(
-            "In a linear fit ({r2} = {share}), a rise of one standard deviation in {parameter} {way} it "
-            "by {size} of its own, and no parameter moves it more.",
-            r2=_R2,
-            share=fixed(top.r2, 2),
-            parameter=labels(top.parameter),
-            way="raises" if top.src > 0 else "lowers",
-            size=fixed(abs(top.src), 2),
-        )
+    if table.empty or table.src.isna().all():
+        return
+    top = by_size(table, "src").iloc[0]
+    fit = filled("In a linear fit ({r2} = {share}),", r2=_R2, share=fixed(top.r2, 2))
+    if top.src_low <= 0 <= top.src_high:
+        yield [fit, " even the largest coefficient has a 95 % interval that includes zero."]
+        return
+    size, interval = estimate(top.src, top.src_low, top.src_high)
+    yield filled(
+        "{fit} the largest standardised coefficient is that of {parameter}, which {way} it "
+        "({size}, 95 % interval {interval}).",
+        fit=fit,
+        parameter=labels(top.parameter),
+        way="raises" if top.src > 0 else "lowers",
+        size=size,
+        interval=interval,
+    )
 
 
 def _methods(results: Tables, labels: Labels) -> Iterator[Rich]:

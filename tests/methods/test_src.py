@@ -71,3 +71,29 @@ def test_inputs_that_add_up_have_no_coefficients_on_values():
     results = sensitivity.analyze(x.assign(y=x.a * x.b), inputs=list(CUBE), methods="src")
     assert warning(results, "One of a, b and c is a linear function")
     assert results.table("src").src.isna().all()
+
+
+def words(results):
+    return " ".join(str(results).split())
+
+
+def test_a_coefficient_within_noise_is_not_called_an_effect():
+    results = of_function(lambda a, b, c: (a - 0.5) ** 2, CUBE, samples=60).run(methods=["src"])
+    assert "even the largest coefficient has a 95 % interval that includes zero." in words(results)
+    assert "raises" not in words(results) and "lowers" not in words(results)
+    assert "next to none" in warning(results, "variance of y")
+
+
+def test_the_largest_coefficient_is_told_with_its_interval():
+    results = of_function(lambda a, b, c: 3 * a - 4 * b, CUBE, samples=200).run(methods=["src"])
+    b = results.table("src").set_index("parameter").loc["b"]
+    told = f"that of b, which lowers it ({b.src:.2f}, 95 % interval {b.src_low:.2f} to {b.src_high:.2f})."
+    assert told in words(results)
+
+
+def test_the_warning_says_that_its_share_of_variance_is_adjusted():
+    x = uniform_runs(20)
+    y = np.exp(8 * x.a)
+    results = sensitivity.analyze(x.assign(y=y), inputs=list(CUBE), methods="src")
+    adjusted = sm.OLS(y, sm.add_constant(x)).fit().rsquared_adj
+    assert warning(results, f"only {100 * adjusted:.0f} % of the variance of y (adjusted R2")
