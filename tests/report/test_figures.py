@@ -137,3 +137,14 @@ def test_bars_are_the_sorted_table_on_the_given_axes_and_settings_are_left_alone
     assert dict(matplotlib.rcParams) == before
     with pytest.raises(sensitivity.InputError, match="no sobol"):
         plot.sobol(results, "y")
+
+
+def test_a_label_keeps_its_room_when_the_layout_changes_the_ticks(monkeypatch):
+    """The tallest bar is 12 %. Steps of 5 leave the axes tall enough for steps of 2.5, whose labels are wider."""
+    study = of_function(lambda a: a, {"a": [0, 1]}, samples=100)
+    results = study.run(methods=["prcc"])
+    histogram = results.tables["histogram"]
+    histogram["count"] = np.linspace(1, 12, len(histogram))
+    ax = plot.distribution(results, "y", labels={"y": "$I^*$"})
+    ax.figure.set_dpi(300)
+    assert_fit_for_print(ax, monkeypatch)

@@ -109,7 +109,10 @@ class Canvas:
             return self.drawn[:count]
         from matplotlib.figure import Figure
 
-        figure = (self._new or Figure)(figsize=(self.width, self.look.height or height), layout="constrained")
+        from .layout import SettledLayout
+
+        new_figure = self._new or Figure
+        figure = new_figure(figsize=(self.width, self.look.height or height), layout=SettledLayout())
         axes = figure.subplots(math.ceil(count / columns), columns, squeeze=False, **share).ravel()
         for spare in axes[count:]:
             spare.remove()
