@@ -3,15 +3,21 @@
 A study has no fixed step, and where one way to an equilibrium fails, it silently takes another.
 """
 
+import bisect
+
 import numpy as np
 
+from sensitivity import Study
 from sensitivity.evaluate.confirmation import Confirmation
 from sensitivity.evaluate.conservation import Reduction
+from sensitivity.evaluate.equilibria import Equilibria
+from sensitivity.evaluate.known_equilibria import KnownEquilibria
 from sensitivity.evaluate.long_run import Fate, LongRun
 from sensitivity.evaluate.steady import SteadyStateSystem
 from sensitivity.model.expression import ONE, TIME, add, build, mul, names_in, substitute, symbol
 from sensitivity.model.parser import parse
 from sensitivity.solvers.jacobian import Jacobian
+from sensitivity.solvers.kernels.integrate import _STEPS_PER_EVENT
 from sensitivity.solvers.kernels.linear import solve_rows
 from sensitivity.solvers.program import Program
 from sensitivity.solvers.solver import Outcome, Records, Solver
@@ -64,6 +70,18 @@ def integrate(
     )
     assert (solution.outcome == Outcome.OK).all()
     return solution
+
+
+def steps_taken(equations, start, end, rtol, atol, **options):
+    """Rejected ones too: the least limit on the steps under which the solver reaches the end."""
+    solver = Solver(_table(equations), **options)
+
+    def suffice(steps):
+        solver._most_steps = steps - _STEPS_PER_EVENT
+        solution = solver({}, np.array([start], float), np.array([float(end)]), rtol=rtol, atol=atol)
+        return solution.outcome[0] == Outcome.OK
+
+    return bisect.bisect_left(range(100_000), True, lo=1, key=suffice)
 
 
 def linear_model(blocks, into, out_of, sides, ungrouped=0):
@@ -135,3 +153,24 @@ def conserved(equations):
     """The states in each conserved sum."""
     eliminated = Reduction(_table(equations), dict.fromkeys(equations, ONE), {}).eliminated
     return [{state, *names_in(rest)} for state, rest in eliminated.items()]
+
+
+def newton(equations, new, starts, **values):
+    steady, constants = _steady(equations, new, values)
+    return steady.settle(starts, constants, relax=False)
+
+
+def equilibria_of(study, **columns):
+    """The engine for a study given as tables, and rows in which the `columns` replace the baseline."""
+    rows = max(map(len, columns.values()), default=1)
+    baseline = {name: np.array([float(value)]) for name, value in study["parameters"].items()}
+    values = {name: np.array(columns.get(name, own.repeat(rows)), float) for name, own in baseline.items()}
+    return Equilibria(Study(**study, sampling={"spread": 0.1})._spec.model, baseline), values, rows
+
+
+def fresh_search(study, **columns):
+    """A study's search, and its record of equilibria with none found yet."""
+    equilibria, values, rows = equilibria_of(study, **columns)
+    search, rest = equilibria.endemic.search, equilibria.free(values, rows)
+    origin = np.column_stack([rest.equilibrium[name] for name in search.steady.states])
+    return search, KnownEquilibria(search.steady, search.infected, values, search.sizes(origin))

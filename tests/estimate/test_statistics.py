@@ -86,3 +86,9 @@ def test_a_narrow_band_is_found_although_no_single_cut_shows_it():
     x = np.arange(2000.0)
     (band,), _ = stretches(x, (x % 20 == 10) | ((x >= 995) & (x <= 1005)))
     assert [band.least, band.most] == pytest.approx([995, 1005], abs=10)  # a neighbour may join it
+
+
+def test_a_level_of_an_input_with_only_two_rows_can_still_show_a_bend():
+    x = np.repeat([0.0, 1, 2], [30, 2, 30])
+    y = np.where(x == 1, 5, x) + np.random.default_rng(0).random(62)
+    assert monotonicity(RankedInputs(x[:, None]), y)["lost_share"][0] > 0.01

@@ -145,3 +145,30 @@ def test_a_seasonal_population_is_found_in_small_units():
     study = model({"S": "S*(1 + 0.8*cos(t) - S/K) - 3*S*I/K", "I": "3*S*I/K - I"}, "I", K=1e-9)
     study |= {"time": {"period": "2*pi"}, "initial": {"S": "K/10", "I": 0}}
     assert values(study, "R0") == pytest.approx(3, rel=1e-7)
+
+
+def test_a_peak_can_be_the_value_before_a_pulse_at_the_very_start():
+    study = {"equations": {"x": "-a*x"}, "initial": {"x": 8}, "parameters": {"a": 1}, "time": {"end": 2}}
+    pulsed = study | {"pulses": [{"at": 0, "set": {"x": "x/2"}}]}
+    assert values(pulsed, "peak(x)", "final(x)") == pytest.approx([8, 4 * np.exp(-2)], rel=1e-5)
+
+
+def test_a_sum_runs_over_the_index_that_its_equation_leaves_free():
+    study = model({"I[a]": "b*(1 - I[a])*sum(C[a, j]*I[j]) - I[a]"}, "I", b=1)
+    study |= {"groups": {"a": {"values": [1, 2]}}, "definitions": {"C[a, j]": [[1, 2], [3, 4]]}}
+    assert values(study, "R0") == pytest.approx((5 + 33**0.5) / 2)
+
+
+def test_among_other_peaks_a_curve_may_be_undefined_at_the_start_but_not_later():
+    """y = t exp(-t) and z = t, so y^2/z = t exp(-2 t), which is highest at t = 1/2."""
+    study = {
+        "equations": {"x": "-a*x", "y": "x - y", "z": "1"},
+        "initial": {"x": 1, "y": 0, "z": 0},
+        "parameters": {"a": 1},
+        "time": {"end": 5},
+    }
+    outputs = {"first": "peak(y)", "ratio": "peak(y^2/z)", "gap": "peak(sqrt((z - 1)*(z - 3)))"}
+    found = Study(**study, outputs=outputs).evaluate({})
+    assert [found[name][0] for name in outputs] == pytest.approx(
+        [1 / np.e, 0.5 / np.e, np.nan], 1e-5, nan_ok=True
+    )

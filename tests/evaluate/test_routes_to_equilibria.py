@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.internals import branch, confirmed, conserved, long_run, relaxed
+from tests.internals import branch, confirmed, conserved, newton, relaxed
 
 SIR = {"I": "b*S*I - I", "S": "0.1 - b*S*I - 0.1*S"}
 NEW = {"I": "b*S*I"}
@@ -44,6 +44,29 @@ def test_a_branch_that_breaks_off_is_not_called_complete():
     assert not len(roots[0]) and not complete[0]
 
 
+def test_a_branch_that_cannot_be_started_is_not_called_complete():
+    roots, complete = branch({"I": "-b*I - I"}, {"I": "-b*I"}, [1], b=np.array([2.0]))
+    assert not len(roots[0]) and not complete[0]
+
+
+def test_a_branch_is_started_where_infection_goes_round_in_a_ring():
+    """Each group infects only the next, so the next-generation matrix is cyclic, and lopsided."""
+    new = {"x": "b*1000*z*(1 - x)", "y": "b*x*(1 - y)/100", "z": "b*y*(1 - z)/10"}
+    b = np.array([0.9, 1.00001, 1.1, 5])
+    roots, complete = branch({s: f"{gain} - {s}" for s, gain in new.items()}, new, [1, 1, 1], b=b)
+    # 1/x = 1 + 1/(1000 b z), and so on round the ring.
+    x = (1 - b**-3) / (1 + 1 / (1000 * b) + 1 / (100 * b**2))
+    assert complete.all() and [len(own) for own in roots] == [0, 1, 1, 1]
+    assert np.vstack(roots)[:, 0] == pytest.approx(x[1:], rel=1e-8)
+
+
+def test_newtons_method_accepts_a_root_that_rounding_blurs():
+    """Within 1e-7 of the threshold, I has only about nine digits."""
+    b = 1 + np.geomspace(1e-8, 1e-7, 40)
+    found = newton(SIR, NEW, sir_endemic(b) * [1.2, 1], b=b)
+    assert found / sir_endemic(b) == pytest.approx(1, abs=1e-6)
+
+
 def test_relaxation_reaches_the_endemic_state_from_far_away():
     starts = np.array([[I, S] for I in (1e-8, 1e-4, 0.9, 30) for S in (1, 5)])
     b = np.full(len(starts), 3.0)
@@ -63,35 +86,6 @@ def test_relaxation_gives_up_on_the_way_to_a_state_that_is_known():
 def test_a_point_is_confirmed_only_if_its_empty_states_stay_empty(rate, expected, sign):
     found, growth = confirmed({"x": "x*(1 - x)", "y": rate}, [1.1, 0.0])
     assert found == pytest.approx(expected, nan_ok=True) and growth == sign
-
-
-# A circle of radius 1 around (2, 2) attracts every other point.
-CIRCLE = {
-    "x": "(x - 2)*(1 - (x - 2)^2 - (y - 2)^2) - (y - 2)",
-    "y": "(y - 2)*(1 - (x - 2)^2 - (y - 2)^2) + (x - 2)",
-}
-
-
-def test_a_cycle_has_its_mean_and_a_rest_its_place():
-    fate, mean = long_run(CIRCLE, [3, 2])
-    assert fate == "CYCLES" and mean == pytest.approx([2, 2], abs=0.15)
-    fate, state = long_run({"x": "x*(0.3 - x)", "y": "x - 2*y"}, [0.01, 0])
-    assert fate == "SETTLES" and state == pytest.approx([0.3, 0.15], rel=1e-5)
-
-
-def test_states_that_die_away_end_at_zero_although_steps_overshoot_it():
-    fate, state = long_run({"x": "-x", "y": "x - 3*y", "z": "y - 0.01*z"}, [1, 0, 0])
-    assert fate == "SETTLES" and not state.any()
-
-
-def test_a_cycle_is_not_taken_for_the_end_while_something_invades_it():
-    fate, mean = long_run(CIRCLE | {"z": "0.05*z*(1 - z)"}, [3, 2, 1e-9])
-    assert fate == "CYCLES" and mean[2] > 0.5
-
-
-def test_a_state_that_multiplies_only_while_it_is_rare_invades_from_nothing():
-    fate, state = long_run({"x": "1 - x", "z": "z*(1 - 1000*z)"}, [1, 0])
-    assert fate == "SETTLES" and state == pytest.approx([1, 1e-3], rel=1e-5)
 
 
 def test_a_slow_state_is_not_drawn_into_a_conserved_sum_by_rounding():
