@@ -43,7 +43,14 @@ def test_a_product_is_written_with_its_states_last_and_gains_come_first():
 
 
 @pytest.mark.parametrize(
-    "text", ["a + b < c*d", "a < b and c < d", "not a < b or c > d and d > 1", "(a < b) == c"]
+    "text",
+    [
+        "a + b < c*d",
+        "a < b and c < d",
+        "not a < b or c > d and d > 1",
+        "(a < b) == c",
+        "(a < b or c < d) and d > 1",
+    ],
 )
 def test_a_condition_is_printed_with_just_the_brackets_that_it_needs(text):
     assert to_text(parse(text)) == text
