@@ -38,7 +38,8 @@ def check_disagrees(wrong: int, tried: int, cause: str) -> Diagnostic:
 
 
 def some_starts_cycle(count: int, tried: int) -> Diagnostic:
-    return _some_starts_never_settle(Kind.CYCLES, "lasting cycles", count, tried)
+    # Integration cannot tell a cycle from a swing that dies away over thousands of turns.
+    return _some_starts_never_settle(Kind.CYCLES, "cycles, or to swings that hardly die down", count, tried)
 
 
 def some_starts_grow(count: int, tried: int) -> Diagnostic:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from sensitivity import Study
 from sensitivity.evaluate import verification
 from sensitivity.evaluate.causes import Cause, Failure
 from sensitivity.evaluate.known_equilibria import KnownEquilibria
@@ -71,3 +72,13 @@ def test_the_starts_leave_out_each_state_that_can_be_absent_and_never_the_hosts(
     x, y, z = verification._starts(equilibria, values, outcome, reported, sizes, np.random.default_rng(0)).T
     assert x.all() and x.max() > 10 * x.min()
     assert ((y > 0.1) & (z == 0)).any() and ((y > 0.1) & (z > 0)).any() and ((y > 0) & (y < 1e-3)).any()
+
+
+def test_a_path_that_a_negative_rate_throws_far_out_is_no_cycle():
+    equations = {
+        "E": "b*(1 - a*I)*I*(3 - E - I - J) - (n + m)*E",
+        "I": "n*E - (g + m)*I",
+        "J": "g*I - (h + m)*J",
+    }
+    study = model(equations, "E I J", b=0.5, a=0.27, m=0.02, g=0.13, h=0.19, n=0.31)
+    assert "some starts lead to cycles" not in " ".join(Study(**study).describe().split())
