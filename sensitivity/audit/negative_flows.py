@@ -87,7 +87,8 @@ def _coefficients(spec: EquationSpec) -> Iterator[_Coefficient]:
             value = as_node(weights)
             if (value, total) not in seen and names_in(total, value) <= known:
                 seen.add((value, total))
-                yield _Coefficient(flow, value, as_node({ledger.weight(flow.lead): 1.0}), total)
+                first_term = ledger.reductions.unreduced(ledger.weight(flow.lead))
+                yield _Coefficient(flow, value, as_node({first_term: 1.0}), total)
 
 
 def _routes(spec: EquationSpec) -> list[list[tuple[Flow, Polynomial]]]:
@@ -101,8 +102,9 @@ def _routes(spec: EquationSpec) -> list[list[tuple[Flow, Polynomial]]]:
     routes: dict[object, list[tuple[Flow, Polynomial]]] = {}
     for flow in [*flows.all, *left_over]:
         shape = ledger.shape(flow.lead)
+        terms = ledger.reductions.opened(flow.terms)
         weights = {
-            ledger.weight(term): factor for term, factor in flow.terms.items() if ledger.shape(term) == shape
+            ledger.weight(term): factor for term, factor in terms.items() if ledger.shape(term) == shape
         }
         if _must_not_be_negative(flows, flow, weights):
             routes.setdefault((flow.source, flow.target, shape), []).append((flow, weights))

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+from .brackets import brackets
 from .expression import Node
 from .ledger import Ledger
 from .polynomial import ROUNDING, Monomial, Polynomial, accumulate, as_node, atoms, degree, scaled
@@ -38,7 +39,7 @@ class Flows:
         self.all = self._transfers()
         for state, left in self._left.items():
             terms = {m: c for m, c in left.items() if abs(c) > self._rounding(state, m)}
-            for lead, bracket in ledger.brackets(state, terms).items():
+            for lead, bracket in brackets(ledger, state, terms).items():
                 if bracket[lead] > 0:
                     self.all.append(Flow(None, state, bracket, lead))
                 else:
@@ -63,11 +64,18 @@ class Flows:
         waiting = [
             (state, lead, bracket)
             for state, terms in ledger.terms.items()
-            for lead, bracket in ledger.brackets(state, terms).items()
+            for lead, bracket in brackets(ledger, state, terms).items()
             if bracket[lead] > 0
         ]
         waiting.sort(key=lambda gain: self._priority(*gain))
         own_gains = {(state, lead) for state, lead, _ in waiting if state in self.infected}
+        # In (1 - p)*b*J*(N - I), -p*b*J*N looks like a loss of J, but is only the share that J does not get.
+        self._withheld = {
+            (state, monomial)
+            for state, lead, bracket in waiting
+            if state in self.infected and self.is_limited(Flow(None, state, bracket, lead))
+            for monomial in bracket
+        }
         # Each match frees terms for others, so there are several passes. Counters take part in only two.
         for counters in (False, False, True, False, True):
             unmatched = []
@@ -109,6 +117,8 @@ class Flows:
             for state, _ in ledger.losses.get(ledger.shape(lead), [])
             if state != target and -self._left[state].get(lead, 0) >= wanted - self._rounding(state, lead)
         }
+        if target in self.infected and self.is_limited(Flow(None, target, bracket, lead)):
+            options = {state for state in options if (state, lead) not in self._withheld}
         if not ledger.weight(lead):  # bare numbers match by chance, so the rest of the bracket must match too
             limits = [monomial for monomial in bracket if ledger.shape(monomial) != ledger.shape(lead)]
             options -= {s for s in options & self.infected if not all(m in self._left[s] for m in limits)}

@@ -1,11 +1,12 @@
-"""A model's equations as terms in normal form, and which of those terms belong in one bracket."""
+"""A model's equations as terms in normal form, and who else gains or loses each of them."""
 
 from collections.abc import Collection, Iterable, Mapping
 from functools import cache
 
 from .expression import ZERO, Node, dependents, names_in, substitute, symbol
 from .normal_form import NormalForm
-from .polynomial import UNIT, Monomial, Polynomial, atom, atoms, degree, divides, divisors, order, over
+from .polynomial import UNIT, Monomial, atom, divides
+from .reductions import Reductions
 from .system import is_zero
 
 _MOST_SPREAD = 4000  # terms of a sum over a group, times the number of states
@@ -23,7 +24,7 @@ class Ledger:
 
     def __init__(self, rates: Mapping[str, Node], infected: Collection[str]) -> None:
         self.infected = frozenset(infected)
-        self.normal, found = NormalForm.of_all(rates, max(8, _MOST_SPREAD // max(len(rates), 1)))
+        self.normal, found = NormalForm.of_all(rates, max(8, _MOST_SPREAD // max(len(rates), 1)), infected)
         self.terms = {state: terms for state, terms in found.items() if terms}
         everything = [*self.terms.values(), *self.normal.sums.values()]
         factors = {node for terms in everything for monomial in terms for node, _ in monomial}
@@ -31,6 +32,8 @@ class Ledger:
         self.shape = cache(self._shape)
         self._states = cache(lambda node: frozenset(names_in(node) & self.terms.keys()))
         self._vanishes, self._holding = cache(self._atom_vanishes), cache(self._with_sign)
+        self.reductions = Reductions(self.terms, self.shape, self._can_lose)
+        self.terms = self.reductions.terms
         # For each term, the states whose equations have it, and its coefficient in each.
         self.holders: dict[Monomial, dict[str, float]] = {}
         for state, terms in self.terms.items():
@@ -68,6 +71,10 @@ class Ledger:
             for node, exponent in self.shape(monomial)
             if exponent > 0
         )
+
+    def _can_lose(self, state: str, monomial: Monomial) -> bool:
+        """The uninfected can also lose what never reaches them, such as infected births."""
+        return state not in self.infected or self.needs(monomial, [state])
 
     def _atom_vanishes(self, node: Node, empty: frozenset[str]) -> bool:
         if node in self.normal.sums:
@@ -118,102 +125,6 @@ class Ledger:
         for changed, coefficient in ((monomial | atom(SEPARATOR), gain), (monomial, terms[monomial] - gain)):
             terms[changed] = self.holders.setdefault(changed, {})[state] = coefficient
 
-    def brackets(self, state: str, terms: Polynomial) -> dict[Monomial, Polynomial]:
-        """The terms, each with those that only scale it down: (1 - p)*s*E, or beta*I*(N - I). By leading term."""
-        ordered = sorted(terms, key=lambda m: (degree(self.shape(m)), degree(m), terms[m] < 0, order(m)))
-        by_shape: dict[Monomial, list[Monomial]] = {}
-        for monomial in ordered:
-            by_shape.setdefault(self.shape(monomial), []).append(monomial)
-        parents: dict[Monomial, Monomial] = {}
-
-        def lead(monomial: Monomial) -> Monomial:
-            while monomial in parents:
-                monomial = parents[monomial]
-            return monomial
-
-        for monomial in ordered:
-            options = [
-                other
-                for shape in divisors(self.shape(monomial))
-                for other in by_shape.get(shape, [])
-                if terms[other] * terms[monomial] < 0 and lead(other) != monomial
-            ]
-            if terms[monomial] < 0:
-                options = [gain for gain in options if self._lessens_gain(state, monomial, gain, terms)]
-            else:
-                options = [
-                    other
-                    for other in options
-                    if (divides(other, monomial) and terms[lead(other)] > 0)
-                    or self._lessens_loss(state, monomial, other, terms)
-                ]
-            if options:
-                # In (N - I)*(I + J), the term I*J belongs to the gain from J: it is I that N is lessened by.
-                ratios = {other: over(monomial, other) for other in options}
-                parents[monomial] = min(
-                    options,
-                    key=lambda other: (
-                        self.shape(ratios[other]) != atom(symbol(state)),
-                        order(ratios[other]),
-                    ),
-                )
-        found: dict[Monomial, Polynomial] = {}
-        for monomial in ordered:
-            found.setdefault(lead(monomial), {})[monomial] = terms[monomial]
-        return found
-
-    def _lessens_gain(self, state: str, minus: Monomial, gain: Monomial, terms: Polynomial) -> bool:
-        """Whether the negative term `minus` only scales down `gain`, and is not a loss of its own."""
-        weight, own = self.weight(gain), self.weight(minus)
-        same_shape = self.shape(gain) == self.shape(minus)
-        together = self.partners(state, gain) & self.partners(state, minus)
-        if not self.needs(minus, [state]):  # it cannot be a loss of its own
-            return (
-                same_shape
-                or _share_a_rate(weight, own)
-                or any(self.needs(gain, [other]) for other in together)
-            )
-        if not self.shape(gain) or (state not in self.infected and self._is_infection(state, minus)):
-            return False
-        if divides(weight, own) and (_names_a_rate(weight) or (together and len(self.shape(gain)) > 1)):
-            return True
-        if state in self.infected and any(self.needs(gain, [other]) for other in together - self.infected):
-            return True  # as in (a - b*I)*S*I
-        if same_shape or not _share_a_rate(weight, own):
-            return False
-        if weight and own:
-            return not (self.partners(state, gain) or self.partners(state, minus))
-        # With no names to go by, I*(S + E + I) is crowding, and not what is left of a population.
-        square, linear = own | atom(symbol(state), 2), atom(symbol(state))
-        is_crowded = terms.get(square, 0) < 0 and not any(
-            c > 0 and self.shape(m) == linear for m, c in terms.items()
-        )
-        return not is_crowded and not (weight and self.partners(state, gain))
-
-    def _is_infection(self, state: str, loss: Monomial) -> bool:
-        return bool(self.partners(state, loss) & self.infected)
-
-    def _lessens_loss(self, state: str, plus: Monomial, loss: Monomial, terms: Polynomial) -> bool:
-        """Whether the positive term `plus` only scales down `loss`, and is not a gain of its own."""
-        weight, shape = self.weight(loss), self.shape(plus)
-        together = self.partners(state, plus) & self.partners(state, loss)
-        if not divides(weight, self.weight(plus)) or SEPARATOR in atoms(plus):
-            return False
-        if not (_names_a_rate(weight) or (together and shape == self.shape(loss))):
-            return False
-        if state not in self.infected:
-            return True
-        # A rate of infection or birth may be typed as a multiple of a rate of loss: R0*gamma, or p*mu.
-        if any(other not in self.infected for other in self.depleted(plus)):
-            return False
-        if weight in self.ordinary and shape == atom(symbol(state)):
-            return False
-        extra = atoms(over(self.weight(plus), weight))
-        return bool(together) or not any(
-            c < 0 and shape != self.shape(m) and divides(shape, m) and extra & atoms(m)
-            for m, c in terms.items()
-        )
-
     def depleted(self, gain: Monomial) -> dict[str, Monomial]:
         """The states that lose a term of which this one is a share or a multiple, and that term."""
         weight = self.weight(gain)
@@ -228,12 +139,3 @@ class Ledger:
         # The largest set is not copied if it holds the rest, as that of a sum over a whole group does.
         *others, largest = sorted(map(self._states, nodes), key=len) or [frozenset()]
         return largest if all(own <= largest for own in others) else largest.union(*others)
-
-
-def _names_a_rate(weight: Monomial) -> bool:
-    """Whether a weight has a parameter above the fraction bar. A bare number has none, nor has 1/volume."""
-    return any(exponent > 0 and node is not SEPARATOR for node, exponent in weight)
-
-
-def _share_a_rate(first: Monomial, second: Monomial) -> bool:
-    return _names_a_rate(first & second) or divides(first, second) or divides(second, first)

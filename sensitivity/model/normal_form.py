@@ -8,7 +8,7 @@ many ways, since (S + I)/N is 1 when N is S + I; of those, the one with fewest t
 import math
 from collections.abc import Iterable, Mapping
 
-from .expression import Node, build, names_in, number, walk
+from .expression import Node, build, names_in, number, symbol, walk
 from .polynomial import (
     ROUNDING,
     UNIT,
@@ -49,8 +49,14 @@ class NormalForm:
     """
 
     def __init__(
-        self, states: Iterable[str] = (), longest_sum: int = _MOST_TERMS, *, unsigned: bool = False
+        self,
+        states: Iterable[str] = (),
+        longest_sum: int = _MOST_TERMS,
+        *,
+        unsigned: bool = False,
+        infected: Iterable[str] = (),
     ) -> None:
+        self._infected = set(map(symbol, infected))
         self._longest_sum, self._unsigned = longest_sum, unsigned
         self._states, self._most_terms, self._work = set(states), _MOST_TERMS, 0
         self._expanded: dict[Node, Polynomial] = {}
@@ -59,10 +65,10 @@ class NormalForm:
 
     @classmethod
     def of_all(
-        cls, roots: Mapping[str, Node], longest_sum: int
+        cls, roots: Mapping[str, Node], longest_sum: int, infected: Iterable[str]
     ) -> tuple["NormalForm", dict[str, Polynomial]]:
         """Each state's rate. If one is too much to multiply out, all keep long products whole, so that they match."""
-        normal = cls(roots, longest_sum)
+        normal = cls(roots, longest_sum, infected=infected)
         found = {state: normal(rate) for state, rate in roots.items()}
         if normal._most_terms == _FEW_TERMS:
             found = {state: normal(rate) for state, rate in roots.items()}
@@ -184,7 +190,7 @@ class NormalForm:
         if len(rest) < 2 or common_factor(rest):  # clearing a fraction has cancelled terms
             size, more = self._factored(rest)
             return size, times(factors, more)
-        size, parts = _irreducible_factors(rest)
+        size, parts = irreducible_factors(rest)
         for part, count in parts:
             scale, node = self._sum_atom(part)
             size, factors = size * scale**count, times(factors, atom(node, count))
@@ -257,9 +263,25 @@ class NormalForm:
             gone = [m for m, c in change.items() if abs(terms.get(m, 0) + c) <= 1e3 * ROUNDING * abs(c)]
             fresh = [m for m in change if m not in terms]
             cost = (len(fresh) - len(gone), sum(map(_fractions, fresh)) - sum(map(_fractions, gone)))
-            if cost < least:
+            if cost < least and not self._hides_infection(gone, fresh):
                 best, least = change | {m: -terms[m] for m in gone}, cost
         return best
+
+    def _hides_infection(self, gone: list[Monomial], fresh: list[Monomial]) -> bool:
+        """E*(I + J)/(K + I + J) is not made E - K*E/(K + I + J), where a contact would look like a loss of E."""
+        return bool(fresh) and min(map(self._infected_degree, fresh)) < min(map(self._infected_degree, gone))
+
+    def _infected_degree(self, monomial: Monomial) -> float:
+        """The power of the infection's size with which the term vanishes."""
+        return sum(
+            exponent
+            * (
+                min(map(self._infected_degree, self.sums[node]))
+                if node in self.sums
+                else node in self._infected
+            )
+            for node, exponent in monomial
+        )
 
 
 def _fractions(monomial: Monomial) -> float:
@@ -270,7 +292,7 @@ def _rounded(terms: Polynomial) -> Polynomial:
     return {monomial: float(f"{coefficient:.13g}") for monomial, coefficient in terms.items()}
 
 
-def _irreducible_factors(terms: Polynomial) -> tuple[float, list[tuple[Polynomial, int]]]:
+def irreducible_factors(terms: Polynomial) -> tuple[float, list[tuple[Polynomial, int]]]:
     """Of a sum with no common factor: a number, and each factor with its power."""
     uses: dict[Node, list[float]] = {}
     for monomial in terms:

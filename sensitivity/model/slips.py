@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from .expression import symbol
+from .expression import ZERO, substitute, symbol
 from .flows import Flow, Flows, linked
 from .infection import FlowKind, Transmission
 from .polynomial import Monomial, Polynomial, atom, atoms, divides, order, over, scaled, summed
+from .system import is_zero
 
 
 class Fault(Enum):
@@ -84,6 +85,7 @@ class _SlipFinder:
             if monomial in in_gains:  # as in (1 - p)*s*E, unless it stands where the state's own loss should
                 is_slip = bool(also) and ledger.weight(monomial) | atom(symbol(state)) not in terms
                 is_slip = is_slip and not gainers & self.flows.infected
+                is_slip = is_slip and not any(monomial in flow.terms for flow in self.flows.into[also])
             elif self.flows.infected:
                 is_slip = not gainers & self.flows.infected and not self._cancels(state, monomial)
             else:  # without [infection], the states need not be populations
@@ -94,7 +96,8 @@ class _SlipFinder:
 
     def _cancels(self, state: str, monomial: Monomial) -> bool:
         """Whether it is part of a loss that does vanish, as the 1 in exp(-S) - 1."""
-        return not any(flow.lead == monomial for flow in self.flows.out_of[state]) or any(
+        losses = [flow.rate for flow in self.flows.out_of[state] if flow.lead == monomial]
+        return all(map(is_zero, substitute(losses, {symbol(state): ZERO}))) or any(
             node.op != "sym" and state in self.ledger.states_in([node]) and exponent > 0
             for node, exponent in monomial
         )

@@ -22,9 +22,7 @@ class Wording:
     def of_state(self, name: str, wanted: Mapping[str, Polynomial]) -> Node | None:
         """One piece of that state's equation that gives the wanted terms for each of its elements, if any does."""
         scope, declared = self._scope, self._scope.states[name]
-        parts = [
-            (b, _without_separator(wanted.get(scope.element(name, b), {}))) for b in scope.bindings(declared)
-        ]
+        parts = [(b, self._plain(wanted.get(scope.element(name, b), {}))) for b in scope.bindings(declared)]
         return self._piece(declared.body, parts)
 
     def of_element(self, element: str, terms: Polynomial) -> Node:
@@ -32,15 +30,13 @@ class Wording:
         scope, name = self._scope, state_of(element)
         declared = scope.states[name]
         parts = [
-            (b, _without_separator(terms))
-            for b in scope.bindings(declared)
-            if scope.element(name, b) == element
+            (b, self._plain(terms)) for b in scope.bindings(declared) if scope.element(name, b) == element
         ]
         return self._piece(declared.body, parts) or self.afresh(terms)
 
     def afresh(self, terms: Polynomial) -> Node:
         """From the normal form, with the user's names for the sums in it."""
-        scope, terms = self._scope, _without_separator(terms)
+        scope, terms = self._scope, self._plain(terms)
         shared = frozenset.intersection(*terms) if len(terms) > 1 else frozenset()
         node = as_node({monomial - shared: c for monomial, c in terms.items()}, self._ledger.varying)
         if shared:
@@ -55,6 +51,11 @@ class Wording:
         while totals := {part: part.args[0] for part in walk([node]) if part.op == "total"}:
             (node,) = substitute([node], totals)
         return node
+
+    def _plain(self, terms: Polynomial) -> Polynomial:
+        """As the normal form gives them, without the atoms that the ledger has put in."""
+        opened = self._ledger.reductions.opened(terms)
+        return summed({monomial - atom(SEPARATOR): c} for monomial, c in opened.items())
 
     def _piece(self, body: Body, parts: list[tuple[Binding, Polynomial]]) -> Node | None:
         """The part of `body` that gives exactly the wanted terms under each binding, or None."""
@@ -119,10 +120,6 @@ def _replaced(node: Node, position: int, piece: Node) -> Node:
     if node.op == "mul":
         args = tuple(arg for arg in args if arg is not ONE) or (ONE,)
     return args[0] if node.op == "mul" and len(args) == 1 else Node(node.op, args)
-
-
-def _without_separator(terms: Polynomial) -> Polynomial:
-    return summed({monomial - atom(SEPARATOR): c} for monomial, c in terms.items())
 
 
 def _are_equal(first: Polynomial, second: Polynomial) -> bool:

@@ -125,10 +125,12 @@ def why_imported(model: Model) -> tuple[str, str]:
     by = f", by {terms}" if len(terms) < 80 and _is_as_typed(inflow) else ""
     feeding = sorted(names_in(inflow) & model.rates.keys())
     # A state that feeds infection, and that stays empty without any, holds infection too.
+    susceptible = Transmission(flows_of(model.rates, infected)).exposed
     unlisted = [
         other
         for other in feeding
-        if _vanishes(without_infection([model.rates[other]], [*infected, *feeding])[0])
+        if other not in susceptible
+        and _vanishes(without_infection([model.rates[other]], [*infected, *feeding])[0])
         and names_in(model.rates[other]) & set(infected)
         and not _vanishes(substitute([model.rates[other]], {symbol(other): ZERO})[0])
     ]

@@ -2,6 +2,7 @@
 
 import pytest
 
+from sensitivity.model.brackets import brackets
 from sensitivity.model.expression import build, symbol
 from sensitivity.model.ledger import Ledger
 from sensitivity.model.normal_form import NormalForm
@@ -60,7 +61,7 @@ SUSCEPTIBLE = {"S": "m - b*S*I - m*S"}
 
 
 @pytest.mark.parametrize(
-    ("brackets", "others"),
+    ("expected", "others"),
     [
         (["0.2*b*S*I", "0.3*b*p*S*I", "-0.1*g*I", "-0.1*g*p*I"], SUSCEPTIBLE),
         (["(1 - p)*b*S*I", "-g*I"], SUSCEPTIBLE),
@@ -72,8 +73,8 @@ SUSCEPTIBLE = {"S": "m - b*S*I - m*S"}
         (["b*S*I", "a*E - c*E*S", "-g*I"], SUSCEPTIBLE | {"E": "m - a*E + c*E*S"}),
     ],
 )
-def test_a_term_is_put_in_a_bracket_only_with_one_that_it_scales_down(brackets, others):
-    rates = {"I": " + ".join(brackets), **others}
+def test_a_term_is_put_in_a_bracket_only_with_one_that_it_scales_down(expected, others):
+    rates = {"I": " + ".join(expected), **others}
     ledger = Ledger({state: parse(text) for state, text in rates.items()}, ["I"])
-    found = ledger.brackets("I", ledger.terms["I"]).values()
-    assert {as_node(own) for own in found} == {as_node(terms(text)) for text in brackets}
+    found = brackets(ledger, "I", ledger.terms["I"]).values()
+    assert {as_node(own) for own in found} == {as_node(terms(text)) for text in expected}
