@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -67,16 +67,42 @@ class DiseaseFreeStates:
     has_rivals: np.ndarray  # whether another disease-free state is stable too
     is_unbounded: np.ndarray  # whether `state` stands for a population that grows past every size
 
+    def with_rows_of(self, other: "DiseaseFreeStates", where: np.ndarray) -> "DiseaseFreeStates":
+        """These states, but those of `other` in the rows `where`."""
+
+        def chosen(own: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+            return np.where(where, theirs, own)
+
+        status = Status(len(where))
+        status.fail(~chosen(self.status.ok, other.status.ok), chosen(self.status.causes, other.status.causes))
+        return DiseaseFreeStates(
+            {name: chosen(own, other.state[name]) for name, own in self.state.items()},
+            status,
+            chosen(self.is_at_rest, other.is_at_rest),
+            {name: chosen(own, other.equilibrium[name]) for name, own in self.equilibrium.items()},
+            chosen(self.is_stable, other.is_stable),
+            chosen(self.has_rivals, other.has_rivals),
+            chosen(self.is_unbounded, other.is_unbounded),
+        )
+
 
 class DiseaseFree:
     """Called with rows of parameters, it finds the disease-free state of each.
 
     `wide` tries starts of every size in every row. `sized` is False if only shares will be asked of the
-    result, so that one conserved total may have any value.
+    result, so that one conserved total may have any value. With `settles`, a population with arrivals is
+    taken to have a size of its own, even if it grows for ever in every row of the pilot.
     """
 
     def __init__(
-        self, model: Model, infection: Infection, pilot: Values, *, wide: bool = False, sized: bool = True
+        self,
+        model: Model,
+        infection: Infection,
+        pilot: Values,
+        *,
+        wide: bool = False,
+        sized: bool = True,
+        settles: bool = False,
     ) -> None:
         self._given, self._has_initial, self._wide = infection.given, bool(model.initial), wide
         self.start, *alternatives = starts(model, infection)
@@ -84,9 +110,12 @@ class DiseaseFree:
         self.held = growth.drifting(self._rates, infection, pilot)  # populations, kept at their starting size
         self._hosts = {state for members in growth.hosts(self._rates, infection) for state in members}
         self._prepare(pilot)
-        if np.isnan(self._typical).any() and (growing := growth.outgrowing(self._rates, infection, pilot)):
-            self.held += [members for members in growing if members not in self.held]
-            self._prepare(pilot)
+        self._outgrowing: list[list[str]] = []
+        self._settling = cache(
+            partial(DiseaseFree, model, infection, pilot, wide=wide, sized=sized, settles=True)
+        )
+        if np.isnan(self._typical).any() and not settles:
+            self._hold_outgrowing(infection, pilot)
         eliminated = self.steady.reduction.eliminated
         require_start(model, infection, eliminated, max(len(self.held), 0 if sized else 1))
         # With a state of theirs given, the others of that population stay as they start too.
@@ -96,6 +125,17 @@ class DiseaseFree:
         self.pinned = {*self._given, *(state for members in with_given for state in members)}
         if eliminated:
             self._require_one_state(alternatives, pilot)
+
+    def _hold_outgrowing(self, infection: Infection, pilot: Values) -> None:
+        """Keep those populations at their starting size too, and in their lasting proportions."""
+        self._outgrowing = [
+            own for own in growth.outgrowing(self._rates, infection, pilot) if own not in self.held
+        ]
+        for members in self._outgrowing:
+            self._rates = growth.far_out(self._rates, members, pilot)
+        if self._outgrowing:
+            self.held += self._outgrowing
+            self._prepare(pilot)
 
     def _require_one_state(self, alternatives: list[dict[str, Node]], pilot: Values) -> None:
         """In a closed population, the state must not depend on which susceptible class the infected came from."""
@@ -227,6 +267,15 @@ class DiseaseFree:
         return np.where((ends.fate == Fate.SETTLES)[:, None], nearest, self.most_populated(found))
 
     def __call__(self, values: Values, rows: int) -> DiseaseFreeStates:
+        found = self._found(values, rows)
+        if not self._outgrowing:
+            return found
+        # In rows that are rarer than the pilot's, deaths may exceed births after all.
+        rates = [growth.growth_rate(self._rates, members) for members in self._outgrowing]
+        settles = tabulate(rates, {**values, **found.equilibrium}, rows).min(axis=1) < 0
+        return found.with_rows_of(self._settling()(values, rows), settles) if settles.any() else found
+
+    def _found(self, values: Values, rows: int) -> DiseaseFreeStates:
         steady, constants = self.steady, self.steady.constants(values, rows)
         first = dict(zip(self.start, tabulate(self.start.values(), values, rows).T, strict=True))
         start = self._seeded(self.start, values, rows)

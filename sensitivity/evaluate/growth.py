@@ -22,9 +22,9 @@ from ..model.expression import (
     tabulate,
 )
 from ..model.normal_form import NormalForm
-from ..model.polynomial import atoms
+from ..model.polynomial import as_node, atoms
 from ..model.system import Infection, Model
-from .batch import Values, count_rows
+from .batch import Values, count_rows, take
 from .conservation import Reduction
 
 HUGE = 2.0**160  # a size at which only the leading terms count; a power of two adds no rounding
@@ -109,6 +109,28 @@ def outgrowing(rates: Mapping[str, Node], infection: Infection, pilot: Values) -
         for own in _closed_sets(rates, infection)
         if (tabulate([growth_rate(rates, own)], huge, rows) > 0).all()
     ]
+
+
+def far_out(rates: Mapping[str, Node], members: Collection[str], pilot: Values) -> dict[str, Node]:
+    """The rates, with those of the members as they are once arrivals count for nothing beside their number."""
+    normal, found = NormalForm(rates), dict(rates)
+    for state in members:
+        terms = normal(rates[state])
+        nodes = [as_node({monomial: 1.0}) for monomial in terms]
+        huge, twice = (
+            tabulate(nodes, {**take(pilot, slice(1)), **dict.fromkeys(rates, size)}, 1)[0]
+            for size in (HUGE, 2 * HUGE)
+        )
+        lags = np.abs(twice) < 1.999 * np.abs(huge)
+        found[state] = as_node(
+            {m: c for (m, c), is_lagging in zip(terms.items(), lags, strict=True) if not is_lagging}
+        )
+    if has_no_size({state: found[state] for state in members}, pilot):
+        return found
+    # Some term, such as N^2/(K + N), only tends to be in proportion. Scaling serves, but spoils the formula.
+    larger = {symbol(state): mul(number(HUGE), symbol(state)) for state in members}
+    scaled = substitute([found[state] for state in members], larger)
+    return found | {state: mul(number(1 / HUGE), rate) for state, rate in zip(members, scaled, strict=True)}
 
 
 def are_apart(rates: Mapping[str, Node], infection: Infection) -> bool:

@@ -92,9 +92,8 @@ class _Segment:
     def has_lasted(self, last: "_Segment", age: np.ndarray) -> np.ndarray:
         """Whether a wide oscillation has gone on for long, and is not dying away."""
         is_wide = self.spread.max(axis=1) > 0.1
-        is_thrown = self.level.max(axis=1) > np.log(
-            1e8
-        )  # out of all proportion, by a rate that went negative
+        # A rate that has gone negative can throw a path out of all proportion.
+        is_thrown = self.level.max(axis=1) > np.log(1e8)
         return self.is_whole & is_wide & ~is_thrown & (self.swing > 0.9 * last.swing) & (age > 100)
 
 

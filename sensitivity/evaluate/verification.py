@@ -64,6 +64,7 @@ def _check_threshold(equilibria: Equilibria, values: Values, threshold: Threshol
     sizes = np.where(state > 0, state, np.where(state > 0, state, 1).min(axis=1, keepdims=True))
     beside = free.long_run(values, 0.9999 * state, sizes)
     strays = (beside.fate != Fate.UNKNOWN) & ~_are_close(beside.state, state, sizes)
+    strays &= ~(rest.is_stable & bool(free.held))  # such a row settles, so the held rates do not describe it
     strays[strays] = _is_refuted(*confirm(take(values, strays), state[strays]), state[strays])
     status.fail(strays, Failure.LEAVES_DISEASE_FREE_STATE)
     if not (equilibria.has_size or free.steady.reduction.eliminated):

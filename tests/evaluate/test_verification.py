@@ -75,10 +75,7 @@ def test_the_starts_leave_out_each_state_that_can_be_absent_and_never_the_hosts(
 
 
 def test_a_path_that_a_negative_rate_throws_far_out_is_no_cycle():
-    equations = {
-        "E": "b*(1 - a*I)*I*(3 - E - I - J) - (n + m)*E",
-        "I": "n*E - (g + m)*I",
-        "J": "g*I - (h + m)*J",
-    }
-    study = model(equations, "E I J", b=0.5, a=0.27, m=0.02, g=0.13, h=0.19, n=0.31)
+    equations = {"E": "F*S - (n + m)*E", "I": "n*E - (g + m)*I", "J": "g*I - (h + m)*J"}
+    study = model(equations, "E I J", b=0.5, a=0.27, K=3.0, m=0.02, g=0.13, h=0.19, n=0.31)
+    study["definitions"] = {"F": "b*(1 - a*I)*I", "S": "K - E - I - J"}
     assert "some starts lead to cycles" not in " ".join(Study(**study).describe().split())

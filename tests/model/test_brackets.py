@@ -11,7 +11,7 @@ from sensitivity.model.flows import Flows
 from sensitivity.model.infection import Transmission
 from sensitivity.model.parser import parse
 from sensitivity.model.polynomial import as_node
-from sensitivity.model.slips import find_slips
+from sensitivity.model.slips import find_slips, remainders
 from tests.random_models.generator import random_model
 from tests.support import model, values
 
@@ -156,3 +156,9 @@ def test_admissions_in_proportion_to_the_susceptible_are_imported_infection():
     ward = {"U": "(1 - p)*g*(U + C) - b*U*C - g*U", "C": "p*g*(U + C) + b*U*C - g*C"}
     with pytest.raises(InputError, match="If infection is imported"):
         Study(**model(ward, "C", **RATES))
+
+
+def test_what_is_left_of_a_loss_is_the_loss_less_its_shares():
+    equations = SUSCEPTIBLE | {"E": "F*S - (n + m)*E", "I": "p*n*E - (g + m)*I", "J": "e*n*E - (h + m)*J"}
+    (left,) = remainders(Flows(written_out(equations, F="b*I"), "EIJ"))
+    assert_equal({left.source: left.rate}, written_out({"E": "(1 - p - e)*n*E"}))
