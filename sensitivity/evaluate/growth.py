@@ -125,12 +125,17 @@ def far_out(rates: Mapping[str, Node], members: Collection[str], pilot: Values) 
         found[state] = as_node(
             {m: c for (m, c), is_lagging in zip(terms.items(), lags, strict=True) if not is_lagging}
         )
-    if has_no_size({state: found[state] for state in members}, pilot):
+    if has_no_size(own := {state: found[state] for state in members}, pilot):
         return found
     # Some term, such as N^2/(K + N), only tends to be in proportion. Scaling serves, but spoils the formula.
-    larger = {symbol(state): mul(number(HUGE), symbol(state)) for state in members}
-    scaled = substitute([found[state] for state in members], larger)
-    return found | {state: mul(number(1 / HUGE), rate) for state, rate in zip(members, scaled, strict=True)}
+    return found | _rescaled(own, members, HUGE)
+
+
+def _rescaled(rates: Mapping[str, Node], states: Collection[str], size: float) -> dict[str, Node]:
+    """The rates, with those states counted in units of that size."""
+    larger = {symbol(state): mul(number(size), symbol(state)) for state in states}
+    scaled = substitute(rates.values(), larger)
+    return {state: mul(number(1 / size), rate) for state, rate in zip(rates, scaled, strict=True)}
 
 
 def are_apart(rates: Mapping[str, Node], infection: Infection) -> bool:
@@ -141,16 +146,9 @@ def are_apart(rates: Mapping[str, Node], infection: Infection) -> bool:
 def at_size(model: Model, size: float) -> Model:
     """The model in units of that size. Far enough out, its crowding or its arrivals count for nothing."""
     assert model.infection
-    larger = {symbol(state): mul(number(size), symbol(state)) for state in model.rates}
-
-    def rescaled(nodes: Mapping[str, Node]) -> dict[str, Node]:
-        return {
-            s: mul(number(1 / size), node)
-            for s, node in zip(nodes, substitute(nodes.values(), larger), strict=True)
-        }
-
-    infection = replace(model.infection, new=rescaled(model.infection.new), given={}, susceptible=())
-    return replace(model, rates=rescaled(model.rates), infection=infection, initial={})
+    new, rates = (_rescaled(nodes, model.rates, size) for nodes in (model.infection.new, model.rates))
+    infection = replace(model.infection, new=new, given={}, susceptible=())
+    return replace(model, rates=rates, infection=infection, initial={})
 
 
 def in_shares(model: Model) -> Model:

@@ -165,7 +165,7 @@ class _Grouping:
 def _join_parts_of_totals(ledger: Ledger, state: str, found: Brackets) -> None:
     """In b*J*(N + M - I), the term b*J*I has only one parent, yet both gains are in the bracket."""
     limits = {
-        lead: {ledger.weight(m) for m, c in terms.items() if c < 0 and ledger.shape(m) != ledger.shape(lead)}
+        lead: set(map(ledger.weight, ledger.limits(lead, terms)))
         for lead, terms in found.items()
         if terms[lead] > 0
     }

@@ -73,7 +73,7 @@ class Flows:
         self._withheld = {
             (state, monomial)
             for state, lead, bracket in waiting
-            if state in self.infected and self.is_limited(Flow(None, state, bracket, lead))
+            if state in self.infected and ledger.limits(lead, bracket)
             for monomial in bracket
         }
         # Each match frees terms for others, so there are several passes. Counters take part in only two.
@@ -117,7 +117,7 @@ class Flows:
             for state, _ in ledger.losses.get(ledger.shape(lead), [])
             if state != target and -self._left[state].get(lead, 0) >= wanted - self._rounding(state, lead)
         }
-        if target in self.infected and self.is_limited(Flow(None, target, bracket, lead)):
+        if target in self.infected and ledger.limits(lead, bracket):
             options = {state for state in options if (state, lead) not in self._withheld}
         if not ledger.weight(lead):  # bare numbers match by chance, so the rest of the bracket must match too
             limits = [monomial for monomial in bracket if ledger.shape(monomial) != ledger.shape(lead)]
@@ -127,8 +127,7 @@ class Flows:
 
     def is_limited(self, flow: Flow) -> bool:
         """Whether it is scaled down by the states, as beta*I*(N - I) is."""
-        shape = self.ledger.shape
-        return any(c < 0 and shape(monomial) != shape(flow.lead) for monomial, c in flow.terms.items())
+        return bool(self.ledger.limits(flow.lead, flow.terms))
 
     @cached_property
     def population(self) -> dict[str, frozenset[str]]:

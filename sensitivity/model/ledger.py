@@ -5,7 +5,7 @@ from functools import cache
 
 from .expression import ZERO, Node, dependents, names_in, substitute, symbol
 from .normal_form import NormalForm
-from .polynomial import UNIT, Monomial, atom, divides
+from .polynomial import UNIT, Monomial, Polynomial, atom, divides
 from .reductions import Reductions
 from .system import is_zero
 
@@ -124,6 +124,10 @@ class Ledger:
         terms = self.terms[state]
         for changed, coefficient in ((monomial | atom(SEPARATOR), gain), (monomial, terms[monomial] - gain)):
             terms[changed] = self.holders.setdefault(changed, {})[state] = coefficient
+
+    def limits(self, lead: Monomial, terms: Polynomial) -> list[Monomial]:
+        """The terms of a bracket by which the states scale it down: beta*I^2 in beta*I*(N - I)."""
+        return [m for m, c in terms.items() if c < 0 and self.shape(m) != self.shape(lead)]
 
     def depleted(self, gain: Monomial) -> dict[str, Monomial]:
         """The states that lose a term of which this one is a share or a multiple, and that term."""

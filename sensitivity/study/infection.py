@@ -124,8 +124,8 @@ def why_imported(model: Model) -> tuple[str, str]:
     terms = printing.text(inflow)
     by = f", by {terms}" if len(terms) < 80 and _is_as_typed(inflow) else ""
     feeding = sorted(names_in(inflow) & model.rates.keys())
-    # A state that feeds infection, and that stays empty without any, holds infection too.
     susceptible = Transmission(flows_of(model.rates, infected)).exposed
+    # A state that feeds infection, and that stays empty without any, holds infection too.
     unlisted = [
         other
         for other in feeding
