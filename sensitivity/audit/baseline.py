@@ -4,11 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from msgspec.structs import replace
 
 from ..diagnostics.equilibria import no_endemic_value
 from ..diagnostics.findings import Findings
-from ..errors import RunError
+from ..errors import InputError, RunError
 from ..evaluate.notes import Notes, RowNote
+from ..results.model_record import Equilibrium
 from ..results.record import RunRecord
 from ..simulate.equation_simulator import EquationSimulator
 from ..study.equation_spec import EquationSpec
@@ -53,6 +55,19 @@ def describe(simulator: EquationSimulator) -> Description:
         r0 = _r0_text(simulator)
         findings.tell(*emptied_susceptibles(simulator))
     return Description(record, findings, r0, table)
+
+
+def run_record(simulator: EquationSimulator) -> RunRecord:
+    """The record of a run, with the equilibria at the baseline if integration confirms them."""
+    record, model = equation_record(simulator), simulator.spec.model
+    if not (record.model and model.infection and model.autonomous):
+        return record
+    try:
+        table = equilibria(simulator)
+    except (InputError, RunError):  # an output that rests on them has had its own message
+        return record
+    found = [Equilibrium(kind, bool(stable), row.to_dict()) for (kind, stable), row in table.iterrows()]
+    return replace(record, model=replace(record.model, equilibria=found, are_shares="shares" in table.attrs))
 
 
 def _asks_for_r0(spec: EquationSpec) -> bool:

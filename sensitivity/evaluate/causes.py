@@ -35,6 +35,7 @@ class Failure(Enum):
     TOO_MANY_STEPS = "the solver needs over {detail} steps"
     UNDEFINED_RATE = "a rate becomes undefined"
     UNDEFINED_INTEGRAND = "an integrand is undefined, infinite or too rough"
+    NEVER_HOLDS = "the condition of first_time() never holds before time.end"
 
     # Of the disease-free state
     NO_DISEASE_FREE_STATE = "no stable disease-free state"

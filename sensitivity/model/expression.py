@@ -103,6 +103,7 @@ def symbol(name: str) -> Node:
 ZERO, ONE = number(0), number(1)
 TIME = symbol("@t")  # no name of a user's can start with @
 R0 = Node("call", (), "R0")
+RT = Node("call", (), "Rt")
 
 
 def gathered(op: str, args: Sequence[Node]) -> Node:

@@ -14,12 +14,14 @@ class Basis(Enum):
     MOMENT = auto()  # the states at the time that its second argument gives
     INTEGRAL = auto()  # the integral of its argument over the trajectory
     SERIES = auto()  # its argument at evenly spaced times; the output then has a value for each
+    FIRST_TIME = auto()  # the time at which its argument first holds
+    CURRENT_STATE = auto()  # the states at any one time, so it stands inside a function of the trajectory
     EQUILIBRIUM = auto()  # the disease-free or the endemic state
     VARIED_PARAMETER = auto()  # the model at other values of the parameter that its last argument names
 
     @property
     def is_trajectory(self) -> bool:
-        return self not in (Basis.EQUILIBRIUM, Basis.VARIED_PARAMETER)
+        return self not in (Basis.CURRENT_STATE, Basis.EQUILIBRIUM, Basis.VARIED_PARAMETER)
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ OUTPUT_FUNCTIONS = {
     "integral": OutputFunction(1, Basis.INTEGRAL, has_derivative=True),
     "at": OutputFunction(2, Basis.MOMENT, has_derivative=True),
     "series": OutputFunction(1, Basis.SERIES),
+    "first_time": OutputFunction(1, Basis.FIRST_TIME, has_derivative=True),
+    "Rt": OutputFunction(0, Basis.CURRENT_STATE, has_derivative=True),
     "R0": OutputFunction(0, Basis.EQUILIBRIUM, uses_equilibria=True, has_derivative=True),
     "endemic": OutputFunction(1, Basis.EQUILIBRIUM, uses_equilibria=True, has_derivative=True),
     "disease_free": OutputFunction(1, Basis.EQUILIBRIUM, uses_equilibria=True, has_derivative=True),

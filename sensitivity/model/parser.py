@@ -9,6 +9,7 @@ from .expression import (
     COMPARISONS,
     FUNCTIONS,
     R0,
+    RT,
     TIME,
     Node,
     evaluate,
@@ -33,7 +34,7 @@ _ARGUMENTS = {"if": (3,), "min": (2,), "max": (2,), "sum": (1, 2), "mean": (1, 2
 }
 CALLS = (*REDUCTIONS, *OUTPUT_FUNCTIONS)  # these become nodes whose op is "call"
 _SYNONYMS = {"ln": "log", "ifelse": "if", "where": "if"}
-_BUILT_IN = {"t": TIME, "pi": Node("pi"), "R0": R0}
+_BUILT_IN = {"t": TIME, "pi": Node("pi"), "R0": R0, "Rt": RT}
 
 NAME = r"[^\W\d]\w*"
 _TOKEN = re.compile(

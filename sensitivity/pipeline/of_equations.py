@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from ..audit import claims, curves, self_check
+from ..audit.baseline import run_record
 from ..audit.crosscheck import cross_check
 from ..audit.description import equation_record
+from ..audit.flow_table import flow_table
 from ..audit.inspection import Inspection, inspect
 from ..audit.outcomes import report_outcomes
 from ..audit.parameter_use import idle_parameters, overwritten_parameters
@@ -74,6 +76,8 @@ def _run(simulator: EquationSimulator, pool: Workers, inspection: Inspection) ->
     cross_check(simulator, questions, findings)
     curves.compute(figures, pool, findings)
 
+    findings.add("flows", flow_table(simulator))
+
     trajectories = simulator.evaluator.trajectories
     facts = replace(
         facts,
@@ -83,7 +87,7 @@ def _run(simulator: EquationSimulator, pool: Workers, inspection: Inspection) ->
         self_check=checked,
         explanation=explanation,
     )
-    return finished(equation_record(simulator), facts, findings)
+    return finished(run_record(simulator), facts, findings)
 
 
 def _refuse_mistakes(simulator: EquationSimulator, at_baseline: Batch) -> None:

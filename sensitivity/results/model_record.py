@@ -32,6 +32,14 @@ class Alternative(Struct, frozen=True):
     new: dict[str, str] = {}
 
 
+class Equilibrium(Struct, frozen=True):
+    """One equilibrium at the baseline."""
+
+    kind: str  # "disease-free" or "endemic"
+    is_stable: bool
+    state: dict[str, float]
+
+
 class ModelRecord(Struct, frozen=True, kw_only=True):
     names: list[str]  # all that the study declares
     states: int
@@ -48,3 +56,5 @@ class ModelRecord(Struct, frozen=True, kw_only=True):
     next_generation: NextGenerationFormulas | None = None
     meaning: Meaning = Meaning()
     alternatives: list[Alternative] = []
+    equilibria: list[Equilibrium] = []
+    are_shares: bool = False  # whether those are shares of a population that never settles

@@ -30,6 +30,7 @@ class OutputRecord(Struct, frozen=True):
     expression: str = ""  # empty for a Python function, and for runs made elsewhere
     label: str = ""
     unit: str = ""
+    changes: dict[str, str] = {}  # its `set`, as typed
 
 
 class Chart(StrEnum):

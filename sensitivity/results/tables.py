@@ -22,7 +22,18 @@ COLUMNS = {
     "checks": ["claim", "published", "computed", "verdict"],
 }
 # The tables that belong to no method.
-GENERAL = ("samples", "uncertainty", "histogram", "series", "threshold", "failures", "noise", "checks")
+GENERAL = (
+    "samples",
+    "uncertainty",
+    "histogram",
+    "series",
+    "threshold",
+    "failures",
+    "noise",
+    "checks",
+    "flows",
+    "formulas",
+)
 
 
 def empty_table(name: str) -> pd.DataFrame:

@@ -24,7 +24,7 @@ from .spec import COMMON_KEYS, Origin, Spec
 MAX_MEGABYTES = 2
 MODEL_KEYS = (
     "equations", "definitions", "infection", "initial", "time", "outputs", "groups", "pulses", "noise", "claims",
-    "figures",
+    "figures", "scenarios",
 )  # fmt: skip
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ..errors import InputError
 from ..model.expression import (
+    RT,
     TIME,
     Node,
     calls_in,
@@ -51,8 +52,8 @@ class Quantities:
 
     def template(self, text: str) -> Node:
         """As typed, with the name of an output standing for its expression."""
-        # An earlier output called R0 is a name of the user's, and wins over the derived number.
-        node = parse(text, {"R0": "R0"} | self.scope.names) if "R0" in self._typed else self.scope.parse(text)
+        # An earlier output called R0 or Rt is a name of the user's, and wins over the derived number.
+        node = parse(text, {name: name for name in ("R0", "Rt") if name in self._typed} | self.scope.names)
         free = [name for name in names_in(node) if canonical(name) not in self.scope.names]
         aliases = {
             symbol(name): self._typed[canonical(name)] for name in free if canonical(name) in self._typed
@@ -70,13 +71,14 @@ class Quantities:
         loose = [
             n.value
             for n in walk([node], lambda n: n.op == "call")
-            if n.op == "sym" and n.value not in self.scope.parameters
+            if n is RT or (n.op == "sym" and n.value not in self.scope.parameters)
         ]
         if loose:
             name = "t" if loose[0] == TIME.value else loose[0]
+            at_rest = "" if RT in calls_in(node) else f"endemic({name}), "
             raise InputError(
                 f'uses "{name}", which changes over time.',
-                f"Say which value: endemic({name}), final({name}), peak({name}), at({name}, 10) or series({name}).",
+                f"Say which value: {at_rest}final({name}), peak({name}), at({name}, 10) or series({name}).",
             )
         for call in calls_in(node):
             if basis_of(call) is Basis.VARIED_PARAMETER and not (
@@ -93,6 +95,9 @@ class Quantities:
                         "Use at(x, time) for one moment of a series.",
                     )
                 self._check(call.args[0])
+            elif call.value in TRAJECTORY_CALLS and calls_in(*call.args) == [RT]:
+                self._require_trajectory(call)
+                self._require_rt(call)
             elif calls_in(*call.args):
                 raise InputError(f"has a derived quantity inside {call.value}().", "Move it outside.")
             elif call.value in TRAJECTORY_CALLS:
@@ -115,13 +120,22 @@ class Quantities:
                     f"asks for the time {time:g}, outside 0 to {end:g}.", "Change it, or time.end."
                 )
 
-    def _require_infection(self, call: Node) -> None:
-        model, name = self.model, call.value
-        if not model.infection:
+    def _require_rt(self, call: Node) -> None:
+        if calls_in(*call.args[1:]):
+            raise InputError(f"uses Rt as the time of {call.value}().", "Give a number or a parameter.")
+        self._require_infected_states("Rt")
+
+    def _require_infected_states(self, name: str) -> None:
+        if not self.model.infection:
             raise InputError(
                 f"uses {name}, which needs to know who is infected.",
                 'Add [infection] with compartments = ["I"].',
             )
+
+    def _require_infection(self, call: Node) -> None:
+        model, name = self.model, call.value
+        self._require_infected_states(name)
+        assert model.infection
         if model.infection.imported and name != "endemic":
             cause, remedy = why_imported(model)
             raise InputError(f"uses {name}, but {cause}", remedy)
