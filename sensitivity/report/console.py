@@ -12,7 +12,7 @@ from ..errors import one_line
 from ..results.model_record import ModelRecord
 from ..results.record import ParameterRecord, RunRecord
 from ..results.tables import Tables
-from . import displays, threshold
+from . import displays, strains, threshold
 from .labels import Labels
 from .narrative import paragraphs
 from .numbers import counted
@@ -129,6 +129,7 @@ def description(record: RunRecord, r0: str, equilibria: pd.DataFrame) -> str:
                 *_about_r0(model),
             ]
             parts.append("\n".join(lines))
+            parts += map(_wrapped, strains.findings(model, Labels(record)))
     if len(equilibria):
         what = "Equilibria of the population's shares" if equilibria.attrs.get("shares") else "Equilibria"
         parts.append(f"{what} at the baseline:\n" + _table(displays.equilibria(equilibria)))

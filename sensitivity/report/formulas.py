@@ -9,7 +9,7 @@ from msgspec import Struct, convert
 from ..errors import InputError
 from ..results.model_record import ModelRecord
 from ..results.record import RunRecord
-from . import threshold
+from . import strains, threshold
 from .labels import Labels
 from .rich import Math, Rich, joined
 
@@ -24,6 +24,7 @@ class Block:
 
     lead: Rich
     formulas: list[tuple[str, list[str]]]
+    heading: str = ""  # of the subsection that starts here, if one does
 
 
 class _TypedGroup(Struct):
@@ -117,6 +118,8 @@ def reproduction(record: RunRecord, labels: Labels, *, advice: bool = False) -> 
         yield from (Block(with_r0(sentence), []) for sentence in threshold.meaning(model))
         for sentence, line in threshold.alternatives(model):
             yield Block([with_r0(sentence), f" {threshold.TO_CHOOSE} {line}" if advice and line else ""], [])
+        for number, paragraph in enumerate(strains.findings(model, labels)):
+            yield Block(paragraph, [], "" if number else "Thresholds")
 
 
 def _definition(model: ModelRecord, labels: Labels) -> Iterator[Block]:

@@ -3,6 +3,7 @@
 from msgspec import Struct, field
 
 from ..model.counting import Counting
+from .threshold_record import Thresholds
 
 
 class NextGenerationFormulas(Struct, frozen=True):
@@ -56,5 +57,6 @@ class ModelRecord(Struct, frozen=True, kw_only=True):
     next_generation: NextGenerationFormulas | None = None
     meaning: Meaning = Meaning()
     alternatives: list[Alternative] = []
+    thresholds: Thresholds = Thresholds()
     equilibria: list[Equilibrium] = []
     are_shares: bool = False  # whether those are shares of a population that never settles
