@@ -96,6 +96,9 @@ class FigurePlan:
     stem: str
     caption: Rich
     draw: Callable[["Canvas"], None]
+    place: Place = Place.MAIN
+    kind: str = ""  # the stem of its FigureKind, if it has one
+    output: str = ""  # the one output that it is about, if there is one
 
 
 @dataclass(frozen=True)

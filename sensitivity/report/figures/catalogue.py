@@ -72,9 +72,8 @@ def _plans(canvas: Canvas, kinds: Iterable[FigureKind], outputs: Sequence[str]) 
             rows = OutputRows(canvas.results.rows(kind.table, output), output, canvas.results, canvas.labels)
             has_values = len(rows.table) and rows.table[kind.column].notna().any()
             if has_values and (kind.can_draw is None or kind.can_draw(rows)):
-                yield FigurePlan(
-                    f"{kind.stem}_{output}", _caption(kind, rows), partial(kind.draw, output=output)
-                )
+                stem, draw = f"{kind.stem}_{output}", partial(kind.draw, output=output)
+                yield FigurePlan(stem, _caption(kind, rows), draw, kind.place, kind.stem, output)
 
 
 def _caption(kind: FigureKind, rows: OutputRows) -> Rich:
@@ -101,18 +100,17 @@ def _regions(canvas: Canvas) -> Iterator[FigurePlan]:
     """Where in the parameters R0 exceeds 1, and where runs fail."""
     tables = canvas.results.tables
     if "threshold" in tables:
-        yield FigurePlan(
-            "threshold", ["How often ", R0, " exceeds 1", _ENDS], partial(bars.shares, table="threshold")
-        )
+        caption: Rich = ["How often ", R0, " exceeds 1", _ENDS]
+        yield FigurePlan("threshold", caption, partial(bars.shares, table="threshold"), Place.DISTRIBUTIONS)
     if "failures" not in tables:
         return
     # The table names no output if they all fail together.
     failing = [name for name in dict.fromkeys(tables["failures"].get("output", [])) if name]
     if not failing:
-        yield FigurePlan(
-            "failures", ["How often the model fails", _ENDS], partial(bars.shares, table="failures")
-        )
+        caption = ["How often the model fails", _ENDS]
+        yield FigurePlan("failures", caption, partial(bars.shares, table="failures"), Place.SHAPE)
     drawn = failing if canvas.look.all else failing[:_FIRST]
     for output in drawn:
         caption = ["How often ", canvas.labels(output), " fails", _ENDS]
-        yield FigurePlan(f"failures_{output}", caption, partial(bars.shares, table="failures", output=output))
+        draw = partial(bars.shares, table="failures", output=output)
+        yield FigurePlan(f"failures_{output}", caption, draw, Place.SHAPE, output=output)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ..presentation import Place
 from ..rich import Rich
 
 
@@ -14,3 +15,6 @@ class Picture:
     png: bytes
     includable: bool  # by LaTeX
     problems: list[str]  # what the user should be told about its labels
+    place: Place = Place.MAIN
+    kind: str = ""  # the stem of its FigureKind, if it has one
+    output: str = ""  # the one output that it is about, if there is one

@@ -51,7 +51,10 @@ def save(results: Tables, plan: FigurePlan, number: int, folder: Path) -> Pictur
     problems = [advice for sign, advice in _PROBLEMS.items() if any(sign in str(w.message) for w in caught)]
     width, height = figure.get_size_inches()
     includable = bool({"pdf", "png", "eps"} & set(look.formats))
-    return Picture(plan.stem, number, plan.caption, (float(width), float(height)), png, includable, problems)
+    inches = (float(width), float(height))
+    return Picture(
+        plan.stem, number, plan.caption, inches, png, includable, problems, plan.place, plan.kind, plan.output
+    )
 
 
 def _write(figure: Figure, look: Look, stem: Path) -> bytes:
