@@ -2,11 +2,15 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import cached_property
 
 from ..errors import InputError
-from ..model.names import GREEK, canonical, tex
+from ..model.expression import TIME, names_in
+from ..model.names import GREEK, canonical, state_of, tex
 from ..model.parser import parse
 from ..model.printing import Latex, symbol_tex
+from ..results.model_record import ModelRecord
 from ..results.record import OutputRecord, ParameterRecord, RunRecord
 from .rich import Math, Rich
 
@@ -89,6 +93,17 @@ def label(text: str) -> Rich:
     return [symbol(part, part) or f"${part}$" if i % 2 else part for i, part in enumerate(parts)]
 
 
+def _varying(model: ModelRecord, names: Mapping[str, str]) -> set[str]:
+    """The states, and the definitions that rest on them or on the time."""
+    found, uses = {TIME.value, *(state_of(head) for head, _ in model.equations)}, {}
+    for head, body in model.definitions:
+        with suppress(InputError):  # written out, an expression can pass the parser's limits
+            uses[state_of(head)] = names_in(parse(body, names))
+    while more := {name for name, used in uses.items() if used & found} - found:
+        found |= more
+    return found
+
+
 class Labels:
     """The labels of one run: those given to `plot`, then the study's, then what a name makes of itself."""
 
@@ -99,7 +114,11 @@ class Labels:
         self._given = {canonical(name): text for name, text in given.items() if text}
         self._units = {entry.name: entry.unit for entry in entries}
         self._names = {canonical(name): name for name in record.model.names} if record.model else {}
-        self.latex = Latex(self._tex)
+        self._model = record.model
+
+    @cached_property
+    def latex(self) -> Latex:
+        return Latex(self._tex, _varying(self._model, self._names) if self._model else ())
 
     def __call__(self, name: str) -> Rich:
         if given := self._given.get(canonical(name)):
