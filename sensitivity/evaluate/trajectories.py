@@ -6,9 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.calculus import along_trajectory, error_bounds
-from ..model.expression import TIME, ZERO, Node, add, build, evaluate, mul, number, symbol, tabulate
+from ..model.conditions import require_condition
+from ..model.effective import EffectiveNumber, effective_number
+from ..model.expression import RT, TIME, ZERO, Node, add, build, evaluate, mul, number, symbol, tabulate, walk
 from ..model.output_functions import Basis, basis_of
 from ..model.system import Model
+from ..solvers import perron
 from ..solvers.rates import guard_roots
 from ..solvers.solver import MOST_STEPS, Outcome, Records, Solution, Solver, within_span
 from .batch import Status, Values, take
@@ -29,6 +32,7 @@ _CAUSES = {
     Outcome.PULSE_BEFORE_START: Cause(Failure.PULSE_BEFORE_START),
     Outcome.TOO_MANY_PULSES: Cause(Failure.PULSES_TOO_CLOSE),
 }
+_UNRESOLVED = Cause(Failure.UNDEFINED, "first_time() of a level that the solver cannot resolve")
 
 
 def _state_error(state: str) -> Node:
@@ -40,6 +44,11 @@ def default_atol(initial: np.ndarray) -> float:
     """Far below the smallest class at the start, in whatever units that is counted."""
     sizes = np.abs(initial[np.isfinite(initial) & (initial != 0)])
     return 1e-9 * float(min(sizes.min(), 1e-4 * sizes.max()) if len(sizes) else 1e-3)
+
+
+def rt_for(model: Model, calls: Sequence[Node]) -> EffectiveNumber:
+    """The model's Rt, which is worked out only if one of the calls uses it."""
+    return effective_number(model) if RT in walk(calls) else EffectiveNumber(RT)
 
 
 def _overwrite(old: ValueWithError, rows: np.ndarray, new: ValueWithError) -> None:
@@ -64,9 +73,20 @@ class Trajectories:
     """All the calls are read from one integration. Where that fails, those that need less of it are tried again.
 
     The last `sensitivities` of the model's states are derivatives of the others, from the sensitivity equations.
+    The calls may then hold parts of `rt`, which is that of the model without them.
     """
 
-    def __init__(self, model: Model, calls: Sequence[Node], pilot: Values, sensitivities: int = 0) -> None:
+    def __init__(
+        self,
+        model: Model,
+        calls: Sequence[Node],
+        pilot: Values,
+        sensitivities: int = 0,
+        rt: EffectiveNumber | None = None,
+    ) -> None:
+        rt = rt or rt_for(model, calls)
+        self._written_out = dict(zip(calls, rt.written_out(calls), strict=True))
+        self._eigenvectors, calls = rt.eigenvectors, list(self._written_out.values())
         self._model, self._calls, self._own = model, calls, len(model.rates) - sensitivities
         timing = model.timing
         self.rtol = timing.rtol
@@ -78,6 +98,9 @@ class Trajectories:
         self._peaks = arguments(Basis.PEAK)
         self._times = arguments(Basis.MOMENT, position=1)
         self._series = arguments(Basis.SERIES)
+        self._conditions = arguments(Basis.FIRST_TIME)
+        for condition in self._conditions:
+            require_condition(condition)
         self._integrals = {node: f"@integral {i}" for i, node in enumerate(arguments(Basis.INTEGRAL))}
         # An integral can be switched off, so that one that is undefined need not stop the rest.
         integrands = {
@@ -99,15 +122,28 @@ class Trajectories:
         if not model.noise:
             self._slopes = dict(zip(self._peaks, along_trajectory(self._peaks, model.rates), strict=True))
         observed = [part for node in self._series for part in (node, self._bounds[node])]
-        self._solver = Solver(
-            rates, model.pulses, Records(self._peaks, self._times, observed, timing.points), model.noise
-        )
+        records = Records(self._peaks, self._times, observed, timing.points, self._conditions)
+        margins = records.margins
+        slopes = along_trajectory(margins, model.rates)
+        self._margins = list(zip(margins, error_bounds(margins, errors), slopes, strict=True))
+        self._solver = Solver(rates, model.pulses, records, model.noise, eigenvectors=self._eigenvectors)
 
     def __call__(
         self, values: Values, rows: int, seeds: np.ndarray | None = None
     ) -> tuple[dict[Node, ValueWithError], dict[Node, Status], Notes]:
         """The value and the status of each call, and what was noticed in each row."""
-        problem = self._problem(values, rows, seeds)
+        found, statuses, notes = self._integrated(self._problem(values, rows, seeds))
+        for call in self._calls:
+            if basis_of(call) is Basis.FIRST_TIME:
+                time, bound = found[call]
+                statuses[call].fail(time == np.inf, Failure.NEVER_HOLDS)
+                statuses[call].fail(bound == np.inf, _UNRESOLVED)
+                time[~statuses[call].ok] = np.nan
+        asked = self._written_out.items()
+        return {call: found[own] for call, own in asked}, {call: statuses[own] for call, own in asked}, notes
+
+    def _integrated(self, problem: _Problem) -> tuple[dict[Node, ValueWithError], dict[Node, Status], Notes]:
+        values, rows = problem.values, len(problem.end)
         solution, whole = self._solve(problem, np.ones(rows, dtype=bool), list(self._integrals))
         found = {call: self._read(call, problem, solution) for call in self._calls}
         notes = {note: flag & whole.ok for note, flag in self._notes(problem, solution).items()}
@@ -134,6 +170,10 @@ class Trajectories:
                 alone, own = self._solve(problem, mended, [call.args[0]])
                 _overwrite(found[call], mended, self._read(call, problem, alone))
                 statuses[call].fail(~own.ok, Failure.UNDEFINED_INTEGRAND)
+            elif basis_of(call) is Basis.FIRST_TIME:  # which is sound if it came before the model failed
+                _overwrite(found[call], ~whole.ok, self._read(call, problem, solution))
+                statuses[call].fail(~states.ok & ~(found[call][0] <= solution.reached), states.causes)
+                continue
             else:
                 _overwrite(found[call], mended, self._read(call, problem, solution))
             if call not in times:
@@ -219,7 +259,8 @@ class Trajectories:
     def _point(
         self, values: Values, time: np.ndarray | float, state: np.ndarray
     ) -> dict[str, np.ndarray | float]:
-        return {**values, TIME.value: time, **dict(zip(self._solver.states, state.T, strict=True))}
+        point = {**values, TIME.value: time, **dict(zip(self._solver.states, state.T, strict=True))}
+        return {**point, **perron.values_of(self._eigenvectors, point, len(state))}
 
     def _read(self, call: Node, problem: _Problem, solution: Solution) -> ValueWithError:
         """The value of one call in each row, and a bound on its error."""
@@ -236,6 +277,8 @@ class Trajectories:
                 return self._peak_time(node, problem, solution)
             case "integral":
                 return self._integral(node, problem, solution)
+            case "first_time":
+                return self._first_time(node, problem, solution)
             case "series":
                 i = 2 * self._series.index(node)  # each is recorded with its error bound
                 return solution.series[:, :, i], solution.series[:, :, i + 1]
@@ -261,6 +304,21 @@ class Trajectories:
         time = np.where(top - last <= bound, problem.end, time)
         time = np.where(top - first <= bound, 0.0, time)
         return np.where(np.isnan(top), np.nan, time), 100 * self.rtol * time
+
+    def _first_time(self, condition: Node, problem: _Problem, solution: Solution) -> ValueWithError:
+        """The time is infinite where the condition never held, and the bound where errors could have decided it."""
+        first = solution.firsts[:, self._conditions.index(condition)]
+        time, crossed = first[:, 0].copy(), first[:, 1]
+        point = self._point(problem.values, time, first[:, 2:])
+        bound = _RELATIVE_MARGIN * self.rtol * np.where(np.isfinite(time), time, 0)
+        for place, (margin, error, slope) in enumerate(self._margins):
+            if slope is not ZERO and not self._model.noise:
+                value, unsure, speed = np.abs(tabulate([margin, error, slope], point, len(time))).T
+                # A margin that jumps past zero is located exactly. One that creeps past it is as late as it is slow.
+                creeps = (crossed == place) & (value <= unsure + 1e-9 * speed * time) & (unsure > 0)
+                with np.errstate(all="ignore"):
+                    bound += np.where(creeps & (time > 0) & (time < np.inf), unsure / speed, 0)
+        return time, np.where(bound > 0.1 * np.maximum(time, 1e-3 * problem.end), np.inf, bound)
 
     def _integral(self, node: Node, problem: _Problem, solution: Solution) -> ValueWithError:
         i = self._solver.states.index(self._integrals[node])

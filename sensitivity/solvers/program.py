@@ -12,7 +12,9 @@ from typing import Any
 import llvmlite.binding as llvm
 import numpy as np
 
+from ..model.effective import Eigenvectors
 from ..model.expression import ONE, TIME, Node, dependents, div, symbol, tabulate, walk
+from . import perron
 from .kernels.linear import call_rows
 
 # The parameter θ that `kernels.branch` varies. It is the first of the constants, and 1 at all other times.
@@ -33,13 +35,21 @@ _STORES_PER_BLOCK = 64  # LLVM's scheduling is quadratic in the length of a bloc
 class Program:
     """Functions `f(t, variables, constants, out)`, each given as the expressions to store in `out`.
 
-    Whatever depends on the parameters alone is worked out once a row, by `constants`.
+    Whatever depends on the parameters alone is worked out once a row, by `constants`. A function that reads any
+    of the `eigenvectors` computes them.
     """
 
-    def __init__(self, variables: Sequence[str], functions: Mapping[str, Mapping[int, Node]]) -> None:
+    def __init__(
+        self,
+        variables: Sequence[str],
+        functions: Mapping[str, Mapping[int, Node]],
+        eigenvectors: Sequence[Eigenvectors] = (),
+    ) -> None:
         self._places = {symbol(name): position for position, name in enumerate(variables)}
         roots = [node for stores in functions.values() for node in stores.values()]
-        self._varying = dependents(roots, [*self._places, TIME, CONTINUATION])
+        self._vectors = {node: own for own in eigenvectors for node in (*own.left, *own.right)}
+        roots += [entry for own in eigenvectors for entry in own.matrix]
+        self._varying = dependents(roots, [*self._places, *self._vectors, TIME, CONTINUATION])
         self._constants = {CONTINUATION: 0}
         code = [self._function(f"f{i}", stores) for i, stores in enumerate(functions.values())]
         self._engine, addresses = _compile("\n".join([_DECLARATIONS, *code]), len(code))
@@ -65,6 +75,10 @@ class Program:
             if node not in known:
                 if node in self._places:
                     known[node] = code.load("%x", self._places[node])
+                elif node in self._vectors:
+                    own = self._vectors[node]
+                    found = code.eigenvectors(list(map(computed, own.matrix)), len(own.left))
+                    known.update(zip((*own.left, *own.right), found, strict=True))
                 else:
                     known[node] = code.load("%p", self._constants.setdefault(node, len(self._constants)))
             return known[node]
@@ -72,12 +86,15 @@ class Program:
         def is_ready(node: Node) -> bool:
             return node in known or not node.args or node not in self._varying
 
-        for count, (position, root) in enumerate(stores.items(), 1):
+        def computed(root: Node) -> str:
             for node in walk([root], is_ready):
                 if not is_ready(node):
                     op, args = self._hoisted(node)
                     known[node] = code.apply(op, args, [operand(arg) for arg in args])
-            code.store(operand(root), position)
+            return operand(root)
+
+        for count, (position, root) in enumerate(stores.items(), 1):
+            code.store(computed(root), position)
             if count % _STORES_PER_BLOCK == 0:
                 code.lines += [f"br label %b{count}", f"b{count}:"]
         signature = (
@@ -111,8 +128,19 @@ class _Code:
     def load(self, array: str, position: int) -> str:
         return self.emit(f"load double, double* {self.place(array, position)}")
 
-    def store(self, value: str, position: int) -> None:
-        self.lines.append(f"store double {value}, double* {self.place('%out', position)}")
+    def store(self, value: str, position: int, array: str = "%out") -> None:
+        self.lines.append(f"store double {value}, double* {self.place(array, position)}")
+
+    def eigenvectors(self, entries: list[str], size: int) -> list[str]:
+        """The entries of a matrix's left eigenvector, and then of its right one."""
+        lengths = (len(entries), 1, perron.room_needed(size))
+        matrix, side, out = (self.emit(f"alloca double, i64 {length}") for length in lengths)
+        for position, entry in enumerate(entries):
+            self.store(entry, position, matrix)
+        self.store(_literal(size), 0, side)
+        function = self.emit(f"inttoptr i64 {perron.address()} to void (double, double*, double*, double*)*")
+        self.lines.append(f"call void {function}(double %t, double* {matrix}, double* {side}, double* {out})")
+        return [self.load(out, position) for position in range(2 * size)]
 
     def select(self, test: str, yes: str, no: str) -> str:
         return self.emit(f"select i1 {test}, double {yes}, double {no}")

@@ -7,11 +7,14 @@ from enum import IntEnum
 import numpy as np
 
 from ..model.calculus import along_trajectory, tangent
+from ..model.conditions import in_margins, margins
+from ..model.effective import Eigenvectors
 from ..model.expression import (
     ONE,
     TIME,
     ZERO,
     Node,
+    names_in,
     number,
     symbol,
     tabulate,
@@ -53,6 +56,12 @@ class Records:
     times: Sequence[Node] = ()  # at which the state is wanted
     series: Sequence[Node] = ()
     points: int = 0  # of each series, evenly spaced from the start to the end
+    conditions: Sequence[Node] = ()  # for the first time that each holds
+
+    @property
+    def margins(self) -> list[Node]:
+        """Those of all the conditions."""
+        return list(dict.fromkeys(margin for condition in self.conditions for margin in margins(condition)))
 
 
 @dataclass(frozen=True)
@@ -61,6 +70,9 @@ class Solution:
     final: np.ndarray
     series: np.ndarray  # row, time, expression
     snapshots: np.ndarray  # row, peak or recorded time, (time, *state)
+    # Row, condition, (time, margin, *state). The time is infinite if the condition never held, and NaN if it was
+    # undefined. The margin is the place of the one that changed sign then, or negative if none had to.
+    firsts: np.ndarray
     went_negative: np.ndarray
     was_stiff: np.ndarray
     reached: np.ndarray  # the time up to which a row can be trusted: its end, unless it failed
@@ -70,7 +82,7 @@ class Solver:
     """Compiles the `rates` of each state, with any `pulses` and Itô `noise`, and keeps what `records` asks for.
 
     It begins with `stepper`, and changes from Dormand–Prince to RODAS in a row that turns out to be stiff. With
-    noise the stepper is always Heun's.
+    noise the stepper is always Heun's. `eigenvectors` are those that the rates or the records hold.
     """
 
     def __init__(
@@ -82,24 +94,31 @@ class Solver:
         *,
         stepper: plan.Stepper = DORMAND_PRINCE,
         most_steps: int = MOST_STEPS,
+        eigenvectors: Sequence[Eigenvectors] = (),
     ) -> None:
         self._stepper = NOISY_HEUN if noise else stepper
         self._most_steps = _NOISY_STEPS * most_steps if noise else most_steps
         self.states, self._records = list(rates), records or Records()
         records, flows = self._records, list(rates.values())
-        self._jacobian = Jacobian(self.states, flows)
+        self._jacobian, self._margins = Jacobian(self.states, flows), records.margins
+        vectors = [node.value for own in eigenvectors for node in (*own.left, *own.right)]
         functions = {
             "rates": flows,
             "time derivative": tangent(flows, {TIME: ONE}),
             "observe": records.series,
             "peak": [*records.peaks, *along_trajectory(records.peaks, rates)],
+            "measure": [*self._margins, *along_trajectory(self._margins, rates)],
             "noise": [*(noise.get(s, ZERO) for s in rates), fastest_rate(rates, noise)] if noise else [],
         }
-        inputs, functions["step"] = explicit_step(rates) if self._stepper == DORMAND_PRINCE else ([], [])
+        can_unroll = self._stepper == DORMAND_PRINCE and not (vectors and names_in(*flows) & set(vectors))
+        inputs, functions["step"] = explicit_step(rates) if can_unroll else ([], [])
         for i, pulse in enumerate(pulses):
             functions[f"pulse {i}"] = [pulse.changes.get(state, symbol(state)) for state in rates]
         stores = {name: dict(enumerate(nodes)) for name, nodes in functions.items()}
-        self._program = Program(self.states + inputs, stores | {"jacobian": self._jacobian.stored})
+        self._program = Program(
+            self.states + inputs, stores | {"jacobian": self._jacobian.stored}, eigenvectors
+        )
+        self._judge = _judge_of(records) if records.conditions else None
         address = self._program.address
         self._system = self._jacobian.system(
             address["rates"], address["jacobian"], address["time derivative"]
@@ -111,10 +130,11 @@ class Solver:
         events += [
             (pulse.first, pulse.every or _NEVER, address[f"pulse {i}"]) for i, pulse in enumerate(pulses)
         ]
-        events += [(time, _NEVER, 0) for time in switch_times([*flows, *records.peaks], self.states)]
+        followed = [*flows, *records.peaks, *self._margins]
+        events += [(time, _NEVER, 0) for time in switch_times(followed, self.states + vectors)]
         self._schedule = [node for first, every, _ in events for node in (first, every, ZERO)]
         self._actions = np.array([action for *_, action in events], dtype=np.int64)
-        self._timed = TIME in walk([*flows, *records.peaks])
+        self._timed = TIME in walk(followed)
 
     def __call__(
         self,
@@ -154,8 +174,11 @@ class Solver:
         final, reached = np.full((rows, n), np.nan), np.zeros(rows)
         series = np.full((rows, records.points if records.series else 0, len(records.series)), np.nan)
         snapshots = np.full((rows, len(records.peaks) + len(records.times), n + 1), np.nan)
-        results = (final, series, snapshots, outcome, flags, reached)
-        work = self._jacobian.work(*plan.work_needed(len(records.peaks)))
+        firsts = np.full((rows, len(records.conditions), n + 2), np.nan)
+        results = (final, series, snapshots, firsts, outcome, flags, reached)
+        work = self._jacobian.work(
+            *plan.work_needed(len(records.peaks), len(records.conditions), len(self._margins))
+        )
 
         def run(chosen: np.ndarray, trough_rtol: float) -> None:
             final[chosen], times[chosen, :, 2] = start[chosen], 0
@@ -180,7 +203,7 @@ class Solver:
         # Close to a blow-up, the error grows without bound too.
         reached[outcome == Outcome.BLOW_UP] *= 1 - min(1e4 * rtol, 0.01)
         went_negative, was_stiff = flags & plan.WENT_NEGATIVE > 0, flags & plan.WAS_STIFF > 0
-        return Solution(outcome, final, series, snapshots, went_negative, was_stiff, reached)
+        return Solution(outcome, final, series, snapshots, firsts, went_negative, was_stiff, reached)
 
     def _plan(self, rtol: float, trough_rtol: float, final_pulses: bool) -> plan.Plan:
         return plan.Plan(
@@ -190,6 +213,10 @@ class Solver:
             unrolled=self._step,
             observe=self._program.address["observe"],
             peak=self._program.address["peak"],
+            conditions=len(self._records.conditions),
+            margins=len(self._margins),
+            measure=self._program.address["measure"],
+            judge=self._judge.address["judge"] if self._judge else 0,
             noise=self._noise,
             final_pulses=final_pulses,
             most_steps=self._most_steps,
@@ -212,6 +239,13 @@ class Solver:
         }
         first[~within_span(first, end)] = np.inf
         return times, np.select(list(faults.values()), list(faults), Outcome.OK)
+
+
+def _judge_of(records: Records) -> Program:
+    """The conditions as a function of their margins, which needs no constants."""
+    stand_ins = {margin: symbol(f"@margin {i}") for i, margin in enumerate(records.margins)}
+    truths = [in_margins(condition, stand_ins) for condition in records.conditions]
+    return Program([node.value for node in stand_ins.values()], {"judge": dict(enumerate(truths))})
 
 
 def within_span(time: np.ndarray, end: np.ndarray) -> np.ndarray:

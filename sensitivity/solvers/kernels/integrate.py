@@ -1,7 +1,8 @@
 """Whole trajectories: from row to row, from event to event, and from step to step.
 
 The loops only call on the parts, each of which has a file: `selection` takes a step with one of the
-`steppers`, `step_control` sizes and judges it, and `events`, `recording`, `peaks` and `troughs` do the rest.
+`steppers`, `step_control` sizes and judges it, and `events`, `recording`, `peaks`, `conditions` and
+`troughs` do the rest.
 """
 
 import math
@@ -9,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .conditions import Watch, restart_watch, start_watch, track_conditions
 from .events import apply_events, window_between
 from .jit import Pointer, at, call, copy, inlined, kernel
 from .linear import RATES, STATES
@@ -57,6 +59,7 @@ def _advance(
     row: Row,
     work: Work,
     peaks: Peaks,
+    watch: Watch,
     stop: float,
     window: Window,
     progress: Progress,
@@ -92,6 +95,11 @@ def _advance(
         ):
             flags |= WENT_NEGATIVE
 
+        if watch.conditions:
+            share = track_conditions(watch, work, stepper, step, not plan.noise)
+            if share:
+                h = share * step.size
+                continue
         point = record_series(plan.observe, row, work, stepper, step, point)
         if peaks.curves:
             track_peaks(peaks, work, stepper, step, not plan.noise, stop)
@@ -125,10 +133,11 @@ def _integrate(
     system: Pointer, plan: Plan, row: Row, state: Pointer, space: Pointer
 ) -> tuple[int, int, float]:
     """Take `state` to the end. Returns the outcome, the flags, and the time reached."""
-    work = divide_work(space, system[STATES], row.peaks)
+    work = divide_work(space, system[STATES], row.peaks, plan)
     copy(state, work.y, work.n)
     peaks = start_peaks(row.peaks, plan.peak, row.p, plan.rtol, row.snapshots, work.heights)
     restart_peaks(peaks, 0.0, 0.0, work.y, work.n)
+    watch = start_watch(plan, row, work)
     if row.points:
         call(plan.observe, 0.0, work.y, row.p, row.series)
     progress = Progress(
@@ -143,6 +152,8 @@ def _integrate(
     )
     while True:
         t = progress.t
+        if watch.conditions:
+            restart_watch(watch, t, t, work.y, work.n)
         stop = apply_events(row, work, t, plan.final_pulses)
         if t >= row.end:
             copy(work.y, state, work.n)
@@ -150,10 +161,12 @@ def _integrate(
         window = window_between(t, stop)
         call(system[RATES], window[0], work.y, row.p, work.k)
         restart_peaks(peaks, t, window[0], work.y, work.n)
+        if watch.conditions:
+            restart_watch(watch, t, window[0], work.y, work.n)
         if not _can_start(work):
             return UNDEFINED, progress.flags, t
         reset_troughs(row.atol, row.signed, work, t)
-        outcome, progress = _advance(system, plan, row, work, peaks, stop, window, progress)
+        outcome, progress = _advance(system, plan, row, work, peaks, watch, stop, window, progress)
         if outcome != OK or _must_start_again(plan, progress.flags):
             return outcome, progress.flags, progress.t
 
@@ -166,12 +179,12 @@ def integrate(
     inputs: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     actions: np.ndarray,
     peaks: int,
-    results: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    results: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     space: np.ndarray,
 ) -> None:
     """Integrate the given `rows`. Each array in `inputs` and `results` has an entry for every row."""
     constants, atol, end, max_step, times, seeds, signed = inputs
-    states, series, snapshots, outcome, flags, reached = results
+    states, series, snapshots, firsts, outcome, flags, reached = results
     for r in rows:
         if plan.noise:
             np.random.seed(seeds[r])
@@ -190,6 +203,7 @@ def integrate(
             series=at(series[r], 0),
             peaks=peaks,
             snapshots=at(snapshots[r], 0),
+            firsts=at(firsts[r], 0),
         )
         outcome[r], flags[r], reached[r] = _integrate(
             at(system, 0), plan, row, at(states[r], 0), at(space, 0)

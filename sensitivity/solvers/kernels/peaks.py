@@ -9,7 +9,7 @@ from .recording import take_snapshot
 from .selection import fit_interpolant
 from .steppers import inside, interpolate
 
-_GOLDEN = 0.381966  # the smaller part of a golden section
+GOLDEN = 0.381966  # the smaller part of a golden section
 
 
 class Peaks(NamedTuple):
@@ -77,7 +77,7 @@ def _locate_peak(peaks: Peaks, j: int, work: Work, step: Step) -> None:
     t, h, state, values = step.start, step.size, work.scratch, peaks.within
     top, highest, low, high = 0.0, -math.inf, 0.0, 1.0  # positions are shares of the step
     for _ in range(40):
-        share = top + _GOLDEN * (high - top) if high - top > top - low else top - _GOLDEN * (top - low)
+        share = top + GOLDEN * (high - top) if high - top > top - low else top - GOLDEN * (top - low)
         interpolate(work.n, work.y, work.curve, share, state)
         call(peaks.function, inside(t + share * h, step.window), state, peaks.p, values)
         if values[j] > highest:

@@ -33,6 +33,10 @@ class Plan(NamedTuple):
     unrolled: int  # function: a whole explicit step; 0 if there is none
     observe: int  # function: the series' values
     peak: int  # function: the values, and then the slopes, of the curves whose peaks are wanted
+    conditions: int  # how many are watched for the first time that they hold,
+    margins: int  # and how many margins they read
+    measure: int  # function: the values, and then the slopes, of those margins
+    judge: int  # function of the margins: 1 or 0 for each condition
     noise: int  # function: each state's noise, then the fastest rate; 0 if there is none
     final_pulses: bool  # whether a pulse at the very end is applied
     most_steps: int
@@ -55,6 +59,7 @@ class Row(NamedTuple):
     series: Pointer
     peaks: int
     snapshots: Pointer  # the time and then the state: first at each peak, then as taken by events
+    firsts: Pointer  # for each condition, as `conditions.Watch.found`
 
 
 class Step(NamedTuple):
@@ -77,15 +82,17 @@ class Work(NamedTuple):
     curve: Pointer  # the interpolant's coefficients
     scratch: Pointer  # room for one state
     heights: Pointer  # for `peaks`
+    signs: Pointer  # for `conditions`
 
 
-def work_needed(peaks: int) -> tuple[int, int]:
+def work_needed(peaks: int, conditions: int, margins: int) -> tuple[int, int]:
     """How many vectors, and how many further numbers, `divide_work` needs besides room for a matrix."""
-    return 18, 4 + 7 * peaks
+    return 18, 4 + 7 * peaks + conditions + 6 * margins
 
 
 @inlined
-def divide_work(space: Pointer, n: int, peaks: int) -> Work:
-    lowest = at(space, 7 * peaks)
+def divide_work(space: Pointer, n: int, peaks: int, plan: Plan) -> Work:
+    signs = at(space, 7 * peaks)
+    lowest = at(signs, plan.conditions + 6 * plan.margins)
     curve, scratch, y, k = at(lowest, n), at(lowest, 5 * n), at(lowest, 6 * n), at(lowest, 7 * n + 3)
-    return Work(n, y, k, at(k, 7 * n), at(k, 8 * n), lowest, curve, scratch, space)
+    return Work(n, y, k, at(k, 7 * n), at(k, 8 * n), lowest, curve, scratch, space, signs)

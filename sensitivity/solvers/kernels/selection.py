@@ -7,7 +7,7 @@ branch in `take_step` and in `fit_interpolant`. `Solver(stepper=...)` then uses 
 from .jit import Pointer, at, call, copy, inlined, inner
 from .linear import RATES
 from .plan import Plan, Step, Stepper, Work
-from .steppers import explicit, fit_explicit, fit_stiff, inside, noisy, stiff, unrolled
+from .steppers import explicit, fit_explicit, fit_stiff, fit_straight, inside, noisy, stiff, unrolled
 
 DORMAND_PRINCE = Stepper(code=0, error_order=5, interpolates=True, gives_rates=True)
 RODAS = Stepper(code=1, error_order=4, interpolates=False, gives_rates=False)
@@ -31,9 +31,11 @@ def take_step(system: Pointer, plan: Plan, p: Pointer, work: Work, stepper: Step
 
 @inner
 def fit_interpolant(work: Work, stepper: Stepper, h: float) -> None:
-    """Fill `work.curve` for the step just taken. A noisy path is never interpolated."""
+    """Fill `work.curve` for the step just taken."""
     if stepper.code == RODAS.code:
         fit_stiff(work.n, work.y, work.new, work.k, work.curve)
+    elif stepper.code == NOISY_HEUN.code:
+        fit_straight(work.n, work.y, work.new, work.curve)
     else:
         fit_explicit(work.n, h, work.y, work.new, work.k, work.curve)
 

@@ -290,6 +290,14 @@ def fit_stiff(n: int, y: Pointer, new: Pointer, k: Pointer, curve: Pointer) -> N
 
 
 @inlined
+def fit_straight(n: int, y: Pointer, new: Pointer, curve: Pointer) -> None:
+    """The coefficients of a straight line, since nothing more is known within a noisy step."""
+    for i in range(n):
+        curve[4 * i] = new[i] - y[i]
+        curve[4 * i + 1] = curve[4 * i + 2] = curve[4 * i + 3] = 0.0
+
+
+@inlined
 def interpolate(n: int, y: Pointer, curve: Pointer, share: float, out: Pointer) -> None:
     """The state at a `share` of the way through the step for which `curve` was fitted."""
     rest = 1 - share
