@@ -54,6 +54,11 @@ class Failure(Enum):
     NO_CRITICAL_VALUE = "no value of {subject} makes R0 equal 1"
     UNDEFINED_ELASTICITY = "the elasticity to {subject} is undefined"
 
+    # Of an invasion number
+    RESIDENTS_CANNOT_PERSIST = "the other infections cannot persist, so there is nothing to invade"
+    RESIDENTS_NEVER_SETTLE = "the other infections settle at no equilibrium to invade"
+    INVADER_IS_NEVER_ABSENT = "the other infections turn into the invader, so it is never absent"
+
     # Of the endemic state
     NEGATIVE_STATE = "a state goes negative"
     UNBOUNDED = "the model grows without bound"

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.calculus import slopes
 from ..model.expression import R0, Node, calls_in, evaluate, substitute, symbol
-from ..model.output_functions import Basis, basis_of, has_derivative
+from ..model.output_functions import Basis, basis_of, has_derivative, states_of
 from .batch import Status, Values
 from .equilibria import Equilibria
 from .notes import RowNote
@@ -25,9 +25,8 @@ def exact_elasticities(evaluator: SymbolicEvaluator, point: Mapping[str, float])
     values, rates = dict(point), dict(moves)
     with np.errstate(all="ignore"):
         for i, call in enumerate(calls):
-            assert evaluator.equilibria
             try:
-                values[f"@{i}"], rates[f"@{i}"] = _differentiate(evaluator.equilibria, call, point, moves)
+                values[f"@{i}"], rates[f"@{i}"] = _response(evaluator, call, point, moves)
             except (np.linalg.LinAlgError, ValueError):  # singular or undefined, as at a bifurcation
                 values[f"@{i}"], rates[f"@{i}"] = np.nan, np.full(len(point), np.nan)
         formulas = substitute(
@@ -37,10 +36,22 @@ def exact_elasticities(evaluator: SymbolicEvaluator, point: Mapping[str, float])
     return dict(zip(evaluator.outputs, np.where(np.isfinite(table), table + 0.0, np.nan), strict=True))
 
 
+def _response(
+    evaluator: SymbolicEvaluator, call: Node, point: Mapping[str, float], moves: Values
+) -> tuple[float, np.ndarray]:
+    """The value of a call at `point`, and its derivative along each direction in `moves`."""
+    assert evaluator.equilibria
+    if call.value == "invasion":
+        return evaluator.invasions[call].response(point, moves)
+    if call.value == "R0" and call.args:
+        return _differentiate(evaluator.equilibria.part(states_of(call)), R0, point, moves)
+    return _differentiate(evaluator.equilibria, call, point, moves)
+
+
 def _differentiate(
     model: Equilibria, call: Node, point: Mapping[str, float], moves: Values
 ) -> tuple[float, np.ndarray]:
-    """The value of a call at `point`, and its derivative along each direction in `moves`."""
+    """As `_response`, for R0 itself and for a value at an equilibrium of that model."""
     row = {name: np.array([value]) for name, value in point.items()}
     if not model.model.autonomous:
         r0 = float(model.periodic(row, Status(1))[0])

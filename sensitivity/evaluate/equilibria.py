@@ -1,6 +1,6 @@
 """A model's R0 and equilibria, each with its own status. Each part is compiled when it is first needed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.expression import Node, tabulate
+from ..model.strains import with_only
 from ..model.system import Model
 from . import growth
 from .batch import Status, Values, take
@@ -53,6 +54,16 @@ class Equilibria:
         assert model.infection
         self.infection, self.pilot, self.wide, self._role = model.infection, pilot, wide, role
         self.has_size = bool(model.initial or self.infection.given)
+        self._parts: dict[frozenset[str], Equilibria] = {}
+
+    def part(self, present: Iterable[str]) -> "Equilibria":
+        """Of the same model with only those of its infected states: one strain, say."""
+        key = frozenset(present)
+        if key == self.infection.new.keys():
+            return self
+        if key not in self._parts:
+            self._parts[key] = Equilibria(with_only(self.model, key), self.pilot, self.wide)
+        return self._parts[key]
 
     @cached_property
     def free(self) -> DiseaseFree:

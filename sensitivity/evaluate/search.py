@@ -166,9 +166,9 @@ class Search:
         if self._initial:
             yield tabulate(self._initial, values, len(origin))
         if self._wide:
-            yield from (
-                np.tile(np.array(hint)[self.steady.positions], (len(origin), 1)) for hint in self._wide.hints
-            )
+            for hint in self._wide.hints:
+                if len(hint) == len(self.steady.states):  # the others come from a model with other strains
+                    yield np.tile(np.array(hint)[self.steady.positions], (len(origin), 1))
             rng, seeded = np.random.default_rng(0), self._with_empty_seeded(large, sizes)
             for _ in range(_SCATTERED):
                 yield seeded * 10 ** np.where(

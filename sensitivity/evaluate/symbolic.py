@@ -11,9 +11,9 @@ import numpy as np
 
 from ..model.calculus import error_bounds
 from ..model.expression import R0, Node, calls_in, evaluate, names_in, substitute, symbol
-from ..model.output_functions import Basis, basis_of
+from ..model.output_functions import REPRODUCTION_CALLS, Basis, basis_of, states_of
 from ..model.system import Model
-from . import periodic, steady
+from . import invasion, periodic, steady
 from .batch import Batch, Status, Values, count_rows, take
 from .causes import Cause, Failure
 from .differences import critical_value, finite_elasticity
@@ -98,7 +98,12 @@ class SymbolicEvaluator:
         self._at_equilibrium = {
             call: [call.args[0], *error_bounds(call.args, steady.state_errors(model.rates))]
             for call in self._calls
-            if basis_of(call) is Basis.EQUILIBRIUM and call.args
+            if basis_of(call) is Basis.EQUILIBRIUM and call.value not in REPRODUCTION_CALLS
+        }
+        self.invasions = {
+            call: invasion.Invasion(self.equilibria, states_of(call))
+            for call in self._calls
+            if self.equilibria and call.value == "invasion"
         }
         # Each batch costs some Python for every state, so even the largest model needs many rows in one.
         rows = min(4096, max(256, 65536 // max(len(model.rates), 1)))
@@ -131,6 +136,7 @@ class SymbolicEvaluator:
         with np.errstate(all="ignore"):
             if self.equilibria and any(basis_of(call) is Basis.EQUILIBRIUM for call in self._calls):
                 self._from_equilibria(self.equilibria, values, rows, found)
+                self._of_strains(self.equilibria, values, rows, found)
             for call, varied in self._varied.items():
                 parameter = call.args[-1].value
                 found.values[call] = _BY_VARYING[call.value](varied, values, parameter, found.statuses[call])
@@ -144,10 +150,8 @@ class SymbolicEvaluator:
 
     def _from_equilibria(self, equilibria: Equilibria, values: Values, rows: int, found: _Calls) -> None:
         if not equilibria.model.autonomous:
-            found.statuses[R0] = Status(rows)
-            r0 = equilibria.periodic(values, found.statuses[R0])
-            found.values[R0] = r0, periodic.ACCURACY * r0
-            found.notes[RowNote.R0] = r0
+            found.values[R0], found.statuses[R0] = _r0(equilibria, values, rows)
+            found.notes[RowNote.R0] = found.values[R0][0]
             return
         threshold = equilibria.threshold(values, rows)
         found.values[R0] = threshold.r0, steady.ACCURACY * threshold.r0
@@ -172,6 +176,14 @@ class SymbolicEvaluator:
             found.values[call], found.statuses[call] = (value, bound), status
         if outcome:
             found.notes |= outcome.notes
+
+    def _of_strains(self, equilibria: Equilibria, values: Values, rows: int, found: _Calls) -> None:
+        for call in self._calls:
+            if call.value == "R0" and call.args:
+                found.values[call], found.statuses[call] = _r0(equilibria.part(states_of(call)), values, rows)
+        for call, invade in self.invasions.items():
+            number, found.statuses[call] = invade(values, rows)
+            found.values[call] = number, invasion.ACCURACY * number
 
     def _from_trajectories(
         self, trajectories: Trajectories, values: Values, rows: int, found: _Calls
@@ -243,6 +255,16 @@ class SymbolicEvaluator:
             notes[OutputNote(RowNote.NOISE_VARIANCE, name)] = paths[:, :, 0].var(axis=1, ddof=1)
         mean = np.where(np.ptp(paths, axis=1) == 0, paths[:, 0], paths.mean(axis=1))
         return mean, error[:: self._replicates]
+
+
+def _r0(equilibria: Equilibria, values: Values, rows: int) -> tuple[ValueWithError, Status]:
+    """R0 and its status, whether the model is steady or periodic."""
+    if equilibria.model.autonomous:
+        threshold = equilibria.threshold(values, rows)
+        return (threshold.r0, steady.ACCURACY * threshold.r0), threshold.status
+    status = Status(rows)
+    r0 = equilibria.periodic(values, status)
+    return (r0, periodic.ACCURACY * r0), status
 
 
 _restoring = threading.Lock()

@@ -30,13 +30,14 @@ class OutputFunction:
 
     With `uses_equilibria`, a run that asks for it checks its equilibria by integration. With `has_derivative`,
     evaluate/forward.py or evaluate/elasticity.py differentiates it; otherwise its elasticities come from finite
-    differences alone.
+    differences alone. With `takes_states`, it takes the names of any number of states, and at least `arguments`.
     """
 
     arguments: int
     basis: Basis
     uses_equilibria: bool = False
     has_derivative: bool = False
+    takes_states: bool = False
 
 
 OUTPUT_FUNCTIONS = {
@@ -48,7 +49,10 @@ OUTPUT_FUNCTIONS = {
     "series": OutputFunction(1, Basis.SERIES),
     "first_time": OutputFunction(1, Basis.FIRST_TIME, has_derivative=True),
     "Rt": OutputFunction(0, Basis.CURRENT_STATE, has_derivative=True),
-    "R0": OutputFunction(0, Basis.EQUILIBRIUM, uses_equilibria=True, has_derivative=True),
+    "R0": OutputFunction(0, Basis.EQUILIBRIUM, uses_equilibria=True, has_derivative=True, takes_states=True),
+    "invasion": OutputFunction(
+        1, Basis.EQUILIBRIUM, uses_equilibria=True, has_derivative=True, takes_states=True
+    ),
     "endemic": OutputFunction(1, Basis.EQUILIBRIUM, uses_equilibria=True, has_derivative=True),
     "disease_free": OutputFunction(1, Basis.EQUILIBRIUM, uses_equilibria=True, has_derivative=True),
     "critical": OutputFunction(1, Basis.VARIED_PARAMETER, uses_equilibria=True),
@@ -57,6 +61,7 @@ OUTPUT_FUNCTIONS = {
 
 TRAJECTORY_CALLS = {name for name, function in OUTPUT_FUNCTIONS.items() if function.basis.is_trajectory}
 EQUILIBRIUM_CALLS = {name for name, function in OUTPUT_FUNCTIONS.items() if function.uses_equilibria}
+REPRODUCTION_CALLS = {name for name, function in OUTPUT_FUNCTIONS.items() if function.takes_states}
 
 
 def basis_of(call: Node) -> Basis:
@@ -67,3 +72,13 @@ def basis_of(call: Node) -> Basis:
 def has_derivative(call: Node) -> bool:
     """Whether that call of an output function can be differentiated without finite differences."""
     return OUTPUT_FUNCTIONS[call.value].has_derivative
+
+
+def states_of(call: Node) -> list[str]:
+    """The infected states that a call of R0(…) or invasion(…) names."""
+    return [state.value for state in call.args]
+
+
+def is_reproduction_number(node: Node) -> bool:
+    """Whether an expression is just R0, R0(…) or invasion(…), so that 1 is its threshold."""
+    return node.op == "call" and node.value in REPRODUCTION_CALLS

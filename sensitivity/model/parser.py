@@ -20,7 +20,7 @@ from .expression import (
     walk,
 )
 from .names import canonical, plain
-from .output_functions import OUTPUT_FUNCTIONS
+from .output_functions import OUTPUT_FUNCTIONS, REPRODUCTION_CALLS
 
 MAX_LENGTH = 100_000
 MAX_NESTING = 50
@@ -201,6 +201,13 @@ class _Parser:
                 node = Node(name, (node, arg))
             return node
         counts = _ARGUMENTS.get(name, (1,))
+        if name in REPRODUCTION_CALLS:
+            if len(args) < counts[0] or any(arg.op not in ("sym", "index") for arg in args):
+                raise InputError(
+                    f"must give {word}() the names of infected compartments.",
+                    f"List those of one strain, like {word}(E1, I1).",
+                )
+            return Node("call", args, name)
         if len(args) not in counts:
             raise InputError(
                 f"gives {word}() {len(args)} argument(s), but it takes {counts[0]}.",

@@ -5,13 +5,14 @@ Expansion writes definitions out, gives each member of a group its own state, an
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
 
 from ..errors import InputError, listed, suggest
 from .expression import TIME, ZERO, Node, add, build, div, mul, number, symbol, walk
 from .names import canonical
+from .output_functions import REPRODUCTION_CALLS
 from .parser import MAX_DEPTH, REDUCTIONS, parse
 
 MAX_SIZE = 1_000_000
@@ -82,6 +83,14 @@ class Scope:
         """The names of all the elements of a state."""
         return [self.element(name, binding) for binding in self.bindings(self.states[name])]
 
+    def spelt(self, elements: Collection[str]) -> list[str]:
+        """Those elements as a user would list them: a state's bare name stands for all of its elements."""
+        chosen, found = set(elements), []
+        for name in self.states:
+            own = self.elements(name)
+            found += [name] if chosen.issuperset(own) else [element for element in own if element in chosen]
+        return found
+
     def expand(self, body: Body, binding: Binding | None = None) -> Node:
         """`body` in terms of states, parameters and time, with the indices as bound."""
         binding = binding or {}
@@ -119,6 +128,8 @@ class Scope:
             return self._reference(node, binding)
         if node.op == "call" and node.value in REDUCTIONS:
             return self._reduction(node, binding)
+        if node.op == "call" and node.value in REPRODUCTION_CALLS:
+            return self._with_elements(node, binding)
         if node.op == "if" and (test := self._expand(node.args[0], binding)).op == "num":
             return self._expand(node.args[2 if test is ZERO else 1], binding)  # the other may be out of range
         args = [self._expand(arg, binding) for arg in node.args]
@@ -151,6 +162,31 @@ class Scope:
             for index, group, arg in zip(indices, declared.groups, node.args, strict=True)
         }
         return symbol(self.element(name, inner)) if name in self.states else self.expand(declared.body, inner)
+
+    def _with_elements(self, call: Node, binding: Binding) -> Node:
+        """A call such as R0(E[k], I[k]), with each element that it names once, in the order of the equations."""
+        chosen = {element for arg in call.args for element in self._named(arg, call.value, binding)}
+        in_order = [element for name in self.states for element in self.elements(name) if element in chosen]
+        return Node("call", tuple(map(symbol, in_order)), call.value)
+
+    def _named(self, node: Node, function: str, binding: Binding) -> list[str]:
+        """The elements of a state that `node` stands for. An index that is left out or unbound means all."""
+        name = "t" if node is TIME else node.value
+        if name not in self.states:
+            raise InputError(
+                f'gives {function}() "{name}", which is not a state.',
+                suggest(name, self.states, "Name infected compartments, as infection.compartments does."),
+            )
+        declared = self.states[name]
+        if not node.args:
+            return self.elements(name)
+        free = {
+            arg.value: group
+            for arg, group in zip(node.args, declared.groups, strict=False)
+            if arg.op == "sym" and arg.value == group and group not in binding
+        }
+        members = self.bindings(Declared(tuple(free), tuple(free.values())))
+        return [self._reference(node, {**binding, **member}).value for member in members]
 
     def _position(self, index: Node, group: str, binding: Binding) -> int:
         """Which member of the group an index means: a bound index, the name of a member, or arithmetic like k

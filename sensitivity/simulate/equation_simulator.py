@@ -9,7 +9,8 @@ import numpy as np
 from ..evaluate.batch import Batch, Values
 from ..evaluate.causes import Cause
 from ..model.counting import Counting
-from ..model.expression import R0, Node, evaluate
+from ..model.expression import Node, evaluate
+from ..model.output_functions import is_reproduction_number
 from ..study.equation_spec import EquationSpec
 from ..study.infection import Split
 from .draws import draw
@@ -86,7 +87,7 @@ class EquationSimulator(Simulator):
         return np.linspace(0, float(evaluate([timing.end], self.inputs.baseline)[0]), timing.points)
 
     def is_r0(self, output: str) -> bool:
-        return self.spec.outputs[output] is R0
+        return is_reproduction_number(self.spec.outputs[output])
 
     def drop_constraints(self, batch: Batch) -> None:
         for text in self.spec.output_constraints:

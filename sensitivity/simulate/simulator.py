@@ -43,7 +43,7 @@ class Simulator(ABC):
 
     @abstractmethod
     def is_r0(self, output: str) -> bool:
-        """Whether an output is the basic reproduction number."""
+        """Whether an output is a reproduction number, for which 1 is the threshold."""
 
     @abstractmethod
     def drop_constraints(self, batch: Batch) -> None:

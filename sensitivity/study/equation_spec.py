@@ -53,7 +53,10 @@ class EquationSpec(Spec):
             if not model.infection:
                 raise root.error(None, "has no [outputs].", 'Add one, like peak = "peak(I)".')
             document["outputs"] = {"R0": "R0()"}
-        quantities, output_records = read_outputs(root.table("outputs"), scope, model)
+        zeros = frozenset(
+            name for name, own in inputs.parameters.items() if not (own.value or own.distribution)
+        )
+        quantities, output_records = read_outputs(root.table("outputs"), Quantities(scope, model, zeros))
         inputs, output_constraints = read_constraints(inputs, quantities)
         return cls(
             origin=origin,

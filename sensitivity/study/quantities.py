@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..errors import InputError
 from ..model.expression import (
@@ -17,7 +17,7 @@ from ..model.expression import (
     walk,
 )
 from ..model.names import canonical
-from ..model.output_functions import TRAJECTORY_CALLS, Basis, basis_of
+from ..model.output_functions import REPRODUCTION_CALLS, TRAJECTORY_CALLS, Basis, basis_of
 from ..model.parser import parse
 from ..model.scope import Scope
 from ..model.system import Model
@@ -27,6 +27,7 @@ from .infection import why_imported
 from .model import require_constant
 from .parameters import read_label
 from .section import Section
+from .strains import require_whole_infection
 
 MAX_OUTPUTS = 1000
 
@@ -41,14 +42,13 @@ class Quantities:
 
     scope: Scope
     model: Model
+    zeros: frozenset[str] = frozenset()  # the parameters that are held at 0, and so cut a link between states
     outputs: Mapping[str, Node] = field(default_factory=dict)
     _typed: Mapping[str, Node] = field(default_factory=dict)  # the outputs as typed, by canonical name
 
     def with_output(self, name: str, text: str) -> "Quantities":
         outputs = {**self.outputs, name: self(text)}
-        return Quantities(
-            self.scope, self.model, outputs, {**self._typed, canonical(name): self.template(text)}
-        )
+        return replace(self, outputs=outputs, _typed={**self._typed, canonical(name): self.template(text)})
 
     def template(self, text: str) -> Node:
         """As typed, with the name of an output standing for its expression."""
@@ -141,9 +141,13 @@ class Quantities:
             raise InputError(f"uses {name}, but {cause}", remedy)
         if call.args and TIME.value in names_in(*call.args):
             raise InputError(f"uses t inside {name}(), but an equilibrium has no time.", "Use at(x, time).")
+        if name in REPRODUCTION_CALLS and call.args:
+            require_whole_infection(call, self.scope, model, self.zeros)
         if model.autonomous:
             return
-        if name == "endemic" or (name == "disease_free" and not model.at_outset().autonomous):
+        if name not in ("R0", "critical", "disease_free") or (
+            name == "disease_free" and not model.at_outset().autonomous
+        ):
             raise InputError(
                 f"uses {name}(), but a pulsed or time-dependent model has no equilibrium.",
                 "Use a trajectory output: final(x), peak(x), at(x, time), integral(x) or series(x).",
@@ -155,7 +159,7 @@ class Quantities:
             )
 
 
-def read_outputs(table: Section, scope: Scope, model: Model) -> tuple[Quantities, list[OutputRecord]]:
+def read_outputs(table: Section, quantities: Quantities) -> tuple[Quantities, list[OutputRecord]]:
     """The outputs, each of which may use those before it; and each as it was typed and labelled."""
     if len(table.data) > MAX_OUTPUTS:
         raise table.error(
@@ -163,8 +167,8 @@ def read_outputs(table: Section, scope: Scope, model: Model) -> tuple[Quantities
             f"has more than the limit of {MAX_OUTPUTS:,} entries.",
             "Use series(x) for values over time.",
         )
-    quantities, records = Quantities(scope, model), []
-    columns = {"status", *map(canonical, scope.parameters)}
+    records = []
+    columns = {"status", *map(canonical, quantities.scope.parameters)}
     for name in table:
         require_column_name(table, name, columns)
         if isinstance(table.data[name], dict):
