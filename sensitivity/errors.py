@@ -54,10 +54,10 @@ def suggest(word: str, options: Iterable[str], otherwise: str = "") -> str:
 
 
 def listed(words: Iterable[str], most: int = 8) -> str:
-    """Join words as a sentence would: "a, b and c"."""
+    """Join words as a sentence would: "a, b and c". A list over twice as long as `most` is cut to that."""
     items = list(words)
-    if len(items) > most:
-        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
+    if len(items) > 2 * most:
+        return f"{', '.join(items[: most - 1])}, ..., {items[-1]} ({len(items):,} in all)"
     if len(items) < 2:
         return "".join(items)
     return f"{', '.join(items[:-1])} and {items[-1]}"

@@ -10,11 +10,12 @@ from ..design.space import Design
 from ..diagnostics.diagnostic import note
 from ..diagnostics.findings import Findings
 from ..estimate.sobol import efast_indices
-from ..report import displays
+from ..report import displays, drivers
+from ..report.drivers import RankingTable
 from ..report.figures import bars
 from ..report.labels import Labels
 from ..report.numbers import fixed
-from ..report.presentation import ConsoleColumns, FigureKind, Presentation, TableKind, console_column
+from ..report.presentation import ConsoleColumns, FigureKind, Presentation, console_column
 from ..report.references import Reference
 from ..report.rich import Rich
 from ..results.tables import Tables
@@ -70,7 +71,15 @@ METHOD = Method(
     design=OwnDesign(_design, _estimate),
     most_runs=_most_runs,
     shown=Presentation(
-        tables=[TableKind("efast", "ST", partial(displays.variance, what="eFAST indices"), _console)],
+        tables=[
+            RankingTable(
+                "efast",
+                "ST",
+                partial(displays.variance, what="eFAST indices"),
+                _console,
+                rank=partial(drivers.by_variance, index="total eFAST index", figure="efast"),
+            )
+        ],
         figures=[
             FigureKind(
                 "efast",

@@ -13,11 +13,12 @@ from ..diagnostics import elasticities as messages
 from ..diagnostics.findings import Findings
 from ..estimate.elasticities import TwoWays, reconcile
 from ..report import displays
+from ..report.drivers import Driver, Ranking, RankingTable, Trust, Way
 from ..report.figures import bars
 from ..report.figures.canvas import BLUE, COLOURS, GREY, MARKERS, PALE, Canvas
 from ..report.figures.categories import leading
 from ..report.labels import Labels
-from ..report.narrative import elasticity_column
+from ..report.narrative import elasticity_column, some_names
 from ..report.numbers import MISSING, fixed, given
 from ..report.presentation import (
     ConsoleColumns,
@@ -38,6 +39,8 @@ from .method import Effort, Method, ModelAtHand, Needs
 
 # Its title names a disease, and the engine's code names none, so this one reference is kept as data.
 CHITNIS_2008 = Reference(**tomllib.loads(files(__package__).joinpath("chitnis2008.toml").read_text("utf-8")))
+
+_NEGLIGIBLE = 1e-6  # the last decimal that the table shows
 
 
 def _estimate(model: ModelAtHand, findings: Findings) -> Effort:
@@ -141,21 +144,43 @@ def _crosscheck(found: OutputRows) -> Display:
     return Display(caption, head, rows, "l" + "r" * (len(head) - 1))
 
 
+def _is_negative(results: Tables, output: str) -> bool:
+    """At the baseline. Such an output falls as its size grows."""
+    return bool((results.rows("uncertainty", output).baseline < 0).any())
+
+
+def _ranking(found: OutputRows) -> Ranking | None:
+    table = _by_size(found.table).dropna(subset="value")
+    if not len(table):
+        return None
+    # An elasticity is of sizes, so a negative output or a negative parameter turns its direction.
+    sign = -1 if _is_negative(found.results, found.output) else 1
+    baseline = {parameter.name: parameter.value or 0 for parameter in found.results.record.parameters}
+    leading = [
+        Driver(
+            row.parameter,
+            abs(row.value / table.value.iloc[0]),
+            given(row.value, 3),
+            Way.of(sign * row.value * baseline[row.parameter]),
+        )
+        for row in table[table.value.abs() > _NEGLIGIBLE].itertuples()
+    ]
+    return Ranking("elasticity at the baseline", leading, "elasticities", Trust.LOCAL)
+
+
 def _findings(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
     table = _by_size(results.rows("elasticities", output)).dropna(subset="value")
     if not len(table) or table.value.iloc[0] == 0:
         return
     top, size = table.iloc[0], abs(table.value.iloc[0])
-    is_negative = (
-        results.rows("uncertainty", output).baseline < 0
-    ).any()  # so that it falls as its size grows
+    is_negative = _is_negative(results, output)
     if len(table) == len(results.record.parameters):
         ending = "and no parameter moves it more"
     else:
         ending = "the most among the parameters that have an elasticity"
     yield filled(
         "At the baseline, a 1 % rise in {parameter} {way} {what} by about {size} %, {ending}.",
-        parameter=labels(top.parameter),
+        parameter=labels.described(top.parameter),
         way="raises" if top.value > 0 else "lowers",
         what="its size" if is_negative else "it",
         size=fixed(size, 2) if size >= 0.1 else given(size, 2),
@@ -185,7 +210,7 @@ def _methods(results: Tables, labels: Labels) -> Iterator[Rich]:
     )
     exceptions: list[Rich] = []
     for output, rows in unchecked.groupby("output", sort=False):
-        some = [" to ", joined(map(labels, rows.parameter))] if output in set(checked.output) else ""
+        some = [" to ", some_names(list(rows.parameter), labels)] if output in set(checked.output) else ""
         exceptions.append(["of ", labels(output), some])
     if exceptions:
         yield ["Those ", joined(exceptions), " are finite differences alone."]
@@ -238,7 +263,7 @@ METHOD = Method(
     on_model=_estimate,
     shown=Presentation(
         tables=[
-            TableKind("elasticities", "numeric", _display, _console),
+            RankingTable("elasticities", "numeric", _display, _console, rank=_ranking),
             TableKind("crosscheck", "numeric", _crosscheck),
         ],
         figures=[

@@ -15,6 +15,7 @@ from ..errors import listed
 from ..estimate.aliasing import hidden_effects
 from ..estimate.named_arrays import NamedArrays
 from ..estimate.screening import morris_effects
+from ..report.drivers import Driver, Ranking, RankingTable, Way
 from ..report.figures import bars
 from ..report.figures.canvas import Canvas
 from ..report.figures.categories import leading
@@ -26,7 +27,6 @@ from ..report.presentation import (
     FigureKind,
     OutputRows,
     Presentation,
-    TableKind,
     by_size,
     console_column,
 )
@@ -50,6 +50,8 @@ MORRIS_1991 = Reference(
 
 _TITLE = "Morris effects"
 _PROBES = 8  # starts off the grid
+_ONE_WAY = 0.9  # the mean of the effects over the mean of their sizes, which is 1 if all have one sign
+_NEGLIGIBLE = 1e-6  # of the largest effect
 
 
 def _screen(model: ModelAtHand, findings: Findings) -> Effort:
@@ -144,6 +146,23 @@ def _console(table: pd.DataFrame) -> ConsoleColumns:
     return {"Morris mu*": console_column(table, "mu_star", partial(given, digits=3))}
 
 
+def _ranking(found: OutputRows) -> Ranking | None:
+    table = by_size(found.table.dropna(subset="mu_star"), "mu_star")
+    if not len(table):
+        return None
+    largest = table.mu_star.iloc[0]
+    leading = [
+        Driver(
+            row.parameter,
+            row.mu_star / largest,
+            given(row.mu_star, 2),
+            Way.of(row.mu) if abs(row.mu) >= _ONE_WAY * row.mu_star else Way.EITHER,
+        )
+        for row in table[table.mu_star > _NEGLIGIBLE * largest].itertuples()
+    ]
+    return Ranking("the mean size of Morris's effects", leading, "morris")
+
+
 def _draw(canvas: Canvas, output: str) -> None:
     rows = leading(canvas.rows("morris", output, "mu_star"), "mu_star")
     ax, places = bars.frame(
@@ -165,7 +184,7 @@ METHOD = Method(
     on_model=_screen,
     most_runs=lambda inputs: salib.morris_paths(base_size(inputs)) * (len(inputs.space.names) + 1),
     shown=Presentation(
-        tables=[TableKind("morris", "mu_star", _display, _console)],
+        tables=[RankingTable("morris", "mu_star", _display, _console, rank=_ranking)],
         figures=[
             FigureKind(
                 "morris",

@@ -10,6 +10,7 @@ from ..diagnostics.diagnostic import Diagnostic, Kind
 from ..diagnostics.findings import Findings
 from ..diagnostics.subject import Subject
 from ..estimate.screening import pawn_indices
+from ..report.drivers import Driver, Ranking, RankingTable
 from ..report.figures import bars
 from ..report.figures.canvas import BLUE, PALE, Canvas
 from ..report.figures.categories import leading
@@ -21,7 +22,6 @@ from ..report.presentation import (
     FigureKind,
     OutputRows,
     Presentation,
-    TableKind,
     by_size,
     console_column,
 )
@@ -84,6 +84,13 @@ def _console(table: pd.DataFrame) -> ConsoleColumns:
     return {"PAWN": console_column(table, "pawn", partial(fixed, decimals=3))}
 
 
+def _ranking(found: OutputRows) -> Ranking | None:
+    table = by_size(found.table.dropna(subset="pawn"), "pawn")
+    clear = table[table.pawn > table.noise_floor]
+    leading = [Driver(row.parameter, row.pawn, fixed(row.pawn, 2)) for row in clear.itertuples()]
+    return Ranking("PAWN index", leading, "pawn") if len(table) else None
+
+
 def _draw(canvas: Canvas, output: str) -> None:
     rows = leading(canvas.rows("pawn", output, "pawn"), "pawn")
     ax, places = bars.frame(canvas, list(rows.parameter), ["PAWN index for ", canvas.labels(output)])
@@ -105,7 +112,7 @@ METHOD = Method(
     needs=Needs.VARIED_PARAMETERS | Needs.SINGLE_VALUES,
     on_sample=_estimate,
     shown=Presentation(
-        tables=[TableKind("pawn", "pawn", _display, _console)],
+        tables=[RankingTable("pawn", "pawn", _display, _console, rank=_ranking)],
         figures=[
             FigureKind(
                 "pawn",

@@ -14,12 +14,13 @@ from ..diagnostics.findings import Findings
 from ..estimate.named_arrays import NamedArrays
 from ..estimate.precision import widest_interval
 from ..estimate.sobol import sobol_indices
-from ..report import displays
+from ..report import displays, drivers
+from ..report.drivers import Ranking, RankingTable
 from ..report.figures import bars, trends
 from ..report.figures.canvas import Canvas
 from ..report.labels import Labels
 from ..report.numbers import estimate, fixed
-from ..report.presentation import ConsoleColumns, FigureKind, Place, Presentation, TableKind, by_size
+from ..report.presentation import ConsoleColumns, FigureKind, OutputRows, Place, Presentation, by_size
 from ..report.references import Reference
 from ..report.rich import Rich, filled
 from ..results.tables import Tables
@@ -108,15 +109,23 @@ def _console(table: pd.DataFrame) -> ConsoleColumns:
     }
 
 
+def _ranking_over_time(found: OutputRows) -> Ranking | None:
+    table = found.table.dropna(subset="ST")
+    if not len(table):
+        return None
+    leading = drivers.over_time(table, "ST", table.ST_low > 0, is_signed=False)
+    return Ranking("the mean of the total Sobol index over time", leading, "sobol_over_time")
+
+
 def _findings(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
     table = results.rows("sobol", output).dropna(subset="ST")
     if len(table):
         top = by_size(table, "ST").iloc[0]
         total, interval = estimate(top.ST, top.ST_low, top.ST_high)
         yield filled(
-            "The largest total Sobol index is that of {parameter} ({total}, interval {interval}); "
+            "The largest total Sobol index is that of {parameter}, at {total} (interval {interval}); "
             "by itself that parameter accounts for {first} of the variance.",
-            parameter=labels(top.parameter),
+            parameter=labels.described(top.parameter),
             total=total,
             interval=interval,
             first=estimate(top.S1, top.S1_low, top.S1_high)[0],
@@ -159,8 +168,14 @@ METHOD = Method(
     most_runs=most_runs,
     shown=Presentation(
         tables=[
-            TableKind("sobol", "ST", partial(displays.variance, what="Sobol indices"), _console),
-            TableKind("sobol_over_time"),
+            RankingTable(
+                "sobol",
+                "ST",
+                partial(displays.variance, what="Sobol indices"),
+                _console,
+                rank=partial(drivers.by_variance, index="total Sobol index", figure="sobol"),
+            ),
+            RankingTable("sobol_over_time", rank=_ranking_over_time),
         ],
         figures=[
             FigureKind(

@@ -1,6 +1,7 @@
 """Sobol indices of groups of parameters, such as all the rates of treatment."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from ..design import salib
@@ -8,13 +9,14 @@ from ..design.space import Design
 from ..diagnostics.diagnostic import Diagnostic, Kind
 from ..diagnostics.findings import Findings
 from ..estimate.sobol import sobol_indices
-from ..report import displays
+from ..report import displays, drivers
+from ..report.drivers import Ranking, RankingTable, Trust
 from ..report.figures import bars
 from ..report.labels import Labels
 from ..report.presentation import (
     FigureKind,
+    OutputRows,
     Presentation,
-    TableKind,
 )
 from ..report.rich import Rich
 from ..results.tables import Tables
@@ -45,6 +47,11 @@ def _no_groups(grouped: int) -> Diagnostic:
     )
 
 
+def _ranking(found: OutputRows) -> Ranking | None:
+    ranking = drivers.by_variance(found, "total Sobol index of each group", "sobol_groups")
+    return replace(ranking, trust=Trust.COARSE) if ranking else None
+
+
 def _methods(results: Tables, labels: Labels) -> Iterator[Rich]:
     if runs := results.record.facts.design_runs.get("sobol_groups"):
         yield [f"The {_TITLE}", SALTELLI_2010, f" took {runs:,} runs."]
@@ -57,7 +64,14 @@ METHOD = Method(
     design=OwnDesign(_design, partial(add_indices, "sobol_groups", sobol_indices)),
     most_runs=most_runs,
     shown=Presentation(
-        tables=[TableKind("sobol_groups", "ST", partial(displays.variance, what=f"{_TITLE} of parameters"))],
+        tables=[
+            RankingTable(
+                "sobol_groups",
+                "ST",
+                partial(displays.variance, what=f"{_TITLE} of parameters"),
+                rank=_ranking,
+            )
+        ],
         figures=[
             FigureKind(
                 "sobol_groups",

@@ -11,6 +11,7 @@ from ..errors import listed
 from ..estimate.prcc import Collinear
 from ..estimate.precision import adjusted_r2
 from ..estimate.regression import Regression, regress_ranks, regress_values
+from ..report.drivers import Driver, Ranking, RankingTable, Trust, Way
 from ..report.figures import bars
 from ..report.figures.canvas import Canvas
 from ..report.figures.categories import leading
@@ -22,7 +23,6 @@ from ..report.presentation import (
     FigureKind,
     OutputRows,
     Presentation,
-    TableKind,
     by_size,
     console_column,
 )
@@ -46,6 +46,7 @@ SALTELLI_1990 = Reference(
 
 _TITLE = "regression coefficients"
 _GOOD_FIT = 0.7
+_ROUNDING = 1e-9  # an exact fit leaves coefficients of this size, with intervals narrower still
 _R2 = Math("R^{2}", "R2", "<i>R</i><sup>2</sup>")
 
 
@@ -143,6 +144,26 @@ def _draw(canvas: Canvas, output: str) -> None:
         bars.whiskers(ax, places + shift, rows[f"{index}_low"], rows[f"{index}_high"])
 
 
+def _ranking(found: OutputRows) -> Ranking | None:
+    """On values, unless the fit to ranks is good and that to values is not."""
+    first = found.table.iloc[0]
+    of_values, of_ranks = (adjusted_r2(r2, first.n, len(found.table)) for r2 in (first.r2, first.r2_ranks))
+    on_ranks = pd.isna(of_values) or of_values < _GOOD_FIT <= of_ranks
+    column = "srrc" if on_ranks else "src"
+    table = by_size(found.table.dropna(subset=column), column)
+    if not len(table):
+        return None
+    leading = [
+        Driver(name, min(abs(value), 1), estimate(value, low, high)[0], Way.of(value))
+        for name, value, low, high in table[
+            ["parameter", column, f"{column}_low", f"{column}_high"]
+        ].to_numpy()
+        if (low > 0 or high < 0) and abs(value) > _ROUNDING
+    ]
+    trust = Trust.SOUND if (of_ranks if on_ranks else of_values) >= _GOOD_FIT else Trust.DOUBTFUL
+    return Ranking("regression coefficient" + (" on ranks" if on_ranks else ""), leading, "src", trust)
+
+
 def _findings(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
     table = results.rows("src", output)
     if table.empty or table.src.isna().all():
@@ -157,7 +178,7 @@ def _findings(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
         "{fit} the largest standardised coefficient is that of {parameter}, which {way} it "
         "({size}, 95 % interval {interval}).",
         fit=fit,
-        parameter=labels(top.parameter),
+        parameter=labels.described(top.parameter),
         way="raises" if top.src > 0 else "lowers",
         size=size,
         interval=interval,
@@ -179,7 +200,7 @@ METHOD = Method(
     needs=Needs.VARIED_PARAMETERS | Needs.SINGLE_VALUES,
     on_sample=_estimate,
     shown=Presentation(
-        tables=[TableKind("src", "srrc", _display, _console)],
+        tables=[RankingTable("src", "srrc", _display, _console, rank=_ranking)],
         figures=[
             FigureKind(
                 "src",

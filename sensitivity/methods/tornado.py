@@ -3,16 +3,21 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from ..diagnostics.diagnostic import Diagnostic, Kind
 from ..diagnostics.findings import Findings
 from ..diagnostics.subject import Subject
 from ..errors import listed
+from ..report.drivers import Driver, Ranking, RankingTable, Trust, Way
 from ..report.figures import bars
 from ..report.figures.canvas import BLUE, ORANGE, Canvas
 from ..report.figures.categories import leading
-from ..report.presentation import FigureKind, OutputRows, Presentation, TableKind
+from ..report.numbers import given
+from ..report.presentation import FigureKind, OutputRows, Presentation, by_size
 from .method import Effort, Method, ModelAtHand, Needs
+
+_NEGLIGIBLE = 1e-6  # of the baseline, or of the largest swing
 
 
 def _swing(model: ModelAtHand, findings: Findings) -> Effort:
@@ -55,11 +60,30 @@ def _has_baseline(found: OutputRows) -> bool:
     return bool(found.results.rows("uncertainty", found.output).baseline.notna().any())
 
 
+def _with_swings(rows: pd.DataFrame, centre: float) -> pd.DataFrame:
+    ends = rows[["at_low", "at_high"]].assign(centre=centre)
+    return rows.assign(swing=ends.max(axis=1) - ends.min(axis=1))
+
+
+def _ranking(found: OutputRows) -> Ranking | None:
+    if not _has_baseline(found):
+        return None
+    centre = found.results.rows("uncertainty", found.output).baseline.iloc[0]
+    table = by_size(_with_swings(found.table, centre), "swing")
+    least = max(_NEGLIGIBLE * abs(centre), _NEGLIGIBLE * table.swing.iloc[0])
+    leading = []
+    for row in table[table.swing > least].itertuples():
+        steps = np.array([centre - row.at_low, row.at_high - centre])  # NaN where the model failed
+        rises, falls = (steps > least).any(), (steps < -least).any()
+        way = Way.EITHER if rises and falls else Way.of(np.nansum(steps))
+        leading.append(Driver(row.parameter, row.swing / table.swing.iloc[0], given(row.swing, 3), way))
+    return Ranking("the swing as each parameter moves alone", leading, "tornado", Trust.LOCAL)
+
+
 def draw(canvas: Canvas, output: str) -> None:
     rows = canvas.rows("tornado", output, "at_low")
     centre = canvas.rows("uncertainty", output, "baseline").baseline.iloc[0]
-    ends = rows[["at_low", "at_high"]].assign(centre=centre)
-    rows = leading(rows.assign(swing=ends.max(axis=1) - ends.min(axis=1)), "swing")
+    rows = leading(_with_swings(rows, centre), "swing")
     ax, places = bars.frame(canvas, list(rows.parameter), canvas.labels.with_unit(output), zero=centre)
     low, high = (rows.at_low - centre).to_numpy(), (rows.at_high - centre).to_numpy()
     shared = low * high > 0  # both swings go the same way, so each gets half the row
@@ -83,7 +107,7 @@ METHOD = Method(
     needs=Needs.VARIED_PARAMETERS | Needs.SINGLE_VALUES,
     on_model=_swing,
     shown=Presentation(
-        tables=[TableKind("tornado")],
+        tables=[RankingTable("tornado", rank=_ranking)],
         figures=[
             FigureKind(
                 "tornado",

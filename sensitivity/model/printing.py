@@ -181,7 +181,7 @@ class Latex:
             case "mul":
                 return self._product(_factors(node))
             case "div":
-                return self._fraction(*args)
+                return self._fraction(args[0], args[1], context)
             case "pow":
                 return _raised(self(args[0], _ATOM), self._exponent(args[1]))
             case "not":
@@ -215,11 +215,14 @@ class Latex:
         shown = [self(factor, _POWER if factor.op == "call" else _PRODUCT) for factor in others]
         return _side_by_side([*shown, self(last, _PRODUCT)])
 
-    def _fraction(self, top: Node, bottom: Node) -> str:
+    def _fraction(self, top: Node, bottom: Node, context: int) -> str:
         """No fraction stands on another where it need not: a/b/c is a/(bc), and a/b*c/d is (a/b)(c/d)."""
         if top.op == "div":
-            return self._fraction(top.args[0], Node("mul", (top.args[1], bottom)))
+            return self._fraction(top.args[0], Node("mul", (top.args[1], bottom)), context)
         first, *others = _factors(top)
+        if first.op == "neg":
+            positive = Node("div", (gathered("mul", [first.args[0], *others]), bottom))
+            return self(Node("neg", (positive,)), context)
         if first.op == "div":
             return self._product([first, Node("div", (gathered("mul", others), bottom))])
         return rf"\frac{{{self(top)}}}{{{self(bottom)}}}"

@@ -1,17 +1,23 @@
 """The displays that belong to no one method."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 
+from ..model.names import state_of
 from ..results.record import ParameterRecord
 from ..results.tables import CLAIMED, Tables
+from . import claims
+from .equilibria import table_of
 from .labels import Labels, label
 from .narrative import summarised
-from .numbers import estimate, given
-from .presentation import Display, OutputRows, Presentation, by_size
-from .rich import Rich
+from .numbers import estimate, given, with_powers
+from .presentation import Display, OutputRows, Place, Presentation, by_size
+from .rich import Rich, as_plain
 from .stems import Stems
+
+_MOST_STATES, _ENDS = 24, 3  # a table of more states shows only so many at each end of a group
 
 
 def parameters(
@@ -22,7 +28,7 @@ def parameters(
         "Meaning": [label(p.description) if p.description else "" for p in entries],
         "Baseline": ["" if p.value is None else given(p.value) for p in entries],
         "Unit": [label(p.unit) if p.unit else "" for p in entries],
-        "Distribution": [p.distribution for p in entries],
+        "Distribution": [with_powers(p.distribution) for p in entries],
         "Group": [p.group for p in entries],
     }
     if quantiles:
@@ -30,7 +36,7 @@ def parameters(
         columns["95 % range"] = [
             [given(p.low, 4), " to ", given(p.high, 4)] if p.varied else "" for p in entries
         ]
-    columns = {head: cells for head, cells in columns.items() if any(cells)}
+    columns = {head: cells for head, cells in columns.items() if any(map(as_plain, cells))}
     align = "".join("r" if head in ("Baseline", "Median") else "l" for head in columns)
     return Display(
         "The parameters and their distributions.",
@@ -104,28 +110,56 @@ def claimed(table: pd.DataFrame) -> dict[str, str]:
     }
 
 
-def every(results: Tables, labels: Labels, shown: Sequence[Presentation]) -> Iterator[tuple[str, Display]]:
-    """Each display of a run, with the stem of its file."""
+@dataclass(frozen=True)
+class Listed:
+    """A display of a run, and where it belongs."""
+
+    stem: str  # of its file
+    display: Display
+    output: str = ""  # if it is about just one
+    place: Place = Place.MAIN
+
+
+def every(results: Tables, labels: Labels, shown: Sequence[Presentation]) -> Iterator[Listed]:
+    """Each display of a run."""
     stem = Stems()
     if results.record.parameters:
-        yield stem("parameters"), parameters(results.record.parameters, labels)
+        yield Listed(stem("parameters"), parameters(results.record.parameters, labels))
+    if len(table := table_of(results.record.model)):
+        yield Listed(stem("equilibria"), equilibria(table, labels, digits=6))
     if len(table := results.table("uncertainty")):
-        yield stem("uncertainty"), _uncertainty(table, labels)
+        yield Listed(stem("uncertainty"), _uncertainty(table, labels))
     for kind in sorted((kind for method in shown for kind in method.tables), key=lambda kind: kind.place):
+        if not kind.display:
+            continue
         for output, rows in results.table(kind.name).groupby("output", sort=False):
-            if kind.display and rows[kind.column].notna().any():
-                yield stem(kind.name, output), kind.display(OutputRows(rows, output, results, labels))
+            if rows[kind.column].notna().any():
+                display = kind.display(OutputRows(rows, output, results, labels))
+                yield Listed(stem(kind.name, output), display, output, kind.place)
     if len(table := results.table("checks")):
-        yield stem("checks"), checks(table)
+        yield Listed(stem("checks"), claims.typeset(checks(table), results, labels))
 
 
-def equilibria(table: pd.DataFrame, labels: Labels | None = None) -> Display:
-    """A column for each equilibrium. Of many states, the first and the last are shown."""
+def equilibria(
+    table: pd.DataFrame, labels: Labels | None = None, *, digits: int = 10, in_full: bool = False
+) -> Display:
+    """A column for each equilibrium. Unless `in_full`, a large model shows only the ends of each large group."""
     head = ["State", *(f"{kind}, {'stable' if stable else 'unstable'}" for kind, stable in table.index)]
-    rows = [
-        [labels.expression(name) if labels else name, *(given(v, 10) for v in table[name])] for name in table
-    ]
-    if len(rows) > 24:
-        rows[10:-10] = [[f"({len(rows) - 20} more)", *("" for _ in table.index)]]
+    members: dict[str, list[str]] = {}
+    for name in table:
+        members.setdefault(state_of(name), []).append(name)
+    rows: list[list[Rich]] = []
+    for names in members.values():
+        is_cut = not in_full and len(table.columns) > _MOST_STATES and len(names) > 2 * _ENDS + 2
+        own: list[list[Rich]] = [
+            [labels.element(name) if labels else name, *(given(value, digits) for value in table[name])]
+            for name in (names[:_ENDS] + names[-_ENDS:] if is_cut else names)
+        ]
+        if is_cut:
+            own.insert(_ENDS, ["…"] * len(head))
+        rows += own
     what = "The equilibria of the population's shares" if table.attrs.get("shares") else "The equilibria"
-    return Display(f"{what} at the baseline.", head, rows, "l" + "r" * len(table))
+    caption = f"{what} at the baseline."
+    if len(rows) < len(table.columns):
+        caption += f" Of each large group, the first {_ENDS} and the last {_ENDS} members are shown."
+    return Display(caption, head, rows, "l" + "r" * len(table))

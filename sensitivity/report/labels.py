@@ -7,12 +7,13 @@ from functools import cached_property
 
 from ..errors import InputError
 from ..model.expression import TIME, names_in
-from ..model.names import GREEK, canonical, state_of, tex
+from ..model.names import GREEK, canonical, member_of, state_of, tex
 from ..model.parser import parse
 from ..model.printing import Latex, symbol_tex
 from ..results.model_record import ModelRecord
 from ..results.record import OutputRecord, ParameterRecord, RunRecord
-from .rich import Math, Rich
+from .numbers import given
+from .rich import Math, Rich, as_plain, joined
 
 _SYMBOLS = GREEK | {
     "varepsilon": "ε",
@@ -109,20 +110,22 @@ class Labels:
 
     def __init__(self, record: RunRecord, overrides: Mapping[str, str] | None = None) -> None:
         entries: list[ParameterRecord | OutputRecord] = [*record.parameters, *record.outputs]
-        given = {entry.name: entry.label for entry in entries}
-        given |= record.look.labels if overrides is None else overrides
-        self._given = {canonical(name): text for name, text in given.items() if text}
+        typed = {entry.name: entry.label for entry in entries}
+        typed |= record.look.labels if overrides is None else overrides
+        self._given = {canonical(name): text for name, text in typed.items() if text}
         self._units = {entry.name: entry.unit for entry in entries}
         self._names = {canonical(name): name for name in record.model.names} if record.model else {}
         self._model = record.model
+        self._descriptions = {entry.name: entry.description for entry in record.parameters}
+        self._outputs = {canonical(name): name for name in record.output_names}
 
     @cached_property
     def latex(self) -> Latex:
         return Latex(self._tex, _varying(self._model, self._names) if self._model else ())
 
     def __call__(self, name: str) -> Rich:
-        if given := self._given.get(canonical(name)):
-            shown = label(given)
+        if typed := self._given.get(canonical(name)):
+            shown = label(typed)
             return Math(shown.tex, name, shown.html) if isinstance(shown, Math) else shown
         return symbol(tex(name) or "", name) or name
 
@@ -137,6 +140,13 @@ class Labels:
 
     def with_unit(self, name: str) -> Rich:
         return [self(name), " (", label(unit), ")"] if (unit := self._units.get(name)) else self(name)
+
+    def described(self, name: str, aside: Rich = "") -> Rich:
+        """A parameter as a sentence names it: "relapse rate (δ)". `aside`, such as its index, joins the brackets."""
+        words = self._descriptions.get(name, "").strip().removesuffix(".")
+        if words and words.casefold() != as_plain(self(name)).casefold():
+            return [label(words), " (", self(name), [", ", aside] if aside else "", ")"]
+        return [self(name), " (", aside, ")"] if aside else self(name)
 
     def _tex(self, name: str) -> str:
         shown = self(name)
@@ -157,6 +167,33 @@ class Labels:
             return self(text)
         source = self.latex(node)
         return text if len(text) > 40 or "cases" in source else Math(source, text)
+
+    def formula(self, text: str, *, is_large: bool = False) -> Rich:
+        """An expression of any length, for a document. It may name outputs."""
+        try:
+            node = parse(text, self._outputs | self._names)
+        except InputError:
+            return text
+        if node.op == "sym" and node is not TIME:
+            return self(node.value)
+        if node.op == "num":
+            return given(node.value, 10)
+        if canonical(text) in self._given:
+            return self(text)
+        return Math(self.latex(node), text, is_large=is_large)
+
+    def changes(self, changes: Mapping[str, object]) -> Rich:
+        """A `set`, to follow what it applies to: " with v = 0". Nothing if it is empty."""
+        settings = [[self.element(name), " = ", self.formula(str(value))] for name, value in changes.items()]
+        return [" with ", joined(settings)] if settings else ""
+
+    def element(self, name: str) -> Rich:
+        """A name that may be of one member of a group, such as I[3] or I[65+]."""
+        if not (member := member_of(name)):
+            return self(name)
+        if re.fullmatch(r"([A-Za-z]\w*|[0-9]+)(,([A-Za-z]\w*|[0-9]+))*", member, re.ASCII):
+            return self.formula(name)
+        return [self(state_of(name)), f"[{member}]"]
 
     def setting(self, text: str) -> Rich:
         """The name of a scenario, which is often of the form "sigma = 0.02"."""

@@ -1,11 +1,14 @@
 """The methods paragraph, with this run's own sizes and choices."""
 
+import tomllib
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from importlib.resources import files
 
 from ..design.sources import Hypercube
 from ..diagnostics.equilibria import checked as how_checked
 from ..errors import listed
+from ..model.expression import walk
 from ..model.names import canonical
 from ..model.output_functions import EQUILIBRIUM_CALLS, TRAJECTORY_CALLS
 from ..model.parser import parse
@@ -15,10 +18,11 @@ from ..results.tables import Tables
 from . import threshold
 from .formulas import R0, convention, with_r0
 from .labels import Labels
+from .narrative import some_names
 from .numbers import counted, given, percent
 from .presentation import Presentation
 from .references import Reference
-from .rich import Rich, joined, spaced
+from .rich import Math, Rich, joined, spaced
 
 VAN_DEN_DRIESSCHE_2002 = Reference(
     "vandendriessche2002",
@@ -60,6 +64,14 @@ IMAN_1982 = Reference(
     year=1982,
     doi="10.1080/03610918208812265",
 )
+# Its title names a disease, and the engine's code names none, so this reference is kept as data.
+CASTILLO_CHAVEZ_2004 = Reference(
+    **tomllib.loads(files(__package__).joinpath("castillochavez2004.toml").read_text("utf-8"))
+)
+
+_RT = Math("R_{t}", "Rt", "<i>R</i><sub><i>t</i></sub>")
+_A, _B = (Math(letter, letter, f"<i>{letter}</i>") for letter in "ab")
+_BIFURCATION_CALLS = {"bifurcation_a", "bifurcation_b"}
 
 
 def paragraph(results: Tables, labels: Labels, shown: Sequence[Presentation]) -> Rich:
@@ -90,8 +102,10 @@ def _model(results: Tables, labels: Labels) -> Iterator[Rich]:
         return
     used, own = set(facts.quantities), _own_r0(results.record.outputs, model)
     if own:
-        yield [labels(own[0]), " is defined as ", labels.expression(own[1]), "."]
-    if used & {"R0", "critical"} or (model.has_r0 and "threshold" in results.tables and not own):
+        yield [labels(own[0]), " is defined as ", labels.formula(own[1]), "."]
+    if used & {"R0", "critical", "invasion", "Rt", "R0_fold", *_BIFURCATION_CALLS} or (
+        model.has_r0 and "threshold" in results.tables and not own
+    ):
         if model.periodic:
             meaning: Rich = ["the threshold of the periodic model", WANG_2008]
         else:
@@ -99,6 +113,7 @@ def _model(results: Tables, labels: Labels) -> Iterator[Rich]:
         subject = "The reproduction number derived from the equations" if own else R0
         yield [subject, " is ", meaning, ", ", convention(model, labels), "."]
         yield from map(with_r0, threshold.meaning(model))
+    yield from _thresholds(used, has_strains=_asks_for_a_strain(results.record.outputs, model))
     if "endemic" in used:
         yield (
             "Endemic values are those of the stable equilibrium with most infection; failing one, of the disease-free "
@@ -112,8 +127,53 @@ def _model(results: Tables, labels: Labels) -> Iterator[Rich]:
         else:
             stiff = f", by a stiff method in {facts.stiff:,} samples" if facts.stiff else ""
             yield ["Trajectories were integrated to a relative tolerance of ", given(model.rtol), f"{stiff}."]
+    if "first_time" in used:
+        yield "The time at which a condition first holds was located by the solver, and is undefined if it never does."
     if facts.replicates and used & EQUILIBRIUM_CALLS:
         yield "Thresholds and equilibria are those of the equations without their noise."
+    for output in results.record.outputs:
+        if output.changes:
+            formula = [labels.formula(output.expression), labels.changes(output.changes)]
+            yield ["The output ", labels(output.name), " is ", formula, ", and the rest as sampled."]
+
+
+def _asks_for_a_strain(outputs: Sequence[OutputRecord], model: ModelRecord) -> bool:
+    names = {canonical(name): name for name in model.names}
+    nodes = walk(parse(output.expression, names) for output in outputs)
+    return any((node.op, node.value) == ("call", "R0") and node.args for node in nodes)
+
+
+def _thresholds(used: set[str], *, has_strains: bool) -> Iterator[Rich]:
+    """The reproduction numbers other than R0, and the bifurcation."""
+    if has_strains:
+        yield "The reproduction number of some of the infected compartments is that with the others empty."
+    if "invasion" in used:
+        yield [
+            "An invasion number is the spectral radius of the invading compartments' next-generation matrix",
+            VAN_DEN_DRIESSCHE_2002,
+            " at the equilibrium of the rest, and is undefined where the rest cannot persist.",
+        ]
+    if "Rt" in used:
+        yield [
+            ["The effective reproduction number ", _RT],
+            " is the spectral radius of the next-generation matrix at the current state and rates.",
+        ]
+    if used & _BIFURCATION_CALLS:
+        yield [
+            [
+                "The direction of the bifurcation at ",
+                R0,
+                " = 1 is given by the centre-manifold coefficients ",
+            ],
+            [_A, " and ", _B, " of Castillo-Chavez and Song", CASTILLO_CHAVEZ_2004],
+            ", at the parameter's critical value. The infected entries of the right null vector sum to 1, "
+            "and its product with the left null vector is 1.",
+        ]
+    if "R0_fold" in used:
+        yield [
+            ["Where the bifurcation is backward", CASTILLO_CHAVEZ_2004],
+            [", the endemic branch was followed to its turning point, and ", R0, " was taken there."],
+        ]
 
 
 def _sampling(results: Tables, labels: Labels) -> Iterator[Rich]:
@@ -133,7 +193,7 @@ def _sampling(results: Tables, labels: Labels) -> Iterator[Rich]:
             if facts.rejected_share
             else "no set was"
         )
-        constraints = joined(map(labels.expression, facts.constraints))
+        constraints = joined(map(labels.formula, facts.constraints))
         yield ["Every set analysed meets ", constraints, f"; {rejected} rejected for that."]
     if any(facts.failed_outputs.get(name, 0) != facts.failed for name in record.output_names):
         counts = [[f"{count:,} for ", labels(name)] for name, count in facts.failed_outputs.items()]
@@ -162,12 +222,13 @@ def _hypercube(source: Hypercube, labels: Labels) -> Iterator[Rich]:
         yield "That size was chosen from the width of the PRCC intervals, by adding hypercubes as needed."
     if source.correlations:
         pairs = [
-            [given(pair.rank), " between ", joined(map(labels, pair.between))] for pair in source.correlations
+            [given(pair.rank), " between ", joined(map(labels.described, pair.between))]
+            for pair in source.correlations
         ]
         yield ["Rank correlations of ", joined(pairs), " were induced by reordering", IMAN_1982, "."]
     for fractions in source.fractions:
-        members, reference = joined(map(labels, fractions.of)), labels(fractions.reference)
-        yield [members, " sum to one, and ", reference, " takes what the others leave."]
+        members, reference = some_names(fractions.of, labels), labels(fractions.reference)
+        yield ["The fractions ", members, " sum to one, and ", reference, " takes what the others leave."]
 
 
 def _software(versions: Mapping[str, str]) -> str:

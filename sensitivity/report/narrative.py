@@ -13,7 +13,7 @@ from .presentation import Presentation
 from .rich import Math, Rich, filled, joined, spaced
 
 SIGNIFICANCE = 0.05
-_MOST_NAMES = 8
+MOST_NAMES = 6  # that a sentence can describe
 
 
 def elasticity_column(table: pd.DataFrame) -> pd.Series:
@@ -27,12 +27,9 @@ def summarised(row: pd.Series, key: str) -> Rich:
     return within(row[key], min(error, abs(row[key]) / 10))
 
 
-def some_names(names: list[str], labels: Labels, last: str = " and ") -> Rich:
-    """The first few of the names, and how many more there are."""
-    shown = [labels(name) for name in names[:_MOST_NAMES]]
-    if len(names) > _MOST_NAMES:
-        shown.append(f"{len(names) - _MOST_NAMES} more")
-    return joined(shown, last)
+def some_names(names: Sequence[str], labels: Labels, last: str = " and ") -> Rich:
+    """All these parameters: by their descriptions, unless they are so many that only symbols can be read."""
+    return joined(map(labels if len(names) > MOST_NAMES else labels.described, names), last)
 
 
 def paragraphs(results: Tables, labels: Labels, shown: Sequence[Presentation]) -> Iterator[tuple[str, Rich]]:

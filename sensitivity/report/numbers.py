@@ -1,6 +1,9 @@
 """Numbers, rounded to what is known of them."""
 
 import math
+import re
+from dataclasses import replace
+from decimal import Decimal
 
 from .rich import Math, Rich
 
@@ -33,6 +36,18 @@ def fixed(value: float, decimals: int) -> Rich:
 def given(value: float | None, digits: int = 6) -> Rich:
     """A number that is exact, without trailing zeros."""
     return MISSING if _is_missing(value) else _shown(f"{value:.{digits}g}")
+
+
+def as_typed(digits: str) -> Rich:
+    """A published number, such as 1.20e-5, with every digit that it was printed with."""
+    number = Decimal(digits)
+    return _shown(f"{number:e}" if number and number.adjusted() < -4 else digits)
+
+
+def with_powers(text: str) -> Rich:
+    """One of our own phrases, with each number such as 4.1e-05 typeset."""
+    parts = re.split(r"(-?[0-9.]+e[-+][0-9]+)", text)  # every second part is such a number
+    return [replace(_shown(part), plain=part) if i % 2 else part for i, part in enumerate(parts)]
 
 
 def within(value: float, error: float, most: int = 6) -> Rich:

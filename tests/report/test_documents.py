@@ -66,8 +66,12 @@ def test_the_page_stands_alone_and_keeps_text_as_text(folder):
         "findings",
         "warnings",
         "model",
+        "derivation",
+        "equilibria",
+        "claims",
         "figures",
         "tables",
+        "diagnostics",
         "provenance",
     ]
     assert "50% a_b $x" in page

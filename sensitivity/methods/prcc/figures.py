@@ -30,6 +30,8 @@ _MOST_PANELS = 12
 def _mark_noise_floor(ax: Axes, rows: pd.DataFrame) -> None:
     floor = noise_floor(int(rows.n.iloc[0]), rows.parameter.nunique())
     ax.axhspan(-floor, floor, color=PALE, linewidth=0, zorder=0)
+    for edge in (-floor, floor):  # above the intervals, which would hide the band
+        ax.axhline(edge, color=GREY, linewidth=0.4, zorder=0.8)
     ax.set(ylim=(-1.05, 1.05), yticks=[-1, -0.5, 0, 0.5, 1])
 
 

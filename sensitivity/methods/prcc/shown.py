@@ -6,11 +6,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ...diagnostics.diagnostic import Kind
 from ...errors import listed
+from ...report import drivers
+from ...report.drivers import Driver, Ranking, RankingTable, Trust, Way
 from ...report.figures import trends
 from ...report.figures.categories import crowding_remark
 from ...report.labels import Labels
-from ...report.narrative import SIGNIFICANCE, some_names
+from ...report.narrative import MOST_NAMES, SIGNIFICANCE, some_names
 from ...report.numbers import estimate, given, probability
 from ...report.presentation import (
     ConsoleColumns,
@@ -50,7 +53,7 @@ HOLM_1979 = Reference(
 )
 
 _P = Math("p", "p", "<i>p</i>")
-_NAMED = 4  # parameters of each sign, in a sentence
+_NAMED = 3  # parameters of each sign, in a sentence
 _PANELS = "abcd"
 _BAND = "A parameter with no effect falls within the grey band 95 times in 100."
 _BARS = f"Lines are 95 % intervals. Filled bars with a star are significant at 5 % after Holm's adjustment. {_BAND}"
@@ -103,6 +106,35 @@ def _has_samples(found: OutputRows) -> bool:
     return len(found.results.table("samples")) > 0
 
 
+def _not_monotone(results: Tables, output: str) -> list[str]:
+    shape = results.rows("monotonicity", output)
+    return list(shape.parameter[shape.flagged]) if len(shape) else []
+
+
+def _ranking(found: OutputRows) -> Ranking | None:
+    table = by_size(found.table.dropna(subset="prcc"), "prcc")
+    if not len(table):
+        return None
+    leading = [
+        Driver(row.parameter, abs(row.prcc), estimate(row.prcc, row.ci_low, row.ci_high)[0], Way.of(row.prcc))
+        for row in table[table.p_holm < SIGNIFICANCE].itertuples()
+    ]
+    bent = _not_monotone(found.results, found.output)
+    told = {warning.kind for warning in found.results.record.diagnostics if warning.output == found.output}
+    return Ranking(
+        "PRCC", leading, "prcc", Trust.DOUBTFUL if bent or Kind.POOR_FIT in told else Trust.SOUND, bent
+    )
+
+
+def _ranking_over_time(found: OutputRows) -> Ranking | None:
+    table = found.table.dropna(subset="prcc")
+    if not len(table):
+        return None
+    is_clear = table.p_value < SIGNIFICANCE / len(table)  # Bonferroni's bound, over parameters and times
+    leading = drivers.over_time(table, "prcc", is_clear, is_signed=True)
+    return Ranking("the mean size of PRCC over time", leading, "prcc_over_time")
+
+
 def _findings(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
     table = by_size(results.rows("prcc", output).dropna(subset="prcc"), "prcc")
     if len(table):
@@ -110,10 +142,15 @@ def _findings(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
         if len(significant):
             yield from _largest(significant, labels)
             yield from _others(significant[1:], output, labels)
-        shape = results.rows("monotonicity", output)
-        bent = list(shape.parameter[shape.flagged]) if len(shape) else []
+        bent = _not_monotone(results, output)
         if idle := [name for name in table.parameter[table.p_holm >= SIGNIFICANCE] if name not in bent]:
-            yield ["No monotone effect of ", some_names(idle, labels, " or "), " can be told from chance."]
+            if len(idle) <= MOST_NAMES:
+                which = some_names(idle, labels, " or ")
+            elif len(idle) == len(table):
+                which = "any parameter"
+            else:
+                which = f"{len(idle)} of the {len(table)} parameters"
+            yield ["No monotone effect of ", which, " can be told from chance."]
         if bent:
             yield ["It is not monotone in ", some_names(bent, labels), ", whose importance PRCC understates."]
     if len(over_time := results.rows("prcc_over_time", output).dropna(subset="prcc")):
@@ -125,28 +162,35 @@ def _largest(significant: pd.DataFrame, labels: Labels) -> Iterator[Rich]:
     value, interval = estimate(top.prcc, top.ci_low, top.ci_high)
     yield filled(
         "The largest PRCC is that of {parameter}, which {way} it ({value}, 95 % interval {interval}).",
-        parameter=labels(top.parameter),
+        parameter=labels.described(top.parameter),
         way="raises" if top.prcc > 0 else "lowers",
         value=value,
         interval=interval,
     )
     reach = np.maximum(significant.ci_low.abs(), significant.ci_high.abs())
     overlapping = list(significant.parameter[reach >= min(abs(top.ci_low), abs(top.ci_high))])
-    if rivals := overlapping[1:]:
+    rivals = overlapping[1:]
+    if len(rivals) > MOST_NAMES:
+        nearest = labels.described(rivals[0])
+        yield [
+            f"The sample cannot rank it above {len(rivals)} others, of which the nearest is ",
+            nearest,
+            ".",
+        ]
+    elif rivals:
         yield ["The sample cannot rank it above ", some_names(rivals, labels), "."]
 
 
 def _others(others: pd.DataFrame, output: str, labels: Labels) -> Iterator[Rich]:
     ways: list[Rich] = []
     for verb, side in (("rises", others[others.prcc > 0]), ("falls", others[others.prcc < 0])):
-        items: list[Rich] = [
-            [labels(row.parameter), " (", estimate(row.prcc, row.ci_low, row.ci_high)[0], ")"]
-            for row in side.itertuples()
+        named = side if len(side) <= _NAMED + 1 else side[:_NAMED]
+        items = [
+            labels.described(row.parameter, estimate(row.prcc, row.ci_low, row.ci_high)[0])
+            for row in named.itertuples()
         ]
-        if len(items) > _NAMED + 1:  # "and 1 more" would be no shorter than its name
-            items[_NAMED:] = [f"{len(items) - _NAMED} more"]
         if items:
-            ways.append([f"{verb} with ", joined(items)])
+            ways.append([f"{verb} with " if len(named) == len(side) else f"{verb} most with ", joined(items)])
     if ways:
         yield ["Among the others, ", labels(output), " ", joined(ways, ", and "), "."]
 
@@ -157,7 +201,7 @@ def _largest_over_time(table: pd.DataFrame, output: str, labels: Labels) -> Rich
     for time in dict.fromkeys(times[[len(times) // 10, len(times) // 2, -1]]):
         top = by_size(table[table.time == time], "prcc").iloc[0]
         value = estimate(top.prcc, top.ci_low, top.ci_high)[0]
-        moments.append([labels(top.parameter), " at time ", given(time, 4), " (", value, ")"])
+        moments.append([labels.described(top.parameter, value), " at time ", given(time, 4)])
     return ["Over time, the largest PRCC with ", labels(output), " is that of ", joined(moments), "."]
 
 
@@ -179,8 +223,8 @@ def _methods(results: Tables, labels: Labels) -> Iterator[Rich]:
 
 SHOWN = Presentation(
     tables=[
-        TableKind("prcc", "prcc", _display, _console),
-        TableKind("prcc_over_time"),
+        RankingTable("prcc", "prcc", _display, _console, rank=_ranking),
+        RankingTable("prcc_over_time", rank=_ranking_over_time),
         TableKind("monotonicity"),
         TableKind("dummy"),
         TableKind("convergence"),

@@ -13,7 +13,8 @@ from ...errors import InputError, listed
 from ...results.record import Chart, DeclaredFigure
 from ..formulas import R0
 from ..rich import Math, Rich, joined
-from .canvas import BLUE, COLOURS, GREY, Canvas, few_ticks, line_style, tint
+from .bands import Band, draw_bands
+from .canvas import BLUE, COLOURS, GREY, Canvas, few_ticks, line_style
 from .trends import colour_bar
 
 
@@ -62,6 +63,7 @@ def _panels(canvas: Canvas, figure: DeclaredFigure, across: Rich) -> dict[str, A
 def _time_course(canvas: Canvas, figure: DeclaredFigure, table: pd.DataFrame) -> None:
     axes = _panels(canvas, figure, canvas.time)
     scenarios, handles = list(table.scenario.unique()), {}
+    bands: dict[str, list[Band]] = {text: [] for text in axes}
     for (text, scenario, path), rows in table.groupby(["quantity", "scenario", "path"], sort=False):
         ax, style = axes[text], line_style(scenarios.index(scenario))
         if table.path.max() > 1:
@@ -70,12 +72,9 @@ def _time_course(canvas: Canvas, figure: DeclaredFigure, table: pd.DataFrame) ->
                 style["color"] = COLOURS[(path - 1) % len(COLOURS)]
         handles[scenario] = ax.plot(rows.time, rows.value, **style)[0]
         if rows.low.notna().any():
-            ax.fill_between(
-                rows.time, rows.low, rows.high, color=tint(style["color"], 0.15), linewidth=0, zorder=0.5
-            )
-            if len(scenarios) > 1:  # one band can cover another, but not its edges
-                style["linewidth"] = 0.4
-                ax.plot(rows.time, rows[["low", "high"]], **style)
+            bands[text].append(Band(rows.time, rows.low, rows.high, style))
+    for text, own in bands.items():
+        draw_bands(axes[text], own)
     if any(scenarios):
         canvas.legend(ax, list(handles.values()), [canvas.labels.setting(name) for name in handles])
 
@@ -176,24 +175,29 @@ def caption(canvas: Canvas, figure: DeclaredFigure) -> Rich:
         words = [
             what,
             " over time",
-            [", for several values of ", labels(figure.parameter)] if figure.values else "",
+            [", for several values of ", labels.described(figure.parameter)] if figure.values else "",
         ]
     elif figure.kind is Chart.MAP:
-        words = [what, " over ", labels(figure.x), " and ", labels(figure.y)]
+        words = [what, " over ", labels.described(figure.x), " and ", labels.described(figure.y)]
     elif figure.kind is Chart.BIFURCATION:
-        words = ["The equilibria of ", what, ", and their stability, against ", labels(figure.parameter)]
+        words = [
+            "The equilibria of ",
+            what,
+            ", and their stability, against ",
+            labels.described(figure.parameter),
+        ]
     elif figure.kind is Chart.CRITICAL:
         words = [
             "The value of ",
-            labels(figure.parameter),
+            labels.described(figure.parameter),
             " at which ",
             R0,
             " = 1, against ",
-            labels(figure.against),
+            labels.described(figure.against),
         ]
     else:
-        words = [what, " against ", labels(figure.parameter)]
+        words = [what, " against ", labels.described(figure.parameter)]
     if figure.changes:
-        words += [", with ", joined([labels(name), f" = {value}"] for name, value in figure.changes.items())]
+        words += [",", labels.changes(figure.changes)]
     words.append(". Bands hold 95 % of the samples." if figure.bands else ".")
     return [words, f" Each panel shows {figure.paths} sample paths." if figure.paths > 1 else ""]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..rich import Rich
+from .bands import Band, draw_bands
 from .canvas import BLUE, GREY, Canvas, few_ticks, line_style, tint
 from .categories import MOST, Categories
 
@@ -49,10 +50,9 @@ def _lines(canvas: Canvas, wide: pd.DataFrame, order: list[str], across: Rich, u
 
 
 def _bands(ax: Axes, low: pd.DataFrame, high: pd.DataFrame, order: list[str]) -> None:
-    for i, name in enumerate(order[:LINES]):
-        ax.fill_between(
-            low.index, low[name], high[name], color=tint(line_style(i)["color"], 0.15), linewidth=0, zorder=1
-        )
+    draw_bands(
+        ax, [Band(low.index, low[name], high[name], line_style(i)) for i, name in enumerate(order[:LINES])]
+    )
 
 
 def convergence(canvas: Canvas, output: str, index: TrackedIndex) -> None:

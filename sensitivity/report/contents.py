@@ -1,0 +1,26 @@
+"""Where in the report each figure and each table stands."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+from .displays import Listed
+from .figures.picture import Picture
+from .presentation import Place
+
+_DIAGRAM = "flow"
+_DIAGNOSTIC = (Place.SHAPE, Place.ROBUSTNESS, Place.ON_REQUEST)
+_Item = TypeVar("_Item", Picture, Listed)
+
+
+def diagram(pictures: Iterable[Picture]) -> Picture | None:
+    return next((picture for picture in pictures if picture.stem == _DIAGRAM), None)
+
+
+def results(items: Sequence[_Item]) -> list[_Item]:
+    """Those that say what was found."""
+    return [item for item in items if item.place not in _DIAGNOSTIC and item.stem != _DIAGRAM]
+
+
+def diagnostics(items: Sequence[_Item]) -> list[_Item]:
+    """Those that say whether it can be believed."""
+    return [item for item in items if item.place in _DIAGNOSTIC]

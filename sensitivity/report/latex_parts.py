@@ -1,0 +1,126 @@
+"""Formulas, tables and figures as LaTeX. They need amsmath, array, booktabs, longtable and graphicx."""
+
+from collections.abc import Iterable, Iterator
+
+from . import layout, line_breaks
+from .figures.picture import Picture
+from .formulas import Block
+from .presentation import Display
+from .rich import Math, Rich, as_latex, known_letters, render
+
+_PAGE_ROWS, _PAGE_CHARACTERS = 24, 96
+_FORMULA_ROOM, _MATRIX_ROOM = 74, 92  # in letters. A matrix may shrink a little rather than be listed.
+_LINES_TOGETHER = 12
+_LETTER = 1.15  # the width of a letter of a formula, in characters of text
+_SHRINK = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
+
+
+def blocks(found: Iterable[Block]) -> str:
+    parts = []
+    for block in found:
+        if block.heading:
+            parts.append(f"\n\\subsection*{{{as_latex(block.heading)}}}")
+        parts.append(as_latex(block.lead))
+        parts += map(_display, _runs_of_lines(block))
+    return "\n".join(filter(None, parts)).lstrip()
+
+
+def _runs_of_lines(block: Block) -> Iterator[list[str]]:
+    """A page can break between the runs, which keep each formula whole if they can."""
+    rows = layout.rows(block, _MATRIX_ROOM)
+    room = layout.room_on_the_right(rows, _FORMULA_ROOM)
+    run: list[str] = []
+    for row in rows:
+        first, *others = line_breaks.lines(" ".join(row.right), room)
+        lines = [f"{row.left} &{'=' if row.has_sign else ''} {first}"]
+        lines += [rf"  &\quad {{}}{line}" for line in others]
+        if run and len(run) + len(lines) > _LINES_TOGETHER:
+            yield run
+            run = []
+        run += lines
+        while len(run) > 2 * _LINES_TOGETHER:
+            yield run[:_LINES_TOGETHER]
+            run = run[_LINES_TOGETHER:]
+    if run:
+        yield run
+
+
+def _display(lines: list[str]) -> str:
+    """It shrinks if the page is narrower than ours, as a journal's may be."""
+    between = " \\\\[3pt]\n  " if any(map(line_breaks.is_tall, lines)) else " \\\\\n  "
+    body = known_letters(between.join(lines))
+    return f"\\[{_SHRINK}{{$\\begin{{aligned}}\n  {body}\n\\end{{aligned}}$}}\\]"
+
+
+def table(display: Display, stem: str) -> str:
+    head, *rows = (" & ".join(map(as_latex, row)) + r" \\" for row in (display.head, *display.rows))
+    caption, columns = rf"\caption{{{as_latex(display.caption)}}}\label{{tab:{stem}}}", _columns(display)
+    is_roomy = "p" in columns or any(r"\displaystyle" in row or r"\Upsilon_" in row for row in rows)
+    if is_roomy:
+        rows = [*(rf"{row} \addlinespace[3pt]" for row in rows[:-1]), *rows[-1:]]
+    if len(rows) > (_PAGE_ROWS / 2 if is_roomy else _PAGE_ROWS):
+        lines = [
+            rf"\begin{{longtable}}{{{columns}}}",
+            rf"{caption}\\",
+            rf"\toprule {head} \midrule \endfirsthead",
+            rf"\toprule {head} \midrule \endhead",
+            r"\bottomrule \endfoot",
+            *rows,
+            r"\end{longtable}",
+        ]
+        return "\n".join(lines)
+    body = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", head, r"\midrule", *rows, r"\bottomrule"]
+    body.append(r"\end{tabular}")
+    if "p" not in columns and sum(_widths(display)) > _PAGE_CHARACTERS:  # of many columns of numbers
+        body = [f"{_SHRINK}{{%", *body, "}"]
+    return "\n".join([r"\begin{table}[htbp]", r"\centering", caption, r"\smallskip", *body, r"\end{table}"])
+
+
+def _width(cell: Rich) -> int:
+    """In characters of text."""
+
+    def stand_in(math: Math) -> str:
+        return "x" * round(_LETTER * line_breaks.width(math.tex))
+
+    return len(render(cell, str, stand_in, str))
+
+
+def _widths(display: Display) -> list[int]:
+    return [max(map(_width, column)) + 3 for column in zip(display.head, *display.rows, strict=True)]
+
+
+def _columns(display: Display) -> str:
+    """In a table too wide for the page, the long columns of text wrap, and share what the others leave."""
+    widths = _widths(display)
+    long = [
+        min(width, 60) if side == "l" and width > 18 else 0
+        for width, side in zip(widths, display.align, strict=True)
+    ]
+    if sum(widths) <= _PAGE_CHARACTERS or not any(long):
+        return display.align
+    room = max(1 - sum(w for w, wraps in zip(widths, long, strict=True) if not wraps) / _PAGE_CHARACTERS, 0.3)
+    return "".join(
+        rf">{{\raggedright\arraybackslash}}p{{{room * share / sum(long) - 0.03:.2f}\linewidth}}"
+        if share
+        else side
+        for share, side in zip(long, display.align, strict=True)
+    )
+
+
+def graphic(picture: Picture) -> str:
+    """At its own size, unless that is more than a page has."""
+    width, height = picture.inches
+    size = ""
+    if height * min(7 / width, 1) > 8.5:
+        size = r"[height=0.85\textheight]"
+    elif width > 5:
+        size = r"[width=\linewidth]" if width >= 6.5 else rf"[width={width / 7:.2f}\linewidth]"
+    return rf"\includegraphics{size}{{{picture.stem}}}"
+
+
+def figure(picture: Picture, *, is_wide: bool) -> str:
+    """A wide one spans both columns of a journal's page."""
+    kind = "figure*" if is_wide else "figure"
+    lines = [rf"\begin{{{kind}}}[htbp]", r"\centering", graphic(picture)]
+    lines += [rf"\caption{{{as_latex(picture.caption)}}}\label{{fig:{picture.stem}}}", rf"\end{{{kind}}}"]
+    return "\n".join(lines)
