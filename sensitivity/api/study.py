@@ -23,14 +23,18 @@ from ..methods.choice import require_known
 from ..model.names import canonical
 from ..pipeline.of_equations import Announce, check_claims, run_equations
 from ..pipeline.of_function import run_function
-from ..report import console
+from ..pipeline.scenarios import described
+from ..report import console, scenarios
 from ..report.figures.pool import FigurePool
+from ..report.labels import Labels
+from ..report.rich import as_plain
 from ..simulate.capacity import require_enough
 from ..simulate.equation_simulator import EquationSimulator
 from ..simulate.function_simulator import FunctionSimulator
 from ..study.changes import as_flags, overridden
 from ..study.equation_spec import EquationSpec, read_file
 from ..study.function_spec import FunctionSpec
+from ..study.scenarios import read_scenarios
 from ..study.section import Section, Source, as_document
 from ..study.spec import Origin
 from .results import Results, publish, reserved, results_of
@@ -44,7 +48,7 @@ class Study:
     Args:
         **tables: The tables of a study file, as dicts and lists: `equations`, `parameters` and `outputs`, and
             any of `definitions`, `infection`, `initial`, `time`, `sampling`, `groups`, `pulses`, `noise`,
-            `claims`, `figures`, `title` and `source`.
+            `claims`, `figures`, `scenarios`, `title` and `source`.
 
     Raises:
         InputError: If the study has a mistake. The message names the key, the cause and a remedy.
@@ -211,7 +215,11 @@ class Study:
             found = baseline.describe(self._simulator)
         else:
             found = baseline.Description(study_record(self._spec), Findings(*self._spec.warnings))
-        record = replace(found.record, notes=[str(note) for note in found.findings.notes])
+        notes = [str(note) for note in found.findings.notes]
+        if isinstance(self._spec, EquationSpec):
+            records = list(map(described, read_scenarios(self._spec)))
+            notes += map(as_plain, scenarios.definitions(records, Labels(found.record)))
+        record = replace(found.record, notes=notes)
         show = description if latex else console.description
         return show(record, found.r0, found.equilibria), found.findings
 
@@ -277,7 +285,10 @@ def load(path: str | os.PathLike[str]) -> Study:
 
 def _simulator_of(spec: EquationSpec | FunctionSpec) -> EquationSimulator | FunctionSimulator:
     require_known(spec.inputs.settings)
-    return EquationSimulator(spec) if isinstance(spec, EquationSpec) else FunctionSimulator(spec)
+    if isinstance(spec, FunctionSpec):
+        return FunctionSimulator(spec)
+    read_scenarios(spec)  # so that a mistake in one is found at once
+    return EquationSimulator(spec)
 
 
 def _given_columns(

@@ -27,6 +27,10 @@ def latin_hypercube(
     space: Space, count: int, rng: np.random.Generator, *, space_filling: bool = False
 ) -> Design:
     """`count` rows, with one in each of as many equally likely slices of every parameter."""
+    return Design(DesignKind.LATIN_HYPERCUBE, space.scale(_unit_hypercube(space, count, rng, space_filling)))
+
+
+def _unit_hypercube(space: Space, count: int, rng: np.random.Generator, space_filling: bool) -> np.ndarray:
     from scipy.stats import qmc
 
     optimise = space_filling and len(space.names) > 1 and 2 < count <= MAX_SPACE_FILLING
@@ -34,7 +38,7 @@ def latin_hypercube(
     unit = engine.random(count)
     if space.correlations and count > 1:
         unit = iman_conover(unit, space.correlation_matrix())
-    return Design(DesignKind.LATIN_HYPERCUBE, space.scale(unit))
+    return unit
 
 
 def iman_conover(unit: np.ndarray, target: np.ndarray) -> np.ndarray:
@@ -107,12 +111,15 @@ class Sampler:
         self._space_filling = space_filling
         self.tally = Tally()
 
-    def draw(self, count: int) -> np.ndarray:
+    def draw(self, count: int, *, as_quantiles: bool = False) -> np.ndarray:
+        """`as_quantiles` gives the same rows in the unit cube."""
         parts = []
         while count > 0:
             size = self.tally.next_size(count)
-            rows = latin_hypercube(self._space, size, self._rng, space_filling=self._space_filling).rows
-            keep = self.tally.sift(self._constraints(rows), size)
+            unit = _unit_hypercube(self._space, size, self._rng, self._space_filling)
+            values = self._space.scale(unit.copy() if as_quantiles else unit)
+            keep = self.tally.sift(self._constraints(values), size)
+            rows = unit if as_quantiles else values
             if not keep.all():  # a large sample is not copied without need
                 rows = rows[keep]
             parts.append(rows[:count])

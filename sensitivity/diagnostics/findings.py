@@ -8,7 +8,8 @@ import pandas as pd
 from ..results.csv_format import text_columns
 from .diagnostic import Diagnostic, Level
 
-_NOT_BY_OUTPUT = ("samples", "convergence", "spreads")  # tables whose outer order is not that of the outputs
+# Tables whose outer order is not that of the outputs.
+_NOT_BY_OUTPUT = ("samples", "convergence", "spreads", "scenarios", "prcc_scenarios", "series_scenarios")
 
 
 class Findings:

@@ -5,6 +5,7 @@ from functools import cache
 from importlib import import_module
 
 from ..errors import listed, suggest
+from ..report import scenarios
 from ..report.presentation import Presentation
 from ..study.section import Section
 from . import NAMES
@@ -17,7 +18,8 @@ def every_method() -> tuple[Method, ...]:
 
 
 def presentations() -> list[Presentation]:
-    return [method.shown for method in every_method()]
+    """Those of the methods, and then those of scenarios."""
+    return [*(method.shown for method in every_method()), scenarios.OUTCOMES, scenarios.PRCCS]
 
 
 def named(names: Iterable[str]) -> list[Method]:

@@ -18,8 +18,7 @@ from ..audit.usage import functions_in_claims, functions_in_study
 from ..diagnostics.diagnostic import Diagnostic
 from ..diagnostics.findings import Findings
 from ..diagnostics.parameters import unused
-from ..errors import InputError
-from ..evaluate.batch import Batch, count_rows
+from ..evaluate.batch import Batch
 from ..execute.runner import Workers
 from ..model.expression import R0, calls_in
 from ..results.record import Facts, SelfCheck
@@ -28,8 +27,9 @@ from ..simulate.equation_simulator import EquationSimulator
 from ..simulate.main_sample import main_sample
 from ..simulate.sample import Sample
 from ..study.equation_spec import EquationSpec
-from ..study.quantities import is_series
+from . import scenarios
 from .finishing import finished
+from .mistakes import refuse_mistakes
 from .steps import accept_baseline, run_methods
 
 Announce = Callable[[Sequence[Diagnostic]], None]
@@ -61,17 +61,19 @@ def _run(simulator: EquationSimulator, pool: Workers, inspection: Inspection) ->
 
     # Whatever can be wrong with the study is found before any long work.
     at_baseline = simulator.evaluator(spec.inputs.baseline_values, 1)
-    _refuse_mistakes(simulator, at_baseline)
+    refuse_mistakes(simulator, at_baseline)
     baseline = accept_baseline(simulator, at_baseline, findings)
     if idle := idle_parameters(spec):
         findings.tell(unused(idle))
     if any(R0 in calls_in(node) for node in spec.outputs.values()):
         findings.tell(*emptied_susceptibles(simulator))
     questions, figures = claims.prepare(simulator), curves.prepare(simulator)
+    prepared = scenarios.prepare(simulator)
 
     sample = main_sample(simulator, runner, findings)
     checked = _check_equilibria(simulator, sample, at_baseline, findings)
     facts = run_methods(simulator, runner, baseline, sample, findings)
+    compared = scenarios.compare(prepared, simulator, baseline, sample, pool, findings)
     explanation = claims.audit(spec, questions, findings)
     cross_check(simulator, questions, findings)
     curves.compute(figures, pool, findings)
@@ -86,21 +88,9 @@ def _run(simulator: EquationSimulator, pool: Workers, inspection: Inspection) ->
         atol=float(trajectories.atol) if trajectories else None,
         self_check=checked,
         explanation=explanation,
+        scenarios=compared,
     )
     return finished(run_record(simulator), facts, findings)
-
-
-def _refuse_mistakes(simulator: EquationSimulator, at_baseline: Batch) -> None:
-    """Raise InputError if an entry of the study, rather than the model, keeps an output from having a value."""
-    spec, pilot = simulator.spec, simulator.pilot
-    for name, (cause,) in at_baseline.causes.items():
-        # A sampled time can lie outside the span at the baseline, and inside it elsewhere.
-        if cause.is_user_error and not simulator.evaluator(pilot, count_rows(pilot)).ok_of(name).any():
-            raise InputError(
-                f"At the baseline, {cause}.", "Correct that entry of the study.", spec.origin.source.path
-            )
-    if any(map(is_series, spec.outputs.values())):
-        curves.require_one_end(spec)
 
 
 def _check_equilibria(

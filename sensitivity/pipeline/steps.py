@@ -21,6 +21,7 @@ from ..simulate.capacity import require_room
 from ..simulate.designs import run_design
 from ..simulate.sample import MainSample
 from ..simulate.simulator import Simulator
+from ..study.scenarios import has_scenarios
 from . import uncertainty
 from .uncertainty import Baseline
 
@@ -38,6 +39,7 @@ def accept_baseline(simulator: Simulator, batch: Batch, findings: Findings) -> B
         design_rows=max(designs, default=0),
         scalars=sum(y.ndim == 0 for y in baseline.values()),
         series_points=sum(y.size for y in baseline.values() if y.ndim),
+        has_scenarios=has_scenarios(simulator.spec),
     )
     return baseline
 

@@ -37,7 +37,7 @@ def summarise(
     findings.add("samples", {**inputs, **sample.scalars(), "status": batch.status})
     report_failures(sample, findings)
     for part in sample.successes():
-        _add_distributions(part, baseline, thresholds, findings)
+        add_distributions(part, baseline, thresholds, findings)
     report_values(sample, replicates, findings)
     return Facts(
         source=sample.source,
@@ -62,9 +62,10 @@ def baseline_alone(baseline: Baseline, findings: Findings) -> Facts:
     return Facts()
 
 
-def _add_distributions(
+def add_distributions(
     part: Sample, baseline: Baseline, thresholds: Collection[str], findings: Findings
 ) -> None:
+    """The rows of `uncertainty`, `histogram` and `series`, for outputs that have a value in every row of `part`."""
     for name, y in part.scalars().items():
         found = {key: float(value) for key, value in summary(y).items()}
         above = float(np.mean(y > 1)) if name in thresholds else np.nan

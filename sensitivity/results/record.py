@@ -7,6 +7,7 @@ from msgspec import Struct, field
 
 from ..design.sources import SampleSource
 from .model_record import ModelRecord
+from .scenario_record import ScenarioRecord
 
 
 class ParameterRecord(Struct, frozen=True, kw_only=True):
@@ -112,6 +113,7 @@ class Facts(Struct, frozen=True, kw_only=True):
     integrated_elasticities: list[str] = []  # outputs that were differentiated by the sensitivity equations
     self_check: SelfCheck | None = None
     explanation: Explanation | None = None
+    scenarios: list[ScenarioRecord] = []
 
     def samples_of(self, output: str) -> int:
         """How many samples gave that output a value."""

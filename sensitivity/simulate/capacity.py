@@ -19,12 +19,16 @@ def require_enough(inputs: Inputs) -> None:
         )
 
 
-def require_room(inputs: Inputs, *, design_rows: int, scalars: int = 0, series_points: int = 0) -> None:
+def require_room(
+    inputs: Inputs, *, design_rows: int, scalars: int = 0, series_points: int = 0, has_scenarios: bool = False
+) -> None:
     """`design_rows` are those of the largest design. The bytes of a row are rounded up from `make bench`."""
     varied = len(inputs.space.names)
     row_bytes = 16 * varied + 60 * scalars + 26 * series_points + 100
     sample_key, samples = inputs.sampling.most_samples
-    needs = {sample_key: samples * (row_bytes + 60 * varied), "sobol_samples": design_rows * row_bytes}
+    # One scenario at a time is held beside the main sample, with its differences and the quantiles of both.
+    held = 2 * row_bytes + 8 * (varied + scalars + 2 * series_points) if has_scenarios else row_bytes
+    needs = {sample_key: samples * (held + 60 * varied), "sobol_samples": design_rows * row_bytes}
     total, room = _AT_REST + sum(needs.values()), available_bytes()
     if total > room:
         raise inputs.settings.error(

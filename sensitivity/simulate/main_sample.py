@@ -13,6 +13,7 @@ from ..evaluate.batch import Batch
 from ..execute.runner import Runner
 from ..study.inputs import Inputs
 from ..study.sampling import Sampling
+from ..study.scenarios import has_scenarios
 from .draws import blaming_constraints
 from .sample import MainSample, Sample, remove_numerical_error
 from .simulator import Simulator
@@ -24,8 +25,17 @@ _MOST_GROWTH = 8  # of the sample, in one step
 class GrowingSample:
     """Rows from the distributions of `inputs` that meet every constraint, with their outputs."""
 
-    def __init__(self, simulator: Simulator, inputs: Inputs, runner: Runner, purpose: str) -> None:
-        self._simulator, self._names, self._runner = simulator, inputs.space.names, runner
+    def __init__(
+        self,
+        simulator: Simulator,
+        inputs: Inputs,
+        runner: Runner,
+        purpose: str,
+        keeps_quantiles: bool = False,
+    ) -> None:
+        self._simulator, self._space, self._runner = simulator, inputs.space, runner
+        self._keeps_quantiles = keeps_quantiles
+        self._quantiles: list[np.ndarray] = []
         rng = generator(inputs.sampling.seed, purpose)
         self._sampler = Sampler(inputs.space, inputs.met, rng, inputs.sampling.space_filling)
         self._output_tally = Tally()  # of the constraints on outputs; the sampler counts the others
@@ -35,18 +45,28 @@ class GrowingSample:
     def extend(self, count: int, label: str) -> Sample:
         """Everything drawn so far, with `count` rows more. `label` names them in the progress bar."""
         while count > 0:
-            rows = self._sampler.draw(self._output_tally.next_size(count))
+            drawn = self._sampler.draw(
+                self._output_tally.next_size(count), as_quantiles=self._keeps_quantiles
+            )
+            rows = self._space.scale(drawn.copy()) if self._keeps_quantiles else drawn
             batch = self._runner(rows, label)
             met = self._simulator.output_constraints_met(rows, batch)
             kept = np.flatnonzero(self._output_tally.sift(met, len(rows)))[:count]
             if len(kept) < len(rows):
                 rows, batch = rows[kept], batch.take(kept)
+            if self._keeps_quantiles:
+                self._quantiles.append(drawn[kept])
             self._rows.append(rows)
             self._batches.append(batch)
             count -= len(kept)
         if len(self._rows) > 1:
             self._rows, self._batches = [np.concatenate(self._rows)], [Batch.join(self._batches)]
-        return Sample(self._names, self._rows[0], self._batches[0], self._simulator.times)
+        return Sample(self._space.names, self._rows[0], self._batches[0], self._simulator.times)
+
+    @property
+    def quantiles(self) -> np.ndarray | None:
+        """The rows in the unit cube, if they are kept."""
+        return np.concatenate(self._quantiles) if self._quantiles else None
 
     @property
     def rejected_share(self) -> float:
@@ -62,7 +82,7 @@ def main_sample(simulator: Simulator, runner: Runner, findings: Findings) -> Mai
     inputs, plan = simulator.inputs, simulator.inputs.sampling
     if not inputs.space.names:
         return None
-    growing = GrowingSample(simulator, inputs, runner, "samples")
+    growing = GrowingSample(simulator, inputs, runner, "samples", has_scenarios(simulator.spec))
     with blaming_constraints(inputs):
         if plan.samples:
             sample = growing.extend(plan.samples, "samples")
@@ -80,6 +100,7 @@ def main_sample(simulator: Simulator, runner: Runner, findings: Findings) -> Mai
         rejected_share=growing.rejected_share,
         rejected_by=growing.rejected_by,
         merged=remove_numerical_error(sample.batch, plateaus=True),
+        quantiles=growing.quantiles,
     )
 
 

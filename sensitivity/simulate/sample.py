@@ -1,7 +1,7 @@
 """Rows of the varied parameters, with their outputs."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -65,6 +65,11 @@ class MainSample(Sample):
     rejected_share: float = 0.0  # of the rows drawn, by the constraints
     rejected_by: Mapping[str, int] = field(default_factory=dict)  # how many rows broke each constraint
     merged: Mapping[str, int] = field(default_factory=dict)  # as `remove_numerical_error` returns it
+    quantiles: np.ndarray | None = None  # the rows in the unit cube, kept only for scenarios
+
+    def of_single_values(self) -> "MainSample":
+        """The same sample without its series."""
+        return replace(self, batch=self.batch.only(self.scalars()))
 
     @property
     def has_independent_inputs(self) -> bool:

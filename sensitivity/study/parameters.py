@@ -10,7 +10,7 @@ from .section import Document, Section
 
 MAX_PARAMETERS = 2000
 DISTRIBUTION_KEYS = ("range", "distribution", "mean", "sd", "fixed", "spread")
-_WORDS = ("label", "unit", "description", "group")
+WORDS = ("label", "unit", "description", "group")
 _TEX_ESCAPES = str.maketrans({"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r"})
 
 
@@ -72,7 +72,7 @@ def as_fields(entry: object) -> Document:
 
 
 def _parameter(entry: Section, name: str, spread: float | None) -> Parameter:
-    entry.allow(("value", *DISTRIBUTION_KEYS, *_WORDS))
+    entry.allow(("value", *DISTRIBUTION_KEYS, *WORDS))
     label, unit = read_label(entry), entry.text("unit", "")
     description, group = entry.text("description", ""), entry.text("group", "")
     value: float | None = entry.number("value", None)
