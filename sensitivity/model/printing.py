@@ -120,10 +120,12 @@ def _raised(base: str, above: str) -> str:
 
 
 def _side_by_side(factors: list[str]) -> str:
-    """A product as a paper prints it: with a dot only before a number, and a gap only beside a word."""
+    """A product as a paper prints it: with a dot only before a number or between words, and a gap beside a word."""
     product = factors[0]
     for before, factor in pairwise(factors):
-        if re.match(r"(\\frac\{)?[0-9]", factor) and (factor[0].isdigit() or before[-1].isdigit()):
+        if (re.match(r"(\\frac\{)?[0-9]", factor) and (factor[0].isdigit() or before[-1].isdigit())) or (
+            re.match(_WORD, factor) and re.match(_WORD, before)
+        ):
             product += rf" \cdot {factor}"
         elif re.match(_WORD, factor) or re.match(_WORD, before):
             product += rf"\,{factor}"
@@ -283,7 +285,7 @@ class Latex:
             case "peak":
                 return rf"\max_{{t}} {self(args[0], _PRODUCT)}"
             case "peak_time":
-                return rf"\arg\max_{{t}} {self(args[0], _PRODUCT)}"
+                return rf"\mathrm{{arg}}\,\max_{{t}} {self(args[0], _PRODUCT)}"
             case "integral":
                 return rf"\int_{{0}}^{{{_END}}} {self(args[0], _PRODUCT)}\,dt"
             case "sum":

@@ -60,7 +60,7 @@ def tally(results: Tables) -> Rich:
             else "The claim agrees with the model."
         )
     if unexpected:
-        ending = f" The study did not expect {counted(unexpected, 'verdict')}."
+        ending = f" The study did not expect {unexpected} of these verdicts."
     else:
         ending = " The study marks each difference as known." if counts["differs"] else ""
     return [f"Of {counted(len(table), 'claim')}, ", joined(fared), ".", ending]

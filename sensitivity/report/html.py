@@ -14,8 +14,9 @@ from .displays import Listed
 from .figures.picture import Picture
 from .formulas import Block
 from .labels import Labels
+from .mathml import mathml, wrapping_mathml
 from .presentation import Display, Presentation
-from .rich import Rich, as_html, cited, mathml, wrapping_mathml
+from .rich import Rich, as_html, cited
 
 _ROOMS = {"roomy": 84, "narrow": 34}  # for a formula, in letters: on a desk's screen, and on a phone's
 _UNFOLDED = 12  # outputs
@@ -50,7 +51,7 @@ def _layouts(block: Block) -> dict[str, list[tuple[Markup, ...]]]:
 
 
 def _typeset(block: Block, room: float) -> list[tuple[Markup, ...]]:
-    rows = layout.rows(block, max(room, _ROOMS["roomy"] / 2))  # a small matrix is better scrolled than listed
+    rows = layout.rows(block, room)
     room = layout.room_on_the_right(rows, room)
     return [
         (

@@ -1,6 +1,8 @@
 """Formulas, tables and figures as LaTeX. They need amsmath, array, booktabs, longtable and graphicx."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
 
 from . import layout, line_breaks
 from .figures.picture import Picture
@@ -10,6 +12,7 @@ from .rich import Math, Rich, as_latex, known_letters, render
 
 _PAGE_ROWS, _PAGE_CHARACTERS = 24, 96
 _FORMULA_ROOM, _MATRIX_ROOM = 74, 92  # in letters. A matrix may shrink a little rather than be listed.
+_GAP = 3  # characters between two columns
 _LINES_TOGETHER = 12
 _LETTER = 1.15  # the width of a letter of a formula, in characters of text
 _SHRINK = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
@@ -48,8 +51,15 @@ def _runs_of_lines(block: Block) -> Iterator[list[str]]:
 def _display(lines: list[str]) -> str:
     """It shrinks if the page is narrower than ours, as a journal's may be."""
     between = " \\\\[3pt]\n  " if any(map(line_breaks.is_tall, lines)) else " \\\\\n  "
-    body = known_letters(between.join(lines))
+    body = known_letters(between.join(map(_with_large_entries, lines)))
     return f"\\[{_SHRINK}{{$\\begin{{aligned}}\n  {body}\n\\end{{aligned}}$}}\\]"
+
+
+def _with_large_entries(line: str) -> str:
+    """In a matrix LaTeX would set a fraction too small to read."""
+    if r"\begin{pmatrix}" not in line or r"\frac" not in line:
+        return line
+    return line.replace(r"\frac", r"\dfrac").replace(r" \\ ", r" \\[8pt] ")
 
 
 def table(display: Display, stem: str) -> str:
@@ -78,32 +88,41 @@ def table(display: Display, stem: str) -> str:
 
 def _width(cell: Rich) -> int:
     """In characters of text."""
+    return len(render(cell, str, lambda math: _stand_in(math.tex), str))
+
+
+def _least_width(cell: Rich) -> int:
+    """That of the longest stretch in which no line can break."""
 
     def stand_in(math: Math) -> str:
-        return "x" * round(_LETTER * line_breaks.width(math.tex))
+        return " ".join(map(_stand_in, line_breaks.pieces(math.tex, math.room)))
 
-    return len(render(cell, str, stand_in, str))
+    return min(max(map(len, render(cell, str, stand_in, str).split()), default=0), _PAGE_CHARACTERS // 2)
 
 
-def _widths(display: Display) -> list[int]:
-    return [max(map(_width, column)) + 3 for column in zip(display.head, *display.rows, strict=True)]
+def _stand_in(tex: str) -> str:
+    return "x" * round(_LETTER * line_breaks.width(tex))
+
+
+def _widths(display: Display, measure: Callable[[Rich], int] = _width) -> list[int]:
+    return [max(map(measure, column)) + _GAP for column in zip(display.head, *display.rows, strict=True)]
 
 
 def _columns(display: Display) -> str:
     """In a table too wide for the page, the long columns of text wrap, and share what the others leave."""
     widths = _widths(display)
-    long = [
-        min(width, 60) if side == "l" and width > 18 else 0
-        for width, side in zip(widths, display.align, strict=True)
-    ]
-    if sum(widths) <= _PAGE_CHARACTERS or not any(long):
+    wraps = [side == "l" and width > 18 for width, side in zip(widths, display.align, strict=True)]
+    if sum(widths) <= _PAGE_CHARACTERS or not any(wraps):
         return display.align
-    room = max(1 - sum(w for w, wraps in zip(widths, long, strict=True) if not wraps) / _PAGE_CHARACTERS, 0.3)
+    least = np.where(wraps, _widths(display, _least_width), widths)
+    wanted = np.clip(np.array(widths) - least, 0, 40) + 1e-9
+    shares = (
+        least + max(_PAGE_CHARACTERS - least.sum(), 0) * wanted / wanted.sum() - _GAP
+    ) / _PAGE_CHARACTERS
+    wrapping = r">{\raggedright\arraybackslash\lineskip=4pt\relax}p{%.2f\linewidth}"
     return "".join(
-        rf">{{\raggedright\arraybackslash}}p{{{room * share / sum(long) - 0.03:.2f}\linewidth}}"
-        if share
-        else side
-        for share, side in zip(long, display.align, strict=True)
+        wrapping % share if is_long else side
+        for share, is_long, side in zip(shares, wraps, display.align, strict=True)
     )
 
 

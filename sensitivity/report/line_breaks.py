@@ -20,7 +20,7 @@ _ARGUMENTS = {r"\frac": 2, r"\dfrac": 2} | dict.fromkeys(
 _SIGNS = {"+", "-", "=", "<", ">", r"\leq", r"\geq", r"\neq", r"\approx", r"\pm"}
 _TIMES = {r"\cdot", r"\times"}
 _GAPS = {r"\,", r"\;"}
-_OPERATOR = re.compile(r"\\(max|min|arg|exp|ln|log|sin|cos|tanh?|sum|int)")
+_OPERATOR = re.compile(r"\\(max|min|exp|ln|log|sin|cos|tanh?|sum|int)")
 _TALL = re.compile(r"\\(d?frac|sum|int|begin)(?![a-zA-Z])")
 _SCRIPT_SIZE = 0.75
 _MOST_COLUMNS = 10  # of a matrix, in amsmath
@@ -204,11 +204,17 @@ def _product_pieces(term: list[_Atom], room: float) -> list[str]:
         if not found:
             found.append(first)
         elif width(found[-1]) + width(first) <= room:
-            found[-1] += f" {first}"
+            found[-1] = _times(found[-1], first)
         else:
             found.append(first if factor[0].head in _TIMES else rf"\times {first}")
         found += others
     return found
+
+
+def _times(left: str, right: str) -> str:
+    """Side by side, unless numbers would then run together."""
+    is_number = right[0].isdigit() or (left[-1].isdigit() and right.startswith(r"\frac{1}"))
+    return rf"{left} \cdot {right}" if is_number else f"{left} {right}"
 
 
 def _factor_pieces(factor: list[_Atom], room: float, *, is_last: bool) -> list[str]:
@@ -232,11 +238,10 @@ def _opened(atom: _Atom, room: float, *, is_last: bool) -> list[str]:
     if atom.head != r"\frac" or atom.scripts:
         return [str(atom)]
     top, bottom = atom.parts
-    above = (
-        _enclosed(top, room)
-        if len(_terms(_atoms(top))) > 1 or top.lstrip().startswith("-")
-        else pieces(top, room)
-    )
+    is_sum = len(_terms(_atoms(top))) > 1 or top.lstrip().startswith("-")
+    above = _enclosed(top, room) if is_sum else pieces(top, room)
+    if width(bottom) <= room / 4:
+        return [_times(rf"\frac{{1}}{{{bottom}}}", above[0]), *above[1:]]
     below = _enclosed(bottom, room)
     if is_last:
         return [*above, rf"\big/ {below[0]}", *below[1:]]

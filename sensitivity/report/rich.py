@@ -1,17 +1,16 @@
 """Text with mathematics in it, written once and rendered for each medium. A plain string is always just text."""
 
 import html
-import re
 import string
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import TypeAlias
 
 from ..errors import one_line
 from ..model.names import GREEK
 from . import line_breaks
+from .mathml import wrapping_mathml
 from .references import Reference
 
 
@@ -24,10 +23,15 @@ class Math:
     html: str = ""
     is_large: bool = False  # with fractions at full size, as in a cell of a table
 
+    @property
+    def room(self) -> int:
+        """How many letters of it may stand on one line."""
+        return _CELL_ROOM if self.is_large else _TEXT_ROOM
+
 
 Rich: TypeAlias = "str | Math | Reference | Sequence[Rich]"
 
-_CELL_ROOM, _TEXT_ROOM, _UNBROKEN = 36, 60, 16  # the widths of formulas, in letters
+_CELL_ROOM, _TEXT_ROOM = 34, 60  # the widths of formulas, in letters
 
 _SIGNS = {"±": r"\pm", "×": r"\times", "−": "-", "≥": r"\ge", "≤": r"\le", "≈": r"\approx", "·": r"\cdot"}
 _SIGNS |= {
@@ -108,14 +112,10 @@ def as_latex(rich: Rich) -> str:
     return render(rich, _latex_text, _latex_math, lambda reference: rf"~\cite{{{reference.key}}}")
 
 
-def _room(math: Math) -> int:
-    return _CELL_ROOM if math.is_large else _TEXT_ROOM
-
-
 def _latex_math(math: Math) -> str:
     tex = math.tex
-    if line_breaks.width(tex) > _room(math):
-        tex = r" \allowbreak ".join(line_breaks.pieces(tex, _room(math)))
+    if line_breaks.width(tex) > math.room:
+        tex = r" \allowbreak ".join(line_breaks.pieces(tex, math.room))
     style = r"\displaystyle " if math.is_large and line_breaks.is_tall(tex) else ""
     return rf"\({style}{known_letters(tex)}\)"
 
@@ -143,24 +143,6 @@ def as_html(rich: Rich, cite: Callable[[Reference], str] = lambda reference: "")
     return render(
         rich,
         lambda text: html.escape(text).replace(" %", "&nbsp;%"),
-        lambda math: math.html or wrapping_mathml(math.tex, _room(math), is_large=math.is_large),
+        lambda math: math.html or wrapping_mathml(math.tex, math.room, is_large=math.is_large),
         cite,
     )
-
-
-def wrapping_mathml(tex: str, room: float, *, is_large: bool) -> str:
-    """A browser never breaks a formula, so a long one is given to it in pieces."""
-    if line_breaks.width(tex) <= _UNBROKEN:
-        return mathml(tex, is_large=is_large)
-    first, *others = line_breaks.pieces(tex, room)
-    # The empty group keeps the space that a sign has between two terms.
-    return "<wbr>".join(mathml(piece, is_large=is_large) for piece in [first, *(f"{{}}{o}" for o in others)])
-
-
-@lru_cache(maxsize=1024)
-def mathml(tex: str, *, is_large: bool = False) -> str:
-    from latex2mathml.converter import convert
-
-    page = str(convert(tex)).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
-    page = re.sub(r"<mi>(?=&#x0*3(9[0-9A-F]|A[0-9]);)", '<mi mathvariant="normal">', page)  # Greek capitals
-    return page.replace('display="inline"', 'displaystyle="true"') if is_large else page

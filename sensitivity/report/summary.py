@@ -21,6 +21,7 @@ from .rich import Math, Rich, as_latex, joined, spaced
 AT_A_GLANCE = 3  # outputs; a run with more opens with a table of them all
 _DRIVERS = 3
 UP, DOWN = Math(r"\uparrow", "up", "↑"), Math(r"\downarrow", "down", "↓")
+_TIE = Math(r"\;", " ", "&nbsp;")  # a space at which no line breaks
 _ARROWS: dict[Way, Rich] = {
     Way.RAISES: UP,
     Way.LOWERS: DOWN,
@@ -68,6 +69,7 @@ class Headline:
     index: str  # by which the drivers are ranked
     drivers: list[ShownDriver]
     caveat: Rich  # sentences on the drivers, or on why there are none
+    is_in_doubt: bool  # whether the index may have put the drivers in the wrong order
     chart: Picture | None
     warnings: list[int]  # the places, among the run's warnings, of those that are about it alone
 
@@ -97,6 +99,7 @@ def headlines(
                 index=ranking.index if ranking else "",
                 drivers=[_shown(driver, labels) for driver in ranking.drivers[:_DRIVERS]] if ranking else [],
                 caveat=_caveat(ranking, value, len(record.varied), labels),
+                is_in_doubt=ranking is not None and ranking.trust in (Trust.DOUBTFUL, Trust.ROUGH),
                 chart=next((own[kind] for kind in kinds if kind and kind in own), None),
                 warnings=[i for i, told in enumerate(record.diagnostics) if told.output == output.name],
             )
@@ -205,12 +208,25 @@ def table(found: Sequence[Headline]) -> Display:
     rows: list[list[Rich]] = []
     for headline in found:
         value = headline.value
-        drivers = joined(([driver.arrow, "\u00a0", driver.name] for driver in headline.drivers), "; ", "; ")
         name = [headline.name, " (", headline.unit, ")"] if headline.unit else headline.name
         when = [" at time ", given(value.time, 4)] if value.time is not None else ""
-        rows.append([[name, when], value.number or MISSING, value.interval or MISSING, drivers or MISSING])
-    caption: Rich = [
-        "Each output at the baseline, or its median if it has no baseline. ",
-        ["An arrow shows whether a rise in the parameter raises (", UP, ") or lowers (", DOWN, ") it."],
-    ]
+        rows.append(
+            [[name, when], value.number or MISSING, value.interval or MISSING, _drivers_cell(headline)]
+        )
+    caption: list[Rich] = ["Each output at the baseline, or its median if it has no baseline."]
+    ways = {driver.way for headline in found for driver in headline.drivers} - {Way.UNKNOWN}
+    if ways:
+        meanings = [[str(way), " (", _ARROWS[way], ")"] for way in Way if way in ways]
+        caption += [" A rise in a driver ", joined(meanings, " or "), "."]
     return Display(caption, ["Output", "Value", "95 % of samples", "Main drivers"], rows, "lrrl")
+
+
+def _drivers_cell(headline: Headline) -> Rich:
+    if headline.drivers:
+        named = ([driver.arrow, _TIE if driver.arrow else "", driver.name] for driver in headline.drivers)
+        return [joined(named, "; ", "; "), " (in doubt; see below)" if headline.is_in_doubt else ""]
+    if headline.value.is_constant:
+        return "none: it is constant"
+    if headline.index:
+        return "none that can be shown"
+    return MISSING if headline.value.number else "it has no value"

@@ -6,6 +6,7 @@ from matplotlib.mathtext import MathTextParser
 from sensitivity.model import printing
 from sensitivity.model.expression import Node, symbol
 from sensitivity.model.parser import parse
+from sensitivity.report.mathml import mathml
 
 LATEX = printing.Latex(varying={"S", "I", "N", "u"})
 
@@ -14,6 +15,9 @@ NOTATION = {
     "(1 - q)*2*S": r"(1 - q) \cdot 2 S",
     "2*(1/3)": r"2 \cdot \frac{1}{3}",
     "contacts*S": r"\mathit{contacts}\,S",
+    "contacts*risk": r"\mathit{contacts} \cdot \mathit{risk}",
+    "-a*b/c": r"-\frac{a b}{c}",
+    "peak_time(I)": r"\mathrm{arg}\,\max_{t} I",
     "a/b/c": r"\frac{a}{b c}",
     "a/(b + c)*d/f": r"\frac{a}{b + c} \frac{d}{f}",
     "a/(b/c)": r"\frac{a}{\frac{b}{c}}",
@@ -43,9 +47,10 @@ NOTATION = {
 
 
 @pytest.mark.parametrize("typed", NOTATION)
-def test_an_expression_is_set_in_a_papers_notation_that_figures_can_draw_too(typed):
+def test_an_expression_is_set_in_a_papers_notation_that_figures_and_browsers_can_draw_too(typed):
     assert LATEX(parse(typed)) == NOTATION[typed]
     assert MathTextParser("path").parse(f"${NOTATION[typed]}$")
+    assert "\\" not in mathml(NOTATION[typed])
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from matplotlib.mathtext import MathTextParser
 
 from sensitivity.report.labels import label, symbol
+from sensitivity.report.mathml import mathml
 from sensitivity.report.numbers import estimate, percent, within
-from sensitivity.report.rich import as_html, as_latex, as_plain, mathml
+from sensitivity.report.rich import as_html, as_latex, as_plain
 from tests.support import sir
 
 TITLE = r"<script>document.title='ran'</script> 100% of $5_a & \input{nothing}"

@@ -14,7 +14,7 @@ from ...report.figures import trends
 from ...report.figures.categories import crowding_remark
 from ...report.labels import Labels
 from ...report.narrative import MOST_NAMES, SIGNIFICANCE, some_names
-from ...report.numbers import estimate, given, probability
+from ...report.numbers import estimate, fixed, given, probability
 from ...report.presentation import (
     ConsoleColumns,
     Display,
@@ -71,7 +71,7 @@ def _display(found: OutputRows) -> Display:
     ]
     caption = filled(
         "Partial rank correlation coefficients of {output}, from {n} samples. "
-        "A parameter with no effect falls within ±{floor} 95 times in 100.",
+        "In 95 cases of 100, a parameter with no effect falls within ±{floor}.",
         output=found.name,
         n=f"{found.table.n.iloc[0]:,}",
         floor=given(found.table.noise_floor.iloc[0], 2),
@@ -116,7 +116,7 @@ def _ranking(found: OutputRows) -> Ranking | None:
     if not len(table):
         return None
     leading = [
-        Driver(row.parameter, abs(row.prcc), estimate(row.prcc, row.ci_low, row.ci_high)[0], Way.of(row.prcc))
+        Driver(row.parameter, abs(row.prcc), fixed(row.prcc, 2), Way.of(row.prcc))
         for row in table[table.p_holm < SIGNIFICANCE].itertuples()
     ]
     bent = _not_monotone(found.results, found.output)
