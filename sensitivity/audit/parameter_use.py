@@ -3,6 +3,8 @@
 from ..diagnostics.diagnostic import Diagnostic
 from ..diagnostics.equations import overwritten_by_pulses
 from ..model.expression import Node, names_in, number, tabulate
+from ..model.system import Model
+from ..model.variants import variants_in
 from ..study.equation_spec import EquationSpec
 
 
@@ -28,19 +30,18 @@ def overwritten_parameters(spec: EquationSpec) -> list[Diagnostic]:
 
 def idle_parameters(spec: EquationSpec) -> list[str]:
     """The parameters that are varied, although nothing in the study uses them. The dummy is meant to be one."""
-    used = names_in(*_expressions(spec))
+    asked = [*spec.outputs.values(), *spec.inputs.constraints.values()]
+    models = [spec.model, *(variant.model for variant in variants_in(asked))]
+    used = names_in(*asked, *(node for model in models for node in _expressions(model)))
     return [name for name in spec.inputs.space.names if name not in used and name != "dummy"]
 
 
-def _expressions(spec: EquationSpec) -> list[Node]:
-    """Every expression of the model, the outputs and the constraints."""
-    model = spec.model
+def _expressions(model: Model) -> list[Node]:
+    """Every expression of the model."""
     nodes: list[Node | None] = [
         *model.rates.values(),
         *model.initial.values(),
         *model.noise.values(),
-        *spec.outputs.values(),
-        *spec.inputs.constraints.values(),
         model.timing.end,
         model.timing.period,
     ]

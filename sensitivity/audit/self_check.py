@@ -1,7 +1,7 @@
 """Every run checks its equilibria by integration, in a few rows, and widens its search if that finds more."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,17 +10,21 @@ from ..design.space import generator
 from ..diagnostics import equilibria as messages
 from ..diagnostics.diagnostic import note
 from ..diagnostics.findings import Findings
-from ..evaluate.batch import Batch, Evaluator, Values, take
-from ..evaluate.equilibria import Equilibria
+from ..evaluate.batch import Batch, Evaluator, Values, take, with_values
 from ..evaluate.search import Widening
+from ..evaluate.symbolic import Searched, SymbolicEvaluator
 from ..evaluate.verification import STARTS, Verdict, verify
 from ..model.expression import Node, walk
 from ..model.output_functions import EQUILIBRIUM_CALLS
+from ..model.variants import variant_of
 from ..results.record import Chart, SelfCheck
 from ..simulate.equation_simulator import EquationSimulator
 from ..simulate.sample import Sample
 from ..study.equation_spec import EquationSpec
 from .checked_rows import rows_to_check
+
+# The name of a function that reads the model's own equilibria, or a whole call that reads those of another.
+Quantity = str | Node
 
 
 @dataclass(frozen=True)
@@ -46,29 +50,56 @@ class Check:
         return None
 
 
-def quantities_in(nodes: Iterable[Node]) -> set[str]:
+def quantities_in(nodes: Iterable[Node]) -> list[Quantity]:
     """Which of the quantities that rest on an equilibrium, such as R0 and endemic, occur in the expressions."""
-    return {node.value for node in walk(nodes) if node.op == "call"} & EQUILIBRIUM_CALLS
+    found: list[Quantity] = []
+    for node in walk(nodes, lambda node: bool(variant_of(node))):
+        if variant_of(node):
+            found += [node] if quantities_in(node.args) else []
+        elif node.op == "call" and node.value in EQUILIBRIUM_CALLS:
+            found.append(node if node.value == "invasion" else node.value)
+    return list(dict.fromkeys(found))
 
 
 def check(
     simulator: EquationSimulator,
     values: Values,
     rows: int,
-    asked: set[str],
-    equilibria: Equilibria | None = None,
+    asked: Collection[Quantity],
+    evaluator: SymbolicEvaluator | None = None,
 ) -> Check | None:
     """Check the equilibria behind the `asked` quantities. None if none is asked, or the model depends on time."""
-    if not asked:
+    searched = [own for own in _searched(simulator, asked, evaluator) if own.equilibria.model.autonomous]
+    if not searched:
         return None
-    equilibria = equilibria or simulator.equilibria()
-    if not equilibria.model.autonomous:
-        return None
-    rng, endemic = generator(simulator.inputs.sampling.seed, "self-check"), "endemic" in asked
-    return Check(verify(equilibria, values, rows, rng, endemic=endemic), endemic)
+    rng = generator(simulator.inputs.sampling.seed, "self-check")
+    verdict, *others = (
+        verify(own.equilibria, with_values(values, own.values), rows, rng, endemic=own.is_endemic)
+        for own in searched
+    )
+    for other in others:
+        verdict.include(other)
+    return Check(verdict, any(own.is_endemic for own in searched))
 
 
-def at_baseline(simulator: EquationSimulator, asked: set[str]) -> tuple[EquationSimulator, Check | None]:
+def _searched(
+    simulator: EquationSimulator, asked: Collection[Quantity], evaluator: SymbolicEvaluator | None
+) -> list[Searched]:
+    """The equilibria behind the quantities, each once: the model's own, its residents' and its variants'."""
+    found = []
+    calls = {f"@{i}": quantity for i, quantity in enumerate(asked) if isinstance(quantity, Node)}
+    if len(calls) < len(asked):
+        own = (evaluator and evaluator.equilibria) or simulator.equilibria()
+        found.append(Searched(own, {}, "endemic" in asked))
+    if calls:
+        found += (evaluator or simulator.evaluator_of(calls)).searched()
+    # Where the same equilibria come twice, the check of the endemic state includes the other.
+    return list({own.equilibria: own for own in sorted(found, key=lambda own: own.is_endemic)}.values())
+
+
+def at_baseline(
+    simulator: EquationSimulator, asked: Collection[Quantity]
+) -> tuple[EquationSimulator, Check | None]:
     """The simulator, widened if its baseline needs that, and the check of its baseline."""
     found = check(simulator, simulator.inputs.baseline_values, 1, asked)
     if found and (wider := found.widened(simulator)):
@@ -80,7 +111,7 @@ def of_sample(simulator: EquationSimulator, sample: Sample | None) -> Check | No
     """Check the equilibria behind a study's outputs and figures, at the baseline and in some rows of the sample."""
     asked = quantities_in([*simulator.spec.outputs.values(), *simulator.spec.output_constraints.values()])
     if any(request.figure.kind is Chart.BIFURCATION for request in simulator.spec.figures):
-        asked.add("endemic")
+        asked.append("endemic")
     rows = simulator.inputs.baseline_row
     if sample and asked:
         rows = np.vstack([rows, sample.x[rows_to_check(simulator.spec, sample.x, sample.batch)]])
@@ -100,7 +131,7 @@ def checked_batch(
     x = np.column_stack([np.zeros(len(batch)), *(values[name] for name in given)])
     rows = rows_to_check(simulator.spec, x, batch)
     asked = quantities_in(simulator.spec.outputs.values())
-    found = check(simulator, take(values, rows), len(rows), asked, evaluator.equilibria)
+    found = check(simulator, take(values, rows), len(rows), asked, evaluator)
     if found and (wider := found.widened(simulator)):
         return checked_batch(wider, values, given, evaluated)
     if not found or found.agrees:
@@ -113,7 +144,8 @@ def _failed_where_wrong(spec: EquationSpec, batch: Batch, rows: np.ndarray, verd
     causes, is_wrong = dict(batch.causes), ~verdict.status.ok
     for name, node in spec.outputs.items():
         quantities = quantities_in([node])
-        if "endemic" in quantities or (quantities and not verdict.threshold_agrees):
+        may_be_endemic = any(quantity == "endemic" or isinstance(quantity, Node) for quantity in quantities)
+        if may_be_endemic or (quantities and not verdict.threshold_agrees):
             causes[name] = batch.causes_of(name).copy()
             causes[name][rows[is_wrong]] = verdict.status.causes[is_wrong]
             batch.outputs[name][rows[is_wrong]] = np.nan

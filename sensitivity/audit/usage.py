@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from ..model.expression import Node, walk
+from ..model.variants import variant_of
 from ..results.record import Chart
 from ..study.equation_spec import EquationSpec
 from .claims import Question
@@ -13,11 +14,11 @@ def functions_in_study(spec: EquationSpec) -> set[str]:
     found = _called_in([*spec.outputs.values(), *spec.output_constraints.values()])
     for request in spec.figures:
         if request.figure.over_time:
-            found.add("series")
+            found |= _called_in(spec.quantities(text, "series") for text in request.figure.of)
         elif request.figure.kind is Chart.BIFURCATION:
             found.add("R0")
         else:
-            found |= _called_in(map(spec.quantities, request.figure.of))
+            found |= _called_in(map(spec.quantities.under(request.entry.table("set")), request.figure.of))
     return found
 
 
@@ -26,4 +27,4 @@ def functions_in_claims(questions: Iterable[Question]) -> set[str]:
 
 
 def _called_in(nodes: Iterable[Node]) -> set[str]:
-    return {node.value for node in walk(nodes) if node.op == "call"}
+    return {node.value for node in walk(nodes) if node.op == "call" and not variant_of(node)}

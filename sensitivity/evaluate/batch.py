@@ -23,6 +23,11 @@ def count_rows(values: Values) -> int:
     return len(next(iter(values.values()))) if values else 1
 
 
+def with_values(values: Values, numbers: Mapping[str, float]) -> dict[str, np.ndarray]:
+    """The same rows, in each of which some parameters have those values."""
+    return {**values, **{name: np.full(count_rows(values), number) for name, number in numbers.items()}}
+
+
 def _joined(parts: Sequence[Mapping[_Key, np.ndarray]]) -> dict[_Key, np.ndarray]:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 

@@ -16,6 +16,7 @@ class Failure(Enum):
     # Of any model
     UNDEFINED = "{subject} is undefined"
     UNJUDGED_CONSTRAINT = 'the constraint "{subject}" cannot be judged ({detail})'
+    NEGATIVE_FRACTION = "with the output's set, the fraction {subject} is negative"
 
     # Of a Python function, or of runs that were made elsewhere
     EXCEPTION = "{detail}"

@@ -7,6 +7,7 @@ import numpy as np
 from ..model.calculus import slopes
 from ..model.expression import R0, Node, calls_in, evaluate, substitute, symbol
 from ..model.output_functions import Basis, basis_of, has_derivative, states_of
+from ..model.variants import variant_of
 from .batch import Status, Values
 from .equilibria import Equilibria
 from .notes import RowNote
@@ -40,6 +41,11 @@ def _response(
     evaluator: SymbolicEvaluator, call: Node, point: Mapping[str, float], moves: Values
 ) -> tuple[float, np.ndarray]:
     """The value of a call at `point`, and its derivative along each direction in `moves`."""
+    if variant := variant_of(call):
+        held = {name: np.zeros_like(moves[name]) for name in variant.values}
+        return _response(
+            evaluator.variants[variant], call.args[0], {**point, **variant.values}, {**moves, **held}
+        )
     assert evaluator.equilibria
     if call.value == "invasion":
         return evaluator.invasions[call].response(point, moves)

@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..model.expression import Node, tabulate
 from ..model.strains import with_only
 from ..model.system import Model
+from ..model.variants import Variant
 from . import growth
 from .batch import Status, Values, take
 from .causes import Failure
@@ -55,6 +56,13 @@ class Equilibria:
         self.infection, self.pilot, self.wide, self._role = model.infection, pilot, wide, role
         self.has_size = bool(model.initial or self.infection.given)
         self._parts: dict[frozenset[str], Equilibria] = {}
+        self._variants: dict[Variant, Equilibria] = {}
+
+    def of_variant(self, variant: Variant, model: Model, pilot: Values) -> "Equilibria":
+        """Of a variant's model. They are kept here, so that every evaluator of this model shares them."""
+        if variant not in self._variants:
+            self._variants[variant] = Equilibria(model, pilot, self.wide)
+        return self._variants[variant]
 
     def part(self, present: Iterable[str]) -> "Equilibria":
         """Of the same model with only those of its infected states: one strain, say."""

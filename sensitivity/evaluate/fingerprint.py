@@ -7,6 +7,10 @@ import pickle
 from ..model.expression import Node, walk
 
 
+def _value(node: Node) -> object:
+    return digest(node.value) if node.op == "variant" else node.value
+
+
 def digest(description: object) -> str:
     """A hash of models, expressions and arrays that is the same in every process."""
     numbers: dict[Node, int] = {}
@@ -18,7 +22,7 @@ def digest(description: object) -> str:
                 return None
             fresh = [node for node in walk([obj], numbers.__contains__) if node not in numbers]
             numbers.update({node: len(numbers) + i for i, node in enumerate(fresh)})
-            return repr([numbers[obj], *((n.op, n.value, [numbers[arg] for arg in n.args]) for n in fresh)])
+            return repr([numbers[obj], *((n.op, _value(n), [numbers[arg] for arg in n.args]) for n in fresh)])
 
     describer = Describer(stream)
     describer.fast = True  # no back-references, which depend on which strings happen to be one object

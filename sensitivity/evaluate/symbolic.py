@@ -3,18 +3,26 @@
 import pickle
 import threading
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ..model.calculus import error_bounds
-from ..model.expression import R0, Node, calls_in, evaluate, names_in, substitute, symbol
-from ..model.output_functions import REPRODUCTION_CALLS, Basis, basis_of, states_of
+from ..model.expression import R0, Node, calls_in, evaluate, names_in, substitute, symbol, tabulate
+from ..model.output_functions import (
+    EQUILIBRIUM_CALLS,
+    REPRODUCTION_CALLS,
+    Basis,
+    basis_of,
+    is_reproduction_number,
+    states_of,
+)
 from ..model.system import Model
+from ..model.variants import Variant, variant_of
 from . import invasion, periodic, steady
-from .batch import Batch, Status, Values, count_rows, take
+from .batch import Batch, Status, Values, count_rows, take, with_values
 from .causes import Cause, Failure
 from .differences import critical_value, finite_elasticity
 from .equilibria import Equilibria
@@ -43,6 +51,21 @@ class _Definition:
         return SymbolicEvaluator(
             self.model, self.outputs, self.pilot, self.seed, self.replicates, self.wide, equilibria
         )
+
+    def of_variant(self, variant: Variant, calls: list[Node]) -> "_Definition":
+        """For those calls, made in a variant of the model."""
+        outputs = {f"@{i}": call for i, call in enumerate(calls)}
+        pilot = with_values(self.pilot, variant.values)
+        return replace(self, model=variant.counted_like(self.model), outputs=outputs, pilot=pilot)
+
+
+@dataclass(frozen=True)
+class Searched:
+    """Equilibria that an output rests on, with the parameters that are set for them."""
+
+    equilibria: Equilibria
+    values: Mapping[str, float]
+    is_endemic: bool  # and not only the disease-free state
 
 
 @dataclass
@@ -79,12 +102,19 @@ class SymbolicEvaluator:
         # Each call gets a symbol, which stands for it in the formulas of the outputs.
         self._calls = {call: f"@quantity {i}" for i, call in enumerate(calls_in(*outputs.values()))}
         self.equilibria = equilibria or (Equilibria(model, pilot, wide) if model.infection else None)
-        timed = [call for call in self._calls if basis_of(call).is_trajectory]
+        self._own = [call for call in self._calls if not variant_of(call)]
+        self.variants = self._of_variants()  # for each, the evaluator of the calls that are made in it
+        timed = [call for call in self._own if basis_of(call).is_trajectory]
         self.trajectories = Trajectories(model, timed, pilot) if timed else None
-        self._replicates = replicates if timed and model.noise else 1
+        integrates = any(basis_of(call).is_trajectory for call in self._calls)
+        self._replicates = replicates if integrates and model.noise else 1
+        # A run says how often R0 exceeds 1, and means that of the model itself, whichever numbers it has.
+        self._finds_r0 = any(basis_of(call) is Basis.EQUILIBRIUM for call in self._own) or (
+            any(map(is_reproduction_number, self._calls)) and not model.lacks_period
+        )
         self._varied = {
             call: self.of({"y": R0 if call.value == "critical" else call.args[0]})
-            for call in self._calls
+            for call in self._own
             if basis_of(call) is Basis.VARIED_PARAMETER
         }
         formulas = substitute(outputs.values(), {call: symbol(name) for call, name in self._calls.items()})
@@ -97,7 +127,7 @@ class SymbolicEvaluator:
             self._calls_of[name] = {call for call, stand_in in self._calls.items() if stand_in in used}
         self._at_equilibrium = {
             call: [call.args[0], *error_bounds(call.args, steady.state_errors(model.rates))]
-            for call in self._calls
+            for call in self._own
             if basis_of(call) is Basis.EQUILIBRIUM and call.value not in REPRODUCTION_CALLS
         }
         self.invasions = {
@@ -107,10 +137,37 @@ class SymbolicEvaluator:
         }
         # Each batch costs some Python for every state, so even the largest model needs many rows in one.
         rows = min(4096, max(256, 65536 // max(len(model.rates), 1)))
-        if timed or not model.autonomous:
+        if integrates or not model.autonomous:
             rows //= 4
         self.batch_rows = max(16, rows // self._replicates)
         self(take(pilot, slice(1)), 1)  # compiles everything now, before any thread starts
+
+    def _of_variants(self) -> dict[Variant, "SymbolicEvaluator"]:
+        calls: dict[Variant, list[Node]] = {}
+        for call in self._calls:
+            if variant := variant_of(call):
+                calls.setdefault(variant, []).append(call.args[0])
+        found = {}
+        for variant, own in calls.items():
+            definition = self._definition.of_variant(variant, own)
+            shared = self.equilibria and self.equilibria.of_variant(
+                variant, definition.model, definition.pilot
+            )
+            found[variant] = definition.evaluator(shared)
+        return found
+
+    def searched(self) -> Iterator[Searched]:
+        """All the equilibria that the outputs rest on. Some may come more than once."""
+        functions = {call.value for call in self._own}
+        if self.equilibria and functions & EQUILIBRIUM_CALLS:
+            yield Searched(self.equilibria, {}, "endemic" in functions)
+        for invade in self.invasions.values():
+            yield Searched(invade.residents, {}, is_endemic=True)
+        for varied in self._varied.values():
+            yield from varied.searched()
+        for variant, evaluator in self.variants.items():
+            for inner in evaluator.searched():
+                yield replace(inner, values={**variant.values, **inner.values})
 
     def of(self, outputs: Mapping[str, Node]) -> "SymbolicEvaluator":
         """An evaluator of other outputs, which shares what has been compiled."""
@@ -132,21 +189,46 @@ class SymbolicEvaluator:
         return _restore, (self._pickled,)
 
     def __call__(self, values: Values, rows: int) -> Batch:
-        found = _Calls(statuses={call: Status(rows) for call in self._calls})
         with np.errstate(all="ignore"):
-            if self.equilibria and any(basis_of(call) is Basis.EQUILIBRIUM for call in self._calls):
-                self._from_equilibria(self.equilibria, values, rows, found)
-                self._of_strains(self.equilibria, values, rows, found)
-            for call, varied in self._varied.items():
-                parameter = call.args[-1].value
-                found.values[call] = _BY_VARYING[call.value](varied, values, parameter, found.statuses[call])
-            if self._replicates > 1:  # from here on, each row is repeated for each of its paths
-                again = np.arange(rows).repeat(self._replicates)
-                found.values = {call: (y[again], error[again]) for call, (y, error) in found.values.items()}
-                values = take(values, again)
-            if self.trajectories:
-                self._from_trajectories(self.trajectories, values, rows, found)
-            return self._combine(values, rows, found)
+            return self._combine(self._for_each_path(values, rows), rows, self._computed(values, rows))
+
+    def _for_each_path(self, values: Values, rows: int) -> Values:
+        return take(values, np.arange(rows).repeat(self._replicates)) if self._replicates > 1 else values
+
+    def _computed(self, values: Values, rows: int) -> _Calls:
+        """Each call has a status for each row, and a value for each of that row's paths."""
+        found = _Calls(statuses={call: Status(rows) for call in self._calls})
+        if self.equilibria and self._finds_r0:
+            self._from_equilibria(self.equilibria, values, rows, found)
+            self._of_strains(self.equilibria, values, rows, found)
+        for call, varied in self._varied.items():
+            parameter = call.args[-1].value
+            found.values[call] = _BY_VARYING[call.value](varied, values, parameter, found.statuses[call])
+        if self.trajectories:
+            self._from_trajectories(self.trajectories, self._for_each_path(values, rows), rows, found)
+        for variant, evaluator in self.variants.items():
+            self._from_variant(variant, evaluator, with_values(values, variant.values), rows, found)
+        for call, (y, error) in found.values.items():
+            if len(y) < rows * self._replicates:  # it is the same on every path
+                found.values[call] = y.repeat(self._replicates), error.repeat(self._replicates)
+        return found
+
+    @staticmethod
+    def _from_variant(
+        variant: Variant, evaluator: "SymbolicEvaluator", values: Values, rows: int, found: _Calls
+    ) -> None:
+        """A row has every note that one of its variants has, but keeps its own R0."""
+        inner, allowed = evaluator._computed(values, rows), Status(rows)
+        remainders = tabulate(variant.remainders.values(), values, rows)
+        for name, remainder in zip(variant.remainders, remainders.T, strict=True):
+            allowed.fail(remainder < -1e-12, Cause(Failure.NEGATIVE_FRACTION, name))
+        for call in evaluator.outputs.values():
+            found.values[variant.call(call)] = inner.values[call]
+            found.statuses[variant.call(call)].include(allowed)
+            found.statuses[variant.call(call)].include(inner.statuses[call])
+        for note, flag in inner.notes.items():
+            if note is not RowNote.R0:
+                found.notes[note] = found.notes.get(note, False) | flag
 
     def _from_equilibria(self, equilibria: Equilibria, values: Values, rows: int, found: _Calls) -> None:
         if not equilibria.model.autonomous:
@@ -178,7 +260,7 @@ class SymbolicEvaluator:
             found.notes |= outcome.notes
 
     def _of_strains(self, equilibria: Equilibria, values: Values, rows: int, found: _Calls) -> None:
-        for call in self._calls:
+        for call in self._own:
             if call.value == "R0" and call.args:
                 found.values[call], found.statuses[call] = _r0(equilibria.part(states_of(call)), values, rows)
         for call, invade in self.invasions.items():

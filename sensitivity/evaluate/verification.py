@@ -33,6 +33,17 @@ class Verdict:
     has_doubts: bool = False  # whether something was missed that a wider search should look for, value or not
     hints: tuple[tuple[float, ...], ...] = ()  # stable equilibria that the search had not found
 
+    def include(self, other: "Verdict") -> None:
+        """Add the verdict on other equilibria of the same rows."""
+        self.status.include(other.status)
+        self.is_checked = self.is_checked & other.is_checked
+        self.circles = self.circles | other.circles
+        self.also_cycles = self.also_cycles | other.also_cycles
+        self.also_grows = self.also_grows | other.also_grows
+        self.threshold_agrees &= other.threshold_agrees
+        self.has_doubts |= other.has_doubts
+        self.hints += other.hints
+
 
 def verify(
     equilibria: Equilibria, values: Values, rows: int, rng: np.random.Generator, *, endemic: bool

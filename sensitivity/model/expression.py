@@ -63,7 +63,10 @@ OPERATIONS: dict[str, Callable[..., Numbers]] = {
 
 
 class Node:
-    """`op` is one of OPERATIONS, or "num", "sym", "index" (u[k]) or "call" (mean, endemic, ...)."""
+    """`op` is one of OPERATIONS, or "num", "sym", "index" (u[k]) or "call" (mean, endemic, ...).
+
+    Two leaves carry an object as their value: "variant" (see `variants`) and "expanded" (see `scope`).
+    """
 
     __slots__ = ("__weakref__", "args", "depth", "op", "size", "value")
     _known: ClassVar["WeakValueDictionary[tuple[object, ...], Node]"] = WeakValueDictionary()
@@ -74,7 +77,7 @@ class Node:
     depth: int
     size: int  # as if written out in full
 
-    def __new__(cls, op: str, args: tuple["Node", ...] = (), value: float | str | None = None) -> "Node":
+    def __new__(cls, op: str, args: tuple["Node", ...] = (), value: object = None) -> "Node":
         key = (op, args, value)
         with cls._lock:
             node = cls._known.get(key)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from .expression import Node
+from .variants import innermost
 
 
 class Basis(Enum):
@@ -66,12 +67,12 @@ REPRODUCTION_CALLS = {name for name, function in OUTPUT_FUNCTIONS.items() if fun
 
 def basis_of(call: Node) -> Basis:
     """What that call of an output function is computed from."""
-    return OUTPUT_FUNCTIONS[call.value].basis
+    return OUTPUT_FUNCTIONS[innermost(call).value].basis
 
 
 def has_derivative(call: Node) -> bool:
     """Whether that call of an output function can be differentiated without finite differences."""
-    return OUTPUT_FUNCTIONS[call.value].has_derivative
+    return OUTPUT_FUNCTIONS[innermost(call).value].has_derivative
 
 
 def states_of(call: Node) -> list[str]:
@@ -81,4 +82,4 @@ def states_of(call: Node) -> list[str]:
 
 def is_reproduction_number(node: Node) -> bool:
     """Whether an expression is just R0, R0(…) or invasion(…), so that 1 is its threshold."""
-    return node.op == "call" and node.value in REPRODUCTION_CALLS
+    return node.op == "call" and innermost(node).value in REPRODUCTION_CALLS

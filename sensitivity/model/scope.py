@@ -52,6 +52,11 @@ def leaves(body: Body) -> Iterator[Node]:
         yield body
 
 
+def as_expanded(node: Node) -> Node:
+    """Stands for an expression that has been expanded already, among others that are as typed."""
+    return Node("expanded", (), node)
+
+
 @dataclass
 class Scope:
     """Everything that a study declares by name. It turns text into expressions of states and parameters."""
@@ -124,6 +129,8 @@ class Scope:
     def _rewrite(self, node: Node, binding: Binding) -> Node:
         if node.op == "num" or node is TIME:
             return node
+        if node.op == "expanded":
+            return node.value
         if node.op in ("sym", "index"):
             return self._reference(node, binding)
         if node.op == "call" and node.value in REDUCTIONS:

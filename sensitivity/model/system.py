@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .counting import Counting
 from .expression import (
     COMPARISONS,
     TIME,
@@ -43,6 +44,7 @@ class Infection:
     populations: tuple[tuple[str, ...], ...] = ()
     # Where they are what is left of a total that has an equation, as in N - I - R: that total and its known parts.
     totals: tuple[tuple[str, ...], ...] = ()
+    counting: Counting = Counting.USUAL  # how `new` was chosen
 
 
 @dataclass(frozen=True)

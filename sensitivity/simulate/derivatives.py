@@ -14,11 +14,13 @@ from ..evaluate.differences import finite_elasticities, is_one_sided
 from ..model.calculus import slopes
 from ..model.expression import Node, calls_in, evaluate, substitute, symbol
 from ..model.output_functions import TRAJECTORY_CALLS
+from ..model.variants import innermost, variant_of, variants_in
 from ..study.inputs import Inputs
 from .equation_simulator import EquationSimulator
 from .simulator import Simulator
 
 if TYPE_CHECKING:
+    from ..evaluate.symbolic import SymbolicEvaluator
     from ..evaluate.trajectories import Trajectories
 
 _TIGHT_RTOL, _TIGHTER_ATOL = 1e-10, 1e-3
@@ -85,7 +87,7 @@ def _that_have_elasticities(
     """The user is told of the others."""
     found, nested, noisy = {}, [], []
     for name, node in outputs.items():
-        functions = {call.value for call in calls_in(node)}
+        functions = {innermost(call).value for call in calls_in(node)}
         if "elasticity" in functions:
             nested.append(name)
         elif simulator.spec.model.noise and functions & TRAJECTORY_CALLS:
@@ -108,19 +110,20 @@ def _of_trajectories(
 
     inputs, model = simulator.inputs, simulator.spec.model
     calls = calls_in(*outputs.values())
-    calls += [Node("call", call.args, "peak_time") for call in calls if call.value == "peak"]
+    calls += [_time_of_peak(call) for call in calls if innermost(call).value == "peak"]
     columns = {call: f"@call {i}" for i, call in enumerate(dict.fromkeys(calls))}
     evaluator = simulator.evaluator_of({**outputs, **{column: call for call, column in columns.items()}})
     reported = evaluator(inputs.baseline_values, 1).outputs
     analytic: dict[str, np.ndarray] = {}
-    if solver := evaluator.trajectories:
+    if solvers := list(_solvers(evaluator)):
         # Differences magnify the solver's error, so both ways are integrated more tightly than the samples.
-        solver.rtol = min(solver.rtol, _TIGHT_RTOL)
-        solver.atol *= _TIGHTER_ATOL
+        for solver in solvers:
+            solver.rtol = min(solver.rtol, _TIGHT_RTOL)
+            solver.atol *= _TIGHTER_ATOL
         if len(model.rates) <= MOST_STATES:
             precise = evaluator(inputs.baseline_values, 1).outputs
             values = {call: float(precise[column][0]) for call, column in columns.items()}
-            analytic = _by_sensitivity_equations(simulator, outputs, values, solver)
+            analytic = _by_sensitivity_equations(simulator, outputs, values, evaluator)
     differences = _differences(inputs, evaluator, list(inputs.baseline), noisy=True)
     for name, node in outputs.items():
         found = replace(differences[name], is_integrated=True)
@@ -129,28 +132,63 @@ def _of_trajectories(
         ):  # what is zero within the study's own accuracy has no elasticity
             found = replace(found, numeric=np.full_like(found.numeric, np.nan))
         elif name in analytic:
-            may_be_rough = found.may_be_rough | (not is_smooth(model, node))
+            models = [model, *(variant.model for variant in variants_in([node]))]
+            may_be_rough = found.may_be_rough | (not all(is_smooth(own, node) for own in models))
             found = replace(found, analytic=analytic[name], may_be_rough=may_be_rough)
         yield name, found
+
+
+def _time_of_peak(peak: Node) -> Node:
+    variant = variant_of(peak)
+    return variant.call(_time_of_peak(peak.args[0])) if variant else Node("call", peak.args, "peak_time")
+
+
+def _solvers(evaluator: "SymbolicEvaluator") -> Iterator["Trajectories"]:
+    """That of the model itself, and those of its variants."""
+    if evaluator.trajectories:
+        yield evaluator.trajectories
+    for inner in evaluator.variants.values():
+        yield from _solvers(inner)
+
+
+def _rates_of_timed(
+    evaluator: "SymbolicEvaluator",
+    calls: Sequence[Node],
+    values: Mapping[Node, float],
+    point: Mapping[str, float],
+) -> dict[Node, np.ndarray]:
+    """The derivative in each parameter's logarithm, of those of the calls that are read from a trajectory."""
+    from ..evaluate.forward import ForwardSensitivities
+
+    rates: dict[Node, np.ndarray] = {}
+    if (solver := evaluator.trajectories) and (timed := [c for c in calls if c.value in TRAJECTORY_CALLS]):
+        model = replace(
+            evaluator.model, timing=replace(evaluator.model.timing, rtol=solver.rtol, atol=solver.atol)
+        )
+        peak_times = {call.args[0]: value for call, value in values.items() if call.value == "peak_time"}
+        rates = ForwardSensitivities(model, point)(timed, peak_times)
+    for variant, inner in evaluator.variants.items():
+        own_calls = [call.args[0] for call in calls if variant_of(call) is variant]
+        own_values = {call.args[0]: value for call, value in values.items() if variant_of(call) is variant}
+        is_set = np.array([name in variant.values for name in point])
+        found = _rates_of_timed(inner, own_calls, own_values, {**point, **variant.values})
+        rates |= {variant.call(call): np.where(is_set, 0, rate) for call, rate in found.items()}
+    return rates
 
 
 def _by_sensitivity_equations(
     simulator: EquationSimulator,
     outputs: Mapping[str, Node],
     values: Mapping[Node, float],
-    solver: "Trajectories",
+    evaluator: "SymbolicEvaluator",
 ) -> dict[str, np.ndarray]:
     """`values` are those of the calls. R0 and equilibria, where an output uses them too, are differentiated exactly."""
     from ..evaluate.elasticity import exact_elasticities, has_exact_elasticity
-    from ..evaluate.forward import ForwardSensitivities
 
-    spec, point = simulator.spec, simulator.inputs.baseline
+    point = simulator.inputs.baseline
     defined = [call for call in calls_in(*outputs.values()) if np.isfinite(values[call])]
-    peak_times = {call.args[0]: value for call, value in values.items() if call.value == "peak_time"}
-    model = replace(spec.model, timing=replace(spec.model.timing, rtol=solver.rtol, atol=solver.atol))
     with np.errstate(all="ignore"):
-        timed = [call for call in defined if call.value in TRAJECTORY_CALLS]
-        rates = ForwardSensitivities(model, point)(timed, peak_times) if timed else {}
+        rates = _rates_of_timed(evaluator, defined, values, point)
         if steady := {f"@{i}": call for i, call in enumerate(defined) if has_exact_elasticity(call)}:
             exact = exact_elasticities(simulator.evaluator_of(steady), point)
             rates |= {call: exact[key] * values[call] for key, call in steady.items()}

@@ -1,4 +1,4 @@
-"""The same study with something changed: by --set and --ranges, or by a claim's or a figure's `set`.
+"""The same study with something changed: by --set and --ranges, or by the `set` of a claim, figure or output.
 
 A change is made to a copy of the study's document, which is then read again, and so checked as a whole.
 """
@@ -17,7 +17,6 @@ from ..errors import InputError, listed, suggest
 from ..model.names import canonical
 from ..readers.range_fields import RangeEntry
 from .declarations import split_key
-from .equation_spec import EquationSpec
 from .parameters import DISTRIBUTION_KEYS, Parameter, as_fields
 from .range_spec import checked_ranges
 from .sampling import read_sampling
@@ -36,14 +35,14 @@ class Hold(Enum):
 
 
 def variant(
-    spec: EquationSpec,
+    spec: _Spec,
     place: Section,
     changes: Mapping[str, object],
     *,
     hold: Hold,
     time: Mapping[str, float] | None = None,
-) -> EquationSpec:
-    """The study as a claim or a figure wants it, with `time` laid over [time]. Mistakes are reported at `place`."""
+) -> _Spec:
+    """The study as a claim, a figure or an output wants it, with `time` laid over [time]. Mistakes are reported at `place`."""
     if not changes and not time:
         return spec
     document = copy.deepcopy(spec.root.data)

@@ -1,7 +1,7 @@
 """A study whose model is given by equations."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
@@ -20,6 +20,7 @@ from .quantities import Quantities, read_outputs
 from .requests import Claim, FigureRequest, read_claims, read_figures
 from .section import Document, Source
 from .spec import COMMON_KEYS, Origin, Spec
+from .variants import VariantReader
 
 MAX_MEGABYTES = 2
 MODEL_KEYS = (
@@ -56,16 +57,26 @@ class EquationSpec(Spec):
         zeros = frozenset(
             name for name, own in inputs.parameters.items() if not (own.value or own.distribution)
         )
-        quantities, output_records = read_outputs(root.table("outputs"), Quantities(scope, model, zeros))
-        inputs, output_constraints = read_constraints(inputs, quantities)
-        return cls(
+        unasked = cls(
             origin=origin,
             root=root,
             inputs=inputs,
             scope=scope,
-            output_constraints=output_constraints,
+            output_constraints={},
             model=model,
             splits=splits,
+            quantities=Quantities(scope, model, zeros),
+            output_records=(),
+            claims=(),
+            figures=(),
+        )
+        quantities = replace(unasked.quantities, read_variant=VariantReader(unasked))
+        quantities, output_records = read_outputs(root.table("outputs"), quantities)
+        inputs, output_constraints = read_constraints(inputs, quantities)
+        return replace(
+            unasked,
+            inputs=inputs,
+            output_constraints=output_constraints,
             quantities=quantities,
             output_records=output_records,
             claims=read_claims(root, quantities),

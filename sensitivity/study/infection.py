@@ -30,7 +30,7 @@ class Split:
 
     def applied(self, model: Model) -> Model:
         assert model.infection
-        return replace(model, infection=replace(model.infection, new=self.new))
+        return replace(model, infection=replace(model.infection, new=self.new, counting=self.choice))
 
 
 def read_infection(table: Section, scope: Scope, model: Model) -> tuple[Model, list[Split]]:
@@ -71,7 +71,7 @@ def read_infection(table: Section, scope: Scope, model: Model) -> tuple[Model, l
         tuple(tuple(state for state in model.rates if state in members) for members in found)
         for found in transmission.populations()
     )
-    infection = Infection(splits[0].new, free, susceptible, imported, populations, totals)
+    infection = Infection(splits[0].new, free, susceptible, imported, populations, totals, splits[0].choice)
     return replace(model, infection=infection), [] if imported else [s for s in splits if s.shown]
 
 

@@ -1,7 +1,8 @@
 """Expressions of what a model gives: outputs, constraints, and whatever claims and figures ask for."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from ..errors import InputError
@@ -19,8 +20,9 @@ from ..model.expression import (
 from ..model.names import canonical
 from ..model.output_functions import REPRODUCTION_CALLS, TRAJECTORY_CALLS, Basis, basis_of
 from ..model.parser import parse
-from ..model.scope import Scope
+from ..model.scope import Scope, as_expanded
 from ..model.system import Model
+from ..model.variants import Variant, innermost, variant_of
 from ..results.record import OutputRecord
 from .declarations import MAX_NAME
 from .infection import why_imported
@@ -30,10 +32,19 @@ from .section import Section
 from .strains import require_whole_infection
 
 MAX_OUTPUTS = 1000
+_MOST_NESTED_SETS = 3
 
 
 def is_series(node: Node) -> bool:
     return any(basis_of(call) is Basis.SERIES for call in calls_in(node))
+
+
+@dataclass(frozen=True)
+class _Changed:
+    """An output that has a `set`."""
+
+    template: Node
+    changes: Section
 
 
 @dataclass(frozen=True)
@@ -43,12 +54,28 @@ class Quantities:
     scope: Scope
     model: Model
     zeros: frozenset[str] = frozenset()  # the parameters that are held at 0, and so cut a link between states
+    read_variant: Callable[[Section], tuple[Variant, "Quantities"]] | None = None
     outputs: Mapping[str, Node] = field(default_factory=dict)
     _typed: Mapping[str, Node] = field(default_factory=dict)  # the outputs as typed, by canonical name
+    _changed: Mapping[Node, _Changed] = field(default_factory=dict)  # by the symbol that `_typed` has for it
+    _nesting: int = 0  # how many sets have led to this model
 
-    def with_output(self, name: str, text: str) -> "Quantities":
-        outputs = {**self.outputs, name: self(text)}
-        return replace(self, outputs=outputs, _typed={**self._typed, canonical(name): self.template(text)})
+    def with_output(self, name: str, text: str, changes: Section) -> "Quantities":
+        """With one more output, whose `set` is `changes`."""
+        template, known = self.template(text), self
+        if changes.data:
+            stand_in = symbol(f"@output {name}")
+            known = replace(self, _changed={**self._changed, stand_in: _Changed(template, changes)})
+            template = stand_in
+        outputs = {**self.outputs, name: known._expanded(template)}
+        return replace(known, outputs=outputs, _typed={**self._typed, canonical(name): template})
+
+    def under(self, changes: Section) -> "Quantities":
+        """For a first look at what a claim or a figure asks, before the study is read again with its `set`."""
+        zeros = {
+            self.scope.names.get(canonical(name), "") for name, value in changes.data.items() if not value
+        }
+        return replace(self, zeros=self.zeros | zeros.intersection(self.scope.parameters))
 
     def template(self, text: str) -> Node:
         """As typed, with the name of an output standing for its expression."""
@@ -63,9 +90,45 @@ class Quantities:
     def __call__(self, text: str, wrapped: str = "") -> Node:
         """The expression, inside the output function `wrapped` if one is named, checked against what the model can give."""
         node = self.template(text)
-        node = self.scope.expand(Node("call", (node,), wrapped) if wrapped else node)
+        if wrapped == "series":  # the name of an output may stand for one already
+            with suppress(InputError):  # which the attempt below reports
+                if is_series(whole := self._expanded(node)):
+                    return whole
+        return self._expanded(Node("call", (node,), wrapped) if wrapped else node)
+
+    def _expanded(self, template: Node) -> Node:
+        if changed := self._changed_in(template):
+            (template,) = substitute([template], {name: as_expanded(node) for name, node in changed.items()})
+        node = self.scope.expand(template)
         self._check(node)
         return node
+
+    def _changed_in(self, template: Node) -> dict[Node, Node]:
+        """The expression of each output with a `set` that the template uses."""
+        return {
+            node: self._in_variant(self._changed[node]) for node in walk([template]) if node in self._changed
+        }
+
+    def _in_variant(self, output: _Changed) -> Node:
+        """An earlier output that it uses is changed too, except in what that one sets for itself."""
+        assert self.read_variant
+        if self._nesting == _MOST_NESTED_SETS:
+            raise InputError(
+                f"rests on more than {_MOST_NESTED_SETS} sets, one inside another.",
+                "Put them together in one.",
+            )
+        variant, quantities = self.read_variant(output.changes)
+        node = replace(quantities, _changed=self._changed, _nesting=self._nesting + 1)._expanded(
+            output.template
+        )
+        end = variant.model.timing.end
+        if end and is_series(node) and variant.of(end) is not self.model.timing.end:
+            raise output.changes.error(
+                None,
+                "changes time.end, so this series would have other times than the rest.",
+                "Give time.end as a number, or use at(x, time).",
+            )
+        return variant.of(node)
 
     def _check(self, node: Node) -> None:
         loose = [
@@ -81,6 +144,8 @@ class Quantities:
                 f"Say which value: {at_rest}final({name}), peak({name}), at({name}, 10) or series({name}).",
             )
         for call in calls_in(node):
+            if variant_of(call):  # it was checked against its own model
+                continue
             if basis_of(call) is Basis.VARIED_PARAMETER and not (
                 call.args[-1].op == "sym" and call.args[-1].value in self.scope.parameters
             ):
@@ -89,7 +154,9 @@ class Quantities:
                     "Its last argument must be the name of one.",
                 )
             if call.value == "elasticity":
-                if is_series(call.args[0]) or "elasticity" in (n.value for n in calls_in(call.args[0])):
+                if is_series(call.args[0]) or "elasticity" in (
+                    innermost(n).value for n in calls_in(call.args[0])
+                ):
                     raise InputError(
                         "asks for the elasticity of a series, or of an elasticity.",
                         "Use at(x, time) for one moment of a series.",
@@ -175,10 +242,12 @@ def read_outputs(table: Section, quantities: Quantities) -> tuple[Quantities, li
             entry = table.table(name)
         else:
             entry = Section({"of": table.text(name)}, table.source, (*table.key, name))
-        entry.allow(("of", "label", "unit"))
+        entry.allow(("of", "set", "label", "unit"))
+        text, changes = entry.text("of"), entry.table("set")
         with table.at(name):
-            quantities = quantities.with_output(name, entry.text("of"))
-        records.append(OutputRecord(name, entry.text("of"), read_label(entry), entry.text("unit", "")))
+            quantities = quantities.with_output(name, text, changes)
+        typed = {key: str(value) for key, value in changes.data.items()}
+        records.append(OutputRecord(name, text, read_label(entry), entry.text("unit", ""), typed))
     return quantities, records
 
 

@@ -7,8 +7,8 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from ..errors import InputError
-from ..model.expression import R0
 from ..model.names import plain
+from ..model.output_functions import is_reproduction_number
 from ..results.record import Chart, DeclaredFigure
 from .quantities import Quantities, is_series
 from .sampling import find_names
@@ -62,7 +62,6 @@ def read_claims(root: Section, quantities: Quantities) -> list[Claim]:
         _require_scalar(entry, "of", entry.text("of"), quantities)
         if "formula" in entry:
             _require_scalar(entry, "formula", entry.text("formula"), quantities)
-        entry.table("set")  # refuses anything but a table
         published = _printed(entry) if "published" in entry else None
         expect = entry.choice("expect", ("agrees", "differs"), "agrees")
         claims.append(
@@ -86,7 +85,7 @@ def _limited(root: Section, key: str, most: int) -> list[Section]:
 
 def _require_scalar(entry: Section, key: str, text: str, quantities: Quantities) -> None:
     with entry.at(key):
-        if is_series(quantities(text)):
+        if is_series(quantities.under(entry.table("set"))(text)):
             raise InputError("is a series, where one number belongs.", "Use at(x, time) or final(x).")
 
 
@@ -121,9 +120,16 @@ def read_figures(root: Section, quantities: Quantities) -> list[FigureRequest]:
             )
         figure = _figure(entry, kind, name, quantities)
         _check_curves(entry, figure, quantities)
-        thresholds = [text for text in figure.of if quantities.template(text) is R0]
+        thresholds = _thresholds(figure, quantities.under(entry.table("set")))
         requests.append(FigureRequest(entry, replace(figure, thresholds=thresholds)))
     return requests
+
+
+def _thresholds(figure: DeclaredFigure, quantities: Quantities) -> list[str]:
+    """Those of its quantities that are reproduction numbers."""
+    if figure.over_time or figure.kind is Chart.BIFURCATION:
+        return []
+    return [text for text in figure.of if is_reproduction_number(quantities(text))]
 
 
 def _figure(entry: Section, kind: Chart, name: str, quantities: Quantities) -> DeclaredFigure:
