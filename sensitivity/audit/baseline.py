@@ -20,6 +20,7 @@ from .inspection import inspect
 from .outcomes import report_outcomes
 from .r0_definition import emptied_susceptibles, has_r0
 from .terms import study_flows
+from .thresholds import thresholds
 
 
 @dataclass(frozen=True)
@@ -41,12 +42,12 @@ def describe(simulator: EquationSimulator) -> Description:
     """The study's record, its R0 and equilibria at the baseline, and what the user must be told about them."""
     spec = simulator.spec
     findings = Findings(*inspect(spec).warnings, *spec.warnings)
-    table, r0 = pd.DataFrame(), ""
+    table, r0, is_in_doubt = pd.DataFrame(), "", False
     if spec.model.infection and spec.model.autonomous:
         simulator, check = _checked(simulator)
         self_check.report(simulator, check, findings)
         found = _find_equilibria(simulator)
-        table = found.table
+        table, is_in_doubt = found.table, not check.agrees
         report_outcomes(simulator, found.notes, 1, findings, cycled=check.cycled)
         if found.cause:
             findings.tell(no_endemic_value(found.cause))
@@ -54,20 +55,27 @@ def describe(simulator: EquationSimulator) -> Description:
     if record.model and (record.model.has_r0 or (has_r0(spec) and _asks_for_r0(spec))):
         r0 = _r0_text(simulator)
         findings.tell(*emptied_susceptibles(simulator))
-    return Description(record, findings, r0, table)
+    return Description(record if is_in_doubt else _with_thresholds(record, simulator), findings, r0, table)
 
 
 def run_record(simulator: EquationSimulator) -> RunRecord:
-    """The record of a run, with the equilibria at the baseline if integration confirms them."""
+    """The record of a run, with the equilibria and thresholds at the baseline if integration confirms them."""
     record, model = equation_record(simulator), simulator.spec.model
     if not (record.model and model.infection and model.autonomous):
-        return record
+        return _with_thresholds(record, simulator)
     try:
         table = equilibria(simulator)
     except (InputError, RunError):  # an output that rests on them has had its own message
         return record
     found = [Equilibrium(kind, bool(stable), row.to_dict()) for (kind, stable), row in table.iterrows()]
-    return replace(record, model=replace(record.model, equilibria=found, are_shares="shares" in table.attrs))
+    record = replace(record, model=replace(record.model, equilibria=found, are_shares="shares" in table.attrs))
+    return _with_thresholds(record, simulator)
+
+
+def _with_thresholds(record: RunRecord, simulator: EquationSimulator) -> RunRecord:
+    if not (record.model and record.model.has_r0):
+        return record
+    return replace(record, model=replace(record.model, thresholds=thresholds(simulator)))
 
 
 def _asks_for_r0(spec: EquationSpec) -> bool:

@@ -52,6 +52,12 @@ class Status:
         self.causes[fresh] = cause if isinstance(cause, Cause) else cause[fresh]
         self.ok &= ~fresh
 
+    def copy(self) -> "Status":
+        """One that can fail further without this one."""
+        status = Status(len(self))
+        status.include(self)
+        return status
+
     def include(self, other: "Status") -> None:
         """Fail wherever `other` has failed, and for its cause."""
         self.fail(~other.ok, other.causes)

@@ -60,6 +60,14 @@ class Failure(Enum):
     RESIDENTS_NEVER_SETTLE = "the other infections settle at no equilibrium to invade"
     INVADER_IS_NEVER_ABSENT = "the other infections turn into the invader, so it is never absent"
 
+    # Of the bifurcation at R0 = 1
+    NO_BRANCH = "without infection the population has no one stable state, so no endemic branch leaves it"
+    NO_SINGLE_BRANCH = "several strains reach R0 = 1 together, so the bifurcation has no one direction"
+    NOT_SMOOTH_AT_THRESHOLD = "the rates have no second derivatives at the disease-free state"
+    BRANCH_CONTRADICTS_A = "the endemic branch does not leave in the direction that the sign of a gives"
+    NOT_BACKWARD = "the bifurcation is not backward, so it has no fold"
+    NO_FOLD = "the backward branch has no turning point that could be found as {subject} varies"
+
     # Of the endemic state
     NEGATIVE_STATE = "a state goes negative"
     UNBOUNDED = "the model grows without bound"

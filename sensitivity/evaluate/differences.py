@@ -1,7 +1,5 @@
 """Quantities found by evaluating a model again at nearby parameters. They know nothing of its derivatives."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from .batch import Evaluator, Status, Values, take
@@ -10,16 +8,6 @@ from .causes import Cause, Failure
 _STEPS = 2e-2 / 4 ** np.arange(8)  # as shares of the parameter
 _LEAST_ROOM = 1e-3  # of a parameter's value: with less on either side, the differences go the other way only
 _NOISY_STEPS = 5  # below these, a solver's error outweighs the change
-_SCAN = np.cumprod([1.0] + [1.5] * 12 + [4.0] * 16)  # the factors at which a critical value is looked for
-
-
-def _varied(evaluator: Evaluator, values: Values, name: str, settings: np.ndarray) -> dict[str, np.ndarray]:
-    """Each single-valued output at `settings[row, j]` of one parameter."""
-    rows, count = settings.shape
-    batch = evaluator(take(values, np.arange(rows).repeat(count)) | {name: settings.ravel()}, settings.size)
-    return {
-        output: column.reshape(rows, count) for output, column in batch.outputs.items() if column.ndim == 1
-    }
 
 
 def _room_to_move(value: np.ndarray | float, limits: tuple[float, float]) -> tuple[float, float]:
@@ -100,34 +88,3 @@ def finite_elasticity(
     value, error = finite_elasticities(evaluator, values, name)["y"]
     status.fail(np.isnan(value), Cause(Failure.UNDEFINED_ELASTICITY, name))
     return value, error
-
-
-def critical_value(r0: Evaluator, values: Values, name: str, status: Status) -> tuple[np.ndarray, np.ndarray]:
-    """The value of a parameter, nearest by ratio to its own and of the same sign, at which R0 is 1."""
-    from scipy.optimize import elementwise
-
-    def excess(setting: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        return _varied(r0, take(values, rows.astype(int)), name, setting[:, None])["y"][:, 0] - 1
-
-    own = np.where(values[name] == 0, 1e-3, values[name])
-    bracket = np.full((2, len(own)), np.nan)
-    rows = np.arange(len(own))
-    last = np.tile(excess(own, rows), (2, 1))
-    for near, far in pairwise(_SCAN):
-        for side, power in enumerate((1, -1)):
-            if len(rows):
-                now = excess(own[rows] * far**power, rows)
-                crossed = now * last[side, rows] <= 0
-                last[side, rows] = now
-                bracket[:, rows[crossed]] = np.sort(
-                    np.outer([near**power, far**power], own[rows[crossed]]), axis=0
-                )
-                rows = rows[~crossed]
-    value, rows = np.full(len(own), np.nan), np.flatnonzero(np.isfinite(bracket[0]))
-    if len(rows):
-        root = elementwise.find_root(
-            excess, tuple(bracket[:, rows]), args=(rows,), tolerances={"xrtol": 1e-13}
-        )
-        value[rows] = np.where(root.success & (np.abs(root.f_x) < 1e-7), root.x, np.nan)
-    status.fail(np.isnan(value), Cause(Failure.NO_CRITICAL_VALUE, name))
-    return value, 1e-10 * np.abs(value)

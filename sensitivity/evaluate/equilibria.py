@@ -13,7 +13,7 @@ from ..model.expression import Node, tabulate
 from ..model.strains import with_only
 from ..model.system import Model
 from ..model.variants import Variant
-from . import growth
+from . import growth, periodic, steady
 from .batch import Status, Values, take
 from .causes import Failure
 from .disease_free import DiseaseFree, DiseaseFreeStates, uninfected_rates
@@ -159,6 +159,15 @@ class Equilibria:
                     Failure.NO_POPULATION_SIZE,
                 )
         return Threshold(rest, np.where(status.ok, r0, np.nan), status)
+
+    def r0(self, values: Values, rows: int) -> tuple[tuple[np.ndarray, np.ndarray], Status]:
+        """R0 with a bound on its error, and its status, whether the model is steady or periodic."""
+        if self.model.autonomous:
+            threshold = self.threshold(values, rows)
+            return (threshold.r0, steady.ACCURACY * threshold.r0), threshold.status
+        status = Status(rows)
+        r0 = self.periodic(values, status)
+        return (r0, periodic.ACCURACY * r0), status
 
     def _with_a_population_doubled(self, rest: DiseaseFreeStates) -> Iterator[dict[str, np.ndarray]]:
         """Once for each population of unknown size. A value that this changes cannot be known either."""

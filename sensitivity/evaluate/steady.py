@@ -20,7 +20,7 @@ from ..model.expression import (
     tabulate,
 )
 from ..solvers.jacobian import Jacobian
-from ..solvers.kernels import branch, equilibrium
+from ..solvers.kernels import branch, equilibrium, linear
 from ..solvers.program import CONTINUATION, Program
 from .batch import Values
 from .conservation import Reduction
@@ -112,6 +112,18 @@ class SteadyStateSystem:
 
     def jacobians(self, x: np.ndarray, constants: np.ndarray) -> np.ndarray:
         return self._jacobian.dense(self._program.run("jacobian", x, constants, self._jacobian.width))
+
+    def rates(self, x: np.ndarray, constants: np.ndarray) -> np.ndarray:
+        return self._program.run("rates", x, constants, len(self.free))
+
+    def solve(
+        self, x: np.ndarray, constants: np.ndarray, sides: np.ndarray, new_infections: float = 1.0
+    ) -> np.ndarray:
+        """J⁻¹ of each `sides[row, side]`. J is the Jacobian at `x[row]`, with new infections scaled by that factor."""
+        solved, constants = np.zeros((*sides.shape[:2], self._jacobian.unknowns)), constants.copy()
+        solved[:, :, : len(self.free)], constants[:, 0] = sides, new_infections
+        linear.solve_rows(self._system, np.ascontiguousarray(x), constants, solved, self._jacobian.work())
+        return solved[:, :, : len(self.free)]
 
     def new_infections(self, x: np.ndarray, constants: np.ndarray) -> np.ndarray:
         return self._program.run("new", x, constants, len(self.free))

@@ -21,19 +21,17 @@ from ..model.output_functions import (
 )
 from ..model.system import Model
 from ..model.variants import Variant, variant_of
-from . import invasion, periodic, steady
+from . import invasion, steady
 from .batch import Batch, Status, Values, count_rows, take, with_values
 from .causes import Cause, Failure
-from .differences import critical_value, finite_elasticity
+from .critical import AtThreshold
+from .differences import finite_elasticity
 from .equilibria import Equilibria
 from .fingerprint import digest
 from .notes import Notes, OutputNote, RowNote
 from .search import Widening
 from .shares import at_endemic
 from .trajectories import Trajectories, ValueWithError
-
-# Each is given an evaluator of the quantity that varies, as its output "y", and the name of the parameter.
-_BY_VARYING = {"critical": critical_value, "elasticity": finite_elasticity}
 
 
 @dataclass(frozen=True)
@@ -113,10 +111,9 @@ class SymbolicEvaluator:
             any(map(is_reproduction_number, self._calls)) and not model.lacks_period
         )
         self._varied = {
-            call: self.of({"y": R0 if call.value == "critical" else call.args[0]})
-            for call in self._own
-            if basis_of(call) is Basis.VARIED_PARAMETER
+            call: self.of({"y": call.args[0]}) for call in self._own if call.value == "elasticity"
         }
+        self._at_threshold = self._by_critical_parameter()
         formulas = substitute(outputs.values(), {call: symbol(name) for call, name in self._calls.items()})
         errors = {symbol(name): symbol(f"{name} error") for name in self._calls.values()}
         self._formulas = dict(zip(outputs, formulas, strict=True))
@@ -155,6 +152,14 @@ class SymbolicEvaluator:
             )
             found[variant] = definition.evaluator(shared)
         return found
+
+    def _by_critical_parameter(self) -> list[AtThreshold]:
+        """The calls that are made where R0 is 1, such as critical(p), gathered by their parameter."""
+        calls: dict[str, list[Node]] = {}
+        for call in self._own:
+            if basis_of(call) is Basis.VARIED_PARAMETER and call.value != "elasticity":
+                calls.setdefault(call.args[0].value, []).append(call)
+        return [AtThreshold(self.equilibria, name, own) for name, own in calls.items() if self.equilibria]
 
     def searched(self) -> Iterator[Searched]:
         """All the equilibria that the outputs rest on. Some may come more than once."""
@@ -202,8 +207,10 @@ class SymbolicEvaluator:
             self._from_equilibria(self.equilibria, values, rows, found)
             self._of_strains(self.equilibria, values, rows, found)
         for call, varied in self._varied.items():
-            parameter = call.args[-1].value
-            found.values[call] = _BY_VARYING[call.value](varied, values, parameter, found.statuses[call])
+            found.values[call] = finite_elasticity(varied, values, call.args[1].value, found.statuses[call])
+        for at_threshold in self._at_threshold:
+            for call, value, status in at_threshold(values, rows):
+                found.values[call], found.statuses[call] = value, status
         if self.trajectories:
             self._from_trajectories(self.trajectories, self._for_each_path(values, rows), rows, found)
         for variant, evaluator in self.variants.items():
@@ -232,7 +239,7 @@ class SymbolicEvaluator:
 
     def _from_equilibria(self, equilibria: Equilibria, values: Values, rows: int, found: _Calls) -> None:
         if not equilibria.model.autonomous:
-            found.values[R0], found.statuses[R0] = _r0(equilibria, values, rows)
+            found.values[R0], found.statuses[R0] = equilibria.r0(values, rows)
             found.notes[RowNote.R0] = found.values[R0][0]
             return
         threshold = equilibria.threshold(values, rows)
@@ -262,7 +269,7 @@ class SymbolicEvaluator:
     def _of_strains(self, equilibria: Equilibria, values: Values, rows: int, found: _Calls) -> None:
         for call in self._own:
             if call.value == "R0" and call.args:
-                found.values[call], found.statuses[call] = _r0(equilibria.part(states_of(call)), values, rows)
+                found.values[call], found.statuses[call] = equilibria.part(states_of(call)).r0(values, rows)
         for call, invade in self.invasions.items():
             number, found.statuses[call] = invade(values, rows)
             found.values[call] = number, invasion.ACCURACY * number
@@ -337,16 +344,6 @@ class SymbolicEvaluator:
             notes[OutputNote(RowNote.NOISE_VARIANCE, name)] = paths[:, :, 0].var(axis=1, ddof=1)
         mean = np.where(np.ptp(paths, axis=1) == 0, paths[:, 0], paths.mean(axis=1))
         return mean, error[:: self._replicates]
-
-
-def _r0(equilibria: Equilibria, values: Values, rows: int) -> tuple[ValueWithError, Status]:
-    """R0 and its status, whether the model is steady or periodic."""
-    if equilibria.model.autonomous:
-        threshold = equilibria.threshold(values, rows)
-        return (threshold.r0, steady.ACCURACY * threshold.r0), threshold.status
-    status = Status(rows)
-    r0 = equilibria.periodic(values, status)
-    return (r0, periodic.ACCURACY * r0), status
 
 
 _restoring = threading.Lock()

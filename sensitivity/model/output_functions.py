@@ -57,6 +57,9 @@ OUTPUT_FUNCTIONS = {
     "endemic": OutputFunction(1, Basis.EQUILIBRIUM, uses_equilibria=True, has_derivative=True),
     "disease_free": OutputFunction(1, Basis.EQUILIBRIUM, uses_equilibria=True, has_derivative=True),
     "critical": OutputFunction(1, Basis.VARIED_PARAMETER, uses_equilibria=True),
+    "bifurcation_a": OutputFunction(1, Basis.VARIED_PARAMETER, uses_equilibria=True),
+    "bifurcation_b": OutputFunction(1, Basis.VARIED_PARAMETER, uses_equilibria=True),
+    "R0_fold": OutputFunction(1, Basis.VARIED_PARAMETER, uses_equilibria=True),
     "elasticity": OutputFunction(2, Basis.VARIED_PARAMETER),
 }
 

@@ -12,6 +12,7 @@ from .flows import distances, flows_of
 from .system import Model
 
 _PROBES = 6  # random points, at which a rate is tested for being zero
+_AT_ONCE = 100  # infected states, each with points of its own; more would take much memory
 
 Links = dict[str, list[str]]  # for each infected state, those that gain when it alone is present
 
@@ -68,7 +69,9 @@ class Strains:
         return self._links(self._rates, ())
 
     def _links(self, rates: Mapping[str, Node], empty: Collection[str]) -> Links:
-        table = self._is_nonzero(rates, np.eye(len(self.infected), dtype=bool), empty)
+        alone = np.eye(len(self.infected), dtype=bool)
+        parts = np.array_split(alone, 1 + len(alone) // _AT_ONCE)
+        table = np.vstack([self._is_nonzero(rates, part, empty) for part in parts])
         targets = np.array(list(rates))
         return {state: targets[row].tolist() for state, row in zip(self.infected, table, strict=True)}
 

@@ -23,7 +23,7 @@ def require_whole_infection(call: Node, scope: Scope, model: Model, zeros: Colle
         )
     if call.value == "invasion":
         _require_residents(typed, states, strains, scope)
-    elif missing := [state for state in strains.on_cycles_with(states) if state not in states]:
+    elif states != strains.infected and (missing := sorted({*strains.on_cycles_with(states)} - {*states})):
         raise InputError(
             f"uses {typed}, but that infection also passes through {listed(scope.spelt(missing))}.",
             f"Name all of its compartments: {_call('R0', [*states, *missing], scope)}. For a part in "
