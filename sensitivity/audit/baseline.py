@@ -68,7 +68,9 @@ def run_record(simulator: EquationSimulator) -> RunRecord:
     except (InputError, RunError):  # an output that rests on them has had its own message
         return record
     found = [Equilibrium(kind, bool(stable), row.to_dict()) for (kind, stable), row in table.iterrows()]
-    record = replace(record, model=replace(record.model, equilibria=found, are_shares="shares" in table.attrs))
+    record = replace(
+        record, model=replace(record.model, equilibria=found, are_shares="shares" in table.attrs)
+    )
     return _with_thresholds(record, simulator)
 
 

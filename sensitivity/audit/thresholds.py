@@ -128,7 +128,9 @@ def _by_likeness_to_transmission(inputs: Inputs, equilibria: Equilibria) -> list
         values[name][row] *= _NUDGE
     r0 = equilibria.threshold(values, len(names) + 1).r0
     elasticity = dict(zip(names, np.round(np.log(r0[1:] / r0[0]) / np.log(_NUDGE), 6), strict=True))
-    in_new = names_in(*infection.new.values()) - names_in(*uninfected_rates(equilibria.model, infection).values())
+    in_new = names_in(*infection.new.values()) - names_in(
+        *uninfected_rates(equilibria.model, infection).values()
+    )
 
     def rank(name: str) -> tuple[bool, bool, float]:
         transmits = name in in_new and elasticity[name] > 0

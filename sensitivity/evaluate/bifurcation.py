@@ -60,7 +60,9 @@ class Bifurcation:
         # What drives the uninfected states from rest: the parameter, and infection in the proportions of w.
         others = [steady.reduction.rates[state] for state in uninfected]
         causes = [{symbol(parameter): ONE}, {symbol(state): w[symbol(state)] for state in infected}]
-        self._drives = without_infection([rate for cause in causes for rate in tangent(others, cause)], infected)
+        self._drives = without_infection(
+            [rate for cause in causes for rate in tangent(others, cause)], infected
+        )
         terms = without_infection([*tangent(along, w), *tangent(along, motion)], infected)
         inexact = [symbol(parameter), *map(symbol, uninfected), *w.values(), *motion.values()]
         self._terms = [*terms, *error_bounds(terms, {node: _error_of(node) for node in inexact})]

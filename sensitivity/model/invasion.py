@@ -1,4 +1,4 @@
-"""The new infections of one strain where others are established (van den Driessche & Watmough 2002, 4.4)."""
+"""The new infections of one strain where others are established (van den Driessche & Watmough 2002)."""
 
 from collections.abc import Collection
 

@@ -76,12 +76,16 @@ VECTOR_HOST = model(
 def test_a_vector_host_model_agrees_with_sympy_also_where_the_disease_free_state_moves(parameter):
     calls = [f"{name}({parameter})" for name in ("critical", "bifurcation_a", "bifurcation_b")]
     critical, *found = values(VECTOR_HOST, *calls)
-    assert found == pytest.approx(by_sympy(VECTOR_HOST, parameter, {"H": "L/m", "V": "M/n"}, critical), rel=1e-8)
+    assert found == pytest.approx(
+        by_sympy(VECTOR_HOST, parameter, {"H": "L/m", "V": "M/n"}, critical), rel=1e-8
+    )
 
 
 def test_a_closed_population_with_a_leaky_vaccine_folds_where_its_branch_does():
     equations = {"S": "g*I + h*V - b*S*I - f*S", "I": "b*(S + s*V)*I - g*I", "V": "f*S - s*b*V*I - h*V"}
-    tables = model(equations, "I", b=3, f=0.5, g=1, h=0.01, s=0.1) | {"initial": {"S": 0.99, "I": 0.01, "V": 0}}
+    tables = model(equations, "I", b=3, f=0.5, g=1, h=0.01, s=0.1) | {
+        "initial": {"S": 0.99, "I": 0.01, "V": 0}
+    }
 
     def rate_at(force):
         vaccinated = 0.5 / (0.1 * force + 0.01)  # for each who is susceptible
@@ -114,7 +118,9 @@ def test_a_wrong_sign_of_a_fails_the_row(monkeypatch):
     assert "does not leave in the direction" in " ".join(Study(**RELAPSE).describe().split())
 
 
-TWINS = model({"S": "m - beta*S*(A + B) - m*S", "A": "beta*S*A - A", "B": "beta*S*B - B"}, "A B", m=0.1, beta=2)
+TWINS = model(
+    {"S": "m - beta*S*(A + B) - m*S", "A": "beta*S*A - A", "B": "beta*S*B - B"}, "A B", m=0.1, beta=2
+)
 ROOT = model({"S": "1 - beta*S*(I + I^1.5) - S", "I": "beta*S*(I + I^1.5) - I"}, "I", beta=2)
 
 
@@ -134,7 +140,9 @@ def test_a_seasonal_model_is_refused():
 
 
 def test_the_coefficients_are_ordinary_outputs():
-    tables = model({"S": "m - b*S*I*(1 + q*I) - m*S", "I": "b*S*I*(1 + q*I) - g*I"}, "I", m=0.02, b=0.5, g=0.1, q=20)
+    tables = model(
+        {"S": "m - b*S*I*(1 + q*I) - m*S", "I": "b*S*I*(1 + q*I) - g*I"}, "I", m=0.02, b=0.5, g=0.1, q=20
+    )
     results = Study(
         **tables,
         outputs={"a": "bifurcation_a(b)"},
