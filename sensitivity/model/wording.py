@@ -22,7 +22,7 @@ class Wording:
     def of_state(self, name: str, wanted: Mapping[str, Polynomial]) -> Node | None:
         """One piece of that state's equation that gives the wanted terms for each of its elements, if any does."""
         scope, declared = self._scope, self._scope.states[name]
-        parts = [(b, self._plain(wanted.get(scope.element(name, b), {}))) for b in scope.bindings(declared)]
+        parts = [(b, self.plain(wanted.get(scope.element(name, b), {}))) for b in scope.bindings(declared)]
         return self._piece(declared.body, parts)
 
     def of_element(self, element: str, terms: Polynomial) -> Node:
@@ -30,13 +30,13 @@ class Wording:
         scope, name = self._scope, state_of(element)
         declared = scope.states[name]
         parts = [
-            (b, self._plain(terms)) for b in scope.bindings(declared) if scope.element(name, b) == element
+            (b, self.plain(terms)) for b in scope.bindings(declared) if scope.element(name, b) == element
         ]
         return self._piece(declared.body, parts) or self.afresh(terms)
 
     def afresh(self, terms: Polynomial) -> Node:
         """From the normal form, with the user's names for the sums in it."""
-        scope, terms = self._scope, self._plain(terms)
+        scope, terms = self._scope, self.plain(terms)
         shared = frozenset.intersection(*terms) if len(terms) > 1 else frozenset()
         node = as_node({monomial - shared: c for monomial, c in terms.items()}, self._ledger.varying)
         if shared:
@@ -52,7 +52,7 @@ class Wording:
             (node,) = substitute([node], totals)
         return node
 
-    def _plain(self, terms: Polynomial) -> Polynomial:
+    def plain(self, terms: Polynomial) -> Polynomial:
         """As the normal form gives them, without the atoms that the ledger has put in."""
         opened = self._ledger.reductions.opened(terms)
         return summed({monomial - atom(SEPARATOR): c} for monomial, c in opened.items())
@@ -68,11 +68,11 @@ class Wording:
         for belongs in tests:
             pieces = self._select(body, binding, belongs)
             node = gathered("add", pieces) if pieces else None
-            if node and all(_are_equal(self._terms(node, b), terms) for b, terms in parts):
+            if node and all(are_equal(self.terms(node, b), terms) for b, terms in parts):
                 return node
         return None
 
-    def _terms(self, node: Node, binding: Binding) -> Polynomial:
+    def terms(self, node: Node, binding: Binding) -> Polynomial:
         return self._ledger.normal(self._scope.expand(node, binding))
 
     def _select(self, body: Node, binding: Binding, belongs: Callable[[Monomial, float], bool]) -> list[Node]:
@@ -82,7 +82,7 @@ class Wording:
             if not waiting:
                 break
             node = waiting.pop()
-            fits = [belongs(monomial, c) for monomial, c in self._terms(node, binding).items()]
+            fits = [belongs(monomial, c) for monomial, c in self.terms(node, binding).items()]
             if fits and all(fits):
                 chosen.append(node)
             elif any(fits) or node is body:
@@ -103,18 +103,18 @@ class Wording:
         factors = range(len(node.args) if node.op == "mul" else 1)
         # A bracket of states is opened before a bracket of rates, such as (1 - p), which may then stay whole.
         for i in sorted(factors, key=lambda i: not self._has_states(node.args[i], binding)):
-            if len(self._terms(node.args[i], binding)) > 1 and (pieces := self._cut(node.args[i], binding)):
-                return [_replaced(node, i, piece) for piece in pieces]
+            if len(self.terms(node.args[i], binding)) > 1 and (pieces := self._cut(node.args[i], binding)):
+                return [with_factor(node, i, piece) for piece in pieces]
         return []
 
     def _has_states(self, node: Node, binding: Binding) -> bool:
         return not names_in(self._scope.expand(node, binding)).isdisjoint(self._ledger.terms)
 
 
-def _replaced(node: Node, position: int, piece: Node) -> Node:
-    """With a minus sign kept in front, and no factor of 1."""
+def with_factor(node: Node, position: int, piece: Node) -> Node:
+    """The node with `piece` as one of its operands, a minus sign kept in front, and no factor of 1."""
     if piece.op == "neg":
-        positive = _replaced(node, position, piece.args[0])
+        positive = with_factor(node, position, piece.args[0])
         return positive.args[0] if positive.op == "neg" else Node("neg", (positive,))
     args = (*node.args[:position], piece, *node.args[position + 1 :])
     if node.op == "mul":
@@ -122,6 +122,6 @@ def _replaced(node: Node, position: int, piece: Node) -> Node:
     return args[0] if node.op == "mul" and len(args) == 1 else Node(node.op, args)
 
 
-def _are_equal(first: Polynomial, second: Polynomial) -> bool:
+def are_equal(first: Polynomial, second: Polynomial) -> bool:
     gap = summed([first, scaled(second, -1)])
     return all(abs(c) <= 1e-10 * abs(second.get(monomial, 0)) for monomial, c in gap.items())
