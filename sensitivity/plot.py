@@ -17,6 +17,7 @@ from .methods import sobol as sobol_method
 from .methods import tornado as tornado_method
 from .methods.choice import presentations
 from .methods.prcc import figures as prcc_figures
+from .report.diagram import figure as diagram
 from .report.figures import samples
 from .report.figures.canvas import STYLE, Canvas
 from .report.figures.catalogue import catalogue
@@ -107,6 +108,17 @@ def distribution(
         labels: Text or TeX to show in place of names, such as {"beta": "contact rate"}.
     """
     return _draw(results, partial(samples.distribution, output=output), ax, labels)
+
+
+def flow(results: Results, *, ax: Axes | None = None, labels: Mapping[str, str] | None = None) -> Any:
+    """Draw the model's flow diagram: a box for each state, and an arrow for each flow. Returns the axes.
+
+    Args:
+        results: Of a run of a model that is given by equations.
+        ax: The axes to draw on. By default a new pyplot figure, of a journal's size.
+        labels: Text or TeX to show in place of names, such as {"S": "Susceptible"}.
+    """
+    return _draw(results, diagram.draw, ax, labels)
 
 
 def names(results: Results) -> list[str]:

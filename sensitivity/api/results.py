@@ -227,9 +227,9 @@ def _write_report(results: Tables, place: Path, pool: FigurePool | None) -> None
     from ..report import html, latex
 
     shown = presentations()
-    pictures = pool.draw(results, shown, place / "figures") if pool else []
+    pictures, left_out = pool.draw(results, shown, place / "figures") if pool else ([], [])
     problems = [problem for picture in pictures for problem in picture.problems]
-    for problem in dict.fromkeys(problems + Labels(results.record).untypeset()):
+    for problem in dict.fromkeys(left_out + problems + Labels(results.record).untypeset()):
         print(f"Warning: {one_line(problem)}", file=sys.stderr)
     (place / "tables").mkdir()
     for name, text in latex.files(results, shown, pictures).items():

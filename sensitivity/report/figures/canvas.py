@@ -80,6 +80,8 @@ class Canvas:
         self._given, self._new = given, new
         self.owns_figure, self.width = given is None, SINGLE
         self.drawn: list[Axes] = []
+        self.tikz = ""  # the same figure as source to edit, if it has any
+        self.problems: list[str] = []  # what the user should be told about it
         self.time: Rich = self.labels("time") if "time" in look.labels else "Time"
 
     def rows(self, table: str, output: str | None, column: str) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from ...diagnostics.diagnostic import Kind
+from ..diagram import figure as diagram
 from ..formulas import R0
 from ..presentation import FigureKind, FigurePlan, OutputRows, Place, Presentation
 from ..rich import Rich, filled
@@ -54,6 +55,7 @@ def catalogue(canvas: Canvas, shown: Sequence[Presentation]) -> list[FigurePlan]
     plans = [
         *(method.overview(results, canvas.labels) for method in shown if method.overview),
         *at(Place.MAIN, outputs),
+        diagram.plan(results),
         *at(Place.DISTRIBUTIONS, outputs),
         *at(Place.OVER_TIME, outputs),
         *_declared(canvas),

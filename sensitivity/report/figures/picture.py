@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ...errors import InputError
 from ..presentation import Place
 from ..rich import Rich
 
@@ -18,3 +19,7 @@ class Picture:
     place: Place = Place.MAIN
     kind: str = ""  # the stem of its FigureKind, if it has one
     output: str = ""  # the one output that it is about, if there is one
+
+
+class LeftOut(InputError):
+    """The results hold all that a figure needs, and yet it cannot be drawn. The user is told why."""

@@ -12,6 +12,7 @@ from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
@@ -44,8 +45,13 @@ class FigurePool:
         if self._executor is not None:
             _stop_workers(self._executor)
 
-    def draw(self, results: Tables, shown: Sequence[Presentation], folder: Path) -> list[Picture]:
-        """Make `folder`, and save in it every figure of these results. The pictures are in the report's order."""
+    def draw(
+        self, results: Tables, shown: Sequence[Presentation], folder: Path
+    ) -> tuple[list[Picture], list[str]]:
+        """Make `folder`, and save in it every figure of these results.
+
+        Returns the pictures in the report's order, and a sentence for each figure that had to be left out.
+        """
         from .canvas import Canvas
         from .catalogue import catalogue
         from .look import restyled
@@ -57,7 +63,7 @@ class FigurePool:
         results = Tables({**results.tables, "samples": first_samples(results, outputs)}, results.record)
         waiting = deque(enumerate(catalogue(Canvas(results, restyled(results.record)), shown), 1))
         pickled = pickle.dumps(results)
-        pictures: dict[int, Picture | None] = {}
+        pictures: dict[int, Picture | str | None] = {}
 
         def draw_here() -> None:
             while (task := _take(waiting)) is not None:
@@ -85,7 +91,10 @@ class FigurePool:
                 draw_here()  # whatever a failed worker has left
             finally:
                 waiting.clear()  # so that the feeders stop after an error, or Ctrl-C
-        return [picture for _, picture in sorted(pictures.items()) if picture is not None]
+        outcomes = [pictures[number] for number in sorted(pictures)]
+        drawn = [outcome for outcome in outcomes if isinstance(outcome, Picture)]
+        numbered = [replace(picture, number=number) for number, picture in enumerate(drawn, 1)]
+        return numbered, [outcome for outcome in outcomes if isinstance(outcome, str)]
 
 
 def _take(waiting: deque[_Task]) -> _Task | None:
@@ -128,7 +137,7 @@ def _unpickled(pickled: bytes) -> Tables:
     return results
 
 
-def _save_in_worker(pickled: bytes, figure: FigurePlan, number: int, folder: Path) -> Picture | None:
+def _save_in_worker(pickled: bytes, figure: FigurePlan, number: int, folder: Path) -> Picture | str | None:
     from .saving import save
 
     return save(_unpickled(pickled), figure, number, folder)

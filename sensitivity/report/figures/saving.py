@@ -19,7 +19,7 @@ from ..presentation import FigurePlan
 from .canvas import STYLE, Canvas
 from .label_cache import labels_cached
 from .look import restyled
-from .picture import Picture
+from .picture import LeftOut, Picture
 
 # With no dates in them, the same run writes the same files.
 _METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "eps": {}}
@@ -30,8 +30,8 @@ _PROBLEMS = {
 }
 
 
-def save(results: Tables, plan: FigurePlan, number: int, folder: Path) -> Picture | None:
-    """None if the results turn out to hold too little for this figure."""
+def save(results: Tables, plan: FigurePlan, number: int, folder: Path) -> Picture | str | None:
+    """None if the results turn out to hold too little for this figure, or a sentence if it must be left out."""
     look = restyled(results.record)
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     with (
@@ -43,12 +43,17 @@ def save(results: Tables, plan: FigurePlan, number: int, folder: Path) -> Pictur
         canvas = Canvas(results, look)
         try:
             plan.draw(canvas)
+        except LeftOut as reason:
+            return str(reason)
         except InputError:
             return None
         figure = canvas.drawn[0].get_figure(root=True)
         assert figure is not None
         png = _write(figure, look, folder / plan.stem)
     problems = [advice for sign, advice in _PROBLEMS.items() if any(sign in str(w.message) for w in caught)]
+    problems += canvas.problems
+    if canvas.tikz and "pdf" in look.formats:
+        (folder / f"{plan.stem}.tex").write_text(canvas.tikz, encoding="utf-8")
     width, height = figure.get_size_inches()
     includable = bool({"pdf", "png", "eps"} & set(look.formats))
     inches = (float(width), float(height))
