@@ -19,7 +19,6 @@ from .presentation import Display, Presentation
 from .rich import Rich, as_html, cited
 
 _ROOMS = {"roomy": 84, "narrow": 34}  # for a formula, in letters: on a desk's screen, and on a phone's
-_UNFOLDED = 12  # outputs
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,7 @@ class _Details:
     """All that the page says of one output, below its headline."""
 
     name: Rich
-    findings: Rich
+    findings: list[Rich]
     pictures: list[Picture]
     tables: list[Listed]
 
@@ -102,11 +101,10 @@ def _render(
     charts = {headline.chart.stem for headline in headlines if headline.chart}
     figures = [picture for picture in contents.results(pictures) if picture.stem not in charts]
     tables = list(displays.every(results, labels, shown))
-    findings = dict(narrative.paragraphs(results, labels, shown))
     details = [
         _Details(
             labels(output),
-            findings.get(output, ""),
+            narrative.by_method(results, output, labels, shown),
             [picture for picture in figures if picture.output == output],
             [table for table in contents.results(tables) if table.output == output],
         )
@@ -120,7 +118,7 @@ def _render(
             record=record,
             headlines=headlines,
             glance=summary.table(headlines) if len(headlines) > summary.AT_A_GLANCE else None,
-            unfolded=_UNFOLDED,
+            unfolded=summary.UNFOLDED,
             key=summary.key(results, headlines),
             tally=claims.tally(results),
             stability=equilibria.stability(states) if len(states) else "",

@@ -1,6 +1,7 @@
 """The sensitivity section as LaTeX: a file for each part, and a document that holds them all."""
 
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 
 import pandas as pd
 
@@ -28,13 +29,14 @@ _PREAMBLE = r"""% In this folder: pdflatex main && bibtex main && pdflatex main 
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{4pt}
 \setlength{\emergencystretch}{3em}
+\setlength{\abovecaptionskip}{2pt}
 \setlength{\LTcapwidth}{\textwidth}
 % Here nothing floats, so all stays in order, and narrow figures stand side by side.
 \makeatletter
-\newcommand{\inplace}[2]{\begin{minipage}[t]{#2}\vspace{6pt}\def\@captype{#1}}
+\newcommand{\inplace}[2]{\begin{minipage}[t]{#2}\vspace{4pt}\small\def\@captype{#1}}
 \renewenvironment{table}[1][]{\par\inplace{table}{\linewidth}}{\end{minipage}\par\medskip}
 \renewenvironment{figure*}[1][]{\par\inplace{figure}{\linewidth}}{\end{minipage}\par\medskip}
-\renewenvironment{figure}[1][]{\inplace{figure}{3.45in}}{\vspace{8pt}\end{minipage}\hfill\ignorespacesafterend}
+\renewenvironment{figure}[1][]{\inplace{figure}{3.42in}}{\vspace{6pt}\end{minipage}\hfill\ignorespacesafterend}
 \makeatother
 \newcommand{\nofloats}{}
 \newcommand{\diagnosticfigures}{\section*{Diagnostic figures}}
@@ -66,8 +68,9 @@ def _sections(
     at_rest = f"{as_latex(stability(states))}\n\n{tables.pop('equilibria')}" if len(states) else ""
     parameters, checks = tables.pop("parameters", ""), tables.pop("checks", "")
     findings = "\n\n".join(as_latex(text) for _, text in narrative.paragraphs(results, labels, shown))
+    headlines = summary.headlines(results, labels, shown, pictures)
     return {
-        "Summary": {"summary": _summary(results, summary.headlines(results, labels, shown, pictures))},
+        "Summary": {"summary": _summary(results, headlines), "checks": "" if headlines else checks},
         "Warnings": {"warnings": _warnings(record)},
         "Model" if record.model else "Parameters": {
             "diagram": figure(diagram, is_wide=True) if diagram else "",
@@ -76,8 +79,9 @@ def _sections(
         },
         "Derivation": {"reproduction": blocks(formulas.reproduction(record, labels))},
         "Equilibria": {"equilibria": at_rest},
-        "Claims": {"checks": checks},
+        "Claims": {"checks": checks if headlines else ""},
         "Methods": {"methods": as_latex(methods)},
+        "The other outputs": {"other_outputs": _headlines(headlines[summary.UNFOLDED :])},
         "Findings": {"findings": findings, **tables},
         "Figures": {"figures": _figures(pictures)},
         "Diagnostic tables": {own.stem: table(own.display, own.stem) for own in contents.diagnostics(listed)},
@@ -98,9 +102,18 @@ def _document(record: RunRecord, sections: Mapping[str, Mapping[str, str]], *, h
 
 def _summary(results: Tables, headlines: Sequence[Headline]) -> str:
     parts = [table(summary.table(headlines), "summary")] if len(headlines) > summary.AT_A_GLANCE else []
-    parts += map(_headline, headlines)
+    parts.append(_headlines(headlines[: summary.UNFOLDED]))
     parts += [as_latex(summary.key(results, headlines)).strip(), as_latex(claims.tally(results))]
     return "\n\n".join(filter(None, parts))
+
+
+def _headlines(headlines: Sequence[Headline]) -> str:
+    """Those without a chart stand two abreast."""
+    rows = []
+    for has_chart, run in groupby(headlines, lambda own: own.chart is not None):
+        each = list(map(_headline, run))
+        rows += each if has_chart else ["\\hfill\n".join(each[i : i + 2]) for i in range(0, len(each), 2)]
+    return "\n".join(f"{row}\\par\\bigskip" for row in rows)
 
 
 def _headline(own: Headline) -> str:
@@ -112,7 +125,7 @@ def _headline(own: Headline) -> str:
         lines.append(number + as_latex([[" ", own.unit] if own.unit else "", " ", value.where]))
     if value.interval:
         lines.append(as_latex([value.interval, " in 95 % of the samples"]))
-    lines.append(as_latex(value.remark))
+    lines += [as_latex(value.remark), as_latex(own.scenarios)]
     if own.drivers:
         lines.append(rf"\medskip\textbf{{Main drivers}}, by {as_latex(own.index)}:")
     for driver in own.drivers:
@@ -124,13 +137,13 @@ def _headline(own: Headline) -> str:
         lines.append(rf"\emph{{See warning{'s' if len(own.warnings) > 1 else ''} {numbers}.}}")
     words = "\\par\\smallskip\n".join(filter(None, lines))
     if not own.chart:
-        return _column(words, 1) + "\\par\\bigskip"
+        return _column(words, 0.48)
     caption = rf"\par{{\footnotesize {as_latex(own.chart.caption)}\par}}"
     if own.chart.inches[0] > SINGLE or own.chart.inches[1] > 8:
-        return f"{_column(words, 1)}\\par\n{_column(graphic(own.chart) + caption, 1)}\\par\\bigskip"
+        return f"{_column(words, 1)}\\par\n{_column(graphic(own.chart) + caption, 1)}"
     scale = min(max(_CHART_HEIGHT / own.chart.inches[1], 0.75), 1)
     chart = rf"\includegraphics[scale={scale:.2f}]{{{own.chart.stem}}}{caption}"
-    return f"{_column(words, 0.48)}\\hfill\n{_column(chart, 0.48)}\\par\\bigskip"
+    return f"{_column(words, 0.48)}\\hfill\n{_column(chart, 0.48)}"
 
 
 def _column(text: str, share: float) -> str:

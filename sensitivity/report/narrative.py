@@ -35,12 +35,15 @@ def some_names(names: Sequence[str], labels: Labels, last: str = " and ") -> Ric
 def paragraphs(results: Tables, labels: Labels, shown: Sequence[Presentation]) -> Iterator[tuple[str, Rich]]:
     """For each output of which there is anything to say: its distribution, and what each method found."""
     for output in results.record.output_names:
-        sentences = list(_distribution(results, output, labels))
-        for method in shown:
-            if method.findings:
-                sentences += method.findings(results, output, labels)
-        if sentences:
-            yield output, spaced(sentences)
+        if parts := by_method(results, output, labels, shown):
+            yield output, spaced(parts)
+
+
+def by_method(results: Tables, output: str, labels: Labels, shown: Sequence[Presentation]) -> list[Rich]:
+    """The parts of an output's paragraph: its distribution, and then one for each method that found anything."""
+    parts = [list(_distribution(results, output, labels))]
+    parts += [list(method.findings(results, output, labels)) for method in shown if method.findings]
+    return [spaced(sentences) for sentences in parts if sentences]
 
 
 def _distribution(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..model.names import canonical
 from ..results.record import OutputRecord
+from ..results.scenario_record import BASELINE
 from ..results.tables import Tables
 from . import notation
 from .drivers import Driver, Ranking, Trust, Way, best_ranking
@@ -19,6 +20,7 @@ from .presentation import Display, Presentation
 from .rich import Math, Rich, as_latex, joined, spaced
 
 AT_A_GLANCE = 3  # outputs; a run with more opens with a table of them all
+UNFOLDED = 12  # outputs; the headlines of any more are put out of the way
 _DRIVERS = 3
 UP, DOWN = Math(r"\uparrow", "up", "↑"), Math(r"\downarrow", "down", "↓")
 _TIE = Math(r"\;", " ", "&nbsp;")  # a space at which no line breaks
@@ -44,6 +46,7 @@ class Value:
     remark: Rich = ""  # sentences
     varies: bool = False
     is_constant: bool = False
+    is_partial: bool = False  # it failed in some samples
     time: float | None = None  # at which a series has that number
 
 
@@ -66,6 +69,7 @@ class Headline:
     unit: Rich
     definition: Rich  # empty if the name says it all
     value: Value
+    scenarios: Rich  # a sentence on its value in each, if the study has any
     index: str  # by which the drivers are ranked
     drivers: list[ShownDriver]
     caveat: Rich  # sentences on the drivers, or on why there are none
@@ -96,6 +100,7 @@ def headlines(
                 unit=label(output.unit) if output.unit else "",
                 definition=definition(output, labels),
                 value=value,
+                scenarios=_in_scenarios(results.rows("scenarios", output.name), labels),
                 index=ranking.index if ranking else "",
                 drivers=[_shown(driver, labels) for driver in ranking.drivers[:_DRIVERS]] if ranking else [],
                 caveat=_caveat(ranking, value, len(record.varied), labels),
@@ -130,7 +135,7 @@ def _value(results: Tables, output: str) -> Value:
         return Value(remark="" if facts.source else "It was not sampled.")
     if failed := facts.failed_outputs.get(output):
         left_out = f"It has no value in {failed:,} of the {facts.samples:,} samples, which are left out."
-        return replace(value, remark=spaced(filter(None, [value.remark, left_out])))
+        return replace(value, remark=spaced(filter(None, [value.remark, left_out])), is_partial=True)
     return value
 
 
@@ -167,6 +172,20 @@ def _series_value(rows: pd.DataFrame, samples: int) -> Value:
     return Value(number, where, _interval(row), remark, varies=True, time=row.time)
 
 
+def _in_scenarios(rows: pd.DataFrame, labels: Labels) -> Rich:
+    values = [
+        [
+            given(row.baseline, 4) if np.isfinite(row.baseline) else "undefined",
+            " in “",
+            labels.setting(row.scenario),
+            "”",
+        ]
+        for row in rows.itertuples()
+        if row.scenario != BASELINE
+    ]
+    return ["At each scenario's own values it is ", joined(values), "."] if values else ""
+
+
 def _shown(driver: Driver, labels: Labels) -> ShownDriver:
     effect = f"{driver.way}{_HOW_FAR.get(driver.way_from, '')}"
     name = labels.described(driver.parameter)
@@ -184,7 +203,7 @@ def _caveat(ranking: Ranking | None, value: Value, varied: int, labels: Labels) 
         if not ranking.drivers:
             sentences.append("No parameter moves it at the baseline.")
     elif len(ranking.drivers) < min(_DRIVERS, varied):
-        sentences.append(f"By this index, no {other}parameter's effect can be told from chance.")
+        sentences.append(f"By {ranking.index}, no {other}parameter's effect can be told from chance.")
     if ranking.not_monotone:
         bent = some_names(ranking.not_monotone, labels)
         sentences.append(["It is not monotone in ", bent, ", whose importance this index understates."])
@@ -211,13 +230,18 @@ def table(found: Sequence[Headline]) -> Display:
         name = [headline.name, " (", headline.unit, ")"] if headline.unit else headline.name
         when = [" at time ", given(value.time, 4)] if value.time is not None else ""
         rows.append(
-            [[name, when], value.number or MISSING, value.interval or MISSING, _drivers_cell(headline)]
+            [
+                [name, when, ", where it has a value" if value.is_partial else ""],
+                value.number or MISSING,
+                value.interval or MISSING,
+                _drivers_cell(headline),
+            ]
         )
     caption: list[Rich] = ["Each output at the baseline, or its median if it has no baseline."]
     ways = {driver.way for headline in found for driver in headline.drivers} - {Way.UNKNOWN}
     if ways:
-        meanings = [[str(way), " (", _ARROWS[way], ")"] for way in Way if way in ways]
-        caption += [" A rise in a driver ", joined(meanings, " or "), "."]
+        meanings = [[_ARROWS[way], _TIE, str(way)] for way in Way if way in ways]
+        caption += [" The arrows show what a rise in a driver does: ", joined(meanings, "; ", "; "), "."]
     return Display(caption, ["Output", "Value", "95 % of samples", "Main drivers"], rows, "lrrl")
 
 

@@ -38,6 +38,7 @@ def outbreak():
         parameters={"beta": {"value": 0.3, "description": "transmission rate"}, "gamma": 0.1},
         outputs={"R0": "R0", "I_t": "series(I)", "one": "beta/beta", "never": "log(-beta)"},
         time={"end": 100},
+        scenarios={"masks": {"beta": 0.15}},
         claims=[
             {"of": "elasticity(R0, gamma)", "formula": "-one"},
             {"of": "critical(beta)", "published": "1.20e-5", "set": {"gamma": 1.2e-5}},
@@ -99,6 +100,7 @@ def test_each_kind_of_output_has_an_honest_headline(outbreak):
     assert sorted(drivers(found["R0"])) == ["gamma lowers it", "transmission rate (beta) raises it"]
     low, high = map(float, as_plain(found["R0"].value.interval).split(" to "))
     assert (low, high) == pytest.approx(np.quantile(outbreak.samples.R0, [0.025, 0.975]), abs=0.06)
+    assert "1.5 in “masks”" in as_plain(found["R0"].scenarios)
     # Faster spread brings the peak forward, and leaves fewer infected afterwards.
     assert "transmission rate (beta) raises it, then lowers it" in drivers(found["I_t"])
     assert found["one"].value.is_constant and not found["one"].drivers
