@@ -24,8 +24,8 @@ def stability(table: pd.DataFrame) -> Rich:
         _of_kind(kind, [stable for own, stable in table.index if own == kind])
         for kind in ("disease-free", "endemic")
     ]
-    if sum(stable for _, stable in table.index) > 1:
-        sentences.append("More than one is stable, so the outcome depends on the initial state.")
+    if (count := sum(stable for _, stable in table.index)) > 1:
+        sentences.append(f"With {_count(count)} stable equilibria, the outcome depends on the initial state.")
     if table.attrs.get("shares"):
         sentences.append("The population has no size to settle at, so these are equilibria of its shares.")
     return spaced(filter(None, sentences))

@@ -23,9 +23,9 @@ def blocks(found: Iterable[Block]) -> str:
     for block in found:
         if block.heading:
             parts.append(f"\n\\subsection*{{{as_latex(block.heading)}}}")
-        parts.append(as_latex(block.lead))
+        parts.append(as_latex(block.lead) + ("" if block.formulas else "\n"))
         parts += map(_display, _runs_of_lines(block))
-    return "\n".join(filter(None, parts)).lstrip()
+    return "\n".join(filter(None, parts)).strip()
 
 
 def _runs_of_lines(block: Block) -> Iterator[list[str]]:

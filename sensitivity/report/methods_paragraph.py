@@ -113,7 +113,11 @@ def _model(results: Tables, labels: Labels) -> Iterator[Rich]:
         subject = "The reproduction number derived from the equations" if own else R0
         yield [subject, " is ", meaning, ", ", convention(model, labels), "."]
         yield from map(with_r0, threshold.meaning(model))
-    yield from _thresholds(used, has_strains=_asks_for_a_strain(results.record.outputs, model))
+    # The derivation gives the coefficients at the baseline, whether or not an output asks for them.
+    derived = (
+        _BIFURCATION_CALLS if any(found.a is not None for found in model.thresholds.bifurcations) else set()
+    )
+    yield from _thresholds(used | derived, has_strains=_asks_for_a_strain(results.record.outputs, model))
     if "endemic" in used:
         yield (
             "Endemic values are those of the stable equilibrium with most infection; failing one, of the disease-free "

@@ -173,6 +173,8 @@ def _series_value(rows: pd.DataFrame, samples: int) -> Value:
 
 
 def _in_scenarios(rows: pd.DataFrame, labels: Labels) -> Rich:
+    if not len(rows) or rows.baseline.isna().all():
+        return ""
     values = [
         [
             given(row.baseline, 4) if np.isfinite(row.baseline) else "undefined",
@@ -183,7 +185,7 @@ def _in_scenarios(rows: pd.DataFrame, labels: Labels) -> Rich:
         for row in rows.itertuples()
         if row.scenario != BASELINE
     ]
-    return ["At each scenario's own values it is ", joined(values), "."] if values else ""
+    return ["At each scenario's own values it is ", joined(values), "."]
 
 
 def _shown(driver: Driver, labels: Labels) -> ShownDriver:

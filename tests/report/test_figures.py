@@ -107,7 +107,7 @@ def test_every_kind_of_figure_is_fit_for_print(monkeypatch):
         ],
     )
     results = study.run(methods=["prcc", "sobol2", "sobol_groups", "efast", "morris", "pawn"])
-    assert len(plot.names(results)) == 22
+    assert len(plot.names(results)) == 23
     for name in plot.names(results):
         assert_fit_for_print(plot.figure(results, name), monkeypatch)
     critical = results.table("figure_critical_4")
