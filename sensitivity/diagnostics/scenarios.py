@@ -12,10 +12,15 @@ from .subject import Subject
 _WITHOUT_REMEDY = (Kind.CONSTANT, Kind.TIES, Kind.MONOTONICITY, Kind.POOR_FIT)
 
 
-def within(scenario: str, told: Diagnostic) -> Diagnostic:
-    """Something that was noticed in a scenario. It names no output, so that it is not held against the study's."""
+def within(scenarios: Sequence[str], told: Diagnostic) -> Diagnostic:
+    """Something that was noticed in the first of the scenarios, and in much the same way in any others.
+
+    It names no output, so that it is not held against the study's.
+    """
+    first, *others = (f'"{name}"' for name in scenarios)
+    where = f"Scenario {first} (and likewise {listed(others, 20)})" if others else f"Scenario {first}"
     remedy = "" if told.kind in _WITHOUT_REMEDY else told.remedy
-    return replace(told, finding=f'Scenario "{scenario}": {told.finding}', remedy=remedy, output="")
+    return replace(told, finding=f"{where}: {told.finding}", remedy=remedy, output="")
 
 
 def rows_left_out(count: int, rows: int, constraint: str) -> Diagnostic:

@@ -149,10 +149,18 @@ class PerInfected:
                     _scaled(self.of(node.args[i]), share, *node.args[:i], *node.args[i + 1 :]) for i in chosen
                 )
         is_function = node.op in (*FUNCTIONS, "pow") and len(varying) == 1
-        return self._by_secant(node, self.of(node.args[varying[0]]) if is_function else {})
+        return self._by_secant(node, node.args[varying[0]] if is_function else None)
 
-    def _by_secant(self, node: Node, weights: Rates) -> Rates:
-        """The expression's whole change, shared out by the `weights`, or else by its slopes with nobody infected."""
+    def _change(self, node: Node) -> Node:
+        return sub(node, self._at_no_infection(node))
+
+    def _is_lost(self, node: Node) -> Node:
+        """Whether rounding has spoilt that change, as it does in exp(-I) and in 1 + I once I is tiny."""
+        least = mul(_HALF_THE_DIGITS, build("abs", self._at_no_infection(node)))
+        return build("<", build("abs", self._change(node)), least)
+
+    def _by_secant(self, node: Node, operand: Node | None) -> Rates:
+        """The whole change, shared out as that of a function's one `operand` is, or else by the slopes at no infection."""
         carriers = [
             part
             for part in walk([node], lambda part: part.op == "total")
@@ -161,14 +169,12 @@ class PerInfected:
         (found,) = derivatives([node], {carrier: {carrier: ONE} for carrier in carriers})
         limits = zip(found, without_infection(list(found.values()), self._new), strict=True)
         slopes = {carrier: slope for carrier, slope in limits if slope is not ZERO}
-        weights = weights or slopes or dict.fromkeys(carriers, ONE)
+        weights = (self.of(operand) if operand else slopes) or dict.fromkeys(carriers, ONE)
         sizes = {
             carrier: build("abs", weight) if len(weights) > 1 else ONE for carrier, weight in weights.items()
         }
-        amount = add(*(mul(size, sub(own, self._at_no_infection(own))) for own, size in sizes.items()))
-        base = self._at_no_infection(node)
-        change = sub(node, base)
-        is_lost = build("<", build("abs", change), mul(_HALF_THE_DIGITS, build("abs", base)))
+        amount = add(*(mul(size, self._change(own)) for own, size in sizes.items()))
+        change, is_lost = self._change(node), build("or", self._is_lost(node), self._is_lost(operand or node))
         is_rare = build("or", build("<=", amount, ZERO), is_lost)
         return {
             carrier: build("if", is_rare, slopes.get(carrier, ZERO), mul(size, div(change, amount)))

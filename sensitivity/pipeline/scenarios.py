@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from msgspec.structs import replace
 
 from ..audit import self_check
@@ -29,10 +28,9 @@ from ..study.scenarios import Scenario, blaming, read_scenarios
 from .mistakes import refuse_mistakes
 from .uncertainty import Baseline, add_distributions
 
-_STATISTICS = ["mean", "sd", "q2.5", "median", "q97.5", "q25", "q75", "n", "p_above_1"]
-_DIFFERENCES = ["difference", "difference_low", "difference_high"]
-# These are told of each scenario. Any other kind is told only if the study itself has had no such warning.
-_ALWAYS_TOLD = (Kind.FAILED_RUNS, Kind.CONSTRAINTS, Kind.SELF_CHECK, Kind.NEGATIVE_FLOW, Kind.INPUT)
+_NO_STATISTICS = dict.fromkeys(("mean", "sd", "q2.5", "median", "q97.5", "q25", "q75"), np.nan)
+# Each of these is told. Of other kinds there is one for each output, unless the study itself has had one.
+_TOLD_IN_FULL = (Kind.FAILED_RUNS, Kind.CONSTRAINTS, Kind.SELF_CHECK, Kind.NEGATIVE_FLOW, Kind.INPUT)
 
 
 @dataclass(frozen=True)
@@ -95,22 +93,27 @@ def compare(
     reference = _Reference(baseline, sample, simulator.times, thresholds)
     told = list(findings.warnings)
     no_difference = {name: np.zeros((1, *y.shape)) for name, y in baseline.items()}
-    _add_tables(BASELINE, baseline, no_difference, findings, findings)
+    _add_tables(BASELINE, baseline, reference.times, no_difference, findings, findings)
     records = []
+    alike: dict[object, dict[str, Diagnostic]] = {}  # the warnings that are told as one, by scenario
     for prepared in scenarios:
         own = Findings()
         records.append(_run(prepared, reference, pool, own, findings))
-        news = [warning for warning in own.warnings if _is_news(warning, told)]
-        findings.tell(*(messages.within(prepared.scenario.name, warning) for warning in news))
+        for warning in own.warnings:
+            if _is_news(warning, told):
+                topic = warning if warning.kind in _TOLD_IN_FULL else (warning.kind, warning.output)
+                alike.setdefault(topic, {}).setdefault(prepared.scenario.name, warning)
+    for warnings in alike.values():
+        findings.tell(messages.within(list(warnings), next(iter(warnings.values()))))
     return records
 
 
 def _is_news(warning: Diagnostic, told: Sequence[Diagnostic]) -> bool:
     if warning.kind is Kind.HELD_FIXED:  # a scenario's 0 is meant to be fixed
         return False
-    if warning.level is Level.FAILURE:
+    if warning.level is Level.FAILURE or warning.kind is Kind.FAILED_RUNS:
         return True
-    if warning.kind in _ALWAYS_TOLD:
+    if warning.kind in _TOLD_IN_FULL:
         return warning not in told
     return all((warning.kind, warning.output) != (other.kind, other.output) for other in told)
 
@@ -144,10 +147,10 @@ def _run(
 
     differences = _differences(drawn, at_baseline, reference)
     series = [name for name, y in baseline.items() if y.ndim]
-    if series and not np.array_equal(simulator.times, reference.times):  # type: ignore[arg-type]
+    if series and not np.array_equal(np.asarray(simulator.times), np.asarray(reference.times)):
         own.tell(messages.other_times())
         differences |= {name: differences[name][:0] for name in series}
-    _add_tables(scenario.name, baseline, differences, own, findings)
+    _add_tables(scenario.name, baseline, simulator.times, differences, own, findings)
     if not drawn:
         return described(scenario)
     pairs = {
@@ -205,31 +208,29 @@ def _differences(
 def _add_tables(
     scenario: str,
     baseline: Baseline,
+    times: np.ndarray | None,
     differences: dict[str, np.ndarray],
     source: Findings,
     findings: Findings,
 ) -> None:
-    """One scenario's rows, from the ordinary tables in `source`. Each single-valued output has one, even if empty."""
+    """One scenario's rows, from the ordinary tables in `source`. An output without samples gets empty statistics."""
     for output, y in baseline.items():
-        difference = difference_summary(differences[output])
-        if y.ndim == 0:
-            rows = _rows(source, "uncertainty", output)
-            statistics = dict.fromkeys(_STATISTICS, np.nan) | {"n": 0}
-            statistics |= {key: rows[key].iloc[0] for key in _STATISTICS if key in rows and len(rows)}
-            head = {"scenario": scenario, "output": output, "baseline": float(y)}
-            findings.add(
-                "scenarios", head | statistics | {key: float(difference[key]) for key in _DIFFERENCES}
-            )
-        elif len(rows := _rows(source, "series", output)):
-            findings.add("series_scenarios", {"scenario": scenario, **_columns(rows), **difference})
-        if len(rows := _rows(source, "prcc", output)):
-            findings.add("prcc_scenarios", {"scenario": scenario, **_columns(rows)})
+        head = {"scenario": scenario, "output": output}
+        difference = {key: np.atleast_1d(own) for key, own in difference_summary(differences[output]).items()}
+        if y.ndim:
+            columns = {"time": times, "baseline": y, **_NO_STATISTICS} | _columns(source, "series", output)
+            findings.add("series_scenarios", head | columns | difference)
+        else:
+            columns = {"baseline": float(y), **_NO_STATISTICS, "n": 0, "p_above_1": np.nan}
+            findings.add("scenarios", head | columns | _columns(source, "uncertainty", output) | difference)
+        if prccs := _columns(source, "prcc", output):
+            findings.add("prcc_scenarios", head | prccs)
 
 
-def _rows(source: Findings, name: str, output: str) -> pd.DataFrame:
+def _columns(source: Findings, name: str, output: str) -> dict[str, np.ndarray]:
+    """Of one output's rows of a table. There are none if it has no rows."""
     table = source.table(name)
-    return pd.DataFrame() if table is None else table[table.output == output]
-
-
-def _columns(rows: pd.DataFrame) -> dict[str, np.ndarray]:
-    return {name: rows[name].to_numpy() for name in rows}
+    if table is None or output not in table.output.to_numpy():
+        return {}
+    rows = table[table.output == output]
+    return {column: rows[column].to_numpy() for column in rows}

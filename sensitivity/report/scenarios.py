@@ -15,12 +15,17 @@ from .labels import Labels, label
 from .narrative import SIGNIFICANCE, summarised
 from .numbers import MISSING, counted, estimate, given, percent, within
 from .presentation import Display, FigureKind, FigurePlan, OutputRows, Place, Presentation, TableKind, by_size
-from .rich import Rich, filled, joined
+from .rich import Rich, as_plain, filled, joined
 
 _PRCC_PANELS = 4  # outputs in the overview; any others get a figure each
 _MOST_COLUMNS = 6  # scenarios side by side in a table; with more, each is a row
+_HEADINGS_ROOM = 70  # characters; longer headings go into the caption
 _OUTCOMES = (
     "Left: the median (point), the central 50 % (thick line) and the central 95 % (thin line) of the samples. "
+    "Right: the mean and the central 95 % of the paired differences from the baseline scenario."
+)
+_BANDS = (
+    "Left: the median and the central 95 % of the samples. "
     "Right: the mean and the central 95 % of the paired differences from the baseline scenario."
 )
 _UNSAMPLED = "Left: the value. Right: its difference from the baseline scenario."
@@ -49,6 +54,11 @@ def _pairs(results: Tables, scenario: str, output: str) -> Pairs | None:
     )
 
 
+def _samples(results: Tables) -> int:
+    """How many rows were drawn for each scenario."""
+    return max((scenario.samples for scenario in results.record.facts.scenarios), default=0)
+
+
 def _differences(row: pd.Series, pairs: Pairs | None) -> tuple[Rich, Rich]:
     """The mean difference and the central 95 %, rounded to their sampling error, and to two digits at least."""
     if not (pairs and pairs.count):
@@ -62,7 +72,7 @@ def _differences(row: pd.Series, pairs: Pairs | None) -> tuple[Rich, Rich]:
 
 
 def _display(found: OutputRows) -> Display:
-    rows, is_sampled = [], bool(found.table.n.any())
+    rows, is_sampled = [], _samples(found.results) > 0
     for _, row in found.table.iterrows():
         spread = [summarised(row, "q2.5"), " to ", summarised(row, "q97.5")] if row.n else MISSING
         difference, interval = _differences(row, _pairs(found.results, row.scenario, found.output))
@@ -81,7 +91,12 @@ def _display(found: OutputRows) -> Display:
         "central 95 % of the paired differences from the baseline scenario."
     )
     head = ["Scenario", "Value", "Median", "Central 95 %", "Difference", "Central 95 %"]
-    return Display(caption, head, rows, "lrrrrr")
+    if (found.table.n < _samples(found.results)).any():
+        head += ["Samples", "Pairs"]
+        for cells, row in zip(rows, found.table.itertuples(), strict=True):
+            pairs = _pairs(found.results, row.scenario, found.output)
+            cells += [f"{row.n:,}", f"{pairs.count:,}" if pairs else ""]
+    return Display(caption, head, rows, "l" + "r" * (len(head) - 1))
 
 
 def _prcc_display(found: OutputRows) -> Display:
@@ -97,11 +112,16 @@ def _prcc_display(found: OutputRows) -> Display:
         down, across, corner = across, down, "Scenario"
         grid = [list(column) for column in zip(*grid, strict=True)]
     caption = ["Partial rank correlation coefficients of ", found.name, " in each scenario."]
+    if sum(len(as_plain(head)) + 3 for head in across) > _HEADINGS_ROOM:
+        numbers = [f"({number})" for number in range(1, len(across) + 1)]
+        key = joined([number, " ", head] for number, head in zip(numbers, across, strict=True))
+        caption, across = [*caption, " The columns are ", key, "."], list(numbers)
     rows = [[name, *own] for name, own in zip(down, grid, strict=True)]
     return Display(caption, [corner, *across], rows, "l" + "r" * len(across))
 
 
 def _findings(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
+    samples = _samples(results)
     for _, row in results.rows("scenarios", output).iterrows():
         if row.scenario != BASELINE:
             pairs = _pairs(results, row.scenario, output)
@@ -109,13 +129,13 @@ def _findings(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
                 "In the scenario ",
                 _quoted(row.scenario),
                 " ",
-                _comparison(row, pairs, labels(output)),
+                _comparison(row, pairs, labels(output), samples),
                 ".",
             ]
     yield from _drivers(results.rows("prcc_scenarios", output), labels)
 
 
-def _comparison(row: pd.Series, pairs: Pairs | None, name: Rich) -> Rich:
+def _comparison(row: pd.Series, pairs: Pairs | None, name: Rich, samples: int) -> Rich:
     difference, interval = _differences(row, pairs)
     if not pairs:
         if not np.isfinite(row.baseline):
@@ -125,6 +145,8 @@ def _comparison(row: pd.Series, pairs: Pairs | None, name: Rich) -> Rich:
     if not row.n:
         return [name, " has no value in any sample"]
     median = ["the median of ", name, " is ", summarised(row, "median")]
+    if row.n < samples:
+        median.append(f" in the {row.n:,} samples that have a value")
     if not pairs.count:
         return [median, "; no sample has a value in the baseline scenario too"]
     if not (pairs.higher or pairs.lower):
@@ -214,7 +236,7 @@ def _panels(outputs: Sequence[str], labels: Labels) -> Rich:
 
 
 def _how_drawn(results: Tables) -> str:
-    return _OUTCOMES if results.table("scenarios").n.any() else _UNSAMPLED
+    return _OUTCOMES if _samples(results) else _UNSAMPLED
 
 
 def _crowding(results: Tables) -> str:
@@ -269,13 +291,15 @@ OUTCOMES = Presentation(
         FigureKind(
             "series_scenarios",
             "series_scenarios",
-            "median",
+            "difference",
             figures.over_time,
-            "The value of {output} over time in each scenario. Left: the median and the central 95 % of the "
-            "samples. Right: the mean and the central 95 % of the paired differences from the baseline scenario.",
+            "The value of {output} over time in each scenario. ",
             Place.OVER_TIME,
             has_bars=False,
-            remark=lambda found: _crowding(found.results),
+            remark=lambda found: [
+                _BANDS if _samples(found.results) else _UNSAMPLED,
+                _crowding(found.results),
+            ],
         ),
     ],
     overview=_outcomes,

@@ -13,7 +13,7 @@ from .changes import Hold, variant
 from .declarations import MAX_NAME
 from .equation_spec import EquationSpec
 from .parameters import DISTRIBUTION_KEYS, WORDS, Parameter, as_fields, read_parameters, read_spread
-from .section import Document, Section
+from .section import Document, Located, Section
 from .spec import Spec
 
 MAX_SCENARIOS = 100
@@ -50,7 +50,8 @@ def blaming(place: Section) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise place.error(None, f"makes a study in which {error.cause}", error.remedy) from None
+        cause = error.cause if isinstance(error, Located) else error.cause[:1].lower() + error.cause[1:]
+        raise place.error(None, f"makes a study in which {cause}", error.remedy) from None
 
 
 def _place_of(table: Section, name: str) -> Section:

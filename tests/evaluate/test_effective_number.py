@@ -129,6 +129,14 @@ def test_rt_is_r0_without_infection_and_one_at_an_endemic_state():
     assert r0[0] > 2 and last == pytest.approx([r0[0], 1], rel=1e-7)
 
 
+@pytest.mark.parametrize(
+    "force", ["1 - exp(-b*I)", "5*log(1 + b*I/5)", "1 - (1 - b*I/5)^5", "min(b*I, 0.01)"]
+)
+def test_rounding_does_not_spoil_rt_when_infection_is_rare(force):
+    study = timed({"S": f"-S*({force})", "I": f"S*({force}) - g*I"}, "I", [1, "seed"], b=0.3, g=0.1, seed=0)
+    assert values(study, "at(Rt, 0)", seed=[0, 1e-20, 1e-14, 1e-8]) == pytest.approx([3] * 4, rel=1e-6)
+
+
 def test_rt_is_undefined_while_infection_never_ends():
     study = timed({"S": "-b*S*I", "I": "b*S*I - if(t > 10, g, 0)*I"}, "I", [0.99, 0.01], b=0.3, g=0.1)
     found = Study(**study, outputs={"early": "at(Rt, 5)", "late": "at(Rt/S, 20)"}).evaluate({})

@@ -10,7 +10,8 @@ from scipy import stats
 
 from sensitivity import InputError, Study, load_results, plot
 from sensitivity.simulate import capacity
-from tests.support import SMALL, csv_bytes, kinds, warning
+from tests.evaluate.test_attractors import ROUTES, blind  # noqa: F401
+from tests.support import SMALL, csv_bytes, kinds, model, warning
 
 SIS = {
     "equations": {"I": "beta*(1 - u)*(1 - I)*I - gamma*I"},
@@ -127,6 +128,14 @@ def test_a_study_that_varies_nothing_compares_values_or_the_samples_of_its_scena
     assert row(results, "point", "R0").difference == pytest.approx(1)
     reach = stats.norm.ppf(0.975) / 2
     assert row(results, "unsure", "R0")[DIFFERENCES].tolist() == pytest.approx([0, -reach, reach], abs=0.02)
+
+
+def test_a_scenario_whose_search_misses_an_attractor_gets_a_wider_one(blind):  # noqa: F811
+    blind(always=False)
+    tables = model(ROUTES, "I y v", g=0.001, k=0) | {"outputs": {"y_star": "endemic(y)"}}
+    results = Study(**tables, scenarios={"strong": {"k": 10}}).run(methods=["prcc"])
+    assert not results.record["facts"]["self_check"]["widened"] and not results.record["failures"]
+    assert row(results, "strong", "y_star").difference > 8
 
 
 def test_a_scenario_has_its_own_warnings_of_flows_and_of_equilibria():

@@ -68,6 +68,7 @@ def outcomes(canvas: Canvas, outputs: Sequence[str]) -> None:
     canvas.choose_width(wide=True)
     texts = _tick_labels(canvas.results, canvas.labels, canvas.width)
     axes = canvas.grid(_panel_height(texts) * len(outputs), 2 * len(outputs), 2)
+    samples = max(scenario.samples for scenario in canvas.results.record.facts.scenarios)
     room = 0.33 * canvas.width
     for letter, output, left, right in zip(LETTERS, outputs, axes[::2], axes[1::2], strict=False):
         rows = canvas.rows("scenarios", output, "difference").set_index("scenario").reindex(names)
@@ -75,6 +76,8 @@ def outcomes(canvas: Canvas, outputs: Sequence[str]) -> None:
             _distribution(left, place, row)
             if name != BASELINE:
                 _difference(right, place, row)
+            if 0 < row.n < samples:
+                _count(left, place, int(row.n))
         right.axvline(0, color=GREY, linewidth=0.6, zorder=0)
         right.plot(0, 0, alpha=0)  # keeps zero in view
         left.set_xlabel(canvas.text(canvas.labels.with_unit(output), room), labelpad=2)
@@ -101,7 +104,7 @@ def one_outcome(canvas: Canvas, output: str) -> None:
 def _distribution(ax: Axes, place: int, row: pd.Series) -> None:
     centre = row["median"] if row.n else row.baseline
     if not np.isfinite(centre):
-        _no_value(ax, place)
+        ax.text(0.03, place, "no value", size=8, color=GREY, va="center", transform=ax.get_yaxis_transform())
         return
     ax.plot([row["q2.5"], row["q97.5"]], [place] * 2, color=_colour(place), linewidth=0.9)
     thick = tint(_colour(place), 0.45)
@@ -110,15 +113,16 @@ def _distribution(ax: Axes, place: int, row: pd.Series) -> None:
 
 
 def _difference(ax: Axes, place: int, row: pd.Series) -> None:
-    if not np.isfinite(row.difference):
-        _no_value(ax, place)
-        return
     ax.plot([row.difference_low, row.difference_high], [place] * 2, color=_colour(place), linewidth=0.9)
     ax.plot(row.difference, place, **_mark(place, 4))
 
 
-def _no_value(ax: Axes, place: int) -> None:
-    ax.text(0.03, place, "no value", size=8, color=GREY, va="center", transform=ax.get_yaxis_transform())
+def _count(ax: Axes, place: int, samples: int) -> None:
+    """Beside a scenario whose statistics rest on only some of the samples."""
+    where = ax.get_yaxis_transform()
+    ax.text(
+        1, place - 0.1, f"$n$ = {samples:,}", size=7, color=GREY, ha="right", va="bottom", transform=where
+    )
 
 
 def parameter_order(table: pd.DataFrame) -> list[str]:
@@ -164,13 +168,14 @@ def prccs_of_one(canvas: Canvas, output: str) -> None:
 
 def over_time(canvas: Canvas, output: str) -> None:
     """Each band has its edges drawn too, so that none hides another."""
-    table = canvas.rows("series_scenarios", output, "median")
+    table = canvas.rows("series_scenarios", output, "difference")
+    table = table.assign(median=table["median"].fillna(table.baseline))  # of a scenario without samples
     canvas.choose_width(wide=True)
     left, right = canvas.grid(2.4, 2, 2)
     handles = {}
     for place, name in enumerate(_names(canvas.results)[:MOST_SCENARIOS]):
         rows = table[table.scenario == name]
-        if len(rows):
+        if rows["median"].notna().any():
             handles[name] = _band(left, place, rows.time, rows[["q2.5", "median", "q97.5"]])
             if name != BASELINE:
                 _band(right, place, rows.time, rows[["difference_low", "difference", "difference_high"]])
