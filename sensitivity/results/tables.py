@@ -21,6 +21,8 @@ COLUMNS = {
     "tornado": ["output", "parameter", "low", "high", "at_low", "at_high"],
     "checks": ["claim", "published", "computed", "verdict"],
 }
+# So has `series`, which a study of a series lacks if it varies nothing.
+_EMPTY_COLUMNS = COLUMNS | {"series": ["output", "time", "baseline", "mean", "sd", "q2.5", "median", "q97.5"]}
 # The tables that belong to no method.
 GENERAL = (
     "samples",
@@ -37,7 +39,7 @@ GENERAL = (
 
 
 def empty_table(name: str) -> pd.DataFrame:
-    return pd.DataFrame(columns=COLUMNS.get(name, ["output"]))
+    return pd.DataFrame(columns=_EMPTY_COLUMNS.get(name, ["output"]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -130,6 +130,20 @@ def test_a_study_that_varies_nothing_compares_values_or_the_samples_of_its_scena
     assert row(results, "unsure", "R0")[DIFFERENCES].tolist() == pytest.approx([0, -reach, reach], abs=0.02)
 
 
+def test_series_are_compared_and_reported_where_nothing_is_sampled():
+    results = Study(
+        equations={"x": "-k*x"},
+        initial={"x": 1},
+        time={"end": 2, "points": 3},
+        parameters={"k": 1},
+        outputs={"x_t": "series(x)"},
+        scenarios={"still": {"k": 0}},
+    ).run()
+    still = results.table("series_scenarios").query("scenario == 'still'")
+    assert still.difference.tolist() == pytest.approx(1 - np.exp([0, -1, -2]))
+    assert "No parameter is varied" in results._repr_html_()
+
+
 def test_a_scenario_whose_search_misses_an_attractor_gets_a_wider_one(blind):  # noqa: F811
     blind(always=False)
     tables = model(ROUTES, "I y v", g=0.001, k=0) | {"outputs": {"y_star": "endemic(y)"}}
