@@ -8,7 +8,21 @@ import numpy as np
 from ..model.calculus import along_trajectory, error_bounds
 from ..model.conditions import require_condition
 from ..model.effective import EffectiveNumber, effective_number
-from ..model.expression import RT, TIME, ZERO, Node, add, build, evaluate, mul, number, symbol, tabulate, walk
+from ..model.expression import (
+    RT,
+    TIME,
+    ZERO,
+    Node,
+    add,
+    build,
+    evaluate,
+    mul,
+    number,
+    substitute,
+    symbol,
+    tabulate,
+    walk,
+)
 from ..model.output_functions import Basis, basis_of
 from ..model.system import Model
 from ..solvers import perron
@@ -35,9 +49,25 @@ _CAUSES = {
 _UNRESOLVED = Cause(Failure.UNDEFINED, "first_time() of a level that the solver cannot resolve")
 
 
+def _relative_error(state: str) -> Node:
+    return mul(number(_RELATIVE_MARGIN), _RTOL, build("abs", symbol(state)))
+
+
 def _state_error(state: str) -> Node:
-    relative = mul(number(_RELATIVE_MARGIN), _RTOL, build("abs", symbol(state)))
-    return add(mul(number(_ABSOLUTE_MARGIN), _ATOL), relative)
+    return add(mul(number(_ABSOLUTE_MARGIN), _ATOL), _relative_error(state))
+
+
+def _error_bounds(nodes: Sequence[Node], model: Model, rt: EffectiveNumber) -> list[Node]:
+    """From the errors of the states. The nodes have `rt` written out.
+
+    Rt is made of rates for each infected, such as min(I, c)/I, which stay accurate when I itself is lost in atol.
+    """
+    errors = {} if model.noise else {symbol(state): _state_error(state) for state in model.rates}
+    if model.infection and errors and rt.expression is not RT:
+        relative = {symbol(state): _relative_error(state) for state in model.infection.new}
+        (errors[RT],) = error_bounds([rt.expression], errors | relative)
+        return rt.written_out(error_bounds(substitute(nodes, {rt.expression: RT}), errors))
+    return error_bounds(nodes, errors)
 
 
 def default_atol(initial: np.ndarray) -> float:
@@ -112,9 +142,8 @@ class Trajectories:
             else guard_roots(model.rates, _ABSOLUTE_MARGIN * self.atol)
         )
         rates = {**own, **integrands}
-        errors = {} if model.noise else {symbol(state): _state_error(state) for state in model.rates}
         subjects = list(dict.fromkeys(call.args[0] for call in calls))
-        self._bounds = dict(zip(subjects, error_bounds(subjects, errors), strict=True))
+        self._bounds = dict(zip(subjects, _error_bounds(subjects, model, rt), strict=True))
         self._integral_tolerances = error_bounds(
             list(self._integrals), {symbol(state): _ATOL for state in model.rates}
         )
@@ -125,7 +154,7 @@ class Trajectories:
         records = Records(self._peaks, self._times, observed, timing.points, self._conditions)
         margins = records.margins
         slopes = along_trajectory(margins, model.rates)
-        self._margins = list(zip(margins, error_bounds(margins, errors), slopes, strict=True))
+        self._margins = list(zip(margins, _error_bounds(margins, model, rt), slopes, strict=True))
         self._solver = Solver(rates, model.pulses, records, model.noise, eigenvectors=self._eigenvectors)
 
     def __call__(
