@@ -13,6 +13,7 @@ from tests.support import ROOT
 ORDER = [
     "errors",
     "model",
+    "algebra",
     "design",
     "solvers",
     "evaluate",
@@ -126,7 +127,7 @@ import numpy, pandas, sensitivity
 runs = pandas.DataFrame(numpy.random.default_rng(0).random((50, 3)), columns=list("aby"))
 sensitivity.analyze(runs, inputs=["a", "b"]).save({str(tmp_path / "out")!r}, figures=False)
 """
-    assert not modules_loaded_by(script) & {"numba", "sympy", "matplotlib"}
+    assert not modules_loaded_by(script) & {"numba", "flint", "matplotlib"}
 
 
 def public_objects():

@@ -1,4 +1,4 @@
-"""Claimed elasticities beside the exact ones, the finite differences and PRCC."""
+"""Claimed elasticities beside the derived closed forms, the exact derivatives, the finite differences and PRCC."""
 
 from collections.abc import Iterable
 
@@ -7,13 +7,19 @@ import pandas as pd
 
 from ..diagnostics.findings import Findings
 from ..estimate.ranks import importance_order
+from ..model.closed_forms import Topic
 from ..model.expression import Node, calls_in
+from ..results.formula_record import Derivation
 from ..results.tables import CLAIMED
 from ..simulate.equation_simulator import EquationSimulator
 from .claims import Question
 
+_DERIVED = "closed form"  # the source that heads the column of our own formulas, unless a claim has it
 
-def cross_check(simulator: EquationSimulator, questions: list[Question], findings: Findings) -> None:
+
+def cross_check(
+    simulator: EquationSimulator, questions: list[Question], derivation: Derivation, findings: Findings
+) -> None:
     """Add rows to `crosscheck` for each output that has claimed elasticities. The claims must have been audited."""
     checks, elasticities = findings.table("checks"), findings.table("elasticities")
     if checks is None or elasticities is None:
@@ -33,9 +39,22 @@ def cross_check(simulator: EquationSimulator, questions: list[Question], finding
             "prcc": prcc,
             "prcc_rank": importance_order(prcc),
         }
+        if derived := _derived_elasticities(simulator, node, derivation):
+            claimed = {"derived" if _DERIVED in claimed else _DERIVED: derived} | claimed
         for source, values in claimed.items():
             columns[CLAIMED + source] = [values.get(name, np.nan) for name in names]
         findings.add("crosscheck", columns)
+
+
+def _derived_elasticities(
+    simulator: EquationSimulator, output: Node, derivation: Derivation
+) -> dict[str, float]:
+    """By parameter, the value at the baseline of each closed form for an elasticity of that output."""
+    return {
+        own.subject: own.at_baseline
+        for own in derivation.on(Topic.ELASTICITY)
+        if own.at_baseline is not None and simulator.spec.quantities(own.of) is output
+    }
 
 
 def _claimed_elasticities(

@@ -18,7 +18,17 @@ from ..study.parameters import Parameter
 from ..study.spec import Spec
 from .r0_definition import has_r0, with_threshold
 
-_LIBRARIES = ("numpy", "scipy", "SALib", "pandas", "matplotlib", "sympy", "numba", "llvmlite", "joblib")
+_LIBRARIES = (
+    "numpy",
+    "scipy",
+    "SALib",
+    "pandas",
+    "matplotlib",
+    "python-flint",
+    "numba",
+    "llvmlite",
+    "joblib",
+)
 
 
 def versions() -> dict[str, str]:

@@ -9,8 +9,9 @@ from ..errors import InputError
 from ..evaluate.batch import Status, count_rows, take
 from ..model import printing
 from ..model.counting import Counting
-from ..model.expression import TIME, ZERO, names_in, number, tabulate
-from ..results.model_record import Alternative, Meaning, ModelRecord, NextGenerationFormulas
+from ..model.expression import TIME, ZERO, names_in, tabulate
+from ..results.formula_record import Derivation
+from ..results.model_record import Alternative, Meaning, ModelRecord
 from ..simulate.equation_simulator import EquationSimulator
 from ..study.equation_spec import EquationSpec
 from ..study.infection import Split
@@ -62,8 +63,14 @@ def with_threshold(record: ModelRecord, simulator: EquationSimulator) -> ModelRe
             record,
             meaning=_meaning(simulator),
             alternatives=_alternatives(simulator),
-            next_generation=_next_generation(simulator) if is_steady else None,
+            derivation=_derivation(simulator) if is_steady else None,
         )
+
+
+def _derivation(simulator: EquationSimulator) -> Derivation:
+    from .derivation_record import derivation
+
+    return derivation(simulator)
 
 
 def _new_infection_terms(split: Split) -> dict[str, str]:
@@ -148,37 +155,3 @@ def _periodic_r0s(simulator: EquationSimulator, others: list[Split]) -> tuple[np
     own = simulator.equilibria().periodic(baseline, Status(1))
     models = [split.applied(simulator.spec.model).at_outset() for split in others]
     return own, [Equilibria(model, pilot).periodic(baseline, Status(1)) for model in models]
-
-
-def _next_generation(simulator: EquationSimulator) -> NextGenerationFormulas | None:
-    """F, V and R0 as formulas, where those are short. R0's is shown only if it gives the numerical values."""
-    from ..model.algebra import next_generation_formulas
-
-    equilibria, pilot = simulator.equilibria(), simulator.pilot
-    threshold, free = equilibria.threshold(pilot, count_rows(simulator.pilot)), equilibria.free
-    state, ok = threshold.rest.state, threshold.status.ok
-    if not ok.any():
-        return None
-    reduction = free.steady.reduction
-    known = {name: number(0) for name, column in state.items() if not column[ok].any()}
-    known |= equilibria.infection.given
-    eliminated = dict(reduction.eliminated)
-    if not threshold.rest.is_at_rest.all():
-        known |= {name: free.start[name] for name in free.pinned}
-        eliminated = {name: node for name, node in eliminated.items() if name not in known}
-    found = next_generation_formulas(equilibria.model, reduction.rates, eliminated, known, pilot)
-    if not found:
-        return None
-    r0_formula = None
-    if found.r0:
-        by_formula = tabulate([found.r0], pilot | state, len(ok))[:, 0]
-        if np.allclose(by_formula[ok], threshold.r0[ok], rtol=1e-8, atol=0):
-            r0_formula = printing.text(found.r0)
-    entries = [entry for row in found.F + found.V for entry in row]
-    return NextGenerationFormulas(
-        order=list(equilibria.infection.new),
-        F=[[printing.text(entry) for entry in row] for row in found.F],
-        V=[[printing.text(entry) for entry in row] for row in found.V],
-        r0=r0_formula,
-        unsolved=sorted(names_in(*entries) & simulator.spec.model.rates.keys()),
-    )

@@ -1,7 +1,7 @@
 """Expressions as a graph of shared, immutable nodes.
 
 Equal subexpressions are one object, so a force of infection used by 196 equations is differentiated and
-compiled once. SymPy takes seconds over such a model (`make bench`), so it is kept for formulas on display.
+compiled once. SymPy takes seconds over such a model (`make bench`).
 """
 
 import functools

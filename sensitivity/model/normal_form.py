@@ -7,6 +7,7 @@ many ways, since (S + I)/N is 1 when N is S + I; of those, the one with fewest t
 
 import math
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 
 from .expression import Node, build, names_in, number, symbol, walk
 from .polynomial import (
@@ -302,24 +303,24 @@ def irreducible_factors(terms: Polynomial) -> tuple[float, list[tuple[Polynomial
     # A product would repeat each atom, or raise it to a power.
     if [1] in uses.values() or len(terms) > _MOST_FACTORED or len(uses) > 20 or not is_plain:
         return 1.0, [(terms, 1)]
-    from fractions import Fraction
-
-    from sympy import QQ
-    from sympy.polys.rings import ring
+    from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
     nodes = sorted(uses, key=lambda node: order(atom(node)))
     exact = {
-        tuple(int(dict(monomial).get(node, 0)) for node in nodes): QQ(
+        tuple(int(dict(monomial).get(node, 0)) for node in nodes): fmpq(
             *Fraction(f"{c:.13g}").as_integer_ratio()
         )
         for monomial, c in terms.items()
     }
-    size, factors = ring([f"x{i}" for i in range(len(nodes))], QQ)[0](exact).factor_list()
+    size, factors = fmpq_mpoly_ctx.get(("x", len(nodes)), "lex").from_dict(exact).factor()
+    factors.sort(key=lambda pair: (len(pair[0]), str(pair[0])))  # FLINT's order differs between its versions
 
-    def restored(factor: dict[tuple[int, ...], float]) -> Polynomial:
+    def restored(factor: fmpq_mpoly) -> Polynomial:
         return {
-            frozenset(pair for pair in zip(nodes, powers, strict=True) if pair[1]): float(c)
-            for powers, c in factor.items()
+            frozenset((node, int(power)) for node, power in zip(nodes, powers, strict=True) if power): float(
+                c
+            )
+            for powers, c in factor.terms()
         }
 
-    return float(size), [(restored(factor), count) for factor, count in factors]
+    return float(size), [(restored(factor), int(count)) for factor, count in factors]

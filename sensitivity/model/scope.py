@@ -238,9 +238,9 @@ class Scope:
             self._free_indices[node] = found
         return self._free_indices[node]
 
-    def _reduction(self, node: Node, binding: Binding) -> Node:
-        """A sum() or mean() written out, over the index that it names or else over those that are not bound
-        yet.
+    def summed_over(self, node: Node, binding: Collection[str]) -> dict[str, str]:
+        """The group of each index that a sum() or mean() runs over: the one that it names, or else those that are
+        not bound yet. It is empty if there is none.
         """
         used = {name: group for name, group in self._indices(node.args[0]).items() if group}
         direct = {
@@ -251,15 +251,20 @@ class Scope:
         if len(node.args) == 2:
             over = [node.args[1].value]
             used |= {name: name for name in over if name in self.groups}
-        if not over or not used.keys() >= set(over):
+        return {name: used[name] for name in over} if used.keys() >= set(over) else {}
+
+    def _reduction(self, node: Node, binding: Binding) -> Node:
+        """A sum() or mean() written out."""
+        over = self.summed_over(node, binding)
+        if not over:
             self._expand(node.args[0], binding)  # a misspelt name is the likelier cause
             raise InputError(f"has a {node.value}() with no index to run over.", "Write it like sum(I[k]).")
-        if math.prod(len(self.groups[used[name]].members) for name in over) > MAX_WORK / 10:
+        if math.prod(len(self.groups[group].members) for group in over.values()) > MAX_WORK / 10:
             raise InputError(
                 f"has a sum of more than {MAX_WORK // 10:,} terms, the limit.", "Use fewer groups."
             )
         terms, weights = [], []
-        for member in self.bindings(Declared(tuple(over), tuple(used[name] for name in over))):
+        for member in self.bindings(Declared(tuple(over), tuple(over.values()))):
             terms.append(self._expand(node.args[0], {**binding, **member}))
             weights.append(
                 mul(*(self.groups[group].weights[position] for group, position in member.values()))

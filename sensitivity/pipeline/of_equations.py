@@ -10,6 +10,7 @@ from ..audit.baseline import run_record
 from ..audit.crosscheck import cross_check
 from ..audit.description import equation_record
 from ..audit.flow_table import flow_table
+from ..audit.formula_table import formula_table
 from ..audit.inspection import Inspection, inspect
 from ..audit.outcomes import report_outcomes
 from ..audit.parameter_use import idle_parameters, overwritten_parameters
@@ -21,6 +22,7 @@ from ..diagnostics.parameters import unused
 from ..evaluate.batch import Batch
 from ..execute.runner import Workers
 from ..model.expression import R0, calls_in
+from ..results.formula_record import Derivation
 from ..results.record import Facts, SelfCheck
 from ..results.tables import Tables
 from ..simulate.equation_simulator import EquationSimulator
@@ -75,10 +77,13 @@ def _run(simulator: EquationSimulator, pool: Workers, inspection: Inspection) ->
     facts = run_methods(simulator, runner, baseline, sample, findings)
     compared = scenarios.compare(prepared, simulator, baseline, sample, pool, findings)
     explanation = claims.audit(spec, questions, findings)
-    cross_check(simulator, questions, findings)
+    record = run_record(simulator)
+    derivation = (record.model.derivation if record.model else None) or Derivation()
+    cross_check(simulator, questions, derivation, findings)
     curves.compute(figures, pool, findings)
 
     findings.add("flows", flow_table(simulator))
+    findings.add("formulas", formula_table(derivation, spec.scope.names.values()))
 
     trajectories = simulator.evaluator.trajectories
     facts = replace(
@@ -90,7 +95,7 @@ def _run(simulator: EquationSimulator, pool: Workers, inspection: Inspection) ->
         explanation=explanation,
         scenarios=compared,
     )
-    return finished(run_record(simulator), facts, findings)
+    return finished(record, facts, findings)
 
 
 def _check_equilibria(

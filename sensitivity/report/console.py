@@ -1,7 +1,7 @@
 """What the commands print."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
 
 import pandas as pd
@@ -9,10 +9,12 @@ from msgspec.structs import replace
 
 from ..design.sources import Hypercube
 from ..errors import one_line
+from ..model.closed_forms import Reason
 from ..results.model_record import ModelRecord
 from ..results.record import ParameterRecord, RunRecord
 from ..results.tables import Tables
-from . import displays, strains, threshold
+from . import displays, gaps, strains, threshold
+from .derivation import Passage, Passages, derivation_of
 from .labels import Labels
 from .narrative import paragraphs
 from .numbers import counted
@@ -111,6 +113,9 @@ def summary(results: Tables, shown: Sequence[Presentation]) -> str:
             for verdict, count in table.verdict.value_counts().items()
         )
         parts.append(f"Claims: {counts}; {(table.verdict != table.expected).sum() or 'none'} unexpected.")
+    for missing in derivation_of(record.model).missing if record.model else ():
+        if missing.reason is Reason.OVER_BUDGET:
+            parts.append(_wrapped(gaps.sentence(missing, Labels(record))))
     return "\n\n".join([*parts, *map(_wrapped, record.notes)])
 
 
@@ -122,14 +127,7 @@ def description(record: RunRecord, r0: str, equilibria: pd.DataFrame) -> str:
         lines += [f"  {head} = {body}" for head, body in model.definitions]
         parts.append("\n".join([f"The model, with {counted(model.states, 'state')}:", *lines]))
         if r0:
-            lines = [
-                _new_infections(model),
-                *_derivation(model),
-                f"  R0 = {r0} at the baseline",
-                *_about_r0(model),
-            ]
-            parts.append("\n".join(lines))
-            parts += map(_wrapped, strains.findings(model, Labels(record)))
+            parts += _derivation(model, Labels(record), r0)
     if len(equilibria):
         what = "Equilibria of the population's shares" if equilibria.attrs.get("shares") else "Equilibria"
         parts.append(f"{what} at the baseline:\n" + _table(displays.equilibria(equilibria)))
@@ -142,20 +140,25 @@ def description(record: RunRecord, r0: str, equilibria: pd.DataFrame) -> str:
     return "\n\n".join(parts)
 
 
-def _derivation(model: ModelRecord) -> list[str]:
-    found, lines = model.next_generation, []
-    if found:
-        for name, matrix in (("F", found.F), ("V", found.V)):
-            lines.append(f"  {name} = [{'; '.join(', '.join(row) for row in matrix)}]")
-        if found.r0:
-            lines.append(f"  R0 = {found.r0}")
-        if found.unsolved:
-            lines.append(f"  with {', '.join(found.unsolved)} at the disease-free state")
-    if not (found and found.r0):
-        what = (
-            "the periodic threshold"
-            if model.periodic
-            else "the spectral radius of the next-generation matrix"
-        )
-        lines.append(f"  R0 is {what}, computed numerically.")
+def _derivation(model: ModelRecord, labels: Labels, r0: str) -> list[str]:
+    """A paragraph for each section."""
+    passages = Passages(model, labels)
+    at_rest = _passages(passages.disease_free())
+    periodic = ["  R0 is the periodic threshold, computed numerically."]
+    number = [_new_infections(model), *(periodic if model.periodic else _passages(passages.reproduction()))]
+    number += [f"  R0 = {r0} at the baseline", *_about_r0(model)]
+    sections = [at_rest, number, _passages(passages.endemic()), _passages(passages.critical())]
+    sections += [[_wrapped(paragraph)] for paragraph in strains.findings(model, labels)]
+    return ["\n".join(lines) for lines in (*sections, _passages(passages.elasticities())) if lines]
+
+
+def _passages(passages: Iterable[Passage]) -> list[str]:
+    lines = []
+    for passage in passages:
+        lines.append(_wrapped(passage.lead))
+        for line in passage.lines:
+            right = (
+                line.right if isinstance(line.right, str) else f"[{'; '.join(map(', '.join, line.right))}]"
+            )
+            lines.append(f"  {line.left} = {right}  {line.remark}".rstrip())
     return lines

@@ -1,8 +1,7 @@
 """The model as typeset formulas."""
 
-import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from msgspec import Struct, convert
 
@@ -10,11 +9,13 @@ from ..errors import InputError
 from ..results.model_record import ModelRecord
 from ..results.record import RunRecord
 from . import strains, threshold
+from .derivation import R0, Line, Passage, Passages
 from .labels import Labels
+from .line_breaks import width
 from .rich import Math, Rich, joined
 
-R0 = Math("R_{0}", "R0", "<i>R</i><sub>0</sub>")
-_LINE = 48  # symbols
+_SIGNS = {"≈": r"\approx"}
+_LINE = 60  # letters
 _MOST = 60  # formulas in a block
 
 
@@ -111,15 +112,30 @@ def with_r0(sentence: str) -> Rich:
 
 
 def reproduction(record: RunRecord, labels: Labels, *, advice: bool = False) -> Iterator[Block]:
-    """`advice` is for the author, and has no place in a paper."""
+    """The derivation, in a paper's order. `advice` is for the author, and has no place in a paper."""
     model = record.model
-    if model and model.new:
-        yield from _definition(model, labels)
-        yield from (Block(with_r0(sentence), []) for sentence in threshold.meaning(model))
-        for sentence, line in threshold.alternatives(model):
-            yield Block([with_r0(sentence), f" {threshold.TO_CHOOSE} {line}" if advice and line else ""], [])
-        for number, paragraph in enumerate(strains.findings(model, labels)):
-            yield Block(paragraph, [], "" if number else "Thresholds")
+    if not (model and model.new):
+        return
+    passages = Passages(model, labels)
+
+    def blocks(found: Iterable[Passage]) -> list[Block]:
+        return [Block(own.lead, [_typeset(line, labels) for line in own.lines]) for own in found]
+
+    sections = {"The disease-free state": blocks(passages.disease_free())}
+    sections["The basic reproduction number"] = [
+        *_definition(model, labels),
+        *(blocks(passages.reproduction()) if model.has_r0 and not model.periodic else []),
+        *(Block(with_r0(sentence), []) for sentence in threshold.meaning(model)),
+        *(
+            Block([with_r0(sentence), f" {threshold.TO_CHOOSE} {line}" if advice and line else ""], [])
+            for sentence, line in threshold.alternatives(model)
+        ),
+    ]
+    sections["The endemic state"] = blocks(passages.endemic())
+    sections["Thresholds"] = blocks([*passages.critical(), *map(Passage, strains.findings(model, labels))])
+    sections["Elasticities"] = blocks(passages.elasticities())
+    for heading, own in sections.items():
+        yield from (block if place else replace(block, heading=heading) for place, block in enumerate(own))
 
 
 def _definition(model: ModelRecord, labels: Labels) -> Iterator[Block]:
@@ -129,54 +145,29 @@ def _definition(model: ModelRecord, labels: Labels) -> Iterator[Block]:
         for name, term in model.new.items()
     ]
     yield Block(f"The terms counted as new infections {source}:", new[:_MOST])
-    found = model.next_generation
-    if not found:
-        if model.periodic:
-            yield Block(
-                [
-                    R0,
-                    " is the factor by which they must be divided for the Floquet multiplier of the disease-free orbit to be 1.",
-                ],
-                [],
-            )
-        elif model.has_r0:
-            yield Block(
-                [R0, " is the spectral radius of the next-generation matrix, which is computed numerically."],
-                [],
-            )
-        return
+    if model.periodic:
+        meaning = " is the factor by which they must be divided for the Floquet multiplier of the disease-free orbit to be 1."
+        yield Block([R0, meaning], [])
 
-    def matrix(rows: list[list[str]]) -> list[str]:
-        body = r" \\ ".join(" & ".join(" ".join(labels.terms(entry)) for entry in row) for row in rows)
-        return [rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"]
 
-    unsolved = (
-        [", with ", joined(map(labels.expression, found.unsolved)), " at that state"]
-        if found.unsolved
-        else ""
-    )
-    lead = [
-        "At the disease-free state, in the order ",
-        joined(map(labels.expression, found.order), ", "),
-        unsolved,
-        ",",
-    ]
-    yield Block(lead, [("F", matrix(found.F)), ("V", matrix(found.V))])
-    radius: Rich = [R0, " is the spectral radius of ", Math("FV^{-1}", "F/V")]
-    if found.r0:
-        yield Block([radius, ":"], [(R0.tex, _lines(labels.terms(found.r0)))])
-    else:
-        yield Block([radius, ", which is computed numerically."], [])
+def _typeset(line: Line, labels: Labels) -> tuple[str, list[str]]:
+    def tex(text: str) -> str:
+        return " ".join(labels.terms(text))
+
+    if not isinstance(line.right, str):
+        body = r" \\ ".join(" & ".join(map(tex, row)) for row in line.right)
+        return line.left, [rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"]
+    if line.right == "0":  # an equation to be solved, whose long side has to be the one that can be broken
+        return "0", _lines(labels.terms(line.left))
+    sign, _, value = line.remark.partition(" ")
+    remark = [f"{_SIGNS.get(sign, sign)} {tex(value)}"] if line.remark else []
+    return tex(line.left), _lines([*labels.terms(line.right), *remark])
 
 
 def _lines(terms: list[str]) -> list[str]:
     lines = [""]
     for term in terms:
-        if lines[-1] and _width(lines[-1] + term) > _LINE:
+        if lines[-1] and width(lines[-1] + term) > _LINE:
             lines.append("")
         lines[-1] = f"{lines[-1]} {term}".strip()
     return lines
-
-
-def _width(tex: str) -> int:
-    return len(re.sub(r"\\[a-zA-Z]+", "x", re.sub(r"\\(left|right|frac|mathit|mathrm|,)|[{}_^ ]", "", tex)))

@@ -3,6 +3,7 @@
 from msgspec import Struct, field
 
 from ..model.counting import Counting
+from .formula_record import Derivation
 from .threshold_record import Thresholds
 
 
@@ -54,7 +55,8 @@ class ModelRecord(Struct, frozen=True, kw_only=True):
     new: dict[str, str] = {}  # the new infections of each infected state that has any
     inferred: bool = False
     choice: Counting = Counting.USUAL
-    next_generation: NextGenerationFormulas | None = None
+    derivation: Derivation | None = None
+    next_generation: NextGenerationFormulas | None = None  # in place of that, in older folders
     meaning: Meaning = Meaning()
     alternatives: list[Alternative] = []
     thresholds: Thresholds = Thresholds()

@@ -1,0 +1,228 @@
+"""An endemic equilibrium: each state in closed form, or else the equation that one of them solves."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from ..model.closed_forms import Reason
+from ..model.expression import Node, add, gathered, mul, substitute, symbol, walk
+from .budget import NoFormula
+from .elimination import solve
+from .factored import UNIT, Factor, Factored, alone, bulk
+from .in_numbers import InNumbers
+from .workbench import Workbench
+from .writing import quadratic_roots, raised, times
+
+_HIGHEST_DEGREE = 4
+_INDIRECT = 1  # symbols, that a value must save by using other states
+
+
+def endemic_name(state: str) -> str:
+    return f"endemic({state})"
+
+
+@dataclass
+class EndemicState:
+    """If the `unknown`, a state or the force of infection, solves `equation` = 0, the `values` of the others are in terms of it."""
+
+    values: dict[str, Node] = field(default_factory=dict)
+    unknown: str = ""
+    equation: Node | None = None
+    degree: int = 0  # of the equation, if it is a polynomial
+    roots: tuple[Node, ...] = ()  # both, if it is a quadratic
+
+
+@dataclass(frozen=True)
+class _Solved:
+    unknowns: dict[int, str]  # by their atoms
+    equations: list[Factored]
+    values: dict[int, Factored]
+    roots: dict[int, Factor]  # one at most
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The `states` make the `rates` and the `totals` zero. The last of the states is eliminated last."""
+
+    rates: Mapping[str, Node]
+    totals: Sequence[Node]
+    populations: Sequence[Sequence[str]]
+    states: Sequence[str]
+    force: Node | None  # of infection
+    force_name: str
+
+
+class Endemic:
+    """Called with a problem, it gives the solution at the workbench's typical values."""
+
+    def __init__(self, bench: Workbench, in_numbers: InNumbers) -> None:
+        self._bench, self._algebra, self._in_numbers = bench, bench.algebra, in_numbers
+
+    def __call__(self, problem: Problem) -> EndemicState:
+        """Where the force of infection is a ratio, a polynomial in it is usually much shorter than one in a state."""
+        names = {symbol(state): symbol(endemic_name(state)) for state in problem.states}
+        rates = dict(zip(problem.rates, substitute(problem.rates.values(), names), strict=True))
+        totals, unknowns = (
+            substitute(problem.totals, names),
+            dict(zip(problem.states, names.values(), strict=True)),
+        )
+        found: list[_Solved] = []
+        if problem.force:
+            force, name = substitute([problem.force], names)[0], symbol(endemic_name(problem.force_name))
+            with suppress(NoFormula), self._bench.budget.share(0.6):
+                equations = self._in_force([*rates.values(), *totals], force, name)
+                found.append(self._solved(equations, unknowns | {problem.force_name: name}))
+        try:
+            with self._bench.budget.share(0.25 if found else 1):
+                found.insert(0, self._solved([*_with_totals(rates, problem.populations), *totals], unknowns))
+        except NoFormula:
+            if not found:
+                raise
+        return self._written(min(found, key=_size), rates.values())
+
+    def _written(self, found: _Solved, rates: Iterable[Node]) -> EndemicState:
+        bench, result = self._bench, EndemicState()
+        values, write = (
+            {atom: found.values[atom] for atom in found.unknowns if atom in found.values},
+            bench.write,
+        )
+        for atom, equation in found.roots.items():
+            self._write_equation(found.unknowns[atom], equation, atom, result)
+            own = [self._algebra.collected(rate, found.unknowns) for rate in rates]
+            values = self._in_turn(values, [*found.equations, *own])
+        uses = Counter(factor for value in values.values() for factor in value.powers)
+        shared = [factor for factor, count in uses.items() if count > 1 and bench.are_constant(factor.atoms)]
+        for atom, value in values.items():
+            form = write.shortest(value) if found.roots else write(self._in_numbers(value, shared))
+            result.values[found.unknowns[atom]] = form.node
+        return result
+
+    def _solved(self, given: Iterable[Node | Factored], unknowns: Mapping[str, Node]) -> _Solved:
+        algebra = self._algebra
+        atoms = {algebra.position(name): state for state, name in unknowns.items()}
+        equations = [algebra.collected(equation, atoms) for equation in given]
+        found = solve(algebra, equations, list(atoms))
+        if len(found.roots) > 1 or len(found.roots) + len(found.values) < len(atoms):
+            raise NoFormula
+        return _Solved(atoms, equations, found.values, found.roots)
+
+    def _in_turn(
+        self, explicit: Mapping[int, Factored], equations: Sequence[Factored]
+    ) -> dict[int, Factored]:
+        """Given the root, each state follows in turn, often most simply from its own equation and those before it."""
+        algebra = self._algebra
+        factors, done = (
+            [factor for equation in equations for factor in equation.above()],
+            dict[int, Factored](),
+        )
+        while left := [atom for atom in explicit if atom not in done]:
+            options = [(bulk(explicit[atom]), place, explicit[atom]) for place, atom in enumerate(left)]
+            for factor in factors:
+                used = [atom for atom in left if algebra.names[atom] <= algebra.names_under(factor.atoms)]
+                if len(used) == 1 and algebra.are_names(factor.atoms, used):
+                    terms = algebra.ring.coefficients(factor.polynomial, used[0])
+                    if len(terms) == 2 and all(map(algebra.typical, terms)):
+                        value = -algebra.factored(terms[0]) / algebra.factored(terms[1])
+                        options.append((bulk(value) + _INDIRECT, left.index(used[0]), value))
+            _, place, value = min(options, key=lambda option: option[:2])
+            done[left[place]] = algebra.simplified(value)
+        return done
+
+    def _in_force(self, equations: Sequence[Node], force: Node, name: Node) -> list[Factored]:
+        """With the force of infection as one more unknown, in place of the total that it is divided by."""
+        algebra, size = self._algebra, symbol("@size")
+        value = algebra.convert(force)
+        below = [
+            f for f, power in value.powers.items() if power < 0 and not self._bench.are_constant(f.atoms)
+        ]
+        if len(below) != 1 or value.powers[below[0]] != -1:
+            raise NoFormula
+        total = alone(below[0])
+        divisors = {node.args[1] for node in walk(equations) if node.op == "div"}
+        shares = {node: algebra.convert(node) / total for node in divisors}
+        changes = {
+            node: mul(self._bench.write(share).node, size)
+            for node, share in shares.items()
+            if self._bench.are_constant(share.atoms)
+        }
+        by_force = value * total / algebra.convert(name)
+        change = {algebra.position(size): by_force}
+        found = [
+            algebra.substituted(algebra.convert(node), change) for node in _with_divisors(equations, changes)
+        ]
+        return [*found, algebra.total([total, -by_force])]
+
+    def _write_equation(self, unknown: str, equation: Factor, atom: int, result: EndemicState) -> None:
+        bench, algebra = self._bench, self._algebra
+        result.unknown = unknown
+        if not algebra.are_names(equation.atoms, [atom]):
+            result.equation = bench.write(alone(equation)).node
+            return
+        coefficients = [algebra.factored(own) for own in algebra.ring.coefficients(equation.polynomial, atom)]
+        while not coefficients[-1]:
+            coefficients.pop()
+        result.degree = len(coefficients) - 1
+        if result.degree > _HIGHEST_DEGREE:
+            raise NoFormula(Reason.TOO_LONG)
+        coefficients = self._without_common_factors([algebra.simplified(own) for own in coefficients])
+        letter = bench.free_letter("acbAC")
+        named = [self._named(f"{letter}{power}", own, not power) for power, own in enumerate(coefficients)]
+        terms = [
+            times(bench.write(own).node, raised(algebra.atoms[atom], power))
+            if power
+            else bench.write(own).node
+            for power, own in enumerate(named)
+            if own
+        ]
+        result.equation = gathered("add", terms[::-1])
+        if result.degree == 2:
+            result.roots = quadratic_roots(bench.write, *reversed(named))
+
+    def _without_common_factors(self, coefficients: list[Factored]) -> list[Factored]:
+        """And with the leading one usually positive."""
+        present = [own for own in coefficients if own]
+        least = {f: min(own.powers.get(f, 0) for own in present) for own in present for f in own.powers}
+        common = Factored(UNIT.coefficient, {factor: power for factor, power in least.items() if power})
+        if self._algebra.typical(self._algebra.expanded(present[-1] / common)) < 0:
+            common = -common
+        return [own / common for own in coefficients]
+
+    def _named(self, name: str, coefficient: Factored, is_constant_term: bool) -> Factored:
+        """A name for it, unless it is short. The constant term shows the factor R0 - 1 that it usually has."""
+        bench, shown = self._bench, UNIT
+        if is_constant_term:
+            coefficient = self._in_numbers(coefficient)
+            powers = {f: power for f, power in coefficient.powers.items() if not bench.are_constant(f.atoms)}
+            shown = Factored(UNIT.coefficient, powers)
+        rest = coefficient / shown
+        if not rest or bench.write.length(rest) < 2:
+            return coefficient
+        if bench.write(rest).node.op == "neg":
+            rest, shown = -rest, -shown
+        return self._algebra.convert(bench.part(name, bench.write(rest).node)) * shown
+
+
+def _size(found: _Solved) -> int:
+    factors = found.roots.values() or {factor for value in found.values.values() for factor in value.powers}
+    return sum(bulk(alone(factor)) for factor in factors)
+
+
+def _with_totals(rates: Mapping[str, Node], populations: Sequence[Sequence[str]]) -> list[Node]:
+    """The equations, with each population's total in place of its first. Infection cancels out of a total."""
+    equations = dict(rates)
+    for members in populations:
+        if len(members) > 1 and all(state in rates for state in members):
+            equations[members[0]] = add(*(rates[state] for state in members))
+    return list(equations.values())
+
+
+def _with_divisors(roots: Sequence[Node], changes: Mapping[Node, Node]) -> list[Node]:
+    """With those changes made only where they are divided by: births of mu*N keep their N."""
+    found: dict[Node, Node] = {}
+    for node in walk(roots):
+        args = [found[arg] for arg in node.args]
+        if node.op == "div":
+            args[1] = changes.get(node.args[1], args[1])
+        found[node] = Node(node.op, tuple(args), node.value)
+    return [found[root] for root in roots]

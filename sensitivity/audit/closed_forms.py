@@ -1,0 +1,194 @@
+"""A study's closed forms: derived by `algebra`, from the equations and from what the numbers show of their shape."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from ..algebra.budget import NoFormula
+from ..algebra.derivation import ALLOWANCES, Deriver, Force, Gap
+from ..algebra.systems import MOST_STATES, Reduced, System, Typed, of_general_member, written_out
+from ..algebra.workbench import Workbench
+from ..evaluate.conservation import Reduction
+from ..model.closed_forms import Reason, Topic
+from ..model.expression import Node, div, names_in, symbol, walk
+from ..model.names import canonical, member_of, state_of
+from ..model.normal_form import NormalForm
+from ..model.polynomial import as_node, summed
+from ..model.strains import Strains
+from ..simulate.equation_simulator import EquationSimulator
+from ..study.declarations import read_body
+from ..study.model import find_state
+from ..study.section import Section
+from .formula_evidence import Case, Evidence
+from .terms import derived_terms, study_flows
+
+_MOST_ENDEMIC_STATES = 24
+_ENOUGH = 5  # endemic equilibria, to check a formula against
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What the algebra made of a study. There is no deriver if it could not begin."""
+
+    deriver: Deriver | None
+    gaps: list[Gap]
+    cases: list[Case] = field(default_factory=list)
+    degrees: list[int] = field(default_factory=list)
+
+
+def attempt(simulator: EquationSimulator, evidence: Evidence) -> Attempt:
+    """A grouped model is taken one general member at a time if it can be, and otherwise state by state."""
+    if not len(evidence):
+        return Attempt(None, [Gap(Topic.R0, Reason.NO_EQUILIBRIUM)])
+    model, gaps = evidence.equilibria.model, []
+    is_small = len(model.without_counters()) <= MOST_STATES
+    if any(map(member_of, model.without_counters())):
+        general = _reproduction(simulator, evidence, by_member=True)
+        if not is_small or (general.deriver and not any(gap.topic is Topic.R0 for gap in general.gaps)):
+            return _sensitivities(simulator, general, [Gap(Topic.ENDEMIC, Reason.GROUPS)])
+        gaps = general.gaps
+    found = _sensitivities(simulator, _reproduction(simulator, evidence, by_member=False), [])
+    if not found.deriver:
+        return Attempt(None, gaps or found.gaps)
+    return _with_endemic(simulator, found.deriver, evidence)
+
+
+def _reproduction(simulator: EquationSimulator, evidence: Evidence, *, by_member: bool) -> Attempt:
+    spec, equilibria = simulator.spec, evidence.equilibria
+    states = len(spec.scope.states if by_member else equilibria.model.rates)
+    bench = Workbench(spec.scope, evidence.usual, [*spec.outputs, *spec.inputs.declared], states)
+    bench.budget.allow(ALLOWANCES[Topic.DISEASE_FREE])
+    free = _reduced(equilibria.free.steady.reduction)
+    try:
+        system = (
+            _general(simulator, evidence, bench)
+            if by_member
+            else written_out(equilibria.model, free, _known(evidence))
+        )
+        deriver = Deriver(bench, system, _r0_name(simulator))
+        usual = {state: float(evidence.usual(state)[0]) for state in system.uninfected}
+        rest = deriver.disease_free(
+            usual, partial((Reduced({}) if by_member else free).require_exact, bench.algebra)
+        )
+    except NoFormula as error:
+        return Attempt(None, [Gap(Topic.R0, error.reason)])
+    deriver.reproduction(rest, partial(_strain_name, simulator))
+    return Attempt(deriver, deriver.gaps)
+
+
+def _sensitivities(simulator: EquationSimulator, found: Attempt, gaps: list[Gap]) -> Attempt:
+    if found.deriver:
+        found.deriver.elasticities(simulator.spec.scope.parameters)
+        found.deriver.critical_values(simulator.spec.scope.parameters)
+    return Attempt(found.deriver, [*found.gaps, *gaps])
+
+
+def _reduced(reduction: Reduction) -> Reduced:
+    return Reduced(reduction.rates, reduction.eliminated, reduction.implied)
+
+
+def _known(evidence: Evidence) -> dict[str, Node]:
+    """The disease-free values that the study gives, and those that stay as they start because of them."""
+    free, given = evidence.equilibria.free, evidence.equilibria.infection.given
+    is_at_rest = not given or free(evidence.parameters(), len(evidence)).is_at_rest.all()
+    return {
+        state: free.start[state]
+        for state in free.steady.states
+        if state in (given if is_at_rest else free.pinned)
+    }
+
+
+def _general(simulator: EquationSimulator, evidence: Evidence, bench: Workbench) -> System:
+    spec, model = simulator.spec, evidence.equilibria.model
+    assert simulator.split
+
+    def as_typed(table: Section) -> dict[str, Node]:
+        found = {}
+        for key in table:
+            name, declared = find_state(table, key, key, spec.scope)
+            if isinstance(body := read_body(table, key, spec.scope, declared.groups), Node):
+                found[name] = body
+        return found
+
+    given = as_typed(spec.root.table("infection").table("disease_free"))
+    typed = Typed(simulator.split.shown, as_typed(spec.root.table("initial")), given)
+    filled = {state_of(state) for state in model.rates if evidence.at_rest(state).any()}
+    return of_general_member(bench, model, typed, spec.scope.states.keys() - filled)
+
+
+def _r0_name(simulator: EquationSimulator) -> str:
+    """The bare name may be the study's own, as for the initial number recovered."""
+    spec = simulator.spec
+    is_taken = "R0" in spec.scope.names or any(
+        canonical(name) == "R0" and node is not spec.quantities("R0()") for name, node in spec.outputs.items()
+    )
+    return "R0()" if is_taken else "R0"
+
+
+def _strain_name(simulator: EquationSimulator, states: Sequence[str]) -> str:
+    """R0(…) of the strain that has those states, each of which may be the general member of a group."""
+    scope, model = simulator.spec.scope, simulator.equilibria().model
+    elements = [own for s in states for own in ([s] if s in model.rates else scope.elements(state_of(s)))]
+    return f"R0({', '.join(scope.spelt(Strains(model).on_cycles_with(elements)))})"
+
+
+def _with_endemic(simulator: EquationSimulator, deriver: Deriver, evidence: Evidence) -> Attempt:
+    equilibria = evidence.equilibria
+    if equilibria.shares:
+        return Attempt(deriver, [*deriver.gaps, Gap(Topic.ENDEMIC, Reason.NEVER_SETTLES)])
+    if len(equilibria.model.without_counters()) > _MOST_ENDEMIC_STATES:
+        return Attempt(deriver, [*deriver.gaps, Gap(Topic.ENDEMIC, Reason.TOO_MANY_STATES)])
+    cases = evidence.cases()
+    if sum(len(case.is_chosen) for case in cases) < _ENOUGH and not equilibria.endemic.is_closed:
+        cases = evidence.cases(_above_threshold(evidence)) or cases
+    if not cases:
+        return Attempt(deriver, [*deriver.gaps, Gap(Topic.ENDEMIC, Reason.NO_EQUILIBRIUM)])
+    examples = [
+        {
+            name.removeprefix("@endemic "): float(column[case.is_chosen.argmax()])
+            for name, column in case.values.items()
+        }
+        for case in cases
+    ]
+    reduced = _reduced(equilibria.endemic.steady.reduction)
+    degrees = deriver.endemic(reduced, equilibria.infection.populations, examples, _force(simulator))
+    return Attempt(deriver, deriver.gaps, cases, degrees)
+
+
+def _force(simulator: EquationSimulator) -> Force | None:
+    """The rate of infection per head of the first class that is infected, if that is divided by any state."""
+    spec = simulator.spec
+    flows = study_flows(spec)
+    infections = [flow for flow in flows.all if flow.source and flow.target in flows.infected]
+    first = next(
+        (s for s in flows.states if s not in flows.infected and any(f.source == s for f in infections)), None
+    )
+    if not first:
+        return None
+    terms = summed(flow.terms for flow in infections if flow.source == first)
+    scope, normal = spec.scope, NormalForm()
+    per_head = normal(div(as_node(terms), symbol(first)))
+    node = as_node(per_head)
+    if not any(
+        part.op == "div" and names_in(part.args[1]) & spec.model.rates.keys() for part in walk([node])
+    ):
+        return None
+    names = [
+        name
+        for name, own in scope.definitions.items()
+        if not own.indices and normal(scope.expand(symbol(name))) == per_head
+    ]
+    return Force(node, names[0] if names else derived_terms(spec, per_head))
+
+
+def _above_threshold(evidence: Evidence) -> dict[str, np.ndarray]:
+    """The rows, and the same again with the parameter that raises R0 most taken to where R0 is about 2."""
+    values = evidence.parameters()
+    slopes = {name: slope[0] for name, (slope, _) in evidence.elasticities("R0()").items() if slope[0] > 0.05}
+    if not slopes:
+        return values
+    name = max(slopes, key=lambda name: round(slopes[name], 6))
+    factor = np.clip((2 / evidence.values["@R0"]) ** (1 / slopes[name]), 1, 1e6)
+    return {own: np.r_[column, column * (factor if own == name else 1)] for own, column in values.items()}
