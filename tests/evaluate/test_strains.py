@@ -202,3 +202,22 @@ def test_a_seasonal_strain_has_a_periodic_r0_and_no_invasion_number():
     }
     assert values(tables, "R0(A)", "R0(B)") == pytest.approx([5, 1.5])  # one stage, so the mean decides
     assert "has no equilibrium" in refusal(tables, "invasion(B)")
+
+
+@pytest.mark.parametrize("virus", ["V", "B"], ids=["named after the cells", "named before them"])
+def test_a_virion_that_is_used_up_is_not_who_is_infected(virus):
+    equations = {
+        "T": "10 - T/10 - k1*T*V1 - k2*T*V2",
+        "I1": "k1*T*V1 - k2*I1*V2 - a*I1",
+        "I2": "k2*T*V2 - k1*I2*V1 - a*I2",
+        "Y": "k2*I1*V2 + k1*I2*V1 - a*Y",
+        "V1": "p*I1 + q*Y - c*V1 - k1*(T + I2)*V1",
+        "V2": "p*I2 + q*Y - c*V2 - k2*(T + I1)*V2",
+    }
+    renamed = {state.replace("V", virus): rate.replace("V", virus) for state, rate in equations.items()}
+    tables = model(renamed, f"I1 I2 Y {virus}1 {virus}2", k1=0.003, k2=0.002, a=0.5, p=50, q=20, c=3)
+    T = 3 / (0.003 * 99)
+    I1, force = (10 - T / 10) / 0.5, (10 - T / 10) / T
+    per_cell = (50 + force * 20 / 0.5) / (0.5 + force)  # virions, some after it has caught the resident too
+    expected = 0.002 * (T * per_cell + I1 * 20 / 0.5) / (3 + 0.002 * (T + I1))
+    assert values(tables, f"invasion(I2, Y, {virus}2)") == pytest.approx(expected, rel=1e-9)
