@@ -17,6 +17,7 @@ from ..model.output_functions import states_of
 from ..model.strains import Strains
 from ..results.threshold_record import BifurcationRecord, Fold, ReproductionNumber, Strain, Thresholds
 from ..simulate.equation_simulator import EquationSimulator
+from ..study.equation_spec import held_at_zero
 from ..study.inputs import Inputs
 from . import self_check
 
@@ -38,7 +39,7 @@ def thresholds(simulator: EquationSimulator) -> Thresholds:
 
 def _thresholds(simulator: EquationSimulator) -> Thresholds:
     spec, whole = simulator.spec, simulator.equilibria()
-    strains, is_steady = Strains(whole.model, spec.quantities.zeros), spec.model.autonomous
+    strains, is_steady = Strains(whole.model, held_at_zero(spec.inputs)), spec.model.autonomous
     # The pattern of the next-generation matrix is at hand, and spares most models a closer look.
     may_be_several = not is_steady or 1 < len(whole.generation.strains()) <= _MOST_STRAINS
     found = strains.all if may_be_several and 1 < len(strains.all) <= _MOST_STRAINS else []

@@ -18,7 +18,7 @@ def functions_in_study(spec: EquationSpec) -> set[str]:
         elif request.figure.kind is Chart.BIFURCATION:
             found.add("R0")
         else:
-            found |= _called_in(map(spec.quantities.under(request.entry.table("set")), request.figure.of))
+            found |= _called_in(map(spec.quantities, request.figure.of))
     return found
 
 

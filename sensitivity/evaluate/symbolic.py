@@ -4,13 +4,13 @@ import pickle
 import threading
 import zlib
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ..model.calculus import error_bounds
-from ..model.expression import R0, Node, calls_in, evaluate, names_in, substitute, symbol, tabulate
+from ..model.expression import R0, Node, calls_in, tabulate
 from ..model.output_functions import (
     EQUILIBRIUM_CALLS,
     REPRODUCTION_CALLS,
@@ -24,14 +24,15 @@ from ..model.variants import Variant, variant_of
 from . import invasion, steady
 from .batch import Batch, Status, Values, count_rows, take, with_values
 from .causes import Cause, Failure
+from .combination import Calls, Combination
 from .critical import AtThreshold
 from .differences import finite_elasticity
 from .equilibria import Equilibria
 from .fingerprint import digest
-from .notes import Notes, OutputNote, RowNote
+from .notes import RowNote
 from .search import Widening
 from .shares import at_endemic
-from .trajectories import Trajectories, ValueWithError
+from .trajectories import Trajectories
 
 
 @dataclass(frozen=True)
@@ -66,15 +67,6 @@ class Searched:
     is_endemic: bool  # and not only the disease-free state
 
 
-@dataclass
-class _Calls:
-    """The value and the status of each call of an output function in a batch, and the notes on its rows."""
-
-    values: dict[Node, ValueWithError] = field(default_factory=dict)
-    statuses: dict[Node, Status] = field(default_factory=dict)
-    notes: Notes = field(default_factory=dict)
-
-
 class SymbolicEvaluator:
     """Computes each call of an output function once, and then each output from those.
 
@@ -97,8 +89,7 @@ class SymbolicEvaluator:
     ) -> None:
         self._definition = _Definition(model, dict(outputs), dict(pilot), seed, replicates, wide)
         self.model, self.outputs, self.pilot = model, dict(outputs), pilot
-        # Each call gets a symbol, which stands for it in the formulas of the outputs.
-        self._calls = {call: f"@quantity {i}" for i, call in enumerate(calls_in(*outputs.values()))}
+        self._calls = calls_in(*outputs.values())
         self.equilibria = equilibria or (Equilibria(model, pilot, wide) if model.infection else None)
         self._own = [call for call in self._calls if not variant_of(call)]
         self.variants = self._of_variants()  # for each, the evaluator of the calls that are made in it
@@ -114,14 +105,7 @@ class SymbolicEvaluator:
             call: self.of({"y": call.args[0]}) for call in self._own if call.value == "elasticity"
         }
         self._at_threshold = self._by_critical_parameter()
-        formulas = substitute(outputs.values(), {call: symbol(name) for call, name in self._calls.items()})
-        errors = {symbol(name): symbol(f"{name} error") for name in self._calls.values()}
-        self._formulas = dict(zip(outputs, formulas, strict=True))
-        self._bounds = dict(zip(outputs, error_bounds(formulas, errors), strict=True))
-        self._calls_of = {}  # those that are left in each formula: 0*peak(I) has none
-        for name, formula in self._formulas.items():
-            used = names_in(formula)
-            self._calls_of[name] = {call for call, stand_in in self._calls.items() if stand_in in used}
+        self._combine = Combination(model, outputs, self._replicates)
         self._at_equilibrium = {
             call: [call.args[0], *error_bounds(call.args, steady.state_errors(model.rates))]
             for call in self._own
@@ -200,9 +184,9 @@ class SymbolicEvaluator:
     def _for_each_path(self, values: Values, rows: int) -> Values:
         return take(values, np.arange(rows).repeat(self._replicates)) if self._replicates > 1 else values
 
-    def _computed(self, values: Values, rows: int) -> _Calls:
+    def _computed(self, values: Values, rows: int) -> Calls:
         """Each call has a status for each row, and a value for each of that row's paths."""
-        found = _Calls(statuses={call: Status(rows) for call in self._calls})
+        found = Calls(statuses={call: Status(rows) for call in self._calls})
         if self.equilibria and self._finds_r0:
             self._from_equilibria(self.equilibria, values, rows, found)
             self._of_strains(self.equilibria, values, rows, found)
@@ -222,7 +206,7 @@ class SymbolicEvaluator:
 
     @staticmethod
     def _from_variant(
-        variant: Variant, evaluator: "SymbolicEvaluator", values: Values, rows: int, found: _Calls
+        variant: Variant, evaluator: "SymbolicEvaluator", values: Values, rows: int, found: Calls
     ) -> None:
         """A row has every note that one of its variants has, but keeps its own R0."""
         inner, allowed = evaluator._computed(values, rows), Status(rows)
@@ -237,7 +221,7 @@ class SymbolicEvaluator:
             if note is not RowNote.R0:
                 found.notes[note] = found.notes.get(note, False) | flag
 
-    def _from_equilibria(self, equilibria: Equilibria, values: Values, rows: int, found: _Calls) -> None:
+    def _from_equilibria(self, equilibria: Equilibria, values: Values, rows: int, found: Calls) -> None:
         if not equilibria.model.autonomous:
             found.values[R0], found.statuses[R0] = equilibria.r0(values, rows)
             found.notes[RowNote.R0] = found.values[R0][0]
@@ -266,7 +250,7 @@ class SymbolicEvaluator:
         if outcome:
             found.notes |= outcome.notes
 
-    def _of_strains(self, equilibria: Equilibria, values: Values, rows: int, found: _Calls) -> None:
+    def _of_strains(self, equilibria: Equilibria, values: Values, rows: int, found: Calls) -> None:
         for call in self._own:
             if call.value == "R0" and call.args:
                 found.values[call], found.statuses[call] = equilibria.part(states_of(call)).r0(values, rows)
@@ -274,9 +258,7 @@ class SymbolicEvaluator:
             number, found.statuses[call] = invade(values, rows)
             found.values[call] = number, invasion.ACCURACY * number
 
-    def _from_trajectories(
-        self, trajectories: Trajectories, values: Values, rows: int, found: _Calls
-    ) -> None:
+    def _from_trajectories(self, trajectories: Trajectories, values: Values, rows: int, found: Calls) -> None:
         """A row fails if any of its paths does, and has every note that one of them has."""
         paths = self._replicates
         seeds = self._seeds(values) if self.model.noise else None
@@ -293,57 +275,6 @@ class SymbolicEvaluator:
         table = np.column_stack([numbers, *values.values()])
         salt = zlib.crc32(str(self._definition.seed).encode())
         return np.array([zlib.crc32(row.tobytes(), salt) for row in table], dtype=np.int64)
-
-    def _combine(self, values: Values, rows: int, found: _Calls) -> Batch:
-        """The outputs, from the values of the calls in them."""
-        known = {name: column[:, None] for name, column in values.items()}
-        unresolved: dict[Node, np.ndarray] = {}
-        for call, name in self._calls.items():
-            shape = (rows * self._replicates, -1)
-            value, error = (np.array(part, dtype=float).reshape(shape) for part in found.values[call])
-            error[~(error < np.inf)] = 0
-            is_zero = (value <= error) & (value >= -error)
-            value[is_zero] = 0
-            if basis_of(call).is_trajectory and not self.model.noise:
-                unresolved[call] = is_zero[:, -1] & (error[:, -1] > 0)
-            known[name], known[f"{name} error"] = value, error
-        failing = [call for call in self._calls if not found.statuses[call].ok.all()]
-        outputs, errors, causes = {}, {}, {}
-        for name, calls in self._calls_of.items():
-            value, error = self._output(name, known, rows, found.notes)
-            if flags := [unresolved[call] for call in calls if call in unresolved]:
-                found.notes[OutputNote(RowNote.UNRESOLVED, name)] = np.any(flags, axis=0)
-            status = Status(rows)
-            for call in failing:
-                if call in calls:
-                    status.include(found.statuses[call])
-            status.fail(~np.isfinite(value).all(axis=1), Cause(Failure.UNDEFINED, name))
-            if value.shape[1] > 1:  # a series is large, and its errors need few digits
-                outputs[name], errors[name] = np.array(value, dtype=float), error.astype(np.float32)
-            else:
-                outputs[name], errors[name] = np.array(value[:, 0], dtype=float), error[:, 0].astype(float)
-            outputs[name][~status.ok] = np.nan
-            causes[name] = status.causes
-        return Batch(rows, outputs, causes, errors, found.notes)
-
-    def _output(self, name: str, known: Values, rows: int, notes: Notes) -> ValueWithError:
-        """One output, with a column for each time: the mean of its paths, whose variance goes into `notes`."""
-        formula, bases = self._formulas[name], {basis_of(call) for call in self._calls_of[name]}
-        width = self.model.timing.points if Basis.SERIES in bases else 1
-        shape = (rows * self._replicates, width)
-        value, error = (
-            np.broadcast_to(part, shape) for part in evaluate([formula, self._bounds[name]], known)
-        )
-        if formula.args:  # a difference of equal things is zero, not their rounding errors
-            error = np.where(error < np.inf, error, 0)
-            value = np.where(np.abs(value) <= error, 0, value)
-        if self._replicates == 1:
-            return value, error
-        paths = value.reshape(rows, self._replicates, width)
-        if width == 1 and any(basis.is_trajectory for basis in bases):
-            notes[OutputNote(RowNote.NOISE_VARIANCE, name)] = paths[:, :, 0].var(axis=1, ddof=1)
-        mean = np.where(np.ptp(paths, axis=1) == 0, paths[:, 0], paths.mean(axis=1))
-        return mean, error[:: self._replicates]
 
 
 _restoring = threading.Lock()

@@ -111,6 +111,11 @@ def _assign(spec: Spec, document: Document, changes: Mapping[str, object], hold:
         elif name in scope.definitions or (name in scope.states and document.get("initial")):
             table, key = _place_of(spec, document, name)
             table[key] = value
+        elif name in scope.states:
+            raise InputError(
+                f"gives {name} a start, but the study has no [initial].",
+                "Add one, with a value for each state.",
+            )
         else:
             raise InputError(
                 f'names "{typed[:60]}", which is not a parameter, definition or state.',

@@ -14,7 +14,7 @@ from ..results.record import OutputRecord
 from .constraints import read_constraints
 from .declarations import read_scope
 from .infection import Split, read_infection
-from .inputs import read_inputs
+from .inputs import Inputs, read_inputs
 from .model import read_model
 from .quantities import Quantities, read_outputs
 from .requests import Claim, FigureRequest, read_claims, read_figures
@@ -54,9 +54,6 @@ class EquationSpec(Spec):
             if not model.infection:
                 raise root.error(None, "has no [outputs].", 'Add one, like peak = "peak(I)".')
             document["outputs"] = {"R0": "R0()"}
-        zeros = frozenset(
-            name for name, own in inputs.parameters.items() if not (own.value or own.distribution)
-        )
         unasked = cls(
             origin=origin,
             root=root,
@@ -65,7 +62,7 @@ class EquationSpec(Spec):
             output_constraints={},
             model=model,
             splits=splits,
-            quantities=Quantities(scope, model, zeros),
+            quantities=Quantities(scope, model, held_at_zero(inputs)),
             output_records=(),
             claims=(),
             figures=(),
@@ -73,14 +70,18 @@ class EquationSpec(Spec):
         quantities = replace(unasked.quantities, read_variant=VariantReader(unasked))
         quantities, output_records = read_outputs(root.table("outputs"), quantities)
         inputs, output_constraints = read_constraints(inputs, quantities)
+        claims, figures = read_claims(root, quantities), read_figures(root, quantities)
+        # Each has passed under its own set, and must pass whenever it is read again.
+        for entry in (*root.tables("claims"), *root.tables("figures")):
+            quantities = quantities.under(entry.table("set"))
         return replace(
             unasked,
             inputs=inputs,
             output_constraints=output_constraints,
             quantities=quantities,
             output_records=output_records,
-            claims=read_claims(root, quantities),
-            figures=read_figures(root, quantities),
+            claims=claims,
+            figures=figures,
         )
 
     def reread(self, document: Document) -> Self:
@@ -89,6 +90,11 @@ class EquationSpec(Spec):
     @property
     def outputs(self) -> Mapping[str, Node]:
         return self.quantities.outputs
+
+
+def held_at_zero(inputs: Inputs) -> frozenset[str]:
+    """The parameters that are 0 in every sample."""
+    return frozenset(name for name, own in inputs.parameters.items() if not (own.value or own.distribution))
 
 
 def read_file(path: Path) -> EquationSpec:

@@ -71,7 +71,7 @@ class Quantities:
         return replace(known, outputs=outputs, _typed={**self._typed, canonical(name): template})
 
     def under(self, changes: Section) -> "Quantities":
-        """For a first look at what a claim or a figure asks, before the study is read again with its `set`."""
+        """Allowing for the links between states that a claim's or a figure's `set` cuts. It changes no value."""
         zeros = {
             self.scope.names.get(canonical(name), "") for name, value in changes.data.items() if not value
         }

@@ -22,6 +22,12 @@ def require_whole_infection(call: Node, scope: Scope, model: Model, zeros: Colle
             f"Choose from {listed(scope.spelt(strains.infected))}, or add it to infection.compartments.",
         )
     if call.value == "invasion":
+        # A resident that a parameter switches off is no mistake of the study's: it only cannot persist.
+        if all(set(strain) <= set(states) for strain in Strains(model).all):
+            raise InputError(
+                f"uses {typed}, which leaves no other infection to invade.",
+                "Name the compartments of one strain, or use R0.",
+            )
         _require_residents(typed, states, strains, scope)
     elif states != strains.infected and (missing := sorted({*strains.on_cycles_with(states)} - {*states})):
         raise InputError(
@@ -33,11 +39,6 @@ def require_whole_infection(call: Node, scope: Scope, model: Model, zeros: Colle
 
 def _require_residents(typed: str, states: list[str], strains: Strains, scope: Scope) -> None:
     """The other infected states must be able to exist without these."""
-    if all(set(strain) <= set(states) for strain in strains.all):
-        raise InputError(
-            f"uses {typed}, which leaves no other infection to invade.",
-            "Name the compartments of one strain, or use R0.",
-        )
     gaining = strains.gaining(states)
     if not gaining:
         return

@@ -4,10 +4,12 @@ import json
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ..model.expression import symbol
+from ..errors import InputError
+from ..model.expression import ZERO, substitute, symbol
 from ..model.names import canonical
 from ..model.variants import Variant
 from .changes import Hold, variant
+from .infection import read_infection
 from .quantities import Quantities
 from .section import Section
 
@@ -40,9 +42,12 @@ class VariantReader:
     def _read(self, changes: Section) -> tuple[Variant, Quantities]:
         spec = variant(self._spec, changes, changes.data, hold=Hold.ALL)
         names, inputs = {spec.scope.names[canonical(name)] for name in changes}, spec.inputs
+        values = {name: value for name, value in inputs.baseline.items() if name in names}
+        if spec.model.infection and spec.model.infection.imported:
+            spec = _with_zeros_written_in(spec, [name for name, value in values.items() if not value])
         found = Variant(
             spec.model,
-            values={name: value for name, value in inputs.baseline.items() if name in names},
+            values,
             splits={split.choice: split.new for split in spec.splits},
             remainders={
                 reference: spec.scope.expand(symbol(reference))
@@ -51,3 +56,14 @@ class VariantReader:
             },
         )
         return found, spec.quantities
+
+
+def _with_zeros_written_in(spec: "EquationSpec", zeros: list[str]) -> "EquationSpec":
+    """A model that imports infection has no R0, but has one if the rate of import is set to 0."""
+    rates = substitute(spec.model.rates.values(), dict.fromkeys(map(symbol, zeros), ZERO))
+    model = replace(spec.model, rates=dict(zip(spec.model.rates, rates, strict=True)))
+    try:
+        model, splits = read_infection(spec.root.table("infection"), spec.scope, model)
+    except InputError:  # then it stays a model without an R0, and says so if that is asked for
+        return spec
+    return replace(spec, model=model, splits=splits, quantities=replace(spec.quantities, model=model))

@@ -94,6 +94,13 @@ def test_claims_constraints_and_figures_can_use_it():
     assert results.tables["figure_course"].value.iloc[-1] == pytest.approx(course(0.02, 0, 0.5, 0.1)[1, -1])
 
 
+def test_a_model_that_imports_infection_has_an_r0_once_that_is_set_to_zero():
+    tables = VACCINATION | {"definitions": {"incidence": "(beta*I + e)*S"}}
+    tables["parameters"] = tables["parameters"] | {"e": 0.001}
+    found = Study(**tables, outputs={"y": {"of": "R0", "set": {"e": 0}}}).evaluate({"v": [0, 0.02]})
+    assert found["y"] == pytest.approx([0.5 / 0.12, 0.25 / 0.12])
+
+
 def test_a_fraction_gives_way_and_a_row_fails_where_it_cannot():
     tables = VACCINATION | {"parameters": VACCINATION["parameters"] | {"a": 0.2, "b": 0.3, "c": 0.5}}
     found = Study(

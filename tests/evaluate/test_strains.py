@@ -221,3 +221,23 @@ def test_a_virion_that_is_used_up_is_not_who_is_infected(virus):
     per_cell = (50 + force * 20 / 0.5) / (0.5 + force)  # virions, some after it has caught the resident too
     expected = 0.002 * (T * per_cell + I1 * 20 / 0.5) / (3 + 0.002 * (T + I1))
     assert values(tables, f"invasion(I2, Y, {virus}2)") == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_set_that_cuts_a_link_makes_a_part_whole():
+    claims = [{"of": "invasion(L2, I2)", "published": "0.50", "set": {"r": 0}}]
+    study = Study(**LATENT, outputs={"y": {"of": "invasion(L2, I2)", "set": {"r": 0}}}, claims=claims)
+    assert study.evaluate()["y"] == pytest.approx(0.5) and list(study.check().checks.verdict) == ["agrees"]
+
+
+def test_a_rate_that_is_held_at_zero_cuts_a_link_only_while_it_is_zero():
+    study = Study(
+        **LATENT | {"parameters": LATENT["parameters"] | {"r": 0}}, outputs={"y": "invasion(L2, I2)"}
+    )
+    found = study.evaluate({"r": [0, 0.01]})
+    assert found["y"][0] == pytest.approx(0.5) and "never absent" in found["status"][1]
+
+
+def test_a_claim_may_switch_off_the_resident_of_an_output():
+    claims = [{"of": "R0", "published": "1.50", "set": {"b1": 0}}]
+    study = Study(**SUPERINFECTION, outputs={"y": "invasion(B)"}, claims=claims)
+    assert list(study.check().checks.verdict) == ["agrees"] and "2 strains" in study.describe()
