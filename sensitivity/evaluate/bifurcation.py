@@ -174,8 +174,19 @@ class Bifurcation:
         status.fail(np.isnan(states).any(axis=1), Cause(Failure.NO_FOLD, self._parameter))
         r0, rows = np.full(count, np.nan), np.flatnonzero(status.ok)
         if len(rows):
-            r0[rows] = self._equilibria.threshold(take(values, rows), len(rows)).r0
+            r0[rows] = self._r0_of_branch(take(onset.values, rows), take(values, rows), len(rows))
         return r0, {self._parameter: turns[:, -1], **dict(zip(steady.states, states.T, strict=True))}
+
+    def _r0_of_branch(self, at_onset: Values, at_turn: Values, rows: int) -> np.ndarray:
+        """That of the strain which is at 1 at the onset. Another may be larger at the turn, but has no part in it."""
+        strains = self._equilibria.generation.strains()
+        if len(strains) < 2:
+            return self._equilibria.threshold(at_turn, rows).r0
+        before, after = (
+            np.array([self._equilibria.part(strain).threshold(values, rows).r0 for strain in strains])
+            for values in (at_onset, at_turn)
+        )
+        return after[before.argmax(axis=0), np.arange(rows)]
 
 
 def _error_of(node: Node) -> Node:

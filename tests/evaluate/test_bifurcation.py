@@ -105,6 +105,14 @@ def test_many_equal_groups_bifurcate_as_one_population():
     assert found == pytest.approx([3 / 15, 1, 0.64], rel=1e-9)
 
 
+def test_the_fold_has_the_r0_of_its_own_strain_although_another_is_larger_there():
+    equations = {"S": "m - S*(force + c*B) - m*S", "B": "c*S*B - g*B", "A": "force*S - g*A"}
+    tables = model(equations, "A B", m=0.02, b=0.5, c=0.09, g=0.1) | {
+        "definitions": {"force": "b*A*(1 + 20*A)"}
+    }
+    assert values(tables, "bifurcation_a(b)", "R0_fold(b)") == pytest.approx([3, 0.64])
+
+
 def test_a_wrong_sign_of_a_fails_the_row(monkeypatch):
     onset = Bifurcation.onset
 
