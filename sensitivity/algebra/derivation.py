@@ -6,16 +6,17 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..model.closed_forms import Reason, Topic
-from ..model.expression import ZERO, Node, evaluate, names_in, sub, substitute, symbol
+from ..model.expression import ZERO, Node, names_in, symbol
 from .budget import NoFormula
-from .endemic import Endemic, Problem, endemic_name
+from .endemic import Endemic
+from .endemic_problem import Problem, Steady, endemic_name
 from .generations import Generations, next_generation
 from .in_numbers import InNumbers
 from .numbers import Additive, ReproductionNumber, largest, of_largest
 from .radius import radius, short_label, strains_of
 from .rest import Rest, free_name
 from .signs import Sign
-from .systems import Reduced, System, with_states_empty
+from .systems import System
 from .workbench import ABOVE_THRESHOLD, Workbench
 
 # In units of the budget. A step that is done for each strain, parameter or case shares its allowance.
@@ -50,14 +51,6 @@ class Gap:
     reason: Reason
     subject: str = ""
     case: int | None = None
-
-
-@dataclass(frozen=True)
-class Force:
-    """The force of infection on the first susceptible class, written out and in the study's words."""
-
-    node: Node
-    text: str
 
 
 class Deriver:
@@ -230,69 +223,34 @@ class Deriver:
                         Draft(Topic.CRITICAL, f"critical({parameter})", node, parameter, quantity)
                     )
 
-    def endemic(
-        self,
-        reduced: Reduced,
-        populations: Sequence[Sequence[str]],
-        examples: Sequence[Mapping[str, float]],
-        force: Force | None,
-    ) -> list[int]:
+    def endemic(self, steady: Steady, examples: Sequence[Mapping[str, float]]) -> list[int]:
         """A case for each of the `examples`, which give every state and parameter at one equilibrium.
 
         Returns the degree of each case's polynomial.
         """
-        transmission = names_in(*self._system.new.values())
-        solver, degrees = (
-            Endemic(self.bench, InNumbers(self.bench, self._explicit, transmission)),
-            [0] * len(examples),
-        )
-        for (case, example), allowance in zip(
-            enumerate(examples), self._shares(Topic.ENDEMIC, len(examples)), strict=True
-        ):
+        in_numbers = InNumbers(self.bench, self._explicit, names_in(*self._system.new.values()))
+        solver, degrees = Endemic(self.bench, in_numbers), [0] * len(examples)
+        states = [
+            s for s in self._system.rates if s in steady.reduced.rates or s in steady.reduced.eliminated
+        ]
+        for case, allowance in enumerate(self._shares(Topic.ENDEMIC, len(examples))):
             with self._step(Topic.ENDEMIC, allowance=allowance, case=case):
-                reduced.require_exact(self.bench.algebra)
-                degrees[case] = self._endemic_case(solver, case, example, reduced, populations, force)
+                steady.reduced.require_exact(self.bench.algebra)
+                problem = Problem(
+                    self.bench, steady, examples[case], self._infectious_last(states, examples[case])
+                )
+                found = solver(problem)
+                values, degrees[case] = found.values | dict.fromkeys(problem.absent, ZERO), found.degree
+                if found.equation:
+                    self.drafts.append(Draft(Topic.EQUATION, "", found.equation, found.unknown, case=case))
+                pairs = values.items() if found.equation else [(state, values[state]) for state in states]
+                for state, node in (*((found.unknown, root) for root in found.roots), *pairs):
+                    self.drafts.append(Draft(Topic.ENDEMIC, endemic_name(state), node, state, case=case))
         return degrees
 
-    def _endemic_case(
-        self,
-        solver: Endemic,
-        case: int,
-        example: Mapping[str, float],
-        whole: Reduced,
-        populations: Sequence[Sequence[str]],
-        force: Force | None,
-    ) -> int:
-        every = [state for state in self._system.rates if state in whole.rates or state in whole.eliminated]
-        reduced, absent = with_states_empty(whole, [state for state in every if example[state] == 0])
-        typical = {endemic_name(state): example[state] for state in every}
-        if force:
-            typical[endemic_name(force.text)] = float(evaluate([force.node], example)[0])
-        self.bench.move_to({**example, **typical})
-        present = [[state for state in members if state not in absent] for members in populations]
-        totals = [sub(symbol(state), value) for state, value in reduced.eliminated.items()]
-        states = self._infectious_last([state for state in every if state not in absent])
-        changes = {
-            symbol(state): node
-            for state, node in {**reduced.eliminated, **dict.fromkeys(absent, ZERO)}.items()
-        }
-        own = substitute([force.node], changes)[0] if force else None
-        found = solver(Problem(reduced.rates, totals, present, states, own, force.text if force else ""))
-        values = found.values | dict.fromkeys(absent, ZERO)
-        if not found.equation:
-            values = {state: values[state] for state in every}
-        if found.equation:
-            self.drafts.append(Draft(Topic.EQUATION, "", found.equation, found.unknown, case=case))
-        name = endemic_name(found.unknown)
-        self.drafts += [Draft(Topic.ENDEMIC, name, root, found.unknown, case=case) for root in found.roots]
-        self.drafts += [
-            Draft(Topic.ENDEMIC, endemic_name(s), node, s, case=case) for s, node in values.items()
-        ]
-        return found.degree
-
-    def _infectious_last(self, states: Sequence[str]) -> list[str]:
+    def _infectious_last(self, states: Sequence[str], example: Mapping[str, float]) -> list[str]:
         """The uninfected, the infected, and then the first state that infects, in which the others are written."""
         infected, F = list(self._system.new), self.generations.F if self.generations else []
         infectious = [state for j, state in enumerate(infected) if any(row[j] for row in F)]
-        last = next((state for state in (*infectious, *infected) if state in states), "")
+        last = next((state for state in (*infectious, *infected) if example[state]), "")
         return sorted(states, key=lambda state: (state == last, state in infected))

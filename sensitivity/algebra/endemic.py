@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 from ..model.closed_forms import Reason
-from ..model.expression import Node, add, gathered, mul, substitute, symbol, walk
+from ..model.expression import Node, gathered, symbol
 from .budget import NoFormula
 from .elimination import solve
+from .endemic_problem import Problem, endemic_name
 from .factored import UNIT, Factor, Factored, alone, bulk
 from .in_numbers import InNumbers
 from .workbench import Workbench
@@ -18,13 +18,9 @@ _HIGHEST_DEGREE = 4
 _INDIRECT = 1  # symbols, that a value must save by using other states
 
 
-def endemic_name(state: str) -> str:
-    return f"endemic({state})"
-
-
 @dataclass
 class EndemicState:
-    """If the `unknown`, a state or the force of infection, solves `equation` = 0, the `values` of the others are in terms of it."""
+    """If one `unknown` solves `equation` = 0, the `values` of the others are in terms of it."""
 
     values: dict[str, Node] = field(default_factory=dict)
     unknown: str = ""
@@ -41,18 +37,6 @@ class _Solved:
     roots: dict[int, Factor]  # one at most
 
 
-@dataclass(frozen=True)
-class Problem:
-    """The `states` make the `rates` and the `totals` zero. The last of the states is eliminated last."""
-
-    rates: Mapping[str, Node]
-    totals: Sequence[Node]
-    populations: Sequence[Sequence[str]]
-    states: Sequence[str]
-    force: Node | None  # of infection
-    force_name: str
-
-
 class Endemic:
     """Called with a problem, it gives the solution at the workbench's typical values."""
 
@@ -60,33 +44,21 @@ class Endemic:
         self._bench, self._algebra, self._in_numbers = bench, bench.algebra, in_numbers
 
     def __call__(self, problem: Problem) -> EndemicState:
-        """Where the force of infection is a ratio, a polynomial in it is usually much shorter than one in a state."""
-        names = {symbol(state): symbol(endemic_name(state)) for state in problem.states}
-        rates = dict(zip(problem.rates, substitute(problem.rates.values(), names), strict=True))
-        totals, unknowns = (
-            substitute(problem.totals, names),
-            dict(zip(problem.states, names.values(), strict=True)),
-        )
-        found: list[_Solved] = []
-        if problem.force:
-            force, name = substitute([problem.force], names)[0], symbol(endemic_name(problem.force_name))
-            with suppress(NoFormula), self._bench.budget.share(0.6):
-                equations = self._in_force([*rates.values(), *totals], force, name)
-                found.append(self._solved(equations, unknowns | {problem.force_name: name}))
-        try:
-            with self._bench.budget.share(0.25 if found else 1):
-                found.insert(0, self._solved([*_with_totals(rates, problem.populations), *totals], unknowns))
-        except NoFormula:
-            if not found:
-                raise
-        return self._written(min(found, key=_size), rates.values())
+        """Each choice of unknowns is tried in turn, and once one has served the others get little time."""
+        found, failure, choices = list[_Solved](), NoFormula(), problem.choices()
+        for left, choice in zip(range(len(choices), 0, -1), choices, strict=True):
+            try:
+                with self._bench.budget.share(0.2 if found else 1 / left):
+                    found.append(self._solved(*choice()))
+            except NoFormula as error:
+                failure = error if error.reason is Reason.OVER_BUDGET else failure
+        if not found:
+            raise failure
+        return self._written(min(reversed(found), key=_size), problem.rates.values())
 
     def _written(self, found: _Solved, rates: Iterable[Node]) -> EndemicState:
         bench, result = self._bench, EndemicState()
-        values, write = (
-            {atom: found.values[atom] for atom in found.unknowns if atom in found.values},
-            bench.write,
-        )
+        values = {atom: found.values[atom] for atom in found.unknowns if atom in found.values}
         for atom, equation in found.roots.items():
             self._write_equation(found.unknowns[atom], equation, atom, result)
             own = [self._algebra.collected(rate, found.unknowns) for rate in rates]
@@ -94,13 +66,15 @@ class Endemic:
         uses = Counter(factor for value in values.values() for factor in value.powers)
         shared = [factor for factor, count in uses.items() if count > 1 and bench.are_constant(factor.atoms)]
         for atom, value in values.items():
-            form = write.shortest(value) if found.roots else write(self._in_numbers(value, shared))
+            form = (
+                bench.write.shortest(value) if found.roots else bench.write(self._in_numbers(value, shared))
+            )
             result.values[found.unknowns[atom]] = form.node
         return result
 
-    def _solved(self, given: Iterable[Node | Factored], unknowns: Mapping[str, Node]) -> _Solved:
+    def _solved(self, given: Iterable[Node | Factored], unknowns: Iterable[str]) -> _Solved:
         algebra = self._algebra
-        atoms = {algebra.position(name): state for state, name in unknowns.items()}
+        atoms = {algebra.position(symbol(endemic_name(text))): text for text in unknowns}
         equations = [algebra.collected(equation, atoms) for equation in given]
         found = solve(algebra, equations, list(atoms))
         if len(found.roots) > 1 or len(found.roots) + len(found.values) < len(atoms):
@@ -128,30 +102,6 @@ class Endemic:
             _, place, value = min(options, key=lambda option: option[:2])
             done[left[place]] = algebra.simplified(value)
         return done
-
-    def _in_force(self, equations: Sequence[Node], force: Node, name: Node) -> list[Factored]:
-        """With the force of infection as one more unknown, in place of the total that it is divided by."""
-        algebra, size = self._algebra, symbol("@size")
-        value = algebra.convert(force)
-        below = [
-            f for f, power in value.powers.items() if power < 0 and not self._bench.are_constant(f.atoms)
-        ]
-        if len(below) != 1 or value.powers[below[0]] != -1:
-            raise NoFormula
-        total = alone(below[0])
-        divisors = {node.args[1] for node in walk(equations) if node.op == "div"}
-        shares = {node: algebra.convert(node) / total for node in divisors}
-        changes = {
-            node: mul(self._bench.write(share).node, size)
-            for node, share in shares.items()
-            if self._bench.are_constant(share.atoms)
-        }
-        by_force = value * total / algebra.convert(name)
-        change = {algebra.position(size): by_force}
-        found = [
-            algebra.substituted(algebra.convert(node), change) for node in _with_divisors(equations, changes)
-        ]
-        return [*found, algebra.total([total, -by_force])]
 
     def _write_equation(self, unknown: str, equation: Factor, atom: int, result: EndemicState) -> None:
         bench, algebra = self._bench, self._algebra
@@ -206,23 +156,3 @@ class Endemic:
 def _size(found: _Solved) -> int:
     factors = found.roots.values() or {factor for value in found.values.values() for factor in value.powers}
     return sum(bulk(alone(factor)) for factor in factors)
-
-
-def _with_totals(rates: Mapping[str, Node], populations: Sequence[Sequence[str]]) -> list[Node]:
-    """The equations, with each population's total in place of its first. Infection cancels out of a total."""
-    equations = dict(rates)
-    for members in populations:
-        if len(members) > 1 and all(state in rates for state in members):
-            equations[members[0]] = add(*(rates[state] for state in members))
-    return list(equations.values())
-
-
-def _with_divisors(roots: Sequence[Node], changes: Mapping[Node, Node]) -> list[Node]:
-    """With those changes made only where they are divided by: births of mu*N keep their N."""
-    found: dict[Node, Node] = {}
-    for node in walk(roots):
-        args = [found[arg] for arg in node.args]
-        if node.op == "div":
-            args[1] = changes.get(node.args[1], args[1])
-        found[node] = Node(node.op, tuple(args), node.value)
-    return [found[root] for root in roots]

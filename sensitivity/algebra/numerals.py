@@ -39,7 +39,7 @@ def plainest_scale(polynomial: Polynomial) -> fmpq:
         numbers = ((size / scale, weight) for size, weight in zip(sizes, weights, strict=True))
         return sum(w + 2 * (not _is_decimal(n) and (n.p, w) != (1, 9)) for n, w in numbers if n != 1)
 
-    is_small = distinct[-1] / whole <= 4 and not constant_term(polynomial)
+    is_small = distinct[-1] / whole < 10 and not constant_term(polynomial)
     return whole if is_small or len(sizes) > 30 else min([whole, *distinct], key=clutter)
 
 

@@ -7,18 +7,21 @@ from functools import partial
 import numpy as np
 
 from ..algebra.budget import NoFormula
-from ..algebra.derivation import ALLOWANCES, Deriver, Force, Gap
+from ..algebra.derivation import ALLOWANCES, Deriver, Gap
+from ..algebra.endemic_problem import Quantity, Steady
 from ..algebra.systems import MOST_STATES, Reduced, System, Typed, of_general_member, written_out
 from ..algebra.workbench import Workbench
 from ..evaluate.conservation import Reduction
+from ..evaluate.equilibria import Equilibria
 from ..model.closed_forms import Reason, Topic
-from ..model.expression import Node, div, names_in, symbol, walk
+from ..model.expression import ZERO, Node, add, div, names_in, symbol, walk
 from ..model.names import canonical, member_of, state_of
 from ..model.normal_form import NormalForm
 from ..model.polynomial import as_node, summed
 from ..model.strains import Strains
 from ..simulate.equation_simulator import EquationSimulator
 from ..study.declarations import read_body
+from ..study.equation_spec import EquationSpec
 from ..study.model import find_state
 from ..study.section import Section
 from .formula_evidence import Case, Evidence
@@ -152,35 +155,40 @@ def _with_endemic(simulator: EquationSimulator, deriver: Deriver, evidence: Evid
         }
         for case in cases
     ]
-    reduced = _reduced(equilibria.endemic.steady.reduction)
-    degrees = deriver.endemic(reduced, equilibria.infection.populations, examples, _force(simulator))
+    degrees = deriver.endemic(_steady(simulator.spec, equilibria), examples)
     return Attempt(deriver, deriver.gaps, cases, degrees)
 
 
-def _force(simulator: EquationSimulator) -> Force | None:
-    """The rate of infection per head of the first class that is infected, if that is divided by any state."""
-    spec = simulator.spec
-    flows = study_flows(spec)
-    infections = [flow for flow in flows.all if flow.source and flow.target in flows.infected]
-    first = next(
-        (s for s in flows.states if s not in flows.infected and any(f.source == s for f in infections)), None
-    )
-    if not first:
-        return None
-    terms = summed(flow.terms for flow in infections if flow.source == first)
-    scope, normal = spec.scope, NormalForm()
-    per_head = normal(div(as_node(terms), symbol(first)))
-    node = as_node(per_head)
-    if not any(
-        part.op == "div" and names_in(part.args[1]) & spec.model.rates.keys() for part in walk([node])
-    ):
-        return None
-    names = [
-        name
-        for name, own in scope.definitions.items()
-        if not own.indices and normal(scope.expand(symbol(name))) == per_head
+def _steady(spec: EquationSpec, equilibria: Equilibria) -> Steady:
+    normal, counted = NormalForm(), equilibria.model.without_counters()
+    names = [name for name, own in spec.scope.definitions.items() if not own.indices]
+    defined = {name: normal(spec.scope.expand(symbol(name))) for name in names}
+
+    def quantity(node: Node) -> Quantity:
+        terms = normal(node)
+        name = next((name for name, own in defined.items() if own == terms), "")
+        return Quantity(as_node(terms), name or derived_terms(spec, terms))
+
+    populations = [
+        tuple(state for state in own if state in counted) for own in equilibria.infection.populations
     ]
-    return Force(node, names[0] if names else derived_terms(spec, per_head))
+    sizes = {own: quantity(add(*map(symbol, own))) for own in populations if len(own) > 1}
+    force = _force(spec)
+    is_ratio = any(
+        part.op == "div" and names_in(part.args[1]) & counted.keys()
+        for part in walk([as_node(normal(force))])
+    )
+    return Steady(_reduced(equilibria.endemic.steady.reduction), sizes, quantity(force) if is_ratio else None)
+
+
+def _force(spec: EquationSpec) -> Node:
+    """The rate of infection per head of the first class that is infected."""
+    flows = study_flows(spec)
+    for state in flows.states:
+        infections = [flow.terms for flow in flows.out_of[state] if flow.target in flows.infected]
+        if infections and state not in flows.infected:
+            return div(as_node(summed(infections)), symbol(state))
+    return ZERO
 
 
 def _above_threshold(evidence: Evidence) -> dict[str, np.ndarray]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from ..model.closed_forms import Topic
+from ..results.csv_format import escape
 from ..results.formula_record import Derivation, Formula
 
 
@@ -19,7 +20,12 @@ def formula_table(found: Derivation, taken: Collection[str]) -> dict[str, list[s
             rows[own.name] = own.formula
         elif own.case not in rooted and (name := _other_name(own)).isidentifier() and name not in taken:
             rows[name] = own.formula
-    return {"name": list(rows), "formula": list(rows.values())}
+    return {"name": list(map(_safe, rows)), "formula": list(map(_safe, rows.values()))}
+
+
+def _safe(formula: str) -> str:
+    """A spreadsheet would run one that starts with a minus sign, and an apostrophe would spoil it for a study."""
+    return formula if escape(formula) == formula else f"({formula})"
 
 
 def _other_name(formula: Formula) -> str:

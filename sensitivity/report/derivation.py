@@ -164,9 +164,13 @@ class Passages:
         unknown = shown = f"endemic({equation.subject})"
         subject = self._labels.formula(unknown)
         if not re.fullmatch(rf"{NAME}(\[.*\])?", equation.subject):
+            is_force = "/" in equation.subject
+            what, letters = (
+                ("the force of infection", "lambda phi x") if is_force else ("the population", "N P x")
+            )
             taken = set(map(canonical, self._model.names))
-            shown = next((f"{name}_star" for name in ("lambda", "phi", "x") if name not in taken), unknown)
-            subject = ["the force of infection, ", self._labels.formula(shown), " = ", subject, ","]
+            shown = next((f"{name}_star" for name in letters.split() if name not in taken), unknown)
+            subject = [what, ", ", self._labels.formula(shown), " = ", subject, ","]
 
         def line(own: Formula) -> Line:
             return Line(own.name.replace(unknown, shown), own.formula.replace(unknown, shown))
