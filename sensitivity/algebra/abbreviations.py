@@ -8,24 +8,27 @@ from .writing import is_complement, symbols_in
 
 
 class Abbreviations:
-    """Called with one of the `formulas`, it gives the same with names in place of the repeated sums.
+    """Called with one of the formulas, it gives the same with names in place of the repeated sums.
 
-    `known` are sums that the study has its own names for. Others are `letter` and a number, in the order in which
-    they first occur. Only a sum of names that are all `is_constant` gets one. The first `core` formulas are those
-    in which even a short sum is worth a name. The symbols in `renamed` are replaced on the way.
+    A sum gets a name if it has only names that are `is_constant`, and is repeated in the `core` formulas or often
+    in the `later` ones; the `uncounted` only use the names. `known` are the sums that the study has its own names
+    for. The others are `letter` and a number, in the order in which they first occur. The symbols in `renamed`
+    are replaced on the way.
     """
 
     def __init__(
         self,
-        formulas: Sequence[Node],
-        core: int,
+        core: Sequence[Node],
+        later: Sequence[Node],
+        uncounted: Sequence[Node],
+        *,
         known: Mapping[Node, str],
         letter: str,
         is_constant: Callable[[str], bool],
         renamed: Mapping[Node, Node],
     ) -> None:
-        order, in_core = walk(formulas), set(walk(formulas[:core]))
-        uses, chosen = Counter(formulas), set()
+        order, in_core = walk([*core, *later, *uncounted]), set(walk(core))
+        uses, chosen = Counter([*core, *later]), set()
         for node in reversed(order):
             if node.op == "add" and all(map(is_constant, names_in(node))):
                 size = symbols_in(node)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from ..model.closed_forms import Reason
@@ -15,6 +16,7 @@ from .workbench import Workbench
 from .writing import quadratic_roots, raised, times
 
 _HIGHEST_DEGREE = 4
+_DIFFERENCE = 12  # symbols, that a value must save to be written with one
 _INDIRECT = 1  # symbols, that a value must save by using other states
 
 
@@ -54,15 +56,19 @@ class Endemic:
                 failure = error if error.reason is Reason.OVER_BUDGET else failure
         if not found:
             raise failure
-        return self._written(min(reversed(found), key=_size), problem.rates.values())
+        return self._written(min(reversed(found), key=_size), problem.rates)
 
-    def _written(self, found: _Solved, rates: Iterable[Node]) -> EndemicState:
+    def _written(self, found: _Solved, rates: Mapping[str, Node]) -> EndemicState:
         bench, result = self._bench, EndemicState()
         values = {atom: found.values[atom] for atom in found.unknowns if atom in found.values}
         for atom, equation in found.roots.items():
             self._write_equation(found.unknowns[atom], equation, atom, result)
-            own = [self._algebra.collected(rate, found.unknowns) for rate in rates]
-            values = self._in_turn(values, [*found.equations, *own])
+            own = {
+                atom: self._algebra.collected(rates[text], found.unknowns)
+                for atom, text in found.unknowns.items()
+                if text in rates
+            }
+            values = self._in_turn(values, own, found.equations)
         uses = Counter(factor for value in values.values() for factor in value.powers)
         shared = [factor for factor, count in uses.items() if count > 1 and bench.are_constant(factor.atoms)]
         for atom, value in values.items():
@@ -82,26 +88,37 @@ class Endemic:
         return _Solved(atoms, equations, found.values, found.roots)
 
     def _in_turn(
-        self, explicit: Mapping[int, Factored], equations: Sequence[Factored]
+        self, explicit: Mapping[int, Factored], own: Mapping[int, Factored], others: Sequence[Factored]
     ) -> dict[int, Factored]:
-        """Given the root, each state follows in turn, often most simply from its own equation and those before it."""
-        algebra = self._algebra
-        factors, done = (
-            [factor for equation in equations for factor in equation.above()],
-            dict[int, Factored](),
-        )
+        """Given the root, each state follows in turn, often most simply from its `own` equation and those before it."""
+        algebra, done = self._algebra, dict[int, Factored]()
+        factors = [factor for equation in (*others, *own.values()) for factor in equation.above()]
         while left := [atom for atom in explicit if atom not in done]:
-            options = [(bulk(explicit[atom]), place, explicit[atom]) for place, atom in enumerate(left)]
+            options = [(self._awkwardness(explicit[atom]), atom, explicit[atom]) for atom in left]
             for factor in factors:
                 used = [atom for atom in left if algebra.names[atom] <= algebra.names_under(factor.atoms)]
                 if len(used) == 1 and algebra.are_names(factor.atoms, used):
                     terms = algebra.ring.coefficients(factor.polynomial, used[0])
                     if len(terms) == 2 and all(map(algebra.typical, terms)):
                         value = -algebra.factored(terms[0]) / algebra.factored(terms[1])
-                        options.append((bulk(value) + _INDIRECT, left.index(used[0]), value))
-            _, place, value = min(options, key=lambda option: option[:2])
-            done[left[place]] = algebra.simplified(value)
+                        options.append((self._awkwardness(value) + _INDIRECT, used[0], value))
+            if len(left) in (2, 3) and own.keys() >= set(
+                left
+            ):  # as when vaccination wanes, and S and V fill each other
+                with suppress(NoFormula), self._bench.budget.share(0.2):
+                    together = solve(algebra, [own[atom] for atom in left], left).values
+                    options += [
+                        (self._awkwardness(v), atom, v)
+                        for atom, v in together.items()
+                        if len(together) == len(left)
+                    ]
+            _, atom, value = min(options, key=lambda option: (option[0], left.index(option[1])))
+            done[atom] = algebra.simplified(value)
         return done
+
+    def _awkwardness(self, value: Factored) -> int:
+        """Authors avoid a difference that hides that a state is positive."""
+        return bulk(value) + _DIFFERENCE * (not self._bench.signs(value))
 
     def _write_equation(self, unknown: str, equation: Factor, atom: int, result: EndemicState) -> None:
         bench, algebra = self._bench, self._algebra

@@ -32,22 +32,28 @@ class Printer:
         core = [draft.node for draft in drafts if draft.topic is Topic.DISEASE_FREE]
         core += [entry for row in (*self.V, *self.F) for entry in row]
         core += [draft.node for draft in drafts if draft.topic in _NUMBERS]
-        later = [
-            node
-            for draft in drafts
-            if draft.topic not in (*_NUMBERS, Topic.DISEASE_FREE)
-            for node in (draft.node, *draft.provided)
+        # With several strains, each elasticity of R0 only repeats theirs.
+        repeats = [
+            draft.node for draft in drafts if draft.topic is Topic.ELASTICITY and draft.node.op == "if"
         ]
+        others = [draft for draft in drafts if draft.topic not in (*_NUMBERS, Topic.DISEASE_FREE)]
+        later = [node for draft in others for node in (draft.node, *draft.provided) if node not in repeats]
         # A disease-free value that other formulas use by name is one more part.
         free = {draft.name: draft for draft in drafts if draft.topic is Topic.DISEASE_FREE}
         parts = self._bench.parts | {name: draft.node for name, draft in free.items()}
-        in_core, in_all = _used(core, parts), _used([*core, *later], parts)
+        in_core, in_all = _used(core, parts), _used([*core, *later, *repeats], parts)
         self._free = {name: self._name_of(free[name]) for name in in_all if name in free}
         core += [parts[name] for name in in_core if name not in free]
         later += [parts[name] for name in in_all if name not in in_core and name not in free]
         renamed = {symbol(name): own for name, own in self._free.items()}
         self.short = Abbreviations(
-            [*core, *later], len(core), self._known, self._letter, self._bench.is_constant, renamed
+            core,
+            later,
+            repeats,
+            known=self._known,
+            letter=self._letter,
+            is_constant=self._bench.is_constant,
+            renamed=renamed,
         )
         self.definitions = self.short.named | {
             renamed.get(symbol(name), symbol(name)).value: self.short(parts[name]) for name in in_all

@@ -65,7 +65,11 @@ def _verified(deriver: Deriver, found: Attempt, checks: Checks) -> Derivation:
         EndemicCase(list(case.absent), case.is_reported, degree)
         for case, degree in zip(found.cases, found.degrees, strict=True)
     ]
-    formulas = [structs.replace(own, at_baseline=checks.at_baseline(own)) for own in record.formulas]
+    strains = record.on(Topic.STRAIN)
+    formulas = [
+        structs.replace(own, at_baseline=checks.at_baseline(own), is_masked=checks.is_masked(own, strains))
+        for own in record.formulas
+    ]
     return structs.replace(record, formulas=formulas, cases=cases, missing=_missing(gaps))
 
 

@@ -97,6 +97,13 @@ class Checks:
         value = self._compute(formula.formula).value[0]
         return float(f"{value:.12g}") if np.isfinite(value) else None
 
+    def is_masked(self, formula: Formula, strains: Sequence[Formula]) -> bool:
+        """Whether it is a strain's critical value, and in every row some other strain's number exceeds 1."""
+        if formula.topic is not Topic.CRITICAL or not strains:
+            return False
+        others = [self._compute(own.formula).value > 1 for own in strains if own.name != formula.of]
+        return bool(np.any(others, axis=0).all())
+
     def sign_holds(self, formula: Formula) -> bool:
         """Its conditions must hold throughout the ranges, or the sign would say little about them."""
         signs = [(formula.formula, formula.sign or 0), *((text, 1) for text in formula.provided)]

@@ -177,6 +177,6 @@ class Evidence:
                 f"@endemic {s}": column for s, column in zip(states, table.T, strict=True)
             }
             is_chosen = (table == chosen[rows]).all(axis=1)
-            cases.append(Case(absent, own, is_chosen, 0 < is_chosen.sum() == persists))
+            cases.append(Case(absent, own, is_chosen, 0 < int(is_chosen.sum()) == persists))
         cases.sort(key=lambda case: (not case.is_reported, -len(case.absent)))
         return cases[:_MOST_CASES]

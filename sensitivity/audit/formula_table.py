@@ -16,6 +16,8 @@ def formula_table(found: Derivation, taken: Collection[str]) -> dict[str, list[s
     rows = {own.name: own.formula for own in found.abbreviations}
     rooted = {own.case for own in found.on(Topic.EQUATION)}
     for own in found.formulas:
+        if own.is_masked:  # critical() has no value then
+            continue
         if own.topic not in (Topic.EQUATION, Topic.ENDEMIC) or found.cases[own.case].is_reported:
             rows[own.name] = own.formula
         elif own.case not in rooted and (name := _other_name(own)).isidentifier() and name not in taken:

@@ -210,7 +210,7 @@ class Passages:
         for place, number in enumerate(strains or list(dict.fromkeys(own.of for own in formulas))):
             own = [formula for formula in formulas if formula.of == number]
             moving, name = [formula for formula in own if formula.formula != "0"], self._number(number)
-            lead: list[Rich] = ["The elasticities of ", name, " are"]
+            lead: list[Rich] = ["For ", name]
             if not place:
                 lead = ["The elasticity of ", name, " to a parameter is the ratio of their relative changes"]
             if any(map(_sign, moving)):
@@ -219,7 +219,7 @@ class Passages:
                 )
                 limits = joined(self._labels.formula(self._condition(text)) for text in conditions)
                 lead = [lead, "" if place else ". A sign is given where it holds for all positive parameters"]
-                lead += [[", with signs for " if place else " with ", limits]] if conditions else []
+                lead += [[", with signs that hold for " if place else " with ", limits]] if conditions else []
             yield from self._passage([lead, ":"], (self._line(formula, _sign(formula)) for formula in moving))
             if idle := [formula.subject for formula in own if formula.formula == "0"]:
                 yield Passage([name, " does not depend on ", joined(map(self._labels, idle), " or "), "."])

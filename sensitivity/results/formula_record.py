@@ -22,6 +22,7 @@ class Formula(Struct, frozen=True, omit_defaults=True):
     sign: int | None = None  # for all positive parameters, if it has one
     provided: list[str] = []  # the sign holds where these are positive
     at_baseline: float | None = None  # of a reproduction number, a critical value or an elasticity
+    is_masked: bool = False  # a strain's critical value, where another strain keeps R0 above 1 throughout
     case: int = 0  # its place among the endemic cases
 
 
