@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from .expression import COMPARISONS, RT, TIME, Node, gathered, walk
+from .expression import COMPARISONS, ONE, RT, TIME, Node, gathered, walk
 from .names import SPELT_OUT, tex
 
 _OR, _AND, _NOT, _COMPARE, _SUM, _PRODUCT, _POWER, _ATOM = range(8)
@@ -142,6 +142,10 @@ def _number_tex(value: float) -> str:
     return mantissa[:-1] + scale if mantissa in ("1", "-1") else rf"{mantissa}\times {scale}"
 
 
+def _is_fraction(term: Node) -> bool:
+    return (term.args[0] if term.op == "neg" else term).op == "div"
+
+
 def _factors(node: Node) -> list[Node]:
     """The factors of a product, and of the products inside it."""
     return [factor for arg in node.args for factor in _factors(arg)] if node.op == "mul" else [node]
@@ -227,6 +231,8 @@ class Latex:
             return self(Node("neg", (positive,)), context)
         if first.op == "div":
             return self._product([first, Node("div", (gathered("mul", others), bottom))])
+        if top.op == "add" and any(_is_fraction(term) for term in top.args):
+            return self._product([Node("div", (ONE, bottom)), top])
         return rf"\frac{{{self(top)}}}{{{self(bottom)}}}"
 
     def _exponent(self, node: Node) -> str:

@@ -23,6 +23,10 @@ def _typed_claims(study: Mapping[str, object]) -> list[_TypedClaim]:
     return convert(study.get("claims", []), list[_TypedClaim])
 
 
+def has_formulas(results: Tables) -> bool:
+    return any(claim.formula for claim in _typed_claims(results.record.study))
+
+
 def typeset(plain: Display, results: Tables, labels: Labels) -> Display:
     """The table of checks, with each claim and each published value as mathematics."""
     table, claims = results.table("checks"), _typed_claims(results.record.study)

@@ -121,6 +121,7 @@ def _render(
             unfolded=summary.UNFOLDED,
             key=summary.key(results, headlines),
             tally=claims.tally(results),
+            claims_class="stacked" if claims.has_formulas(results) else "",  # too wide for a phone
             stability=equilibria.stability(states) if len(states) else "",
             general={table.stem: table.display for table in tables if not table.output},
             figures=[picture for picture in figures if not picture.output],

@@ -126,8 +126,13 @@ class Labels:
     def __call__(self, name: str) -> Rich:
         if typed := self._given.get(canonical(name)):
             shown = label(typed)
-            return Math(shown.tex, name, shown.html) if isinstance(shown, Math) else shown
-        return symbol(tex(name) or "", name) or name
+        else:
+            shown = symbol(tex(name) or "", name) or name
+        if not isinstance(shown, Math):
+            return shown
+        # A page's text loses an accent in a tall letter, and cannot stack two scripts. MathML can do both.
+        needs_mathml = any(mark in shown.html for mark in (*_ACCENTS.values(), "</sub><sup>"))
+        return Math(shown.tex, name, "" if needs_mathml else shown.html)
 
     def untypeset(self) -> list[str]:
         """A warning for each label whose TeX cannot be set."""

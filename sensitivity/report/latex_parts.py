@@ -13,7 +13,8 @@ from .rich import Math, Rich, as_latex, known_letters, render
 _PAGE_ROWS, _PAGE_CHARACTERS = 24, 96
 _FORMULA_ROOM, _MATRIX_ROOM = 74, 92  # in letters. A matrix may shrink a little rather than be listed.
 _GAP = 3  # characters between two columns
-_LINES_TOGETHER = 12
+_ANY_PAGE = 56  # letters
+_LINES_TOGETHER = 8
 _LETTER = 1.15  # the width of a letter of a formula, in characters of text
 _SHRINK = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
 
@@ -24,8 +25,18 @@ def blocks(found: Iterable[Block]) -> str:
         if block.heading:
             parts.append(f"\n\\subsection*{{{as_latex(block.heading)}}}")
         parts.append(as_latex(block.lead) + ("" if block.formulas else "\n"))
-        parts += map(_display, _runs_of_lines(block))
+        parts += _displays(block)
     return "\n".join(filter(None, parts)).strip()
+
+
+def _displays(block: Block) -> list[str]:
+    """Many lines that would fit any page stay aligned, and a page may break after any of them."""
+    runs = list(_runs_of_lines(block))
+    lines = [line for run in runs for line in run]
+    if len(runs) > 1 and max(map(line_breaks.width, lines)) <= _ANY_PAGE:
+        return [f"{{\\allowdisplaybreaks\\begin{{align*}}\n  {_rows(lines)}\n\\end{{align*}}}}%"]
+    # A box shrinks if the page is narrower than ours, as a journal's may be.
+    return [f"\\[{_SHRINK}{{$\\begin{{aligned}}\n  {_rows(run)}\n\\end{{aligned}}$}}\\]" for run in runs]
 
 
 def _runs_of_lines(block: Block) -> Iterator[list[str]]:
@@ -48,11 +59,9 @@ def _runs_of_lines(block: Block) -> Iterator[list[str]]:
         yield run
 
 
-def _display(lines: list[str]) -> str:
-    """It shrinks if the page is narrower than ours, as a journal's may be."""
+def _rows(lines: list[str]) -> str:
     between = " \\\\[3pt]\n  " if any(map(line_breaks.is_tall, lines)) else " \\\\\n  "
-    body = known_letters(between.join(map(_with_large_entries, lines)))
-    return f"\\[{_SHRINK}{{$\\begin{{aligned}}\n  {body}\n\\end{{aligned}}$}}\\]"
+    return known_letters(between.join(map(_with_large_entries, lines)))
 
 
 def _with_large_entries(line: str) -> str:

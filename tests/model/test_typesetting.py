@@ -18,6 +18,7 @@ NOTATION = {
     "contacts*risk": r"\mathit{contacts} \cdot \mathit{risk}",
     "-a*b/c": r"-\frac{a b}{c}",
     "peak_time(I)": r"\mathrm{arg}\,\max_{t} I",
+    "(a - b/c)/d": r"\frac{1}{d} \left(a - \frac{b}{c}\right)",
     "a/b/c": r"\frac{a}{b c}",
     "a/(b + c)*d/f": r"\frac{a}{b + c} \frac{d}{f}",
     "a/(b/c)": r"\frac{a}{\frac{b}{c}}",
