@@ -23,6 +23,7 @@ _GAPS = {r"\,", r"\;"}
 _OPERATOR = re.compile(r"\\(max|min|exp|ln|log|sin|cos|tanh?|sum|int)")
 _TALL = re.compile(r"\\(d?frac|sum|int|begin)(?![a-zA-Z])")
 _SCRIPT_SIZE = 0.75
+_TINY = 3  # letters, as in dt; so short a factor never has a line to itself
 _MOST_COLUMNS = 10  # of a matrix, in amsmath
 
 
@@ -203,7 +204,7 @@ def _product_pieces(term: list[_Atom], room: float) -> list[str]:
         first, *others = _factor_pieces(factor, room, is_last=factor is factors[-1])
         if not found:
             found.append(first)
-        elif width(found[-1]) + width(first) <= room:
+        elif width(found[-1]) + width(first) <= room or min(width(found[-1]), width(first)) <= _TINY:
             found[-1] = _times(found[-1], first)
         else:
             found.append(first if factor[0].head in _TIMES else rf"\times {first}")

@@ -14,6 +14,7 @@ _MENDS = (
     (r"\\([{}_])", r"\1"),  # it leaves these escapes in text, and in a bracket of fixed size
     (rf'(<mo stretchy="false">&#x000(28|5B|7B);</mo>)<mo>{_MINUS}', rf'\1<mo form="prefix">{_MINUS}'),
     (f"<mo>{_STROKE}", f'<mo lspace="0" rspace="0">{_STROKE}'),
+    ("&#x003F5;", "&#x003B5;"),  # the epsilon of the page's text and of the figures
     ("<mi>:</mi>", "<mo>:</mo>"),
     (f">{_STAR}<", ">&#x02217;<"),
     # Chromium gives a bracket its fixed size, under a power, only if something stands beside it.

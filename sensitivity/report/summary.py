@@ -83,7 +83,7 @@ def headlines(
 ) -> list[Headline]:
     """One for each output; none if no output was computed, as in a check of the claims."""
     record = results.record
-    if not (record.facts.source or set(results.tables) - {"checks"}):
+    if not (record.facts.source or set(results.tables) - {"checks", "flows", "formulas"}):
         return []
     found = []
     for output in record.outputs:

@@ -90,6 +90,11 @@ def test_a_long_root_of_a_long_fraction_is_brought_within_the_line():
     assert max(map(line_breaks.width, line_breaks.lines(tex, 50))) <= 54
 
 
+def test_an_integral_keeps_its_dt():
+    pieces = line_breaks.pieces(Latex()(parse("integral(a*b + c*d + a*d)")), 14)
+    assert len(pieces) > 1 and not any(piece.startswith(r"\times") for piece in pieces)
+
+
 def test_a_label_with_half_a_bracket_is_left_whole():
     tex = r"\frac{a(}{b} + " * 20 + "c"
     assert line_breaks.lines(tex, 10) == [tex]
