@@ -37,11 +37,8 @@ def test_no_row_leaves_a_range_that_a_parameter_was_given():
     sampled = results.table("spreads").set_index(["spread", "parameter"]).sampled
     assert sampled[0.1].tolist() == ["in full"] * 3 + ["own distribution", "in full"]
     assert sampled[0.25].tolist() == ["cut to its range"] * 3 + ["own distribution", "in full"]
-    caption = as_plain(
-        dict(displays.every(results._typed, Labels(results._typed.record), presentations()))[
-            "spreads_y"
-        ].caption
-    )
+    listed = displays.every(results._typed, Labels(results._typed.record), presentations())
+    (caption,) = [as_plain(own.display.caption) for own in listed if own.stem == "spreads_y"]
     assert (
         "At ±25 % and ±50 % the spread is cut to the given range for efficacy, share and narrow." in caption
     )

@@ -91,8 +91,8 @@ def test_a_long_root_of_a_long_fraction_is_brought_within_the_line():
 
 
 def test_an_integral_keeps_its_dt():
-    pieces = line_breaks.pieces(Latex()(parse("integral(a*b + c*d + a*d)")), 14)
-    assert len(pieces) > 1 and not any(piece.startswith(r"\times") for piece in pieces)
+    tex = Latex()(parse("integral(a*b + c*d + a*d)"))
+    assert line_breaks.width(tex) > 14 and r"\times" not in " ".join(line_breaks.pieces(tex, 14))
 
 
 def test_a_label_with_half_a_bracket_is_left_whole():
