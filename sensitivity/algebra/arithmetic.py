@@ -96,7 +96,7 @@ class Algebra:
 
     def keep_brackets(self, roots: Iterable[Node]) -> None:
         """Keep whole each bracket of constants that those expressions multiply or divide by, such as 1 - q."""
-        products = [node for node in walk(roots) if node.op in ("mul", "div", "pow")]
+        products = [node for node in walk(roots) if node.op in ("mul", "div", "pow", "neg")]
         for bracket in dict.fromkeys(arg for node in products for arg in node.args if arg.op == "add"):
             if all(map(self._is_constant, names_in(bracket))):
                 self.whole(self.convert(bracket))

@@ -85,8 +85,10 @@ class Writer:
             return 1, self._rank(node.value), first
         if node.op != "add":
             return 2, 0, first
+        if is_complement(node):
+            return 0, 0, first
         if factor.is_atom:
-            return (0 if is_complement(node) else 3), 0, first
+            return 3, 0, first
         return 4, len(factor.polynomial), first
 
     def of_factor(self, factor: Factor) -> Form:
@@ -199,7 +201,7 @@ def _turned(difference: Node) -> Node:
 
 
 def _is_difference(node: Node) -> bool:
-    return node.op == "add" and any(term.op == "neg" for term in node.args)
+    return node.op == "add" and any(term.op == "neg" for term in node.args) and not is_complement(node)
 
 
 def is_complement(node: Node) -> bool:

@@ -112,9 +112,8 @@ def _time_course(
     from ..evaluate.symbolic import SymbolicEvaluator
 
     outputs = {text: simulator.spec.quantities(text, "series") for text in figure.of}
-    evaluator = SymbolicEvaluator(
-        simulator.spec.model, outputs, simulator.pilot, simulator.inputs.sampling.seed
-    )
+    model = simulator.evaluator_of({}).model  # so that Rt counts the same new infections as R0
+    evaluator = SymbolicEvaluator(model, outputs, simulator.pilot, simulator.inputs.sampling.seed)
     sampled = None
     if figure.bands and simulator.inputs.space.names:
         run = Runner(evaluator, simulator.inputs.values, pool.local())

@@ -37,6 +37,7 @@ class Failure(Enum):
     UNDEFINED_RATE = "a rate becomes undefined"
     UNDEFINED_INTEGRAND = "an integrand is undefined, infinite or too rough"
     NEVER_HOLDS = "the condition of first_time() never holds before time.end"
+    UNRESOLVED_LEVEL = "first_time() asks for a level that the solver cannot resolve; lower time.atol"
 
     # Of the disease-free state
     NO_DISEASE_FREE_STATE = "no stable disease-free state"

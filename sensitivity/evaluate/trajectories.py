@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.calculus import along_trajectory, error_bounds
-from ..model.conditions import require_condition
 from ..model.effective import EffectiveNumber, effective_number
 from ..model.expression import (
     RT,
@@ -46,7 +45,6 @@ _CAUSES = {
     Outcome.PULSE_BEFORE_START: Cause(Failure.PULSE_BEFORE_START),
     Outcome.TOO_MANY_PULSES: Cause(Failure.PULSES_TOO_CLOSE),
 }
-_UNRESOLVED = Cause(Failure.UNDEFINED, "first_time() of a level that the solver cannot resolve")
 
 
 def _relative_error(state: str) -> Node:
@@ -129,8 +127,6 @@ class Trajectories:
         self._times = arguments(Basis.MOMENT, position=1)
         self._series = arguments(Basis.SERIES)
         self._conditions = arguments(Basis.FIRST_TIME)
-        for condition in self._conditions:
-            require_condition(condition)
         self._integrals = {node: f"@integral {i}" for i, node in enumerate(arguments(Basis.INTEGRAL))}
         # An integral can be switched off, so that one that is undefined need not stop the rest.
         integrands = {
@@ -166,7 +162,7 @@ class Trajectories:
             if basis_of(call) is Basis.FIRST_TIME:
                 time, bound = found[call]
                 statuses[call].fail(time == np.inf, Failure.NEVER_HOLDS)
-                statuses[call].fail(bound == np.inf, _UNRESOLVED)
+                statuses[call].fail(bound == np.inf, Failure.UNRESOLVED_LEVEL)
                 time[~statuses[call].ok] = np.nan
         asked = self._written_out.items()
         return {call: found[own] for call, own in asked}, {call: statuses[own] for call, own in asked}, notes

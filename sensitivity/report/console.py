@@ -135,7 +135,10 @@ def description(record: RunRecord, r0: str, equilibria: pd.DataFrame) -> str:
     if record.parameters:
         parts.append(ranges(record.parameters))
     if record.outputs:
-        lines = [f"  {one_line(output.name)} = {one_line(output.expression)}" for output in record.outputs]
+        changes = Labels(record).changes
+        lines = [
+            f"  {as_plain([own.name, ' = ', own.expression, changes(own.changes)])}" for own in record.outputs
+        ]
         parts.append("\n".join(["Outputs:", *lines]))
     return "\n\n".join(parts)
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from ..errors import InputError
+from ..model.conditions import require_condition
 from ..model.expression import (
     RT,
     TIME,
@@ -179,6 +180,8 @@ class Quantities:
                 "Add [time] with end = …, and [initial] with a value for each state.",
             )
         require_constant(self.scope, *call.args[1:])
+        if basis_of(call) is Basis.FIRST_TIME:
+            require_condition(call.args[0])
         times = [*call.args[1:], self.model.timing.end]
         if basis_of(call) is Basis.MOMENT and not names_in(*times):
             time, end = evaluate(times, {})
