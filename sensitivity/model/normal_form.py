@@ -29,6 +29,7 @@ from .polynomial import (
     summed,
     times,
 )
+from .rejoining import rejoin
 
 _MOST_TERMS = 5000  # a product that would have more keeps its longer factor whole
 _FEW_TERMS = 8  # the same, once multiplying everything out has proved too much
@@ -73,6 +74,8 @@ class NormalForm:
         found = {state: normal(rate) for state, rate in roots.items()}
         if normal._most_terms == _FEW_TERMS:
             found = {state: normal(rate) for state, rate in roots.items()}
+        short = {node: terms for node, terms in normal.sums.items() if 2 < len(terms) <= _MOST_CANCELLED}
+        rejoin(found, [state for state in roots if symbol(state) in normal._infected], short)
         return normal, found
 
     def __call__(self, node: Node) -> Polynomial:

@@ -116,7 +116,7 @@ def test_it_is_written_as_an_author_would(typed, written):
         ("-a/(a + b)", -1, []),
         ("(a + b)*(b + c) - a*c", 1, []),
         ("a*(1 - q)/b", 1, ["1 - q"]),
-        ("(a - a*q + b*q)/(1 - q)^2", 1, ["1 - q"]),
+        ("a/(1 - q)^2 - a*q/(1 - q)^2 + b*q", 1, ["1 - q"]),
         ("a + b - c", None, None),
     ],
 )
