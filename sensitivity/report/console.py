@@ -72,7 +72,7 @@ def _ranking(results: Tables, output: str, shown: Sequence[Presentation]) -> Dis
         [name, *(cells.get(name, "") for cells in columns.values())] for name in names[:_ROWS]
     ]
     if len(names) > _ROWS:
-        rows.append([f"and {len(names) - _ROWS} more", *("" for _ in columns)])
+        rows.append([f"(the largest {_ROWS} of {len(names)})", *("" for _ in columns)])
     return Display("", ["Parameter", *columns], rows, "l" + "r" * len(columns))
 
 

@@ -222,7 +222,9 @@ class Passages:
                 lead += [[", with signs that hold for " if place else " with ", limits]] if conditions else []
             yield from self._passage([lead, ":"], (self._line(formula, _sign(formula)) for formula in moving))
             if idle := [formula.subject for formula in own if formula.formula == "0"]:
-                yield Passage([name, " does not depend on ", joined(map(self._labels, idle), " or "), "."])
+                yield Passage(
+                    [name, " does not depend on ", joined(map(self._labels.described, idle), " or "), "."]
+                )
         yield from self._missing(Topic.ELASTICITY)
 
     def _number(self, name: str) -> Rich:

@@ -11,20 +11,18 @@ from ..results.record import RunRecord
 from . import strains, threshold
 from .derivation import R0, Line, Passage, Passages
 from .labels import Labels
-from .line_breaks import width
 from .rich import Math, Rich, joined
 
 _SIGNS = {"≈": r"\approx"}
-_LINE = 60  # letters
 _MOST = 60  # formulas in a block
 
 
 @dataclass(frozen=True)
 class Block:
-    """A sentence, and the formulas that it introduces: each a left side, and the lines of the right."""
+    """A sentence, and the formulas that it introduces: each the TeX of its two sides."""
 
     lead: Rich
-    formulas: list[tuple[str, list[str]]]
+    formulas: list[tuple[str, str]]
     heading: str = ""  # of the subsection that starts here, if one does
 
 
@@ -81,9 +79,7 @@ def _block(
     """A block with a formula for each name and its expression, unless there are none. Lists of numbers are left out."""
     typed = [(head, str(body)) for head, body in pairs if not isinstance(body, list | dict)]
     try:
-        formulas = [
-            (left % " ".join(labels.terms(head)), _lines(labels.terms(body))) for head, body in typed[:_MOST]
-        ]
+        formulas = [(left % labels.tex(head), labels.tex(body)) for head, body in typed[:_MOST]]
     except InputError:  # written out, an expression can pass the parser's limits
         formulas = []
     if len(formulas) < len(typed):
@@ -98,9 +94,7 @@ def _listed(times: object) -> str:
 
 def convention(model: ModelRecord, labels: Labels) -> Rich:
     """Which terms R0 counts: the choice changes its value and its sensitivities."""
-    terms = [
-        [Math(" ".join(labels.terms(term)), term), " into ", labels(name)] for name, term in model.new.items()
-    ]
+    terms = [[Math(labels.tex(term), term), " into ", labels(name)] for name, term in model.new.items()]
     return ["counting as new infections ", joined(terms)]
 
 
@@ -140,34 +134,19 @@ def reproduction(record: RunRecord, labels: Labels, *, advice: bool = False) -> 
 
 def _definition(model: ModelRecord, labels: Labels) -> Iterator[Block]:
     source = "were inferred from the equations" if model.inferred else "are those that the study names"
-    new = [
-        (rf"\mathcal{{F}}_{{{labels.terms(name)[0]}}}", _lines(labels.terms(term)))
-        for name, term in model.new.items()
-    ]
+    new = [(rf"\mathcal{{F}}_{{{labels.tex(name)}}}", labels.tex(term)) for name, term in model.new.items()]
     yield Block(f"The terms counted as new infections {source}:", new[:_MOST])
     if model.periodic:
         meaning = " is the factor by which they must be divided for the Floquet multiplier of the disease-free orbit to be 1."
         yield Block([R0, meaning], [])
 
 
-def _typeset(line: Line, labels: Labels) -> tuple[str, list[str]]:
-    def tex(text: str) -> str:
-        return " ".join(labels.terms(text))
-
+def _typeset(line: Line, labels: Labels) -> tuple[str, str]:
     if not isinstance(line.right, str):
-        body = r" \\ ".join(" & ".join(map(tex, row)) for row in line.right)
-        return line.left, [rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"]
+        body = r" \\ ".join(" & ".join(map(labels.tex, row)) for row in line.right)
+        return line.left, rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"
     if line.right == "0":  # an equation to be solved, whose long side has to be the one that can be broken
-        return "0", _lines(labels.terms(line.left))
+        return "0", labels.tex(line.left)
     sign, _, value = line.remark.partition(" ")
-    remark = [f"{_SIGNS.get(sign, sign)} {tex(value)}"] if line.remark else []
-    return tex(line.left), _lines([*labels.terms(line.right), *remark])
-
-
-def _lines(terms: list[str]) -> list[str]:
-    lines = [""]
-    for term in terms:
-        if lines[-1] and width(lines[-1] + term) > _LINE:
-            lines.append("")
-        lines[-1] = f"{lines[-1]} {term}".strip()
-    return lines
+    remark = f" {_SIGNS.get(sign, sign)} {labels.tex(value)}" if line.remark else ""
+    return labels.tex(line.left), labels.tex(line.right) + remark

@@ -56,7 +56,7 @@ def _typeset(block: Block, room: float) -> list[tuple[Markup, ...]]:
         (
             Markup(mathml(row.left, is_large=True) if row.left else ""),
             Markup(mathml("=") if row.has_sign else ""),
-            Markup(wrapping_mathml(" ".join(row.right), room, is_large=True)),
+            Markup(wrapping_mathml(row.right, room, is_large=True)),
         )
         for row in rows
     ]

@@ -158,9 +158,9 @@ class Labels:
         parts = [part for part in shown if part] if isinstance(shown, list) else [shown]
         return parts[0].tex if len(parts) == 1 and isinstance(parts[0], Math) else symbol_tex(name)
 
-    def terms(self, expression: str) -> list[str]:
-        """The TeX of an expression of the model, as the terms between which a line may break."""
-        return self.latex.terms(parse(expression, self._names))
+    def tex(self, expression: str) -> str:
+        """Of an expression of the model."""
+        return self.latex(parse(expression, self._names))
 
     def expression(self, text: str) -> Rich:
         """A quantity such as mean(u1[k]), typeset if it is short and simple."""

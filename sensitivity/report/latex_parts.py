@@ -45,7 +45,7 @@ def _runs_of_lines(block: Block) -> Iterator[list[str]]:
     room = layout.room_on_the_right(rows, _FORMULA_ROOM)
     run: list[str] = []
     for row in rows:
-        first, *others = line_breaks.lines(" ".join(row.right), room)
+        first, *others = line_breaks.lines(row.right, room)
         lines = [f"{row.left} &{'=' if row.has_sign else ''} {first}"]
         lines += [rf"  &\quad {{}}{line}" for line in others]
         if run and len(run) + len(lines) > _LINES_TOGETHER:

@@ -11,18 +11,18 @@ from .formulas import Block
 class Row:
     left: str
     has_sign: bool  # an equals sign after the left side
-    right: list[str]  # a line each, as the block gave them
+    right: str
 
 
 def rows(block: Block, room: float) -> list[Row]:
     """A matrix wider than `room` is given entry by entry. A formula without a left side continues the last."""
     found: list[Row] = []
     for left, right in block.formulas:
-        matrix = line_breaks.entries_of_wide_matrix(" ".join(right), room) if left else []
+        matrix = line_breaks.entries_of_wide_matrix(right, room) if left else []
         if matrix:
             found += _entries(left, matrix)
         else:
-            continues = bool(found) and not line_breaks.is_statement(" ".join(right))
+            continues = bool(found) and not line_breaks.is_statement(right)
             found.append(Row(left, bool(left) or continues, right))
     return found
 
@@ -30,13 +30,13 @@ def rows(block: Block, room: float) -> list[Row]:
 def _entries(name: str, matrix: list[list[str]]) -> list[Row]:
     symbol = name if re.fullmatch(r"\w|\\\w+(\{\w\})?", name) else f"({name})"
     found = [
-        Row(f"{symbol}_{{{i},{j}}}", True, [entry])
+        Row(f"{symbol}_{{{i},{j}}}", True, entry)
         for i, row in enumerate(matrix, 1)
         for j, entry in enumerate(row, 1)
         if entry != "0"
     ]
     if len(found) < len(matrix) * len(matrix[0]):
-        found.append(Row(f"{symbol}_{{i,j}}", True, [r"0 \quad \text{otherwise}" if found else "0"]))
+        found.append(Row(f"{symbol}_{{i,j}}", True, r"0 \quad \text{otherwise}" if found else "0"))
     return found
 
 

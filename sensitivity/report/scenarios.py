@@ -179,11 +179,17 @@ def _drivers(table: pd.DataFrame, labels: Labels) -> Iterator[Rich]:
         top, own = rows.iloc[0], rows[rows.parameter == leader]
         reach = np.maximum(own.ci_low.abs(), own.ci_high.abs())
         if top.parameter != leader and not (reach >= min(abs(top.ci_low), abs(top.ci_high))).any():
-            overtaken.append([labels(top.parameter), " in ", _quoted(scenario)])
+            overtaken.append([labels.described(top.parameter), " in ", _quoted(scenario)])
     if overtaken:
-        yield ["In place of ", labels(leader), ", the largest PRCC is that of ", joined(overtaken), "."]
+        yield [
+            "In place of ",
+            labels.described(leader),
+            ", the largest PRCC is that of ",
+            joined(overtaken),
+            ".",
+        ]
     else:
-        yield ["In no scenario is any PRCC clearly larger than that of ", labels(leader), "."]
+        yield ["In no scenario is any PRCC clearly larger than that of ", labels.described(leader), "."]
 
 
 def _methods(results: Tables, labels: Labels) -> Iterator[Rich]:

@@ -15,7 +15,10 @@ def test_the_starter_runs_as_it_is_and_can_be_redrawn(command):
     status, output, errors = command("run", "s.toml")
     out = Path("results/s")
     assert (status, "Warning" in errors) == (0, False)
-    assert "Counted as new infection" in output and "largest PRCC is that of beta" in output
+    assert (
+        "Counted as new infection" in output
+        and "largest PRCC is that of transmission rate (beta)" in " ".join(output.split())
+    )
     for name in ("uncertainty", "prcc", "sobol", "elasticities", "tornado", "checks"):
         assert list(pd.read_csv(out / f"{name}.csv"))[: len(COLUMNS[name])] == COLUMNS[name]
     for kind in ("prcc", "tornado", "sobol", "elasticities", "distribution"):

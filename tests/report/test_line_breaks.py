@@ -101,7 +101,7 @@ def test_a_label_with_half_a_bracket_is_left_whole():
 
 
 def test_a_matrix_too_wide_for_the_page_is_given_by_its_entries():
-    block = Block("", [("F", [r"\begin{pmatrix} 0 & \frac{a + b}{c} \\ d & 0 \end{pmatrix}"])])
+    block = Block("", [("F", r"\begin{pmatrix} 0 & \frac{a + b}{c} \\ d & 0 \end{pmatrix}")])
     assert [row.left for row in layout.rows(block, 80)] == ["F"]
     assert [(row.left, *row.right) for row in layout.rows(block, 5)] == [
         ("F_{1,2}", r"\frac{a + b}{c}"),
@@ -112,14 +112,14 @@ def test_a_matrix_too_wide_for_the_page_is_given_by_its_entries():
 
 def test_many_short_formulas_share_one_alignment_and_long_ones_can_shrink():
     def source(right):
-        return latex_parts.blocks([Block("So", [(f"k_{{{i}}}", [right]) for i in range(20)])])
+        return latex_parts.blocks([Block("So", [(f"k_{{{i}}}", right) for i in range(20)])])
 
     assert source("a + b").count(r"\begin{align*}") == 1 and "resizebox" not in source("a + b")
     assert source(" + ".join("a" * 21)).count("resizebox") == 3
 
 
 def test_a_formula_without_a_left_side_continues_the_last_unless_it_is_a_statement():
-    block = Block("So", [("0", ["a + b"]), ("", ["c"]), ("", ["d > 1"])], "The 100% case")
+    block = Block("So", [("0", "a + b"), ("", "c"), ("", "d > 1")], "The 100% case")
     source = latex_parts.blocks([block])
     assert all(
         part in source for part in (r"\subsection*{The 100\% case}", "0 &= a + b", " &= c", " & d > 1")

@@ -104,7 +104,7 @@ def _map(canvas: Canvas, figure: DeclaredFigure, table: pd.DataFrame) -> None:
                 grid.columns, grid.index, np.ma.masked_invalid(values), [1], colors=colour, linewidths=width
             )
         bar.ax.axhline(0 if figure.log else 1, color="black", linewidth=1.2)
-        canvas.legend(ax, [Line2D([], [], color="black")], [[R0, " = 1"]])
+        canvas.legend(ax, [Line2D([], [], color="black")], [[label, " = 1"]])
     ax.set_xlabel(canvas.text(canvas.labels.with_unit(figure.x), 2))
     ax.set_ylabel(canvas.text(canvas.labels.with_unit(figure.y), 2))
     few_ticks(ax.xaxis, 4)

@@ -12,6 +12,7 @@ from ...results.scenario_record import BASELINE
 from ...results.tables import Tables
 from ..labels import Labels
 from ..presentation import by_size
+from .bands import Band, draw_bands
 from .canvas import BLUE, COLOURS, GREY, MARKERS, Canvas, few_ticks, line_style, tint
 from .categories import MOST, Categories
 from .lettering import wrapped
@@ -167,18 +168,24 @@ def prccs_of_one(canvas: Canvas, output: str) -> None:
 
 
 def over_time(canvas: Canvas, output: str) -> None:
-    """Each band has its edges drawn too, so that none hides another."""
     table = canvas.rows("series_scenarios", output, "difference")
     table = table.assign(median=table["median"].fillna(table.baseline))  # of a scenario without samples
     canvas.choose_width(wide=True)
     left, right = canvas.grid(2.4, 2, 2)
-    handles = {}
+    handles, outcomes, differences = {}, list[Band](), list[Band]()
     for place, name in enumerate(_names(canvas.results)[:MOST_SCENARIOS]):
         rows = table[table.scenario == name]
         if rows["median"].notna().any():
-            handles[name] = _band(left, place, rows.time, rows[["q2.5", "median", "q97.5"]])
+            handles[name] = _curve(left, place, rows[["time", "q2.5", "median", "q97.5"]], outcomes)
             if name != BASELINE:
-                _band(right, place, rows.time, rows[["difference_low", "difference", "difference_high"]])
+                _curve(
+                    right,
+                    place,
+                    rows[["time", "difference_low", "difference", "difference_high"]],
+                    differences,
+                )
+    draw_bands(left, outcomes)
+    draw_bands(right, differences)
     right.axhline(0, color="black", linewidth=0.6, zorder=1.2)
     for ax, label in ((left, canvas.labels.with_unit(output)), (right, "Difference from baseline")):
         ax.margins(x=0)
@@ -186,9 +193,9 @@ def over_time(canvas: Canvas, output: str) -> None:
     canvas.legend(left, list(handles.values()), list(map(canvas.labels.setting, handles)))
 
 
-def _band(ax: Axes, place: int, time: pd.Series, columns: pd.DataFrame) -> Any:
-    low, centre, high = columns.to_numpy().T
-    colour, dashes = _colour(place), line_style(place)["linestyle"]
-    ax.fill_between(time, low, high, color=tint(colour, 0.1), linewidth=0, zorder=1)
-    ax.plot(time, low, time, high, color=tint(colour, 0.6), linestyle=dashes, linewidth=0.5, zorder=1.5)
-    return ax.plot(time, centre, color=colour, linestyle=dashes)[0]
+def _curve(ax: Axes, place: int, columns: pd.DataFrame, bands: list[Band]) -> Any:
+    """Draws the line, and adds its band to those that are drawn together."""
+    time, low, centre, high = columns.to_numpy().T
+    style = {"color": _colour(place), "linestyle": line_style(place)["linestyle"]}
+    bands.append(Band(time, low, high, style))
+    return ax.plot(time, centre, **style)[0]
