@@ -7,8 +7,9 @@ from functools import partial
 
 from ..model.closed_forms import Reason, Topic
 from ..model.expression import ZERO, Node, names_in, symbol
+from . import endemic_members
 from .budget import NoFormula
-from .endemic import Endemic
+from .endemic import Endemic, EndemicState
 from .endemic_problem import Problem, Steady, endemic_name
 from .generations import Generations, next_generation
 from .in_numbers import InNumbers
@@ -69,6 +70,8 @@ class Deriver:
             Node, ReproductionNumber
         ] = {}  # the same, with no disease-free value left as a name
         self._is_largest = False
+        bench.algebra.keep_brackets(system.rates.values())
+        bench.take_definitions()
 
     @contextmanager
     def _step(
@@ -90,9 +93,6 @@ class Deriver:
     def disease_free(self, usual: Mapping[str, float], check: Callable[[], None]) -> Rest:
         """`check` raises NoFormula if the equations do not hold for all values of the parameters."""
         system = self._system
-        self.bench.budget.allow(ALLOWANCES[Topic.DISEASE_FREE])
-        self.bench.algebra.keep_brackets(system.rates.values())
-        self.bench.take_definitions()
         rest = Rest(self.bench, system.uninfected, system.vanishing, usual)
         with self._step(Topic.DISEASE_FREE):
             check()
@@ -240,13 +240,21 @@ class Deriver:
                     self.bench, steady, examples[case], self._infectious_last(states, examples[case])
                 )
                 found = solver(problem)
-                values, degrees[case] = found.values | dict.fromkeys(problem.absent, ZERO), found.degree
-                if found.equation:
-                    self.drafts.append(Draft(Topic.EQUATION, "", found.equation, found.unknown, case=case))
-                pairs = values.items() if found.equation else [(state, values[state]) for state in states]
-                for state, node in (*((found.unknown, root) for root in found.roots), *pairs):
-                    self.drafts.append(Draft(Topic.ENDEMIC, endemic_name(state), node, state, case=case))
+                values = found.values | dict.fromkeys(problem.absent, ZERO)
+                found.values = values if found.equation else {state: values[state] for state in states}
+                self._add_endemic(found, case)
+                degrees[case] = found.degree
         return degrees
+
+    def endemic_of_members(self, example: Mapping[str, float]) -> None:
+        with self._step(Topic.ENDEMIC, case=0):
+            self._add_endemic(endemic_members.of_general_member(self.bench, self._system, example), 0)
+
+    def _add_endemic(self, found: EndemicState, case: int) -> None:
+        if found.equation:
+            self.drafts.append(Draft(Topic.EQUATION, "", found.equation, found.unknown, case=case))
+        for state, node in (*((found.unknown, root) for root in found.roots), *found.values.items()):
+            self.drafts.append(Draft(Topic.ENDEMIC, endemic_name(state), node, state, case=case))
 
     def _infectious_last(self, states: Sequence[str], example: Mapping[str, float]) -> list[str]:
         """The uninfected, the infected, and then the first state that infects, in which the others are written."""

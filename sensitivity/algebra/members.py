@@ -13,6 +13,7 @@ from ..model.closed_forms import Reason
 from ..model.expression import TIME, Node, add, build, mul, names_in, substitute, symbol
 from ..model.parser import REDUCTIONS
 from ..model.scope import Scope, leaves
+from ..model.system import without_infection
 from .arithmetic import Algebra
 from .budget import NoFormula
 from .factored import UNIT, Factored, alone, constant
@@ -47,8 +48,8 @@ class Members:
     def of_state(self, name: str, typed: Node) -> Node:
         """An expression that was typed for that state, such as its equation."""
         declared = self._scope.states[name]
-        return self._general(
-            typed, {i: (g, 0) for i, g in zip(declared.indices, declared.groups, strict=True)}
+        return _at_outset(
+            self._general(typed, {i: (g, 0) for i, g in zip(declared.indices, declared.groups, strict=True)})
         )
 
     def _named(self, stem: str, indices: tuple[Index, ...]) -> Node:
@@ -97,7 +98,7 @@ class Members:
             raise NoFormula(Reason.GROUPS)
         outer = {name: (group, primes + (group in over)) for name, (group, primes) in bound.items()}
         term = self._general(node.args[0], outer | {name: (group, 0) for name, group in summed.items()})
-        parts = self._separated(node.value, over, self._algebra.convert(term))
+        parts = self._separated(node.value, over, self._algebra.convert(_at_outset(term)))
         found = add(*(mul(self._write(outside).node, self._write(inside).node) for outside, inside in parts))
         unprimed = {
             symbol(name): self._named(self._stems[name], tuple((g, n - (g in over)) for g, n in indices))
@@ -158,3 +159,8 @@ class Members:
             if names_in(own.term) & {*names, *found}:
                 found.append(name)
         return found
+
+
+def _at_outset(node: Node) -> Node:
+    """As time falls to zero from above, which is the same limit as when infection does."""
+    return without_infection([node], [TIME.value])[0] if TIME.value in names_in(node) else node

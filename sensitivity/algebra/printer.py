@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from ..model.closed_forms import Topic
-from ..model.expression import Node, symbol, walk
+from ..model.expression import Node, names_in, symbol, walk
 from .abbreviations import Abbreviations
 from .derivation import ALLOWANCES, Deriver, Draft
 from .workbench import LONGEST
@@ -45,6 +45,8 @@ class Printer:
         self._free = {name: self._name_of(free[name]) for name in in_all if name in free}
         core += [parts[name] for name in in_core if name not in free]
         later += [parts[name] for name in in_all if name not in in_core and name not in free]
+        sums = self._bench.members.sums
+        later += [sums[name].term for name in sums if name in names_in(*core, *later)]
         renamed = {symbol(name): own for name, own in self._free.items()}
         self.short = Abbreviations(
             core,
@@ -70,7 +72,13 @@ class Printer:
         return symbol(name)
 
     def body(self, draft: Draft) -> Node:
-        return self._free.get(draft.name) or self.short(draft.node)
+        return self._free.get(draft.name) or self._inside_sums(self.short(draft.node))
+
+    def _inside_sums(self, node: Node) -> Node:
+        """A sum over a group is one name to the algebra, but its term has abbreviations too."""
+        if own := self._bench.members.sums.get(node.value):
+            return Node("call", (self.short(own.term),), own.kind)
+        return Node(node.op, tuple(map(self._inside_sums, node.args)), node.value)
 
     def is_too_long(self, draft: Draft) -> bool:
         """Whether it is, or a part of it."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ..model.calculus import tangent
 from ..model.closed_forms import Reason
-from ..model.expression import TIME, ZERO, Node, add, names_in, sub, substitute, symbol
+from ..model.expression import ZERO, Node, add, sub, substitute, symbol
 from ..model.names import state_of
 from ..model.system import Model, is_zero, without_infection
 from .arithmetic import Algebra
@@ -47,6 +47,9 @@ class System:
     vanishing: list[str]  # the infected states, and the sums that are 0 without them
     uninfected: list[str]
     at_rest: list[Node]  # what is 0 at the disease-free state
+    conserved: Sequence[
+        Node
+    ] = ()  # of a general member: what is 0 at all times, since a population is closed
 
 
 def written_out(model: Model, free: Reduced, known: Mapping[str, Node]) -> System:
@@ -69,59 +72,57 @@ def of_general_member(bench: Workbench, model: Model, typed: Typed, empty: Itera
         raise NoFormula(Reason.GROUPS)
     families = list(dict.fromkeys(map(state_of, model.without_counters())))
     infected = [name for name in families if name in set(map(state_of, model.infection.new))]
-
-    def general(name: str, node: Node) -> Node:
-        found = members.of_state(name, node)
-        if TIME.value in names_in(found):
-            (found,) = without_infection([found], [TIME.value])
-        return found
-
     bodies = {name: scope.states[name].body for name in families}
-    rates = {
-        members.state(name): general(name, body) for name, body in bodies.items() if isinstance(body, Node)
-    }
-    new = {members.state(name): general(name, typed.new.get(name, ZERO)) for name in infected}
+    by_name = {name: members.of_state(name, body) for name, body in bodies.items() if isinstance(body, Node)}
+    rates = {members.state(name): rate for name, rate in by_name.items()}
+    new = {members.state(name): members.of_state(name, typed.new.get(name, ZERO)) for name in infected}
     vanishing = list(new)
     for name in members.reading(set(new)):
         if is_zero(*without_infection([members.sums[name].term], vanishing)):
             vanishing.append(name)
-    uninfected = [name for name in families if name not in infected]
-    free = dict(
-        zip(
-            uninfected,
-            without_infection([rates[members.state(n)] for n in uninfected], vanishing),
-            strict=True,
-        )
+    free = {
+        name: without_infection([rate], vanishing)[0]
+        for name, rate in by_name.items()
+        if name not in infected
+    }
+    at_rest = [*_at_rest(bench, typed, free, set(empty)), *_conserved(bench, model, typed, free)]
+    return System(
+        rates,
+        new,
+        vanishing,
+        list(map(members.state, free)),
+        at_rest,
+        _conserved(bench, model, typed, by_name),
     )
-    equations = _at_rest(bench, model, typed, free, set(empty))
-    return System(rates, new, vanishing, list(map(members.state, uninfected)), equations)
 
 
-def _at_rest(
-    bench: Workbench, model: Model, typed: Typed, free: Mapping[str, Node], empty: set[str]
-) -> list[Node]:
-    """In a closed population nothing moves without infection, and the start decides."""
+def _at_rest(bench: Workbench, typed: Typed, free: Mapping[str, Node], empty: set[str]) -> list[Node]:
+    """An equation for each state that the study gives, that moves without infection, or that stays empty."""
+    members, equations = bench.members, []
+    for name, rate in free.items():
+        state = symbol(members.state(name))
+        if name in typed.given:
+            equations.append(sub(state, members.of_state(name, typed.given[name])))
+        elif bench.algebra.convert(rate):
+            equations.append(rate)
+        elif name in empty:
+            equations.append(state)
+    return equations
+
+
+def _conserved(bench: Workbench, model: Model, typed: Typed, rates: Mapping[str, Node]) -> list[Node]:
+    """For each population that those rates keep at one size, its total less that at the start."""
     assert model.infection
-    algebra, members = bench.algebra, bench.members
-    equations = {name: rate for name, rate in free.items() if algebra.convert(rate)}
-    equations |= {
-        name: symbol(members.state(name)) for name in free if name in empty and name not in equations
-    }
-    equations |= {
-        n: sub(symbol(members.state(n)), members.of_state(n, typed.given[n]))
-        for n in typed.given
-        if n in free
-    }
-    totals = []
+    members, totals = bench.members, []
     for population in dict.fromkeys(
         tuple(dict.fromkeys(map(state_of, own))) for own in model.infection.populations
     ):
-        own = [name for name in population if name in free]
+        own = [name for name in population if name in rates]
         is_known = typed.initial.keys() >= set(population) and not typed.given
-        if is_known and not algebra.convert(add(*(free[name] for name in own))):
+        if is_known and not bench.algebra.convert(add(*(rates[name] for name in own))):
             start = add(*(members.of_state(name, typed.initial[name]) for name in population))
             totals.append(sub(add(*(symbol(members.state(name)) for name in own)), start))
-    return [*equations.values(), *totals]
+    return totals
 
 
 def with_states_empty(reduced: Reduced, empty: Iterable[str]) -> tuple[Reduced, list[str]]:

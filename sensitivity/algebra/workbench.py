@@ -67,9 +67,8 @@ class Workbench:
         """Whether it is one number, which depends on the parameters alone."""
         if name in self.members.sums:
             inner = names_in(self.members.sums[name].term)
-            return not any(state_of(own) in self.scope.states for own in inner) and all(
-                self.is_constant(own) for own in inner & self.members.sums.keys()
-            )
+            moving = (own.startswith("endemic(") or state_of(own) in self.scope.states for own in inner)
+            return not any(moving) and all(map(self.is_constant, inner & self.members.sums.keys()))
         return name not in self.members.indices and (name in self._ranks or name.startswith("disease_free("))
 
     def are_constant(self, atoms: Iterable[int]) -> bool:

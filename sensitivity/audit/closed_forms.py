@@ -8,7 +8,7 @@ import numpy as np
 
 from ..algebra.budget import NoFormula
 from ..algebra.derivation import ALLOWANCES, Deriver, Gap
-from ..algebra.endemic_problem import Quantity, Steady
+from ..algebra.endemic_problem import Quantity, Steady, endemic_name
 from ..algebra.systems import MOST_STATES, Reduced, System, Typed, of_general_member, written_out
 from ..algebra.workbench import Workbench
 from ..evaluate.conservation import Reduction
@@ -27,7 +27,7 @@ from ..study.section import Section
 from .formula_evidence import Case, Evidence
 from .terms import derived_terms, study_flows
 
-_MOST_ENDEMIC_STATES = 24
+_MOST_ENDEMIC_STATES, _MOST_MEMBERS = 24, 1000  # states, where each is written out, and where they are not
 _ENOUGH = 5  # endemic equilibria, to check a formula against
 
 
@@ -45,17 +45,19 @@ def attempt(simulator: EquationSimulator, evidence: Evidence) -> Attempt:
     """A grouped model is taken one general member at a time if it can be, and otherwise state by state."""
     if not len(evidence):
         return Attempt(None, [Gap(Topic.R0, Reason.NO_EQUILIBRIUM)])
-    model, gaps = evidence.equilibria.model, []
+    model = evidence.equilibria.model
     is_small = len(model.without_counters()) <= MOST_STATES
-    if any(map(member_of, model.without_counters())):
-        general = _reproduction(simulator, evidence, by_member=True)
-        if not is_small or (general.deriver and not any(gap.topic is Topic.R0 for gap in general.gaps)):
-            return _sensitivities(simulator, general, [Gap(Topic.ENDEMIC, Reason.GROUPS)])
-        gaps = general.gaps
-    found = _sensitivities(simulator, _reproduction(simulator, evidence, by_member=False), [])
+    by_member = any(map(member_of, model.without_counters())) and not evidence.equilibria.infection.imported
+    found = _reproduction(simulator, evidence, by_member=by_member)
+    if by_member and is_small and any(gap.topic is Topic.R0 for gap in found.gaps):
+        by_member, found = False, _reproduction(simulator, evidence, by_member=False)
     if not found.deriver:
-        return Attempt(None, gaps or found.gaps)
-    return _with_endemic(simulator, found.deriver, evidence)
+        return found
+    found.deriver.elasticities(simulator.spec.scope.parameters)
+    found.deriver.critical_values(simulator.spec.scope.parameters)
+    if not simulator.spec.model.autonomous:  # it has R0 at its outset, but no equilibrium to settle at
+        return found
+    return _with_endemic(simulator, found.deriver, evidence, by_member=by_member)
 
 
 def _reproduction(simulator: EquationSimulator, evidence: Evidence, *, by_member: bool) -> Attempt:
@@ -63,29 +65,22 @@ def _reproduction(simulator: EquationSimulator, evidence: Evidence, *, by_member
     states = len(spec.scope.states if by_member else equilibria.model.rates)
     bench = Workbench(spec.scope, evidence.usual, [*spec.outputs, *spec.inputs.declared], states)
     bench.budget.allow(ALLOWANCES[Topic.DISEASE_FREE])
-    free = _reduced(equilibria.free.steady.reduction)
+    free = Reduced({}) if by_member else _reduced(equilibria.free.steady.reduction)
     try:
-        system = (
-            _general(simulator, evidence, bench)
-            if by_member
-            else written_out(equilibria.model, free, _known(evidence))
-        )
+        if by_member:
+            system = _general(simulator, evidence, bench)
+        else:
+            system = written_out(equilibria.model, free, _known(evidence))
         deriver = Deriver(bench, system, _r0_name(simulator))
-        usual = {state: float(evidence.usual(state)[0]) for state in system.uninfected}
-        rest = deriver.disease_free(
-            usual, partial((Reduced({}) if by_member else free).require_exact, bench.algebra)
-        )
+        if not equilibria.infection.imported:
+            usual = {state: float(evidence.usual(state)[0]) for state in system.uninfected}
+            rest = deriver.disease_free(usual, partial(free.require_exact, bench.algebra))
+            deriver.reproduction(rest, partial(_strain_name, simulator))
     except NoFormula as error:
-        return Attempt(None, [Gap(Topic.R0, error.reason)])
-    deriver.reproduction(rest, partial(_strain_name, simulator))
+        return Attempt(
+            None, [Gap(Topic.ENDEMIC if equilibria.infection.imported else Topic.R0, error.reason)]
+        )
     return Attempt(deriver, deriver.gaps)
-
-
-def _sensitivities(simulator: EquationSimulator, found: Attempt, gaps: list[Gap]) -> Attempt:
-    if found.deriver:
-        found.deriver.elasticities(simulator.spec.scope.parameters)
-        found.deriver.critical_values(simulator.spec.scope.parameters)
-    return Attempt(found.deriver, [*found.gaps, *gaps])
 
 
 def _reduced(reduction: Reduction) -> Reduced:
@@ -137,26 +132,43 @@ def _strain_name(simulator: EquationSimulator, states: Sequence[str]) -> str:
     return f"R0({', '.join(scope.spelt(Strains(model).on_cycles_with(elements)))})"
 
 
-def _with_endemic(simulator: EquationSimulator, deriver: Deriver, evidence: Evidence) -> Attempt:
+def _with_endemic(
+    simulator: EquationSimulator, deriver: Deriver, evidence: Evidence, *, by_member: bool
+) -> Attempt:
     equilibria = evidence.equilibria
+
+    def without(reason: Reason) -> Attempt:
+        return Attempt(deriver, [*deriver.gaps, Gap(Topic.ENDEMIC, reason)])
+
     if equilibria.shares:
-        return Attempt(deriver, [*deriver.gaps, Gap(Topic.ENDEMIC, Reason.NEVER_SETTLES)])
-    if len(equilibria.model.without_counters()) > _MOST_ENDEMIC_STATES:
-        return Attempt(deriver, [*deriver.gaps, Gap(Topic.ENDEMIC, Reason.TOO_MANY_STATES)])
+        return without(Reason.NEVER_SETTLES)
+    if len(equilibria.model.without_counters()) > (_MOST_MEMBERS if by_member else _MOST_ENDEMIC_STATES):
+        return without(Reason.TOO_MANY_STATES)
     cases = evidence.cases()
     if sum(len(case.is_chosen) for case in cases) < _ENOUGH and not equilibria.endemic.is_closed:
         cases = evidence.cases(_above_threshold(evidence)) or cases
     if not cases:
-        return Attempt(deriver, [*deriver.gaps, Gap(Topic.ENDEMIC, Reason.NO_EQUILIBRIUM)])
-    examples = [
-        {
-            name.removeprefix("@endemic "): float(column[case.is_chosen.argmax()])
-            for name, column in case.values.items()
-        }
-        for case in cases
+        return without(Reason.NO_EQUILIBRIUM)
+    if not by_member:
+        degrees = deriver.endemic(_steady(simulator.spec, equilibria), [case.example for case in cases])
+        return Attempt(deriver, deriver.gaps, cases, degrees)
+    if cases[0].absent:
+        return without(Reason.GROUPS)
+    deriver.endemic_of_members(_of_first_members(deriver, evidence, cases[0]))
+    return Attempt(deriver, deriver.gaps, cases[:1], [0])
+
+
+def _of_first_members(deriver: Deriver, evidence: Evidence, case: Case) -> dict[str, float]:
+    """The case's example, with the first member of each state, and each sum of them, by its name in the algebra."""
+    scope, members = deriver.bench.scope, deriver.bench.members
+    states = [
+        members.state(name) for name in scope.states if f"@endemic {scope.elements(name)[0]}" in case.values
     ]
-    degrees = deriver.endemic(_steady(simulator.spec, equilibria), examples)
-    return Attempt(deriver, deriver.gaps, cases, degrees)
+    found = {}
+    for name in map(endemic_name, (*states, *members.reading(set(states)))):
+        typed = evidence.read(name)
+        found[name] = float(evidence.compute(typed, case.values, evidence.bindings(typed)[0]).value[case.row])
+    return case.example | found
 
 
 def _steady(spec: EquationSpec, equilibria: Equilibria) -> Steady:

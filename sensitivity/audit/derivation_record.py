@@ -23,9 +23,12 @@ _TOPICS = list(Topic)
 
 
 def derivation(simulator: EquationSimulator) -> Derivation:
-    """Of a model that has R0, and that does not depend on time."""
+    """Of a model with infection, whose rates do not repeat in time."""
     with np.errstate(all="ignore"):
-        evidence = Evidence(simulator)
+        try:
+            evidence = Evidence(simulator)
+        except InputError:  # an output that needs the equilibria has had its own message
+            return Derivation()
         try:
             found = attempt(simulator, evidence)
             if not found.deriver:

@@ -16,7 +16,7 @@ from ..simulate.equation_simulator import EquationSimulator
 from ..study.inputs import Inputs
 from ..study.parameters import Parameter
 from ..study.spec import Spec
-from .r0_definition import has_r0, with_threshold
+from .r0_definition import closed_forms, has_r0, with_threshold
 
 _LIBRARIES = (
     "numpy",
@@ -107,6 +107,8 @@ def _model(simulator: EquationSimulator) -> ModelRecord:
         periodic=has_r0(spec) and not model.at_outset().autonomous,
         rtol=model.timing.rtol,
     )
+    if model.infection and model.infection.imported and model.autonomous:
+        return replace(record, derivation=closed_forms(simulator))
     if not (spec.splits and model.infection):
         return record
     infected = [name for name in scope.states if scope.elements(name)[0] in model.infection.new]

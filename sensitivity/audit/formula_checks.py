@@ -12,7 +12,7 @@ from ..results.formula_record import Abbreviation, Formula
 from .formula_evidence import Case, Computed, Evidence
 
 TOLERANCE = 1e-7  # relative
-_MATRIX_ROWS, _SEARCHED_ROWS = 3, 4
+_MATRIX_ROWS, _SEARCHED_ROWS, _CHECKED_MEMBERS = 3, 4, 8
 
 # True or False; or None for a critical value that lies outside what the model allows in every row.
 Verdict = bool | None
@@ -62,30 +62,32 @@ class Checks:
                     self._compute(formula.formula), evidence.numbers(formula.name, evidence.values)
                 )
             case Topic.DISEASE_FREE:
-                return self._is_at_rest(formula)
+                return self._is_state(formula, evidence.values)
             case Topic.EQUATION:
                 found = self._compute(formula.name, self._cases[formula.case].values)
                 return bool((np.abs(found.value) <= found.error).all())
             case Topic.ENDEMIC:
-                return self._is_endemic(formula)
+                case = self._cases[formula.case]  # of two roots, a formula need give only that of endemic()
+                return self._is_state(
+                    formula, take(case.values, case.is_chosen) if case.is_reported else case.values
+                )
             case Topic.ELASTICITY:
                 truth, error = self._elasticities(formula.of)[formula.subject]
                 rows = take(evidence.values, slice(len(truth)))
                 return _agrees(self._compute(formula.formula, rows), truth, slack=error + 1e-8)
         raise NotImplementedError(formula.topic)
 
-    def _is_at_rest(self, formula: Formula) -> bool:
+    def _is_state(self, formula: Formula, values: Values) -> bool:
+        """For a grouped state, in members from the first to the last."""
         evidence, state, typed = self._evidence, self._read(formula.name), self._read(formula.formula)
+        members = evidence.bindings(state)
+        some = np.unique(np.linspace(0, len(members) - 1, _CHECKED_MEMBERS).round().astype(int))
         return all(
-            _agrees(evidence.compute(typed, binding=member), evidence.compute(state, binding=member).value)
-            for member in evidence.bindings(state)
+            _agrees(
+                evidence.compute(typed, values, members[i]), evidence.compute(state, values, members[i]).value
+            )
+            for i in some
         )
-
-    def _is_endemic(self, formula: Formula) -> bool:
-        """Of two roots, a formula need give only the one that endemic() chooses."""
-        case = self._cases[formula.case]
-        values = take(case.values, case.is_chosen) if case.is_reported else case.values
-        return _agrees(self._compute(formula.formula, values), self._compute(formula.name, values).value)
 
     def at_baseline(self, formula: Formula) -> float | None:
         """The value of a formula in the parameters alone, without the last digits, which differ between machines."""

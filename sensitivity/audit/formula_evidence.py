@@ -13,7 +13,7 @@ from ..evaluate.batch import Values, count_rows, take
 from ..evaluate.notes import RowNote
 from ..evaluate.shares import TRENDS
 from ..model.calculus import error_bounds
-from ..model.expression import R0, Node, calls_in, names_in, substitute, symbol, tabulate
+from ..model.expression import R0, Node, calls_in, names_in, substitute, symbol, tabulate, walk
 from ..model.parser import parse
 from ..model.scope import Binding, Declared
 from ..simulate.draws import draw
@@ -36,6 +36,17 @@ class Case:
     values: dict[str, np.ndarray]  # each state at the equilibrium goes by its name in the study's language
     is_chosen: np.ndarray  # whether endemic() gives it
     is_reported: bool  # whether endemic() gives no other kind in any row
+
+    @property
+    def row(self) -> int:
+        """A typical one."""
+        return int(self.is_chosen.argmax())
+
+    @property
+    def example(self) -> dict[str, float]:
+        return {
+            name.removeprefix("@endemic "): float(column[self.row]) for name, column in self.values.items()
+        }
 
 
 @dataclass(frozen=True)
@@ -128,7 +139,10 @@ class Evidence:
             return self.values[name]
         if name not in self._usual:
             typed = self.read(name.replace("'", ""))
-            if any(call.value in ("R0", "endemic") for call in calls_in(typed)) or name == "R0":
+            if (
+                any(node.op == "call" and node.value in ("R0", "endemic") for node in walk([typed]))
+                or name == "R0"
+            ):
                 return np.zeros(0)
             members = dict.fromkeys(self._scope.expand(typed, binding) for binding in self.bindings(typed))
             bindings = self.bindings(typed) if len(members) > 1 else [self.bindings(typed)[0]]

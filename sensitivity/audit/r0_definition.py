@@ -63,11 +63,12 @@ def with_threshold(record: ModelRecord, simulator: EquationSimulator) -> ModelRe
             record,
             meaning=_meaning(simulator),
             alternatives=_alternatives(simulator),
-            derivation=_derivation(simulator) if is_steady else None,
+            derivation=closed_forms(simulator) if is_steady else None,
         )
 
 
-def _derivation(simulator: EquationSimulator) -> Derivation:
+def closed_forms(simulator: EquationSimulator) -> Derivation:
+    """The algebra is imported only for a model that can use it."""
     from .derivation_record import derivation
 
     return derivation(simulator)

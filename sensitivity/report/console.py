@@ -128,6 +128,8 @@ def description(record: RunRecord, r0: str, equilibria: pd.DataFrame) -> str:
         parts.append("\n".join([f"The model, with {counted(model.states, 'state')}:", *lines]))
         if r0:
             parts += _derivation(model, Labels(record), r0)
+        elif lines := _passages(Passages(model, Labels(record)).endemic()):
+            parts.append("\n".join(lines))
     if len(equilibria):
         what = "Equilibria of the population's shares" if equilibria.attrs.get("shares") else "Equilibria"
         parts.append(f"{what} at the baseline:\n" + _table(displays.equilibria(equilibria)))

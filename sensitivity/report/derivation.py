@@ -164,10 +164,11 @@ class Passages:
         unknown = shown = f"endemic({equation.subject})"
         subject = self._labels.formula(unknown)
         if not re.fullmatch(rf"{NAME}(\[.*\])?", equation.subject):
-            is_force = "/" in equation.subject
-            what, letters = (
-                ("the force of infection", "lambda phi x") if is_force else ("the population", "N P x")
-            )
+            what, letters = "the population", "N P x"
+            if equation.subject.startswith(("sum(", "mean(")):
+                what, letters = "the sum over the group", "Theta x y"
+            elif "/" in equation.subject:
+                what, letters = "the force of infection", "lambda phi x"
             taken = set(map(canonical, self._model.names))
             shown = next((f"{name}_star" for name in letters.split() if name not in taken), unknown)
             subject = [what, ", ", self._labels.formula(shown), " = ", subject, ","]

@@ -108,7 +108,7 @@ def with_r0(sentence: str) -> Rich:
 def reproduction(record: RunRecord, labels: Labels, *, advice: bool = False) -> Iterator[Block]:
     """The derivation, in a paper's order. `advice` is for the author, and has no place in a paper."""
     model = record.model
-    if not (model and model.new):
+    if not (model and (model.new or model.derivation)):
         return
     passages = Passages(model, labels)
 
@@ -116,15 +116,16 @@ def reproduction(record: RunRecord, labels: Labels, *, advice: bool = False) -> 
         return [Block(own.lead, [_typeset(line, labels) for line in own.lines]) for own in found]
 
     sections = {"The disease-free state": blocks(passages.disease_free())}
-    sections["The basic reproduction number"] = [
-        *_definition(model, labels),
-        *(blocks(passages.reproduction()) if model.has_r0 and not model.periodic else []),
-        *(Block(with_r0(sentence), []) for sentence in threshold.meaning(model)),
-        *(
-            Block([with_r0(sentence), f" {threshold.TO_CHOOSE} {line}" if advice and line else ""], [])
-            for sentence, line in threshold.alternatives(model)
-        ),
-    ]
+    if model.new:
+        sections["The basic reproduction number"] = [
+            *_definition(model, labels),
+            *(blocks(passages.reproduction()) if model.has_r0 and not model.periodic else []),
+            *(Block(with_r0(sentence), []) for sentence in threshold.meaning(model)),
+            *(
+                Block([with_r0(sentence), f" {threshold.TO_CHOOSE} {line}" if advice and line else ""], [])
+                for sentence, line in threshold.alternatives(model)
+            ),
+        ]
     sections["The endemic state"] = blocks(passages.endemic())
     sections["Thresholds"] = blocks([*passages.critical(), *map(Passage, strains.findings(model, labels))])
     sections["Elasticities"] = blocks(passages.elasticities())

@@ -334,3 +334,34 @@ def test_describe_gives_the_derivation_in_a_papers_order():
     ]
     assert sorted(marks, key=text.index) == marks and text.count("k1 = ") == 1
     assert r"\frac{m (R_{0} - 1)}{b}" in study.describe(latex=True)
+
+
+def test_a_networks_members_follow_from_one_sum_that_gives_itself_back():
+    study = tables(
+        "S[k]=g*I[k] - b*k*S[k]*mean(k*I[k])/mean(k); I[k]=b*k*S[k]*mean(k*I[k])/mean(k) - g*I[k]",
+        "I[k]",
+        "b=0.05; g=0.1",
+        groups={"k": {"values": {"from": 1, "to": 20}, "weights": "k^-2"}},
+        initial={"S[k]": 0.99, "I[k]": 0.01},
+    )
+    found = derived(Study(**study))
+    (equation,) = found.on(Topic.EQUATION)
+    assert equation.name.replace("endemic(mean(k*I[k]))", "x") == "b*mean(k^2/(b*k*x + g*mean(k))) - 1"
+    member = rows(found)["endemic(I[k])"].replace("endemic(mean(k*I[k]))", "(Theta*mean(k))")
+    assert are_equal(read(member), read("b*k*Theta/(g + b*k*Theta)"))  # Pastor-Satorras & Vespignani 2001
+
+
+def test_imported_infection_has_its_quadratic_and_no_r0():
+    study = Study(
+        **tables("I=(b*I + e)*(1 - I) - g*I", "I", "b=0.3; g=0.1; e=0.01"), outputs={"y": "endemic(I)"}
+    )
+    found = derived(study)
+    assert are_equal(
+        read(rows(found)["endemic(I)"], found), read("(b - e - g + sqrt((b - e - g)^2 + 4*b*e))/(2*b)")
+    )
+    assert "R0" not in rows(found) and "solves the quadratic" in study.describe()
+
+
+def test_rates_that_change_for_good_have_r0_at_the_outset_and_no_endemic_state():
+    found = derived(Study(**tables("I=b*(1 - u*(t > 30))*I*(1 - I) - g*I", "I", "b=0.3; g=0.1; u=0.5")))
+    assert rows(found)["R0"] == "b/g" and not found.on(Topic.ENDEMIC) and not found.missing

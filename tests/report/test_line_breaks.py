@@ -103,7 +103,7 @@ def test_a_label_with_half_a_bracket_is_left_whole():
 def test_a_matrix_too_wide_for_the_page_is_given_by_its_entries():
     block = Block("", [("F", r"\begin{pmatrix} 0 & \frac{a + b}{c} \\ d & 0 \end{pmatrix}")])
     assert [row.left for row in layout.rows(block, 80)] == ["F"]
-    assert [(row.left, *row.right) for row in layout.rows(block, 5)] == [
+    assert [(row.left, row.right) for row in layout.rows(block, 5)] == [
         ("F_{1,2}", r"\frac{a + b}{c}"),
         ("F_{2,1}", "d"),
         ("F_{i,j}", r"0 \quad \text{otherwise}"),
