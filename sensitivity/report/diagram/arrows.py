@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from .routing import Port, Router
+from .routing import Router
 from .scheme import Arrow
 from .shapes import UNIT, Line, Point, Rect, Stroke, along, direction_of
 from .sheet import DOWN, LEFT, RIGHT, UP, NoRoom, Sheet
+from .slants import slanted_link
 from .wording import Text
 
 _ABOVE = (0.4, 1.0)  # the side of an arrow on which its label stands by choice
@@ -17,16 +18,18 @@ _FOR_A_LABEL, _FOR_AN_ARROW = 1.0, 7.0
 
 
 def lines_of(
-    arrows: Sequence[Arrow], texts: Sequence[Text], boxes: Mapping[str, Rect], *, outside_first: bool
+    arrows: Sequence[Arrow], texts: Sequence[Text], boxes: Mapping[str, Rect], *, is_crowded: bool
 ) -> list[Line]:
-    """Raises NoRoom. The arrows from and to the outside give way to the bent ones, unless they come first."""
+    """Raises NoRoom. In a crowded diagram the arrows from and to the outside go before the bent ones."""
     fitting = _Fitting(dict(zip(arrows, texts, strict=True)), boxes)
     between = [arrow for arrow in arrows if arrow.source and arrow.target and arrow.source != arrow.target]
     outside = [arrow for arrow in arrows if arrow not in between]
     outside.sort(key=lambda arrow: (not arrow.drivers, arrow.source != arrow.target, bool(arrow.source)))
-    bent = fitting.draw_straight(sorted(between, key=lambda arrow: arrow.is_shedding))
+    bent = fitting.draw_straight(
+        sorted(between, key=lambda arrow: arrow.is_shedding), may_give_way=is_crowded
+    )
     waiting = [
-        arrow for arrow in outside if not (outside_first or arrow.drivers or arrow.source == arrow.target)
+        arrow for arrow in outside if not (is_crowded or arrow.drivers or arrow.source == arrow.target)
     ]
     for arrow in outside:
         if arrow not in waiting:
@@ -47,8 +50,11 @@ class _Fitting:
         self._drawn: dict[Arrow, Line] = {}
         self._links: dict[Arrow, list[Line]] = {}
 
-    def draw_straight(self, arrows: Sequence[Arrow]) -> list[Arrow]:
-        """Returns the arrows that cannot be straight. Two between the same boxes lie side by side."""
+    def draw_straight(self, arrows: Sequence[Arrow], *, may_give_way: bool) -> list[Arrow]:
+        """Returns the arrows that cannot be straight, or that give way since no label would fit beside them.
+
+        Two between the same boxes lie side by side.
+        """
         pairs: dict[frozenset[str], list[Arrow]] = {}
         for arrow in arrows:
             pairs.setdefault(frozenset((arrow.source, arrow.target)), []).append(arrow)
@@ -64,7 +70,12 @@ class _Fitting:
         # The short arrows have the least choice. One that a dashed line meets waits to see on which side.
         for arrow, line in sorted(self._drawn.items(), key=lambda item: math.dist(*item[1].points)):
             if not arrow.drivers or len(pairs[frozenset((line.source, line.target))]) > 1:
-                self._label(arrow)
+                try:
+                    self._label(arrow)
+                except NoRoom:
+                    if not may_give_way:
+                        raise
+                    self.sheet.lines.remove(self._drawn.pop(arrow))
         return [arrow for arrow in arrows if arrow not in self._drawn]
 
     def draw_short(self, arrow: Arrow) -> None:
@@ -81,10 +92,10 @@ class _Fitting:
                 jobs.append((max(weight * self._span(arrow, name), earliest + 0.001), name, arrow))
         if not jobs:
             return
-        self._reserve(waiting)
+        planned = self._reserve(waiting)
         for _, driver, arrow in sorted(jobs, key=lambda job: job[0]):
             if driver:
-                self._link(driver, arrow)
+                self._link(driver, arrow, planned)
                 continue
             starts, ends = (self._router.ports_of(self._boxes[name]) for name in (arrow.source, arrow.target))
             line = Line(self._router.route(starts, ends)[0], _stroke(arrow), arrow.source, arrow.target)
@@ -148,8 +159,8 @@ class _Fitting:
         costs = (0, 1.0, 1.1, 2.2, 1.7, 1.3, 1.8, 1.4)
         return list(zip([LEFT, inwards, outwards, RIGHT, *slants], costs, strict=True))
 
-    def _reserve(self, waiting: Sequence[Arrow]) -> None:
-        """Tells the router where the labels and the arrows that are yet to come would like to be."""
+    def _reserve(self, waiting: Sequence[Arrow]) -> list[Line]:
+        """Tells the router where the labels and the arrows yet to come would like to be, and returns those arrows."""
         router, count, wanted = self._router, len(self.sheet.lines), []
         for arrow, line in self._drawn.items():
             if not line.label:
@@ -163,26 +174,27 @@ class _Fitting:
                 (x, y), (to_x, to_y) = line.points
                 shaft = Rect(*along(line.segments[0], 0.5), abs(to_x - x) / 2, abs(to_y - y) / 2)
                 wanted += [(rect.padded(6.5), _FOR_AN_ARROW) for rect in (shaft, line.label.rect)]
-        del self.sheet.lines[count:]
         router.reserve(wanted)
+        planned, self.sheet.lines = self.sheet.lines[count:], self.sheet.lines[:count]
+        return planned
 
-    def _link(self, driver: str, arrow: Arrow) -> None:
-        """A dashed line to an arrow, or to another dashed line that is on its way there."""
-        router, met = self._router, self._drawn[arrow]
-        earlier = self._links.setdefault(arrow, [])
-        direct = [port for segment in met.segments for port in router.ports_on(segment, 9, gap=1.5, pull=1.5)]
-        joins: list[Port] = [
-            port
-            for line in earlier
-            for segment in line.segments
-            for port in router.ports_on(segment, 8, 0, 0)
-        ]
-        points, end = router.route(router.ports_of(self._boxes[driver]), [*joins, *direct], is_link=True)
-        line = Line(points, Stroke.BRANCH if end in joins else Stroke.LINK, driver)
+    def _link(self, driver: str, arrow: Arrow, planned: Sequence[Line]) -> None:
+        met, earlier = self._drawn[arrow], self._links.setdefault(arrow, [])
+        line = slanted_link(self.sheet, driver, met, earlier, planned) or self._routed_link(
+            driver, met, earlier
+        )
         earlier.append(line)
         self.sheet.lines.append(line)
-        router.add(line)
+        self._router.add(line)
         if not met.label:
-            self._label(arrow)
-            assert met.label
-            router.close(met.label.rect.padded(3.5))
+            met.label = self.sheet.label(met, self._texts[arrow], direction_of(line.segments[-1]))
+            self._router.close(met.label.rect.padded(3.5))
+
+    def _routed_link(self, driver: str, met: Line, earlier: Sequence[Line]) -> Line:
+        """A dashed line to an arrow, or to another dashed line that is on its way there."""
+        router = self._router
+        direct = [port for segment in met.segments for port in router.ports_on(segment, 9, gap=1.5, pull=1.5)]
+        segments = [segment for line in earlier for segment in line.segments]
+        joins = [port for segment in segments for port in router.ports_on(segment, 8, gap=0, pull=0)]
+        points, end = router.route(router.ports_of(self._boxes[driver]), [*joins, *direct], is_link=True)
+        return Line(points, Stroke.BRANCH if end in joins else Stroke.LINK, driver)

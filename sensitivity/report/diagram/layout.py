@@ -15,7 +15,7 @@ from .wording import Lettering, Text, Wording
 SMALLEST = 0.7  # the scale below which the lettering is too small to print
 _LONGEST = (76, 50, 30)  # points that a rate may take on its arrow, as the page gets fuller
 _COLUMN_GAP, _ROW_GAP, _MARGIN = 36, 40, 4
-# Each attempt's extra space between boxes, whether the arrows to the outside go first, and whether to abbreviate more.
+# Each attempt's extra space between boxes, whether it is fitted as a crowded diagram, and whether to abbreviate more.
 _ATTEMPTS = (
     (0, False, False),
     (8, False, False),
@@ -37,14 +37,14 @@ def lay_out(scheme: Scheme, wording: Wording, page: float) -> Drawing:
 
     widths = sorted(_box_size([text])[0] for text in lettering(_LONGEST[0]).boxes)
     cells = place(scheme, max(int((room - 30) / (sum(widths) / len(widths) + _COLUMN_GAP + 12)), 3))
-    for extra, outside_first, is_terse in _ATTEMPTS:
+    for extra, is_crowded, is_terse in _ATTEMPTS:
         for longest in _LONGEST[is_terse + (extra > 16) :]:
             texts = lettering(longest)
             boxes = _boxes(scheme, cells, texts, extra)
             if 2 * _bounds(boxes.values()).half_width + 70 <= room * 0.93:
                 break
         with suppress(NoRoom):
-            lines = lines_of(scheme.arrows, texts.arrows, boxes, outside_first=outside_first)
+            lines = lines_of(scheme.arrows, texts.arrows, boxes, is_crowded=is_crowded)
             return _finished(scheme, texts, boxes, lines)
     raise NoRoom
 
@@ -80,7 +80,7 @@ def _boxes(scheme: Scheme, cells: Cells, texts: Lettering, extra: int) -> dict[s
                 gaps[side] = max(gaps[side], text.width + 12 - widths[x])
         for driver in arrow.drivers:
             if abs(cells[driver][1] - y) == 1:
-                row_gaps[min(cells[driver][1], y)] = _ROW_GAP + 2 * UNIT
+                row_gaps[min(cells[driver][1], y)] = _ROW_GAP + 3 * UNIT
     steps = [
         UNIT * math.ceil(((left + right) / 2 + gap + extra) / UNIT)
         for left, right, gap in zip(widths, widths[1:], gaps, strict=False)

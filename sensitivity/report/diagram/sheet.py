@@ -66,12 +66,11 @@ class Sheet:
             if cost >= least:
                 break
             assert line.label
-            dots = [Rect(*point, 0, 0) for segment in line.segments for point in _points_on(segment)]
             if _touches([line.label.rect], _CLEAR, [own, *others], [*self.lines, replace(line, label=None)])[
                 0
             ]:
                 continue
-            if _touches(dots, 3.5, others, self.lines).any():
+            if not self.is_free(line, self.lines):
                 continue
             total = cost + _CRAMPED * _touches([line.label.rect], _ROOMY, others, self.lines)[0]
             if total < least:
@@ -79,6 +78,12 @@ class Sheet:
         if best is None:
             raise NoRoom
         return best
+
+    def is_free(self, line: Line, others: Sequence[Line]) -> bool:
+        """Whether a line keeps away from these lines and their labels, and from every box but its own."""
+        dots = [Rect(*point, 0, 0) for segment in line.segments for point in _points_on(segment)]
+        boxes = [rect for name, rect in self.boxes.items() if name not in (line.source, line.target)]
+        return not _touches(dots, 3.5, boxes, others).any()
 
     def is_clear(self, segment: Segment, ends: Sequence[str]) -> bool:
         """Whether a straight arrow between two boxes keeps away from all the others."""
