@@ -25,7 +25,7 @@ from .report.figures.look import restyled
 from .report.presentation import FigurePlan
 from .results.tables import Tables
 
-__all__ = ["distribution", "elasticities", "figure", "names", "prcc", "sobol", "tornado"]
+__all__ = ["distribution", "elasticities", "figure", "flow", "names", "prcc", "sobol", "tornado"]
 
 
 def prcc(

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from ..errors import InputError, listed, one_line, suggest
 from ..methods.choice import presentations
@@ -231,6 +231,7 @@ def _write_report(results: Tables, place: Path, pool: FigurePool | None) -> None
     problems = [problem for picture in pictures for problem in picture.problems]
     for problem in dict.fromkeys(left_out + problems + Labels(results.record).untypeset()):
         print(f"Warning: {one_line(problem)}", file=sys.stderr)
+    results = Tables(results.tables, replace(results.record, notes=[*results.record.notes, *left_out]))
     (place / "tables").mkdir()
     for name, text in latex.files(results, shown, pictures).items():
         (place / "tables" / name).write_text(text, encoding="utf-8")

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..model import printing
-from ..model.expression import Node, symbol, walk
+from ..model.expression import Node, names_in, symbol
 from ..model.names import state_of
-from ..model.per_head import per_head, product_of, sum_of, summands
+from ..model.per_head import fraction, is_difference, per_head, product_of, sum_of, summands, tidied
 from ..model.polynomial import Polynomial, scaled, summed
 from ..model.rate_wording import RateWording
 from ..model.scope import Scope
@@ -50,7 +50,7 @@ def flow_table(simulator: EquationSimulator) -> dict[str, list[object]]:
             is_plain = "[" not in route.source + route.target
             rates[route] = _rate(route, terms, wording) if is_worded or is_plain else wording.afresh(total)
 
-    rates = _forwards(rates)
+    rates = _forwards(rates, spec.scope)
     routes = _in_order(rates, spec.scope, list(wording.bindings))
     return {
         "source": [route.source for route in routes],
@@ -60,20 +60,17 @@ def flow_table(simulator: EquationSimulator) -> dict[str, list[object]]:
     }
 
 
-def _forwards(rates: dict[_Route, Node]) -> dict[_Route, Node]:
-    """A loss that was typed as a gain, as growth with an Allee effect is, is listed as that gain."""
+def _forwards(rates: dict[_Route, Node], scope: Scope) -> dict[_Route, Node]:
+    """Growth that may have either sign, as with an Allee effect, is listed as the gain that it was typed as."""
     turned: dict[_Route, list[Node]] = {}
     for route, rate in rates.items():
         for term in summands(rate):
-            if not route.target and term.op == "neg" and _has_difference(term):
+            brackets = filter(is_difference, fraction(term.args[0])[0]) if term.op == "neg" else ()
+            if not route.target and names_in(*brackets).difference(scope.parameters):
                 turned.setdefault(_Route("", route.source, is_new=False), []).append(term.args[0])
             else:
                 turned.setdefault(route, []).append(term)
-    return {route: sum_of(terms) for route, terms in turned.items()}
-
-
-def _has_difference(term: Node) -> bool:
-    return any(part.op == "neg" for part in walk(term.args))
+    return {route: tidied(sum_of(terms)) for route, terms in turned.items()}
 
 
 def _in_order(routes: Iterable[_Route], scope: Scope, elements: list[str]) -> list[_Route]:

@@ -14,7 +14,18 @@ from ..model.expression import Node, names_in, sub, symbol, tabulate
 from ..model.flows import Flow, Flows, flows_of
 from ..model.names import state_of
 from ..model.per_head import summands
-from ..model.polynomial import Monomial, Polynomial, accumulate, as_node, atom, over, raised, scaled, summed
+from ..model.polynomial import (
+    UNIT,
+    Monomial,
+    Polynomial,
+    accumulate,
+    as_node,
+    atom,
+    over,
+    raised,
+    scaled,
+    summed,
+)
 from ..model.rate_wording import RateWording, is_part
 from ..model.scope import Binding
 from ..study.equation_spec import EquationSpec
@@ -37,10 +48,10 @@ def movements(
     """They add up to each state's equation, and the new ones into each state add up to its entry of `new`."""
     flows = study_flows(spec)
     wording = RateWording(spec.scope, flows.ledger)
-    births = list(_births(spec, flows, wording))
-    if births:
+    arrivals = [*_births(spec, flows, wording), *_from_the_rest(spec, flows, wording)]
+    if arrivals:
         rates = dict(spec.model.rates)
-        for state, rate in births:
+        for state, rate in arrivals:
             rates[state] = sub(rates[state], rate)
         flows = flows_of(rates, flows.infected)
         wording = RateWording(spec.scope, flows.ledger)
@@ -48,7 +59,7 @@ def movements(
         flow: Movement(flow.source or "", flow.target or "", wording.plain(flow.terms)) for flow in flows.all
     }
     _join_shares(flows, found, pilot)
-    listed = [*(Movement("", state, flows.ledger.normal(rate)) for state, rate in births), *found.values()]
+    listed = [*(Movement("", state, flows.ledger.normal(rate)) for state, rate in arrivals), *found.values()]
     for state, rate in new.items():
         gains = [found[flow] for flow in flows.into[state]]
         listed += _mark_new(state, gains, flows.ledger.normal(rate), flows)
@@ -77,6 +88,21 @@ def _births(spec: EquationSpec, flows: Flows, wording: RateWording) -> Iterator[
             parents = flows.ledger.states_in([rate := spec.scope.expand(gain, binding)])
             if own < shapes(gain, binding) and len(set(map(state_of, parents))) > 1:
                 yield state, rate
+
+
+def _from_the_rest(spec: EquationSpec, flows: Flows, wording: RateWording) -> Iterator[tuple[str, Node]]:
+    """Typed gains from a class that has no equation, such as v*(N - I - V), in which v*V is no loss."""
+    shape = flows.ledger.shape
+    for state, own in flows.ledger.terms.items():
+        if state in flows.infected or all(map(shape, own)):
+            continue
+        binding = wording.bindings[state]
+        for piece in summands(wording.equation(state)):
+            terms = wording.terms(piece, binding)
+            taken = {shape(m): (flows.ledger.weight(m), c) for m, c in terms.items() if shape(m)}
+            is_even = len(taken) > 1 and len(set(taken.values())) == 1 and len(terms) == len(taken) + 1
+            if is_even and taken.get(atom(symbol(state)), (UNIT, 0))[1] < 0 < max(terms.values()):
+                yield state, spec.scope.expand(piece, binding)
 
 
 def _join_shares(flows: Flows, found: Mapping[Flow, Movement], pilot: Values) -> None:

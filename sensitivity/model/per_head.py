@@ -12,6 +12,8 @@ def signed(node: Node) -> tuple[bool, Node]:
         return not is_negative, rest
     if node.op == "num":
         return node.value < 0, number(abs(node.value))
+    if node.op == "add" and all(signed(arg)[0] for arg in node.args):
+        return True, Node("add", tuple(signed(arg)[1] for arg in node.args))
     if node.op not in ("mul", "div"):
         return False, node
     signs, factors = zip(*map(signed, node.args), strict=True)
@@ -42,6 +44,41 @@ def product_of(*parts: Node) -> Node:
         if factor is not ONE
     ]
     return gathered("mul", factors) if factors else ONE
+
+
+def fraction(node: Node) -> tuple[list[Node], list[Node]]:
+    """The factors of a product that stand above the fraction bar, and those below it."""
+    if node.op not in ("mul", "div"):
+        return [node], []
+    parts = [fraction(arg) for arg in node.args]
+    if node.op == "div":
+        parts[1] = parts[1][::-1]
+    return [factor for part in parts for factor in part[0]], [factor for part in parts for factor in part[1]]
+
+
+def tidied(node: Node) -> Node:
+    """With gains first in each bracket, -(q - 1) as 1 - q, and a factor such as volume/volume cancelled."""
+    if node.op == "add":
+        return sum_of(map(tidied, node.args))
+    if node.op not in ("mul", "div", "neg"):
+        return Node(node.op, tuple(map(tidied, node.args)), node.value)
+    is_negative, rest = signed(node)
+    above, below = ([tidied(factor) for factor in side] for side in fraction(rest))
+    shared = [factor for factor in below if factor in above]
+    for factor in shared:
+        if factor in above:
+            above.remove(factor)
+            below.remove(factor)
+    differences = [place for place, factor in enumerate(above) if is_difference(factor)]
+    if is_negative and differences:
+        above[differences[0]] = sum_of(summands(above[differences[0]], negated=True))
+    top = product_of(*above)
+    whole = Node("div", (top, product_of(*below))) if below else top
+    return Node("neg", (whole,)) if is_negative and not differences else whole
+
+
+def is_difference(node: Node) -> bool:
+    return node.op == "add" and any(signed(arg)[0] for arg in node.args)
 
 
 def per_head(rate: Node, state: Node) -> Node | None:

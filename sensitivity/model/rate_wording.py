@@ -6,11 +6,11 @@ from itertools import combinations
 
 from ..errors import InputError
 from . import printing
-from .expression import Node, build, number, substitute, symbol, walk
+from .expression import Node, calls_in, number, substitute, symbol, walk
 from .ledger import Ledger
 from .names import state_of
 from .parser import REDUCTIONS
-from .per_head import product_of, sum_of, summands
+from .per_head import product_of, sum_of, summands, tidied
 from .polynomial import Polynomial, accumulate, order, over, scaled, summed
 from .scope import Binding, Scope
 from .wording import Wording, are_equal, with_factor
@@ -73,7 +73,11 @@ class RateWording(Wording):
             with suppress(InputError):
                 self._bodies[element] = self._bound(self.equation(element), self.bindings[element])
         body = self._bodies[element]
-        return next(self._rates(body, {}, wanted, sign), None) if body else None
+        rates = self._rates(body, {}, wanted, sign) if body else iter(())
+        first = next(rates, None)
+        if first and len(wanted) == 1 and calls_in(first):  # a sum over a matrix that is mostly zeros
+            return next((rate for rate in rates if not calls_in(rate)), first)
+        return first
 
     def written_out(self, terms: Polynomial) -> Node:
         """For terms that were typed nowhere: the shortest form, with a definition as a factor if one is."""
@@ -83,7 +87,7 @@ class RateWording(Wording):
                 quotient = _quotient(terms, self.terms(symbol(name), {}))
                 if quotient:
                     forms.append(product_of(symbol(name), self.afresh(quotient)))
-        return min(map(_gains_first, forms), key=lambda form: len(printing.text(form)))
+        return min(map(tidied, forms), key=lambda form: len(printing.text(form)))
 
     def halves(self, node: Node, binding: Binding) -> list[Node]:
         """The two pieces of a product such as mu*(N - S); none if it is not of that form."""
@@ -104,9 +108,10 @@ class RateWording(Wording):
         yield pieces
         tried: list[Node] = []
         while pieces != tried and len(pieces) <= _MOST_LEAVES:
-            for count in range(1, len(pieces)):
+            for count in range(1, max(len(pieces), 2)):
                 yield from combinations(pieces, count)
-            tried, pieces = pieces, [leaf for node in pieces for leaf in self._cut(node, binding) or [node]]
+            leaves = [leaf for node in pieces for leaf in self._cut(node, binding) or [node]]
+            tried, pieces = pieces, [leaf for leaf in leaves if self.terms(leaf, binding)]
 
     def _cut(self, node: Node, binding: Binding) -> list[Node]:
         """Also opens a bracket of mere numbers, and a short sum over a group."""
@@ -169,10 +174,3 @@ def _quotient(terms: Polynomial, divisor: Polynomial) -> Polynomial | None:
                 accumulate(left, multiple, -1)
                 break
     return None if left else quotient
-
-
-def _gains_first(node: Node) -> Node:
-    args = [_gains_first(arg) for arg in node.args]
-    if node.op == "add":
-        return sum_of(args)
-    return build(node.op, *args) if args and node.op not in ("index", "call") else node

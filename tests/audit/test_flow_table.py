@@ -41,7 +41,7 @@ def assert_adds_up(tables):
             change[source] -= value
             change[target] += value
             new[target] += value * is_new
-    counted = simulator.split.new if simulator.split else {}
+    counted = spec.model.infection.new if spec.model.infection else {}
     for state, equation in spec.model.rates.items():
         assert change[state] == pytest.approx(evaluate([equation], point)[0], rel=1e-9, abs=1e-11), state
         expected = evaluate([counted[state]], point)[0] if state in counted else 0
@@ -115,6 +115,29 @@ def test_a_study_s_own_new_infections_are_the_ones_marked(new, expected):
     study["infection"]["new"] = {"I": new}
     assert {row[:3] for row in rows_of(study) if row[3]} == expected
     assert_adds_up(study)
+
+
+@pytest.mark.parametrize(
+    ("equation", "expected"),
+    [
+        ("X*(-a - b)", ("X", "", "X*(a + b)")),
+        ("(q - 1)*a*X", ("X", "", "(1 - q)*a*X")),
+        ("-(volume*a*X)/volume", ("X", "", "a*X")),
+        ("r*X*(1 - X/K)*(X/A - 1)", ("", "X", "r*X*(1 - X/K)*(X/A - 1)")),
+    ],
+)
+def test_a_rate_has_no_needless_minus_sign_or_factor(equation, expected):
+    assert rows_of(typed(f"X = {equation}")) == [(*expected, False)]
+
+
+def test_a_gain_from_a_class_without_an_equation_stays_whole():
+    rows = rows_of(typed("I = b*S*I - g*I; V = v*S - w*V", "I", "S = N - I - V"))
+    assert [row[:3] for row in rows] == [
+        ("", "I", "b*S*I"),
+        ("I", "", "g*I"),
+        ("", "V", "v*S"),
+        ("V", "", "w*V"),
+    ]
 
 
 def test_a_grouped_model_has_one_row_for_all_members_except_where_they_differ():

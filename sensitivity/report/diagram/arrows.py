@@ -21,13 +21,11 @@ def lines_of(
     arrows: Sequence[Arrow], texts: Sequence[Text], boxes: Mapping[str, Rect], *, is_crowded: bool
 ) -> list[Line]:
     """Raises NoRoom. In a crowded diagram the arrows from and to the outside go before the bent ones."""
-    fitting = _Fitting(dict(zip(arrows, texts, strict=True)), boxes)
+    fitting = _Fitting(dict(zip(arrows, texts, strict=True)), Sheet(boxes, is_crowded=is_crowded))
     between = [arrow for arrow in arrows if arrow.source and arrow.target and arrow.source != arrow.target]
     outside = [arrow for arrow in arrows if arrow not in between]
     outside.sort(key=lambda arrow: (not arrow.drivers, arrow.source != arrow.target, bool(arrow.source)))
-    bent = fitting.draw_straight(
-        sorted(between, key=lambda arrow: arrow.is_shedding), may_give_way=is_crowded
-    )
+    bent = fitting.draw_straight(sorted(between, key=lambda arrow: arrow.is_shedding))
     waiting = [
         arrow for arrow in outside if not (is_crowded or arrow.drivers or arrow.source == arrow.target)
     ]
@@ -45,12 +43,16 @@ def _stroke(arrow: Arrow) -> Stroke:
 
 
 class _Fitting:
-    def __init__(self, texts: Mapping[Arrow, Text], boxes: Mapping[str, Rect]) -> None:
-        self.sheet, self._texts, self._boxes = Sheet(boxes), texts, boxes
+    def __init__(self, texts: Mapping[Arrow, Text], sheet: Sheet) -> None:
+        self.sheet, self._texts, self._boxes = sheet, texts, sheet.boxes
         self._drawn: dict[Arrow, Line] = {}
         self._links: dict[Arrow, list[Line]] = {}
+        for arrow, text in texts.items():
+            if arrow.source and not arrow.target:
+                box, ((_, up), _) = sheet.boxes[arrow.source], self._sides(arrow)[0]
+                self.sheet.wanted.append(Rect(box.x, box.y + up * (box.half_height + 16), text.width / 2, 16))
 
-    def draw_straight(self, arrows: Sequence[Arrow], *, may_give_way: bool) -> list[Arrow]:
+    def draw_straight(self, arrows: Sequence[Arrow]) -> list[Arrow]:
         """Returns the arrows that cannot be straight, or that give way since no label would fit beside them.
 
         Two between the same boxes lie side by side.
@@ -73,7 +75,7 @@ class _Fitting:
                 try:
                     self._label(arrow)
                 except NoRoom:
-                    if not may_give_way:
+                    if not self.sheet.is_crowded:
                         raise
                     self.sheet.lines.remove(self._drawn.pop(arrow))
         return [arrow for arrow in arrows if arrow not in self._drawn]
@@ -88,14 +90,21 @@ class _Fitting:
             earliest = self._span(arrow, arrow.source) if arrow in arrows else 0
             for name in arrow.drivers:
                 # Those between rows go first, or a long arrow back would take the space that they must cross.
-                weight = 1 if self._boxes[name].y == self._boxes[arrow.target].y else 0.01
+                weight = 0.99 if self._boxes[name].y == self._boxes[arrow.target].y else 0.01
                 jobs.append((max(weight * self._span(arrow, name), earliest + 0.001), name, arrow))
         if not jobs:
             return
         planned = self._reserve(waiting)
+        routed = []
         for _, driver, arrow in sorted(jobs, key=lambda job: job[0]):
+            met, earlier = self._drawn.get(arrow), self._links.setdefault(arrow, [])
+            if driver and met and (link := slanted_link(self.sheet, driver, met, earlier, planned)):
+                self._keep_link(arrow, link)
+            else:
+                routed.append((driver, arrow))
+        for driver, arrow in routed:
             if driver:
-                self._link(driver, arrow, planned)
+                self._keep_link(arrow, self._routed_link(driver, self._drawn[arrow], self._links[arrow]))
                 continue
             starts, ends = (self._router.ports_of(self._boxes[name]) for name in (arrow.source, arrow.target))
             line = Line(self._router.route(starts, ends)[0], _stroke(arrow), arrow.source, arrow.target)
@@ -178,12 +187,10 @@ class _Fitting:
         planned, self.sheet.lines = self.sheet.lines[count:], self.sheet.lines[:count]
         return planned
 
-    def _link(self, driver: str, arrow: Arrow, planned: Sequence[Line]) -> None:
-        met, earlier = self._drawn[arrow], self._links.setdefault(arrow, [])
-        line = slanted_link(self.sheet, driver, met, earlier, planned) or self._routed_link(
-            driver, met, earlier
-        )
-        earlier.append(line)
+    def _keep_link(self, arrow: Arrow, line: Line) -> None:
+        """The arrow's label then takes its other side."""
+        met = self._drawn[arrow]
+        self._links[arrow].append(line)
         self.sheet.lines.append(line)
         self._router.add(line)
         if not met.label:

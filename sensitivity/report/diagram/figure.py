@@ -7,12 +7,13 @@ from ..figures.canvas import Canvas
 from ..figures.look import DOUBLE, SINGLE
 from ..figures.picture import LeftOut
 from ..presentation import FigurePlan
+from .rates import indices_of
 from .scheme import Scheme, scheme_of
 
 MOST_BOXES, MOST_ARROWS = 30, 60  # the arrows are those between boxes
 _TALLEST = 9.0  # inches
 _LEAST_FOR_ONE_COLUMN = 0.8  # a diagram that would have to shrink more takes two
-_SEE_THE_TABLE = "flows.csv lists every flow."
+_SEE_THE_TABLE = "The flows are in flows.csv."
 
 
 def plan(results: Tables) -> FigurePlan | None:
@@ -20,7 +21,7 @@ def plan(results: Tables) -> FigurePlan | None:
     if not _has_flows(results):
         return None
     is_taken = any(figure.name.lower() == "flow" for figure in results.record.figures)
-    caption = "" if _why_too_large(results) else _caption(scheme_of(results), results)
+    caption = "" if _why_left_out(results) else _caption(scheme_of(results), results)
     return FigurePlan("flow_diagram" if is_taken else "flow", caption, draw)
 
 
@@ -34,7 +35,7 @@ def draw(canvas: Canvas) -> None:
     results = canvas.results
     if not _has_flows(results):
         raise InputError("These results have no flows.", "Run a study whose model is given by equations.")
-    if reason := _why_too_large(results):
+    if reason := _why_left_out(results):
         raise LeftOut(f"The flow diagram is left out: {reason}.", _SEE_THE_TABLE)
     assert results.record.model
     wording = Wording(canvas.labels, results.record.model.names)
@@ -69,9 +70,13 @@ def _has_flows(results: Tables) -> bool:
     )
 
 
-def _why_too_large(results: Tables) -> str:
+def _why_left_out(results: Tables) -> str:
     assert results.record.model
-    table, boxes = results.tables["flows"], len(results.record.model.equations)
+    table, heads = results.tables["flows"], [head for head, _ in results.record.model.equations]
+    boxes, known = len(heads), {(state_of(head), len(indices_of(head))) for head in heads}
+    for end in dict.fromkeys([*table.source, *table.target]):
+        if end and (state_of(end), len(indices_of(end))) not in known:
+            return f'its table has been changed, and "{end}" is not a state of the model'
     arrows = {(state_of(a), state_of(b)) for a, b in zip(table.source, table.target, strict=True) if a and b}
     if boxes > MOST_BOXES:
         return f"it would have {boxes:,} boxes, and the limit is {MOST_BOXES}"

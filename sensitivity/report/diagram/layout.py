@@ -18,9 +18,8 @@ _COLUMN_GAP, _ROW_GAP, _MARGIN = 36, 40, 4
 # Each attempt's extra space between boxes, whether it is fitted as a crowded diagram, and whether to abbreviate more.
 _ATTEMPTS = (
     (0, False, False),
-    (8, False, False),
-    (8, True, False),
-    (16, False, True),
+    (12, False, False),
+    (12, False, True),
     (16, True, True),
     (32, False, True),
     (32, True, True),
@@ -33,7 +32,7 @@ def lay_out(scheme: Scheme, wording: Wording, page: float) -> Drawing:
     room = page / SMALLEST
 
     def lettering(longest: float) -> Lettering:
-        return wording.lettering(scheme.boxes, scheme.arrows, longest, page / 0.8)
+        return wording.lettering(scheme.boxes, scheme.arrows, longest, page / 0.9)
 
     widths = sorted(_box_size([text])[0] for text in lettering(_LONGEST[0]).boxes)
     cells = place(scheme, max(int((room - 30) / (sum(widths) / len(widths) + _COLUMN_GAP + 12)), 3))
@@ -65,6 +64,7 @@ def _boxes(scheme: Scheme, cells: Cells, texts: Lettering, extra: int) -> dict[s
         for column in range(count)
     ]
     ends = {(arrow.source, arrow.target) for arrow in scheme.arrows}
+    joined = {frozenset(cells[name] for name in pair if name) for pair in ends}
     gaps, row_gaps = [float(_COLUMN_GAP)] * count, [float(_ROW_GAP)] * rows
     for arrow, text in zip(scheme.arrows, texts.arrows, strict=True):
         (x, y), (to_x, to_y) = cells[arrow.source or arrow.target], cells[arrow.target or arrow.source]
@@ -72,6 +72,8 @@ def _boxes(scheme: Scheme, cells: Cells, texts: Lettering, extra: int) -> dict[s
             needed = text.width + (14 if y == to_y else 18) + (4 if arrow.drivers else 0)
             if arrow.drivers and (arrow.target, arrow.source) in ends:  # a dashed line must pass the label
                 needed += 30
+            if abs(to_y - y) == 1 and frozenset([(x, to_y), (to_x, y)]) in joined:  # it is one arm of a cross
+                needed, row_gaps[min(y, to_y)] = 2 * text.width + 24, _ROW_GAP + 6 * UNIT
             gaps[min(x, to_x)] = max(gaps[min(x, to_x)], needed)
         elif x == to_x and y != to_y:  # its label stands beside it
             gaps[x] = max(gaps[x], text.width + 12 - widths[x] / 2)
@@ -80,7 +82,8 @@ def _boxes(scheme: Scheme, cells: Cells, texts: Lettering, extra: int) -> dict[s
                 gaps[side] = max(gaps[side], text.width + 12 - widths[x])
         for driver in arrow.drivers:
             if abs(cells[driver][1] - y) == 1:
-                row_gaps[min(cells[driver][1], y)] = _ROW_GAP + 3 * UNIT
+                upper = min(cells[driver][1], y)
+                row_gaps[upper] = max(row_gaps[upper], _ROW_GAP + 3 * UNIT)
     steps = [
         UNIT * math.ceil(((left + right) / 2 + gap + extra) / UNIT)
         for left, right, gap in zip(widths, widths[1:], gaps, strict=False)

@@ -25,7 +25,7 @@ class Row(NamedTuple):
 class Term:
     rate: Node | None  # None if there is no one formula
     indices: tuple[str, ...] = ()  # those that it limits, or that a move changes
-    members: tuple[str, ...] = ()  # for which it holds; none if they are too many to name
+    members: tuple[str, ...] = ()  # for which it holds, or the ends of the only move; none if there are many
     is_move: bool = False  # from one member to another
     step: float | None = None  # by which every such move changes the index, as ageing does
 
@@ -75,18 +75,30 @@ def _moves(rows: Sequence[Row], indices: Sequence[str], rates: Rates) -> list[Te
         kinds.setdefault(_changed(row, indices), []).append(row)
     terms = []
     for changed, moves in kinds.items():
-        forms = {_general(row.rate, indices_of(row.source), indices, indices_of(row.target)) for row in moves}
+        ends = {_ends(row) for row in moves}
+        only = ends.pop() if len(ends) == 1 else ()
+        is_named = only and rates.read(moves[0].target) and not re.search(r"[-+]", only[1])
+        forms = {
+            _general(row.rate, indices_of(row.source), indices, () if is_named else indices_of(row.target))
+            for row in moves
+        }
         head = f"{state_of(rows[0].source)}[{', '.join(indices)}]"
         rate = _each(forms.pop(), head, rates) if len(forms) == 1 else None
         steps = set(_steps(moves))
         step = steps.pop() if len(steps) == 1 and len(changed) == 1 else None
-        terms.append(Term(rate, changed, is_move=bool(changed), step=step))
+        terms.append(Term(rate, changed, only, is_move=bool(changed), step=step))
     return terms
 
 
 def _changed(row: Row, indices: Sequence[str]) -> tuple[str, ...]:
     ends = zip(indices, indices_of(row.source), indices_of(row.target), strict=True)
     return tuple(index for index, start, end in ends if start != end)
+
+
+def _ends(row: Row) -> tuple[str, ...]:
+    """The members that a move leaves, and those that it reaches, without any that it keeps."""
+    pairs = zip(indices_of(row.source), indices_of(row.target), strict=True)
+    return tuple(map(",".join, zip(*(pair for pair in pairs if pair[0] != pair[1]), strict=True)))
 
 
 def _steps(moves: Sequence[Row]) -> Iterator[float | None]:

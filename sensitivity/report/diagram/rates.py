@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from ...errors import InputError
-from ...model.expression import ZERO, Node, add, names_in, substitute, symbol, tabulate, walk
+from ...model.expression import ZERO, Node, add, calls_in, names_in, substitute, symbol, tabulate, walk
 from ...model.names import canonical, member_of, state_of
 from ...model.parser import parse
 from ...model.per_head import per_head, sum_of, summands
@@ -46,21 +46,25 @@ class Rates:
 
     def drivers(self, term: Node, states: Sequence[str]) -> list[str]:
         """Those of the states that each suffice to make a term positive, if without them all it is zero."""
-        none, *alone, _ = self._trials(term, states)
+        none, *alone, _, _ = self._trials(term, states)
         return [] if none else [state for state, value in zip(states, alone, strict=True) if value]
 
     def shares(self, term: Node, states: Sequence[str]) -> dict[str, Node]:
         """If a term is a sum over some of the states, as xi*(I + eta*A) is, the rate for each head of each."""
         drivers = self.drivers(term, states)
-        _, *alone, together = self._trials(term, states)
+        _, *alone, together, doubled = self._trials(term, states)
         if not drivers or not np.isclose(sum(alone), together, rtol=1e-9, atol=0):
             return {}
-        while closed := self._definitions_in(term, drivers):
-            if len(drivers) == 1 and not any(part.op == "call" for part in walk([term])):
-                break
-            (term,) = substitute([term], {name: self._body(name) for name in closed})
-        while sums := {part: part.args[0] for part in walk([term]) if part.value == "sum"}:
-            (term,) = substitute([term], sums)
+        opened = term
+        while closed := self._definitions_in(opened, drivers):
+            (opened,) = substitute([opened], {name: self._body(name) for name in closed})
+        if sums := [call for call in calls_in(opened) if names_in(call).intersection(drivers)]:
+            # Each member has a rate of its own only if the term is in proportion to the sum.
+            is_linear = np.isclose(doubled, 2 * together, rtol=1e-9, atol=0)
+            if not is_linear or any(call.value != "sum" or calls_in(*call.args) for call in sums):
+                return {}
+            (opened,) = substitute([opened], {call: call.args[0] for call in sums})
+        term = opened if sums or len(drivers) > 1 else term
         named = {part.value: part for part in walk([term]) if part.value in drivers}
         found = {}
         for driver in drivers:
@@ -69,14 +73,14 @@ class Rates:
         return found
 
     def _trials(self, term: Node, states: Sequence[str]) -> list[float]:
-        """Its value at an arbitrary point: with all those states empty, with each alone, and with them all."""
+        """Its value at an arbitrary point: with all those states empty, each alone, all, and all doubled."""
         node = self._without_groups(term)
         names = sorted(names_in(node))
         point = dict(zip(names, np.random.default_rng(0).uniform(0.2, 0.9, (len(names), 1)), strict=True))
-        present = np.c_[np.zeros(len(states)), np.eye(len(states)), np.ones(len(states))]
+        present = np.c_[np.zeros(len(states)), np.eye(len(states)), np.full((len(states), 2), [1, 2])]
         for state, row in zip(states, present, strict=True):
             point[state] = point.get(state, 0) * row
-        values = np.nan_to_num(tabulate([node], point, len(states) + 2)[:, 0])
+        values = np.nan_to_num(tabulate([node], point, len(states) + 3)[:, 0])
         return [float(value) for value in values]
 
     def _without_groups(self, node: Node) -> Node:

@@ -60,6 +60,7 @@ class Router:
             self._reserved[self._within(rect)] = cost
 
     def add(self, line: Line) -> None:
+        is_link = line.stroke in (Stroke.LINK, Stroke.BRANCH)
         for segment in line.segments:
             (x, y), (to_x, to_y) = segment
             if abs(x - to_x) > 0.01 and abs(y - to_y) > 0.01:
@@ -67,6 +68,7 @@ class Router:
                 for step in range(count + 1):
                     near[self._within(Rect(*along(segment, step / count), 0.9 * UNIT, 0.9 * UNIT))] = True
                 self._costs[near] += _CROSSING
+                self._on_links[near] = is_link
                 continue
             own = _LEVEL if abs(y - to_y) <= 0.01 else _UPRIGHT
             rect = Rect(*along(segment, 0.5), abs(to_x - x) / 2, abs(to_y - y) / 2)
@@ -74,7 +76,7 @@ class Router:
             near = self._costs[self._within(rect.padded(1.4 * UNIT))]
             near[own] = np.inf
             near[1 - own] += _CROSSING
-            if line.stroke in (Stroke.LINK, Stroke.BRANCH):
+            if is_link:
                 self._on_links[self._within(rect.padded(1.4 * UNIT))][1 - own] = 1
         self.close(line.head.padded(2.5))
         if line.label:

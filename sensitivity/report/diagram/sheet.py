@@ -24,9 +24,10 @@ class NoRoom(Exception):
 
 
 class Sheet:
-    def __init__(self, boxes: Mapping[str, Rect]) -> None:
-        self.boxes = boxes
+    def __init__(self, boxes: Mapping[str, Rect], *, is_crowded: bool) -> None:
+        self.boxes, self.is_crowded = boxes, is_crowded
         self.lines: list[Line] = []
+        self.wanted: list[Rect] = []  # for arrows that are yet to come, and so better left free of labels
 
     def label(self, line: Line, text: Text, towards: Point) -> Label:
         """The best free place beside a line, by choice on the side that lies `towards`."""
@@ -39,6 +40,14 @@ class Sheet:
         costs += _CRAMPED * (
             _touches(rects, _ROOMY, [], solid) + 0.4 * _touches(rects, 2 * _ROOMY, [], solid)
         )
+        costs += _CRAMPED * _touches(rects, _CLEAR, self.wanted, [])
+        (x, y), (to_x, to_y) = line.segments[0]
+        if x != to_x and y != to_y and not self.is_crowded:
+            # Only one corner of the label is near a slanting arrow, so it would seem to belong to a nearer one.
+            bare = [replace(own, label=None) for own in solid if own.source and own.target]
+            level = [own for own in bare if own.points[0][1] == own.points[-1][1]]
+            costs += 1.5 * _CRAMPED * _touches(rects, 2 * _ROOMY, [], level)
+            costs[_touches(rects, _ROOMY, [], bare)] = np.inf
         costs[_touches(rects, _CLEAR, list(self.boxes.values()), [*others, line])] = np.inf
         if np.isinf(costs).all():
             raise NoRoom

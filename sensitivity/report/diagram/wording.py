@@ -10,7 +10,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ...model.expression import Node, symbol
-from ...model.per_head import product_of, signed, sum_of, summands
+from ...model.per_head import fraction, product_of, signed, sum_of, summands, tidied
 from ...model.printing import Latex, bracketed
 from ..figures.lettering import wrapped
 from ..labels import Labels
@@ -21,6 +21,7 @@ from .scheme import Arrow, Box
 POINTS = 10  # the size of all text, before the diagram is scaled to fit
 _DPI = 300
 _LARGEST = 150  # operations in a rate that is still typeset
+_INDENT, _SPACE = 30, 5  # points that a line of the key needs before its first part, and between parts
 _BOX_LINE = 13  # characters
 _PRIME = r"^{\prime}"
 _IN_THE_TABLE = ": see flows.csv"
@@ -49,9 +50,9 @@ class _Inline(Latex):
     def __call__(self, node: Node, context: int = 0) -> str:
         if node.op == "if":
             return r"\mathrm{if}" + bracketed(r",\ ".join(map(self, node.args)))
-        if node.op == "pow" and _fraction(node.args[0])[1]:
+        if node.op == "pow" and fraction(node.args[0])[1]:
             return f"{bracketed(self(node.args[0]))}^{{{self(node.args[1])}}}"
-        above, below = _fraction(node)
+        above, below = fraction(node)
         if not below:
             return super().__call__(node, context)
         is_negative, top = signed(product_of(*above))
@@ -59,16 +60,6 @@ class _Inline(Latex):
         over = bracketed(self(top)) if top.op == "add" else self(top)
         under = bracketed(self(bottom)) if bottom.op in ("add", "mul", "neg") else self(bottom)
         return f"{'-' if is_negative else ''}{over}/{under}"
-
-
-def _fraction(node: Node) -> tuple[list[Node], list[Node]]:
-    """The factors of a product that stand above the stroke, and those below it."""
-    if node.op not in ("mul", "div"):
-        return [node], []
-    parts = [_fraction(arg) for arg in node.args]
-    if node.op == "div":
-        parts[1] = parts[1][::-1]
-    return [factor for part in parts for factor in part[0]], [factor for part in parts for factor in part[1]]
 
 
 class Wording:
@@ -120,14 +111,14 @@ class Wording:
         return _measured(lines)
 
     def _pieces(self, terms: Sequence[Term]) -> list[str]:
-        """The TeX of a label, in parts between which a line may break. None if it has no formula."""
+        """The TeX of a label, in parts between which a line may break. Empty if it has no formula."""
         if not all(term.rate and term.rate.size <= _LARGEST for term in terms):
             return []
         general = [term.rate for term in terms if term.rate and not term.indices]
-        pieces = self._latex.terms(sum_of(general)) if general else []
+        pieces = self._latex.terms(tidied(sum_of(general))) if general else []
         for term in terms:
             if term.rate and term.indices:
-                rate = self._latex(term.rate)
+                rate = self._latex(tidied(term.rate))
                 rate = bracketed(rate) if len(summands(term.rate)) > 1 and not term.is_move else rate
                 sign = "" if not pieces else r";\ " if term.is_move else "+ "
                 pieces.append(rf"{sign}{rate}\ {self._members(term)}")
@@ -136,32 +127,53 @@ class Wording:
     def _members(self, term: Term) -> str:
         """For which members a term holds, or between which it moves."""
         indices = ",".join(map(self._symbol, term.indices))
+        names = [_member(member) for member in term.members]
+        if term.is_move and names:
+            return rf"({names[0]}\to {names[1]})"
         if term.is_move:
             reached = ",".join(self._symbol(index + DESTINATION) for index in term.indices)
             return rf"({indices}\to {f'{indices}{term.step:+g}' if term.step else reached})"
-        if term.members and all(re.fullmatch(r"[A-Za-z0-9.,+-]+", member) for member in term.members):
-            members = r";\,".join(rf"\mathrm{{{member}}}" for member in term.members)
-            return f"[{indices}={members}]"
-        return rf"[\mathrm{{some}}\ {indices}]"
+        return f"[{indices}=" + r";\,".join(names) + "]" if names else rf"[\mathrm{{some}}\ {indices}]"
+
+
+def _member(name: str) -> str:
+    """A member's name is any text. What could be TeX is replaced."""
+    return name if name.isascii() and name.isdigit() else r"\text{" + re.sub(r"[^\w .,+-]|_", " ", name) + "}"
 
 
 def _entry(name: str, pieces: Sequence[str], room: float) -> tuple[Text, ...]:
     """The lines of one entry of the key."""
-    lines = [f"{name} ="]
-    for count, piece in enumerate(pieces):
-        longer = _formula(f"{lines[-1]} {piece}")
-        if count and (not longer or longer.width > room):
-            lines.append(rf"\quad {piece}")
-        else:
-            lines[-1] += f" {piece}"
+    lines = [" ".join([name, "=", *pieces])]
+    if pieces and (whole := _formula(lines[0])) and whole.width > room:
+        lines, left = [f"{name} ="], room - _INDENT
+        for part in (part for piece in pieces for part in _between_signs(piece)):
+            width = text.width + _SPACE if (text := _formula(part)) else room
+            if width > left:
+                lines.append(r"\quad")
+                left = room - _INDENT
+            lines[-1] += f" {part}"
+            left -= width
     texts = [text for line in lines if (text := _formula(line)) and text.width <= room]
     if pieces and len(texts) == len(lines):
         return tuple(texts)
     return (_measured([[Math(name, name), _IN_THE_TABLE]]),)
 
 
+def _between_signs(tex: str) -> list[str]:
+    """The parts of a term between which a line may break: before each plus sign that no braces hold."""
+    parts: list[str] = []
+    for part in re.split(r" (?=\+ )", tex):
+        last = re.sub(r"\\[{}]", "", parts[-1]) if parts else ""
+        if last.count("{") > last.count("}") or last.count(r"\left") > last.count(r"\right"):
+            parts[-1] += f" {part}"
+        else:
+            parts.append(part)
+    return parts
+
+
 def _formula(tex: str) -> Text | None:
     """None if Matplotlib cannot set it."""
+    tex = re.sub(r"\\sum(?![a-zA-Z])", r"\\Sigma ", tex)  # Matplotlib would set its index below it
     drawn = "$" + tex.replace(_PRIME, r"\prime ") + "$"  # Matplotlib's prime is raised already
     try:
         width, height = _extent(drawn)
