@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..evaluate.batch import Status, count_rows, take
 from ..model import printing
 from ..model.counting import Counting
-from ..model.expression import TIME, ZERO, names_in, tabulate
+from ..model.expression import TIME, names_in, tabulate
 from ..results.formula_record import Derivation
 from ..results.model_record import Alternative, Meaning, ModelRecord
 from ..simulate.equation_simulator import EquationSimulator
@@ -101,9 +101,8 @@ def _made_susceptible(simulator: EquationSimulator) -> list[str]:
     is_closed = bool(free.steady.reduction.eliminated)
     if not is_closed or model.infection.given:
         return []
-    moved = [
-        state for state in model.initial if state not in model.infection.new and free.start[state] is ZERO
-    ]
+    rest = free(simulator.inputs.baseline_values, 1).state
+    moved = [state for state in model.initial if state not in model.infection.new and rest[state][0] == 0]
     starts = tabulate([model.initial[state] for state in moved], simulator.inputs.baseline, 1)[0]
     return list(dict.fromkeys(family(state) for state, start in zip(moved, starts, strict=True) if start > 0))
 

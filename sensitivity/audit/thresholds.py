@@ -113,11 +113,14 @@ def _bifurcation(simulator: EquationSimulator, equilibria: Equilibria) -> Bifurc
 
 
 def _critical_values(inputs: Inputs, equilibria: Equilibria) -> Iterator[tuple[str, np.ndarray]]:
-    """The parameters that can take R0 to 1 within their limits, the likeliest choice first, with that value."""
+    """The parameters that can take R0 to 1, the likeliest choice first, with that value.
+
+    It may lie outside the parameter's range, but one that is a share throughout its range must stay a share.
+    """
     for name in _by_likeness_to_transmission(inputs, equilibria)[:_MOST_PARAMETERS]:
         critical = critical_value(equilibria, inputs.baseline_values, name, Status(1))
-        low, high = inputs.limits(name)
-        if low <= critical[0] <= high:
+        may_be_share = inputs.limits(name)[1] <= 1 and not canonical(name).startswith("beta")
+        if np.isfinite(critical[0]) and not (may_be_share and critical[0] > 1):
             yield name, critical
 
 

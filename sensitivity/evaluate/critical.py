@@ -1,6 +1,6 @@
 """The value of a parameter at which R0 is 1, and the output functions that are taken there."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from .causes import Cause, Failure
 from .equilibria import Equilibria
 
 _SCAN = np.cumprod([1.0] + [1.5] * 12 + [4.0] * 16)  # the factors at which a critical value is looked for
+_HALVINGS = 20
 _FEW_ROWS = 64  # R0 of so many costs little more than that of one, unless it is periodic
 
 
@@ -38,6 +39,7 @@ def critical_value(equilibria: Equilibria, values: Values, name: str, status: St
         first = new[crosses.argmax(axis=1)][crossed]
         bracket[:, rows[crossed]] = np.sort(factors[[first - 2, first]] * own[rows[crossed]], axis=0)
         rows, done = rows[~crossed], done + count
+    _search_to_the_edges(excess, np.outer(own, factors), scanned, bracket)
     value, rows = np.full(len(own), np.nan), np.flatnonzero(np.isfinite(bracket[0]))
     if len(rows):
         root = elementwise.find_root(
@@ -46,6 +48,40 @@ def critical_value(equilibria: Equilibria, values: Values, name: str, status: St
         value[rows] = np.where(root.success & (np.abs(root.f_x) < 1e-7), root.x, np.nan)
     status.fail(np.isnan(value), Cause(Failure.NO_CRITICAL_VALUE, name))
     return value
+
+
+def _search_to_the_edges(
+    excess: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    settings: np.ndarray,
+    scanned: np.ndarray,
+    bracket: np.ndarray,
+) -> None:
+    """Add to `bracket` the crossings that a step of the scan passed over, on its way out of the model's domain.
+
+    A share such as a coverage ends at 1, past which R0 may be undefined, or may rise again as (1 - u)^2 does. Any
+    other edge, where R0 stops having a value, is closed in on by bisection.
+    """
+    own = settings[:, 0]
+    rows = np.flatnonzero((own > 0) & (own < 1) & ~(bracket[0] < 1))
+    last = np.where((settings[rows] < 1) & np.isfinite(scanned[rows]), settings[rows], 0).argmax(axis=1)
+    if len(rows):
+        edge = np.full(len(rows), 1 - 1e-12)
+        crosses = excess(edge, rows) * scanned[rows, last] <= 0
+        bracket[:, rows[crosses]] = settings[rows, last][crosses], edge[crosses]
+    for side in (0, 1):
+        values, found = settings[:, side::2], scanned[:, side::2]
+        leaves = np.isfinite(found[:, :-1]) & np.isnan(found[:, 1:])
+        rows = np.flatnonzero(leaves.any(axis=1) & np.isnan(bracket[0]))
+        step = leaves[rows].argmax(axis=1)
+        inside, outside, sign = values[rows, step], values[rows, step + 1], np.sign(found[rows, step])
+        for _ in range(_HALVINGS):
+            if not len(rows):
+                break
+            middle = (inside + outside) / 2
+            there = excess(middle, rows) * sign
+            bracket[:, rows[there <= 0]] = np.sort([inside, middle], axis=0)[:, there <= 0]
+            inside, outside = np.where(there > 0, middle, inside), np.where(there > 0, outside, middle)
+            rows, inside, outside, sign = (column[~(there <= 0)] for column in (rows, inside, outside, sign))
 
 
 class AtThreshold:

@@ -142,5 +142,6 @@ def why_imported(model: Model) -> tuple[str, str]:
         )
     return cause, (
         "Check that term, and that the compartments are the states that hold infection, and all of them. "
-        "If infection is imported, R0 is undefined, but endemic() works."
+        "If infection is imported, R0 is undefined, but endemic() works. For R0 without the imports, give the "
+        'output a set that makes their rate 0, as in { of = "R0", set = { rate = 0 } }.'
     )
