@@ -86,6 +86,11 @@ class Algebra:
             ):
                 continue
             polynomial = self.sums.least_opened(factor.polynomial, self.sums.has_minus_sign)
+            if polynomial is not factor.polynomial:
+                plain = [
+                    atom for atom in self.sums.under(factor.polynomial) if atom not in self.sums.differences
+                ]
+                polynomial = self.sums.refolded(polynomial, plain)
             if differences or not mixed_terms(polynomial):
                 node, names = symbol(f"@sum {len(self.atoms)}"), self.names_under(self.ring.used(polynomial))
                 position = self._add_atom(node, factor.value, self.typical(polynomial), names)

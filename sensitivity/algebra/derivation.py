@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from ..model.closed_forms import Reason, Topic
 from ..model.expression import ZERO, Node, names_in, symbol
 from . import endemic_members
@@ -90,7 +92,7 @@ class Deriver:
         for left in range(count, 0, -1):
             yield (end - budget.spent) * min(_LARGEST_SHARE, left) // left
 
-    def disease_free(self, usual: Mapping[str, float], check: Callable[[], None]) -> Rest:
+    def disease_free(self, usual: Mapping[str, np.ndarray], check: Callable[[], None]) -> Rest:
         """`check` raises NoFormula if the equations do not hold for all values of the parameters."""
         system = self._system
         rest = Rest(self.bench, system.uninfected, system.vanishing, usual)

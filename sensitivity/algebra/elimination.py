@@ -8,7 +8,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from .arithmetic import Algebra
-from .budget import NoFormula
 from .factored import Factor, Factored, alone
 
 
@@ -68,10 +67,11 @@ class _Elimination:
         found = []
         for equation in equations:
             factors = [factor for factor in equation.above() if self._unknowns_in(factor)]
-            if len(factors) > 1:
-                factors = [min(factors, key=self._residual)]
-                if self._residual(factors[0]) > 1e-4:
-                    raise NoFormula
+            if factors and len(list(equation.above())) > 1:
+                best = min(factors, key=self._residual)
+                factors = (
+                    [best] if self._residual(best) < 1e-4 else []
+                )  # or else a known factor is the zero one
             found += factors
         return list(dict.fromkeys(found))
 

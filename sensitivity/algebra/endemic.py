@@ -150,7 +150,9 @@ class Endemic:
         """And with the leading one usually positive."""
         present = [own for own in coefficients if own]
         least = {f: min(own.powers.get(f, 0) for own in present) for own in present for f in own.powers}
-        common = Factored(UNIT.coefficient, {factor: power for factor, power in least.items() if power})
+        common = Factored(
+            abs(present[-1].coefficient), {factor: power for factor, power in least.items() if power}
+        )
         if self._algebra.typical(self._algebra.expanded(present[-1] / common)) < 0:
             common = -common
         return [own / common for own in coefficients]

@@ -4,7 +4,7 @@ A name here is spelt as the study's language has it, such as "c[a]" or "mean(k^2
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -34,7 +34,10 @@ class GroupSum:
 class Members:
     """`indices` holds the free indices of each name that has any, and `sums` what each sum adds up."""
 
-    def __init__(self, scope: Scope, algebra: Algebra, write: Writer, slopes: Slopes) -> None:
+    def __init__(
+        self, scope: Scope, algebra: Algebra, write: Writer, slopes: Slopes, settled: Callable[[Node], Node]
+    ) -> None:
+        self._settled = settled
         self._scope, self._algebra, self._write, self._slopes = scope, algebra, write, slopes
         self.indices: dict[str, tuple[Index, ...]] = {}
         self.sums: dict[str, GroupSum] = {}
@@ -98,7 +101,7 @@ class Members:
             raise NoFormula(Reason.GROUPS)
         outer = {name: (group, primes + (group in over)) for name, (group, primes) in bound.items()}
         term = self._general(node.args[0], outer | {name: (group, 0) for name, group in summed.items()})
-        parts = self._separated(node.value, over, self._algebra.convert(_at_outset(term)))
+        parts = self._separated(node.value, over, self._algebra.convert(self._settled(_at_outset(term))))
         found = add(*(mul(self._write(outside).node, self._write(inside).node) for outside, inside in parts))
         unprimed = {
             symbol(name): self._named(self._stems[name], tuple((g, n - (g in over)) for g, n in indices))

@@ -57,6 +57,16 @@ class ReproductionNumber(ABC):
     def _named(self, part: Part) -> Node:
         return self._bench.part(part.name, self._bench.write.sum(part.terms or [part.value]).node)
 
+    def _quotient(self, terms: Sequence[Factored], below: Factored) -> Form:
+        """Their sum over one divisor: factored if that is short, and otherwise term by term."""
+        write, whole = self._bench.write, self._algebra.total(terms) / below
+        is_falling = all(term.coefficient <= 0 for term in terms)
+        above, under = write.sum(-term if is_falling else term for term in terms), write(below)
+        if bulk(whole) <= 2 * _SHORT and write.length(whole) <= above.length + under.length:
+            return write(whole)
+        node = Node("div", (above.node, under.node))
+        return Form(Node("neg", (node,)) if is_falling else node, above.length + under.length)
+
     def _sign(self, value: Factored) -> Sign | None:
         with suppress(NoFormula):
             return self._bench.signs(value)
@@ -175,9 +185,8 @@ class Additive(ReproductionNumber):
         bench = self._bench
         weights = [bench.algebra.convert(part) for part in self._parts]
         own = [bench.slopes.elasticity(term, parameter) for term in self._terms]
-        above = bench.write.sum(weight * one for weight, one in zip(weights, own, strict=True))
-        below = bench.write(constant(self.root) * bench.algebra.convert(raised(own_name, self.root)))
-        return Form(Node("div", (above.node, below.node)), above.length + below.length)
+        below = constant(self.root) * bench.algebra.convert(raised(own_name, self.root))
+        return self._quotient([weight * one for weight, one in zip(weights, own, strict=True)], below)
 
 
 class Quadratic(ReproductionNumber):
@@ -228,15 +237,7 @@ class Quadratic(ReproductionNumber):
         terms = [algebra.convert(weight) * one for weight, one in zip(weights, [*own, across], strict=True)]
         spread = Node("add", (Node("mul", (_TWO, x)), *(Node("neg", (name,)) for name in names)))
         below = constant(self.root) * algebra.convert(Node("mul", (x, spread)))
-        is_falling = all(term.coefficient <= 0 for term in terms)
-        above, whole = (
-            write.sum(-term if is_falling else term for term in terms),
-            algebra.total(terms) / below,
-        )
-        if bulk(whole) <= 2 * _SHORT and write.length(whole) <= above.length + write.length(below):
-            return write(whole).node, sign
-        node = Node("div", (above.node, write(below).node))
-        return Node("neg", (node,)) if is_falling else node, sign
+        return self._quotient(terms, below).node, sign
 
 
 def largest(numbers: Sequence[Node]) -> Node:

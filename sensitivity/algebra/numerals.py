@@ -10,6 +10,8 @@ from .budget import NoFormula
 from .factored import Polynomial
 from .ring import constant_term
 
+_TINY = fmpq(1, 200)
+
 
 def exact(value: float) -> fmpq:
     """The fraction that was meant: 1/14 and 0.3, not their nearest floating-point numbers."""
@@ -37,7 +39,12 @@ def plainest_scale(polynomial: Polynomial) -> fmpq:
 
     def clutter(scale: fmpq) -> int:
         numbers = ((size / scale, weight) for size, weight in zip(sizes, weights, strict=True))
-        return sum(w + 2 * (not _is_decimal(n) and (n.p, w) != (1, 9)) for n, w in numbers if n != 1)
+        # A rate may well be typed as 1/14 or 0.001, but hardly the coefficient of a term.
+        return sum(
+            w + (0 if (n.p, w) == (1, 9) else 11 if n < _TINY else 2 * (not _is_decimal(n)))
+            for n, w in numbers
+            if n != 1
+        )
 
     is_small = distinct[-1] / whole < 10 and not constant_term(polynomial)
     return whole if is_small or len(sizes) > 30 else min([whole, *distinct], key=clutter)

@@ -3,13 +3,15 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 
+import numpy as np
+
 from ..model.closed_forms import Reason
-from ..model.expression import Node, names_in, substitute, symbol, walk
+from ..model.expression import ZERO, Node, names_in, substitute, symbol, walk
 from ..model.system import without_infection
 from .arithmetic import is_arithmetic
 from .budget import NoFormula
 from .elimination import Solution, solve
-from .factored import Factor, Factored, alone, constant
+from .factored import NOUGHT, Factor, Factored, alone
 from .workbench import Workbench
 from .writing import quadratic_roots
 
@@ -23,13 +25,20 @@ def free_name(state: str) -> str:
 class Rest:
     """The uninfected `states` solve the `equations`. One that has no formula goes by its name, disease_free(S).
 
-    `vanishing` are the infected states, and the sums of them. `usual` has each state's typical value.
+    `vanishing` are the infected states, and the sums of them. `usual` has each state's values over the ranges,
+    the typical one first.
     """
 
     def __init__(
-        self, bench: Workbench, states: Sequence[str], vanishing: Sequence[str], usual: Mapping[str, float]
+        self,
+        bench: Workbench,
+        states: Sequence[str],
+        vanishing: Sequence[str],
+        usual: Mapping[str, np.ndarray],
     ) -> None:
-        self._bench, self._algebra, self._usual, self.vanishing = bench, bench.algebra, usual, vanishing
+        self._bench, self._algebra, self.vanishing = bench, bench.algebra, vanishing
+        self._usual = {state: float(values[0]) for state, values in usual.items()}
+        self._may_die_out = {state for state, values in usual.items() if values[0] > 0 and not values.all()}
         for state in states:
             if state in bench.members.indices:
                 bench.members.indices[free_name(state)] = bench.members.indices[state]
@@ -45,7 +54,7 @@ class Rest:
         for state in self._atoms:
             bench.slopes.rules[free_name(state)] = partial(self._unknown_slope, names_in(*equations))
         coupled = set(bench.members.reading(set(self._atoms)))  # a sum of the unknowns is not solved for
-        equations = [equation for equation in equations if not names_in(equation) & coupled]
+        equations = [bench.settled(equation) for equation in equations if not names_in(equation) & coupled]
         # The largest is kept for last, since the others are usually written as shares of it.
         unknowns = [self._atoms[state] for state in sorted(self._atoms, key=lambda state: self._usual[state])]
         self._take(solve(algebra, [algebra.collected(e, unknowns) for e in equations], unknowns))
@@ -60,6 +69,16 @@ class Rest:
                 bench.slopes.rules[free_name(state)] = partial(bench.slopes, value)
             elif atom in found.roots and not self._is_hidden(alone(found.roots[atom])):
                 self._take_root(state, algebra.substituted(alone(found.roots[atom]), by_name))
+
+        for state in self._may_die_out & self.formulas.keys() - bench.members.indices.keys():
+            self.formulas[state] = Node("max", (ZERO, self.formulas[state]))
+            if value := self._values.pop(
+                state, NOUGHT
+            ):  # other formulas use it by name, and so hold there too
+                bench.slopes.rules[free_name(state)] = partial(self._slope_by_name, state, value)
+
+    def _slope_by_name(self, state: str, value: Factored, parameter: str) -> Factored:
+        return self._named[state] * self._bench.slopes(value, parameter) / value
 
     def _is_hidden(self, value: Factored) -> bool:
         """Whether a state lies inside an atom, where no arithmetic can reach it."""
@@ -89,7 +108,7 @@ class Rest:
     def _unknown_slope(names: set[str] | None, parameter: str) -> Factored:
         if names is None or parameter in names:
             raise NoFormula(Reason.NOT_FOUND)
-        return constant(0)
+        return NOUGHT
 
     @property
     def has_long_values(self) -> bool:
@@ -98,6 +117,7 @@ class Rest:
     def at(self, node: Node, *, by_name: bool = False) -> Factored:
         """The value of an expression that has no infected state. With `by_name`, long values keep their names."""
         bench, algebra = self._bench, self._algebra
+        node = bench.settled(node)
         names = {symbol(state): symbol(free_name(state)) for state in self._atoms}
         opaque = [
             part for part in walk([node], lambda part: not is_arithmetic(part)) if not is_arithmetic(part)

@@ -1,11 +1,12 @@
 """The sums that are kept whole, and the ways to write them out again."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 
 from .budget import NoFormula
 from .factored import Polynomial
 from .ring import Ring, mixed_terms
 
+_MOST_REFOLDED = 60
 _MOST_OPENED = 300  # terms, in a polynomial whose sums are written out to look for a simpler form
 
 
@@ -61,6 +62,23 @@ class Sums(dict[int, Polynomial]):
             if other is not None and flaws(other) <= least:
                 best, kept = other, [*kept, atom]
         return best
+
+    def refolded(self, polynomial: Polynomial, atoms: Iterable[int]) -> Polynomial:
+        """With each of those sums put back wherever that leaves fewer terms, and no more minus signs."""
+        ring = self._ring
+        for atom in atoms:
+            if self[atom].total_degree() == 1 and len(polynomial) <= _MOST_REFOLDED:
+                parts = set(ring.used(self[atom])).intersection(ring.used(polynomial))
+                options = [polynomial]
+                for part in sorted(parts):
+                    size, rest = ring.split(self[atom], part)
+                    options.append(
+                        ring.substituted(polynomial, part, (ring.variables[atom] - rest) / size)[0]
+                    )
+                polynomial = min(
+                    (own for own in options if mixed_terms(own) <= mixed_terms(polynomial)), key=len
+                )
+        return polynomial
 
     def with_fewer_terms(self, polynomial: Polynomial) -> Polynomial:
         """With each sum written out in just those terms where that makes some cancel."""

@@ -5,9 +5,10 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 
 import numpy as np
 
-from ..model.expression import Node, names_in, symbol
+from ..model.expression import COMPARISONS, ONE, ZERO, Node, evaluate, names_in, sub, substitute, symbol, walk
 from ..model.names import canonical, state_of
 from ..model.scope import Scope
+from ..model.system import JUST_ABOVE_ZERO, is_zero
 from .arithmetic import Algebra
 from .budget import Budget
 from .factored import Factored
@@ -40,7 +41,7 @@ class Workbench:
         self.algebra = Algebra(room, self.budget, self._typical, self.is_constant)
         self.write = Writer(self.algebra, self._rank)
         self.slopes = Slopes(self.algebra)
-        self.members = Members(scope, self.algebra, self.write, self.slopes)
+        self.members = Members(scope, self.algebra, self.write, self.slopes, self.settled)
         self.signs = Signs(self.algebra, self._is_positive)
         self.parts: dict[str, Node] = {}  # the pieces of formulas that have names, such as each route of R0
         self._typical_parts: dict[str, float] = {}
@@ -76,6 +77,21 @@ class Workbench:
 
     def _rank(self, name: str) -> int:
         return self._ranks.get(name, len(self._ranks))
+
+    def settled(self, node: Node) -> Node:
+        """Without what is left of a limit at zero: a test such as 0 < T, which holds for all positive values, and a
+        power of 0 that is 0 throughout the ranges.
+        """
+        changes = {JUST_ABOVE_ZERO: ZERO}
+        for part in walk([node]):
+            if part.op in COMPARISONS and is_zero(part):
+                changes[part] = ZERO
+            elif part.op in COMPARISONS and is_zero(sub(part, ONE)):
+                changes[part] = ONE
+            elif part.op == "pow" and part.args[0] is ZERO and names_in(part) <= self._ranks.keys():
+                (exponent,) = evaluate(part.args[1:], {name: self._usual(name) for name in names_in(part)})
+                changes[part] = ZERO if np.all(exponent > 0) else part
+        return substitute([node], changes)[0]
 
     def take_definitions(self) -> None:
         """Keep whole each sum of parameters that the study has a name for."""

@@ -95,6 +95,7 @@ class Writer:
         algebra, atom = self._algebra, factor.atoms[0]
         if factor.is_atom and atom not in algebra.sums:
             node = algebra.atoms[atom]
+            node = Node(node.op, tuple(self(algebra.convert(arg)).node for arg in node.args), node.value)
             return Form(node, 1 if node.op == "sym" else 1 + node.size / 2)
         if factor not in self._forms:
             polynomial = algebra.sums[atom] if factor.is_atom else factor.polynomial
@@ -115,7 +116,8 @@ class Writer:
         """Itself, and with some sums written out: k1*k2 - p*k loses its minus sign so, and q + (1 - q) its terms."""
         sums, found = self._algebra.sums, [polynomial]
         if sums.under(polynomial) and sums.has_minus_sign(polynomial):
-            found.append(sums.least_opened(polynomial, mixed_terms, kept=sums.differences))
+            positive = sums.least_opened(polynomial, mixed_terms, kept=sums.differences)
+            found.append(sums.refolded(positive, sums.under(polynomial)))
             found.append(sums.with_fewer_terms(sums.least_opened(polynomial, len)))
             if len(polynomial) <= 4 and (opened := sums.opened_if_short(polynomial)) and len(opened) <= 6:
                 found.append(opened)

@@ -73,7 +73,7 @@ def _reproduction(simulator: EquationSimulator, evidence: Evidence, *, by_member
             system = written_out(equilibria.model, free, _known(evidence))
         deriver = Deriver(bench, system, _r0_name(simulator))
         if not equilibria.infection.imported:
-            usual = {state: float(evidence.usual(state)[0]) for state in system.uninfected}
+            usual = {state: evidence.usual(state) for state in system.uninfected}
             rest = deriver.disease_free(usual, partial(free.require_exact, bench.algebra))
             deriver.reproduction(rest, partial(_strain_name, simulator))
     except NoFormula as error:
@@ -141,7 +141,7 @@ def _with_endemic(
         return Attempt(deriver, [*deriver.gaps, Gap(Topic.ENDEMIC, reason)])
 
     if equilibria.shares:
-        return without(Reason.NEVER_SETTLES)
+        return without(Reason.NO_EQUILIBRIUM if equilibria.shares.endemic.is_closed else Reason.NEVER_SETTLES)
     if len(equilibria.model.without_counters()) > (_MOST_MEMBERS if by_member else _MOST_ENDEMIC_STATES):
         return without(Reason.TOO_MANY_STATES)
     cases = evidence.cases()

@@ -12,7 +12,7 @@ from ..results.formula_record import Abbreviation, Formula
 from .formula_evidence import Case, Computed, Evidence
 
 TOLERANCE = 1e-7  # relative
-_MATRIX_ROWS, _SEARCHED_ROWS, _CHECKED_MEMBERS = 3, 4, 8
+_MATRIX_ROWS, _CHECKED_MEMBERS = 3, 8
 
 # True or False; or None for a critical value that lies outside what the model allows in every row.
 Verdict = bool | None
@@ -26,6 +26,7 @@ class Checks:
         self._computed = cache(evidence.compute)
         self._elasticities = cache(evidence.elasticities)
         self._abbreviations: dict[Node, Node] = {}
+        self._critical_at_baseline: set[str] = set()
         self._verdicts: dict[tuple[Node, Node, int], Verdict] = {}
 
     def define(self, abbreviations: Sequence[Abbreviation]) -> None:
@@ -96,6 +97,8 @@ class Checks:
             or not self._evidence.has_baseline
         ):
             return None
+        if formula.topic is Topic.CRITICAL and formula.name not in self._critical_at_baseline:
+            return None
         value = self._compute(formula.formula).value[0]
         return float(f"{value:.12g}") if np.isfinite(value) else None
 
@@ -127,15 +130,13 @@ class Checks:
             column[possible[i]] = value[possible[i]]
         found = evidence.numbers(quantity, values).reshape(shape)
         usable, is_one = possible & np.isfinite(found), np.abs(found - 1) < 10 * TOLERANCE
+        self._critical_at_baseline |= {
+            own.name for own, row in zip(formulas, usable & is_one, strict=True) if row[0]
+        }
         return [
-            False if self._has_critical_value(formula, np.flatnonzero(wrong)) else bool(right.any()) or None
-            for formula, right, wrong in zip(formulas, usable & is_one, usable & ~is_one, strict=True)
+            bool(right[known].all()) if known.any() else None
+            for right, known in zip(is_one, usable, strict=True)
         ]
-
-    def _has_critical_value(self, formula: Formula, rows: np.ndarray) -> bool:
-        """Where one patch sustains infection alone, a formula for the other's rate finds the smaller eigenvalue."""
-        values = take(self._evidence.values, rows[:_SEARCHED_ROWS])
-        return bool(len(rows)) and bool(np.isfinite(self._evidence.numbers(formula.name, values)).any())
 
     def matrices_hold(self, F: Sequence[Sequence[str]], V: Sequence[Sequence[str]]) -> bool:
         evidence = self._evidence

@@ -59,7 +59,7 @@ def tex(name: str) -> str | None:
         is_word = tail[:1].islower() and len(tail) > (2 if len(head) > 3 else 1)
         head = f"\\{head}"
     else:
-        is_word = tail[:1].isalpha() and not (head.isupper() and len(tail) == 1 and tail.islower())
+        is_word = tail[:1].isalpha() and not (len(tail) == 1 and head.isupper() == tail.islower())
     if is_word:
         return None
     if accent and accent != "star":

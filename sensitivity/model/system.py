@@ -20,6 +20,8 @@ from .expression import (
     walk,
 )
 
+JUST_ABOVE_ZERO = number(1e-100)  # stands for a state, or the time, in a test of its limit at zero
+
 
 @dataclass(frozen=True)
 class Pulse:
@@ -129,7 +131,7 @@ def without_infection(roots: Sequence[Node], infected: Iterable[str]) -> list[No
 def _from_above(roots: Sequence[Node], symbols: list[Node]) -> list[Node]:
     affected = dependents(roots, symbols)
     tests = [node for node in walk(roots) if node.op in COMPARISONS and node in affected]
-    just_above = substitute(tests, dict.fromkeys(symbols, number(1e-100)))
+    just_above = substitute(tests, dict.fromkeys(symbols, JUST_ABOVE_ZERO))
     return substitute(roots, dict.fromkeys(symbols, ZERO) | dict(zip(tests, just_above, strict=True)))
 
 

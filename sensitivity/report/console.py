@@ -1,5 +1,6 @@
 """What the commands print."""
 
+import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
@@ -10,6 +11,7 @@ from msgspec.structs import replace
 from ..design.sources import Hypercube
 from ..errors import one_line
 from ..model.closed_forms import Reason
+from ..model.parser import NAME
 from ..results.model_record import ModelRecord
 from ..results.record import ParameterRecord, RunRecord
 from ..results.tables import Tables
@@ -158,12 +160,15 @@ def _derivation(model: ModelRecord, labels: Labels, r0: str) -> list[str]:
 
 
 def _passages(passages: Iterable[Passage]) -> list[str]:
-    lines = []
+    found = []
     for passage in passages:
-        lines.append(_wrapped(passage.lead))
+        lines = [_wrapped(passage.lead)]
         for line in passage.lines:
             right = (
                 line.right if isinstance(line.right, str) else f"[{'; '.join(map(', '.join, line.right))}]"
             )
             lines.append(f"  {line.left} = {right}  {line.remark}".rstrip())
-    return lines
+        if passage.is_other_equilibrium:  # as formulas.csv, it does not call that one endemic(S)
+            lines = [re.sub(rf"endemic\(({NAME})\)", r"\1_star", text) for text in lines]
+        found += lines
+    return found

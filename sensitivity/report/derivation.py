@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..model.closed_forms import Topic
 from ..model.names import canonical, state_of
@@ -32,6 +32,7 @@ class Line:
 class Passage:
     lead: Rich
     lines: Sequence[Line] = ()
+    is_other_equilibrium: bool = False  # than the one that endemic() gives
 
 
 def derivation_of(model: ModelRecord) -> Derivation:
@@ -150,7 +151,10 @@ class Passages:
                 where = ["At an equilibrium in which ", self._empty(case.absent)]
             elif len(found.cases) > 1:
                 where = "At an equilibrium in which no state is empty"
-            yield from self._case(where, [f for f in own if f.subject not in case.absent], case.degree)
+            if case.is_reported and len(found.cases) > 1:
+                where = [where, ", which is the endemic state of the results"]
+            for passage in self._case(where, [f for f in own if f.subject not in case.absent], case.degree):
+                yield replace(passage, is_other_equilibrium=not case.is_reported)
             for missing in found.missing:
                 if missing.case == number:
                     yield Passage(gaps.sentence(missing, self._labels, where if len(found.cases) > 1 else ""))
@@ -194,7 +198,7 @@ class Passages:
             lines = [self._line(own, _at_baseline(own)) for own in formulas if own.of == number]
             lead = [
                 self._number(number),
-                " is 1 when one parameter has this value, wherever that is possible",
+                " is 1 when one parameter has the value below. If it cannot have that value, as a share cannot exceed 1, it cannot reach the threshold alone",
             ]
             has_values = any(line.remark for line in lines)
             yield from self._passage(
@@ -247,4 +251,4 @@ def _sign(formula: Formula) -> str:
 
 def _at_baseline(formula: Formula) -> str:
     value = formula.at_baseline
-    return "" if value is None or value <= 0 else f"≈ {float(f'{value:.5g}')!r}".removesuffix(".0")
+    return "" if value is None else f"≈ {float(f'{value:.5g}')!r}".removesuffix(".0")

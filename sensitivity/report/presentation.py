@@ -15,6 +15,8 @@ from .rich import Rich
 if TYPE_CHECKING:
     from .figures.canvas import Canvas
 
+DIAGRAM = "diagram"  # the kind of the flow diagram's figure
+
 
 class Place(IntEnum):
     """Where in the report a table or a figure stands, and so for which outputs a figure is drawn."""

@@ -289,12 +289,41 @@ def test_each_kind_of_formula_is_checked(monkeypatch, topic):
     assert {own.topic for own in found.missing} == {topic}
 
 
-def test_a_formula_that_holds_in_only_part_of_the_ranges_is_not_shown():
+def test_hosts_that_die_out_in_part_of_the_ranges_leave_r0_a_formula_that_holds_there_too():
     study = MODELS["crowding"] | {"parameters": MODELS["crowding"]["parameters"] | {"m": [0.1, 0.6]}}
-    found = derived(Study(**study))  # the hosts die out where m exceeds r
-    assert "disease_free(S)" not in rows(found) and Reason.NOT_VERIFIED in {
-        own.reason for own in found.missing
-    }
+    found = derived(Study(**study))
+    assert (rows(found)["S_0"], rows(found)["k1"]) == ("max(0, k1/c)", "r - m")
+    assert are_equal(read("R0", found), read("b*max(0, (r - m)/c)/(a + m + c*max(0, (r - m)/c))"))
+
+
+def test_a_formula_that_holds_in_only_part_of_the_ranges_is_not_shown():
+    """Where y sustains infection alone, no value of a makes R0 equal 1, and the formula finds the other root."""
+    wide = {"d": [0.1, 0.35], "b": [0.001, 0.002]}
+    found = derived(Study(**MODELS["patches"] | {"parameters": MODELS["patches"]["parameters"] | wide}))
+    assert "critical(a)" not in rows(found)
+    assert ["a" in own.subjects for own in found.missing if own.reason is Reason.NOT_VERIFIED] == [True]
+
+
+@pytest.mark.parametrize(
+    "rate",
+    ["if(t < T, b, c*exp(-u*(t - T)))*I", "b*(1 - u*(t >= T))*I", "b*I + c*I^T"],
+    ids=["if", "step", "power"],
+)
+def test_what_does_not_act_on_a_rare_infection_at_the_outset_is_not_in_the_formulas(rate):
+    table = rows(
+        derived(Study(**tables(f"I=({rate})*(1 - I) - g*I", "I", "b=0.3; c=0.1; g=0.1; u=0.5; T=2")))
+    )
+    assert (table["R0"], table["elasticity(R0, T)"], table["critical(b)"]) == ("b/g", "0", "g")
+
+
+def test_a_state_whose_own_equation_fixes_another_follows_from_the_rest():
+    study = tables(
+        "x=L - d*x - b*x*v; y=b*x*v - a*y - p*y*z; v=k*y - u*v - b*x*v; z=c*y*z - e*z",
+        "y v",
+        "L=10; d=0.1; b=0.002; a=0.5; p=1; k=20; u=3; c=0.05; e=0.2",
+    )
+    found = derived(Study(**study))
+    assert "endemic(z)" in rows(found) and not found.missing
 
 
 def test_past_the_budget_the_run_goes_on_and_says_what_is_missing(monkeypatch):

@@ -30,12 +30,15 @@ def test_seir_with_births_has_the_textbook_r0_and_equilibrium():
 def test_the_inferred_terms_are_shown_with_the_formula():
     text = Study(**SEIR).describe()
     assert "(inferred): beta*S*I/N into E" in text
-    assert "R0 = beta*sigma/((gamma + mu)*(mu + sigma))" in text
+    assert "k1 = sigma + mu\n  k2 = gamma + mu\n" in text and "R0 = beta*sigma/(k1*k2)\n" in text
 
 
 def test_a_formula_has_no_stray_minus_sign():
     text = shipped("psychological", infection={"compartments": ["U1", "U2"]}).describe()
-    assert "R0 = Lambda*beta*(delta2 + k + mu)/(mu*((delta1 + mu + p)*(delta2 + k + mu) - k*p))" in text
+    assert (
+        "R0 = Lambda*beta*B/(mu*k3)\nwhere\n  k1 = mu + delta2\n  k2 = mu + delta1\n  k3 = p*k1 + B*k2\n"
+        in text
+    )
 
 
 def test_units_change_no_r0_prcc_or_elasticity():
@@ -93,7 +96,7 @@ def test_terms_that_vanish_for_positive_parameters_are_no_imports():
         "parameters": {"b": 0.5, "g": 0.1, "r": 0.2, "c": 0.1},
     }
     assert values(capacity, "R0", "endemic(I)") == pytest.approx([5 / 3, 0.4 + 0.12**0.5])
-    assert "R0 = b/(g + r)" in Study(**capacity).describe()
+    assert all(line in Study(**capacity).describe() for line in ("R0 = b/k1\n", "k1 = g + r\n"))
     power = {
         "equations": {"S": "mu - b*S*I^p - mu*S", "I": "b*S*I^p - 2*mu*I"},
         "infection": {"compartments": ["I"]},

@@ -6,7 +6,7 @@ from ...results.tables import Tables
 from ..figures.canvas import Canvas
 from ..figures.look import DOUBLE, SINGLE
 from ..figures.picture import LeftOut
-from ..presentation import FigurePlan
+from ..presentation import DIAGRAM, FigurePlan
 from .rates import indices_of
 from .scheme import Scheme, scheme_of
 
@@ -22,7 +22,7 @@ def plan(results: Tables) -> FigurePlan | None:
         return None
     is_taken = any(figure.name.lower() == "flow" for figure in results.record.figures)
     caption = "" if _why_left_out(results) else _caption(scheme_of(results), results)
-    return FigurePlan("flow_diagram" if is_taken else "flow", caption, draw)
+    return FigurePlan("flow_diagram" if is_taken else "flow", caption, draw, kind=DIAGRAM)
 
 
 def draw(canvas: Canvas) -> None:
