@@ -15,6 +15,9 @@ from .rich import Math, Rich, joined
 
 R0 = Math("R_{0}", "R0", "<i>R</i><sub>0</sub>")
 _POLYNOMIALS = {2: "quadratic", 3: "cubic", 4: "quartic"}
+_IMPOSSIBLE = (
+    ". If it cannot have that value, as a share cannot exceed 1, it cannot reach the threshold alone"
+)
 _MOST_LINES = 60
 _MOST_EMPTY = 12  # states, that are listed by name
 
@@ -185,25 +188,19 @@ class Passages:
         )
         values = [own for own in formulas if own is not equation]
         has_root = any(own.subject == equation.subject for own in values)
-        lead = (
-            "The root that the model settles at or around, and the states with it, are"
-            if has_root
-            else "Each root gives"
-        )
+        lead = "That equilibrium's root, and the states with it, are" if has_root else "Each root gives"
         yield from self._passage(lead, map(line, values))
 
     def critical(self) -> Iterator[Passage]:
         formulas = self._found.on(Topic.CRITICAL)
-        for number in dict.fromkeys(own.of for own in formulas):
+        for place, number in enumerate(dict.fromkeys(own.of for own in formulas)):
             lines = [self._line(own, _at_baseline(own)) for own in formulas if own.of == number]
-            lead = [
-                self._number(number),
-                " is 1 when one parameter has the value below. If it cannot have that value, as a share cannot exceed 1, it cannot reach the threshold alone",
-            ]
-            has_values = any(line.remark for line in lines)
-            yield from self._passage(
-                [lead, ". The numbers are those at the baseline:" if has_values else ":"], lines
-            )
+            lead: list[Rich] = ["For ", self._number(number)]
+            if not place:
+                lead = [self._number(number), " is 1 when one parameter has the value below", _IMPOSSIBLE]
+                if any(own.at_baseline is not None for own in formulas):
+                    lead.append(". The numbers are those at the baseline")
+            yield from self._passage([lead, ":"], lines)
         yield from self._missing(Topic.CRITICAL)
 
     def elasticities(self) -> Iterator[Passage]:
