@@ -59,6 +59,7 @@ def movements(
         flow: Movement(flow.source or "", flow.target or "", wording.plain(flow.terms)) for flow in flows.all
     }
     _join_shares(flows, found, pilot)
+    _lessen_births(flows, found)
     listed = [*(Movement("", state, flows.ledger.normal(rate)) for state, rate in arrivals), *found.values()]
     for state, rate in new.items():
         gains = [found[flow] for flow in flows.into[state]]
@@ -122,6 +123,16 @@ def _join_shares(flows: Flows, found: Mapping[Flow, Movement], pilot: Values) ->
             if _is_never_negative(scaled(rest, 1, raised(ledger.shape(loss.lead), -1)), pilot):
                 found[gain].source, found[loss].terms = found[loss].source, rest
                 break
+
+
+def _lessen_births(flows: Flows, found: Mapping[Flow, Movement]) -> None:
+    """In A - p*mu*I - mu*S, those who are born infected never reach S, and so do not leave it."""
+    for loss in flows.into[None]:
+        state = loss.source or ""
+        has_births = any(not gain.source for gain in flows.into[state])
+        if has_births and state not in flows.infected and not flows.ledger.needs(loss.lead, [state]):
+            found[loss].source, found[loss].target = "", state
+            found[loss].terms = scaled(found[loss].terms, -1)
 
 
 def _is_death(loss: Flow, flows: Flows) -> bool:

@@ -138,6 +138,13 @@ class Passages:
                 ", which has a term for infection by each of ",
                 joined(map(labels.element, found.routes)),
             ]
+        if any(name.startswith("K_") for name in self._bodies):
+            radius = [
+                radius,
+                ". The ",
+                Math("K", "K", "<i>K</i>"),
+                " come from that matrix, reduced to the states in which infection begins",
+            ]
         yield from self._passage([radius, ":"], (self._line(own) for own in (*whole, *strains)))
         if not (whole or any(missing.topic is Topic.R0 for missing in found.missing)):
             yield Passage([radius, ", which is computed numerically."])
@@ -149,14 +156,16 @@ class Passages:
             own = [
                 f for f in found.formulas if f.topic in (Topic.EQUATION, Topic.ENDEMIC) and f.case == number
             ]
-            where: Rich = "At an endemic equilibrium"
+            where: Rich = "an endemic equilibrium"
             if case.absent:
-                where = ["At an equilibrium in which ", self._empty(case.absent)]
+                where = ["an equilibrium in which ", self._empty(case.absent)]
             elif len(found.cases) > 1:
-                where = "At an equilibrium in which no state is empty"
+                where = "an equilibrium in which no state is empty"
             if case.is_reported and len(found.cases) > 1:
                 where = [where, ", which is the endemic state of the results"]
-            for passage in self._case(where, [f for f in own if f.subject not in case.absent], case.degree):
+            for passage in self._case(
+                ["At ", where], [f for f in own if f.subject not in case.absent], case.degree
+            ):
                 yield replace(passage, is_other_equilibrium=not case.is_reported)
             for missing in found.missing:
                 if missing.case == number:

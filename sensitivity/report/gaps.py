@@ -31,12 +31,13 @@ _WHY = {
 
 
 def sentence(missing: Missing, labels: Labels, where: Rich = "") -> Rich:
-    """`where` is the opening of a sentence about one kind of equilibrium."""
+    """`where` names one kind of equilibrium, of several."""
     whole, some = _WHAT[missing.topic]
     names = missing.subjects
     if len(names) > _MOST_NAMES:
         names = list(dict.fromkeys(map(state_of, names)))
     what = [some, joined(map(labels.element, names), " or ")] if names else whole
-    opening = [where, ", no"] if where else "No"
+    if where:
+        what = [what, " at ", where] if names else where
     ending = "" if missing.reason is Reason.NO_EQUILIBRIUM else " Its values are computed numerically."
-    return [opening, " formula is given for ", what, f", since {_WHY[missing.reason]}.{ending}"]
+    return ["No formula is given for ", what, f", since {_WHY[missing.reason]}.{ending}"]

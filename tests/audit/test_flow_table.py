@@ -162,3 +162,10 @@ def test_the_saved_table_marks_the_split_that_the_run_chose(tmp_path):
     assert list(flows) == ["source", "target", "rate", "new_infection"]
     assert results.record["model"]["choice"] == "growth"
     assert flows[flows.new_infection].rate.tolist() == ["b*T*V", "r*I*(1 - I/K)"]
+
+
+def test_infected_births_lessen_the_births_of_the_susceptible_and_do_not_leave_them():
+    equations = {"S": "A - p*m*I - b*S*I - m*S", "I": "p*m*I + b*S*I - m*I"}
+    table = flow_table(Study(**model(equations, "I", A=1, p=0.1, m=0.1, b=0.5))._simulator)
+    rates = dict(zip(zip(table["source"], table["target"], strict=True), table["rate"], strict=True))
+    assert (rates["", "S"], rates["S", ""]) == ("A - p*m*I", "m*S")

@@ -81,6 +81,9 @@ def outcomes(canvas: Canvas, outputs: Sequence[str]) -> None:
                 _count(left, place, int(row.n))
         right.axvline(0, color=GREY, linewidth=0.6, zorder=0)
         right.plot(0, 0, alpha=0)  # keeps zero in view
+        if not rows[["difference_low", "difference", "difference_high"]].abs().max(axis=None) > 0:
+            half = np.ptp(left.get_xlim()) / 2  # no difference at all has no scale of its own
+            right.set_xlim(-half, half)
         left.set_xlabel(canvas.text(canvas.labels.with_unit(output), room), labelpad=2)
         right.set_xlabel(canvas.text("Difference from baseline", room), labelpad=2)
         for ax, ticks in ((left, texts), (right, [""] * len(names))):
