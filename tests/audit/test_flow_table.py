@@ -9,7 +9,7 @@ from sensitivity.model.expression import TIME, evaluate
 from sensitivity.model.names import member_of, state_of
 from tests.flow_models import MODELS, simulator_of, typed
 from tests.random_models.generator import random_model
-from tests.support import STUDIES, tables_of
+from tests.support import STUDIES, model, tables_of
 
 
 def rows_of(tables):

@@ -17,7 +17,7 @@ from sensitivity.report.figures.bands import Band, draw_bands
 from sensitivity.report.figures.canvas import line_style
 from sensitivity.report.figures.picture import Picture
 from sensitivity.report.labels import Labels
-from sensitivity.report.presentation import Place
+from sensitivity.report.presentation import DIAGRAM, Place
 from sensitivity.report.rich import as_latex, as_plain, cited
 from sensitivity.results.tables import Tables
 from tests.support import ROOT, of_function, sir
@@ -123,7 +123,7 @@ def test_the_page_has_the_charts_first_then_the_diagram_and_folds_the_diagnostic
 
     pictures = [
         picture("convergence_R0", Place.ROBUSTNESS, "convergence", "R0"),
-        picture("flow"),
+        picture("flow", Place.MAIN, DIAGRAM),
         picture("scenarios"),
         picture("prcc_R0", Place.MAIN, "prcc", "R0"),
     ]
