@@ -19,10 +19,12 @@ test: $(VENV)/.test
 # These tests use every dependency. numba's cache holds one version of numba, so this one has its own.
 test-lowest: $(LOWEST)/.pinned
 	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q -p no:cacheprovider --disable-warnings \
+		tests/algebra/test_arithmetic.py \
 		tests/cli/test_commands.py \
 		tests/solvers/test_compiled_functions.py \
 		tests/solvers/test_numba_shortcuts.py \
 		tests/solvers/test_solver_cache.py \
+		tests/model/test_brackets.py \
 		tests/execute/test_long_runs.py::test_a_task_that_the_cluster_gives_up_on_is_a_message \
 		tests/importers/test_sbml_meaning.py \
 		tests/readers/test_tables.py \

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from .arithmetic import Algebra
-from .factored import Factor, Factored, alone
+from .factored import Factor, Factored, alone, as_float
 
 
 @dataclass
@@ -82,7 +82,7 @@ class _Elimination:
         moved = [atom for atom in factor.atoms if algebra.names[atom] & names]
         nearby = algebra.typical(factor.polynomial, moved)
         here = algebra.typical(factor.polynomial)
-        return float(abs(here / nearby)) if abs(here) < abs(nearby) else 1.0
+        return as_float(abs(here / nearby)) if abs(here) < abs(nearby) else 1.0
 
     def _pivot(self, equations: Sequence[Factor]) -> tuple[Factor, int] | None:
         """The simplest equation that is linear in an unknown, and that unknown."""

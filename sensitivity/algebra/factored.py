@@ -67,6 +67,10 @@ class Factored:
         return value
 
 
+def as_float(number: fmpq) -> float:
+    return int(number.p) / int(number.q)
+
+
 def constant(numerator: int, denominator: int = 1) -> Factored:
     return Factored(fmpq(numerator, denominator))
 

@@ -149,20 +149,28 @@ class Additive(ReproductionNumber):
         return self._algebra.total([self.power, -UNIT])
 
     def elasticity(self, parameter: str, own_name: Node) -> tuple[Node, Sign | None]:
-        bench, share = self._bench, constant(1, self.root)
-        terms = [share * term for term in bench.slopes.elasticity_terms(self.power, parameter)]
+        bench, forms, sign = self._bench, list[Form](), None
+        has_parts = len(self._parts) > 1
+        try:
+            with bench.budget.share(0.6 if has_parts else 1):
+                forms, sign = self._as_a_whole(parameter)
+        except NoFormula:
+            if not has_parts:
+                raise
+        if has_parts and (not forms or forms[0].length > _SHORT):
+            forms.append(_as_rival(self._by_parts(parameter, own_name)))
+        sign = sign or common_sign([self._sign(bench.slopes(term, parameter)) for term in self._terms])
+        return min(forms, key=lambda form: form.length).node, sign
+
+    def _as_a_whole(self, parameter: str) -> tuple[list[Form], Sign | None]:
+        """Its elasticity factored, and with a term for each factor of the number."""
+        write, share = self._bench.write, constant(1, self.root)
+        terms = [share * term for term in self._bench.slopes.elasticity_terms(self.power, parameter)]
         value = self._algebra.simplified(self._algebra.total(terms))
-        sign, forms = self._sign(value), [bench.write(value)] if bulk(value) <= 2 * LONGEST else []
+        forms = [write(value)] if bulk(value) <= 2 * LONGEST else []
         if not forms or forms[0].length > _SHORT:
-            rivals = [
-                bench.write.sum(terms),
-                *([self._by_parts(parameter, own_name)] if len(self._parts) > 1 else []),
-            ]
-            forms += [Form(rival.node, _PREFERENCE * rival.length) for rival in rivals]
-        best = min(forms, key=lambda form: form.length)
-        return best.node, sign or common_sign(
-            [self._sign(bench.slopes(term, parameter)) for term in self._terms]
-        )
+            forms.append(_as_rival(write.sum(terms)))
+        return forms, self._sign(value)
 
     def _by_routes(self, power: Factored, parameter: str) -> list[Form]:
         """Where one route is in proportion to it, that route makes up what the others leave of 1."""
@@ -238,6 +246,10 @@ class Quadratic(ReproductionNumber):
         spread = Node("add", (Node("mul", (_TWO, x)), *(Node("neg", (name,)) for name in names)))
         below = constant(self.root) * algebra.convert(Node("mul", (x, spread)))
         return self._quotient(terms, below).node, sign
+
+
+def _as_rival(form: Form) -> Form:
+    return Form(form.node, _PREFERENCE * form.length)
 
 
 def largest(numbers: Sequence[Node]) -> Node:

@@ -16,7 +16,7 @@ import numpy as np
 from ..model.closed_forms import Reason
 from ..model.flows import distances
 from .budget import NoFormula
-from .factored import NOUGHT, Factored, constant
+from .factored import NOUGHT, Factored, as_float, constant
 from .generations import Generations
 from .linear import Matrix, rank, times
 from .numbers import Additive, Part, Quadratic, ReproductionNumber
@@ -67,7 +67,7 @@ def _scaled_radius(matrix: Matrix) -> Factored | None:
     entries = [entry for row in matrix for entry in row if entry]
     if any(entry.powers != entries[0].powers for entry in entries) or rank(matrix) == 1:
         return None
-    roots = np.linalg.eigvals([[float(entry.coefficient) for entry in row] for row in matrix])
+    roots = np.linalg.eigvals([[as_float(entry.coefficient) for entry in row] for row in matrix])
     largest = Fraction(f"{np.abs(roots).max():.10g}")
     return Factored(constant(largest.numerator, largest.denominator).coefficient, entries[0].powers)
 

@@ -11,7 +11,7 @@ from ..model.system import without_infection
 from .arithmetic import is_arithmetic
 from .budget import NoFormula
 from .elimination import Solution, solve
-from .factored import NOUGHT, Factor, Factored, alone
+from .factored import NOUGHT, Factor, Factored, alone, as_float
 from .workbench import Workbench
 from .writing import quadratic_roots
 
@@ -93,7 +93,7 @@ class Rest:
         if len(coefficients) == 3:
             c, b, a = (algebra.whole(algebra.factored(own)) for own in coefficients)
             middle = -algebra.typical(coefficients[1]) / (2 * algebra.typical(coefficients[2]))
-            is_plus = (self._usual[state] > float(middle)) == (algebra.typical(coefficients[2]) > 0)
+            is_plus = (self._usual[state] > as_float(middle)) == (algebra.typical(coefficients[2]) > 0)
             if algebra.typical(coefficients[2]) < 0:
                 a, b, c, is_plus = -a, -b, -c, not is_plus
             self.formulas[state] = quadratic_roots(self._bench.write, a, b, c)[0 if is_plus else 1]

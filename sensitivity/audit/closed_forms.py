@@ -53,6 +53,7 @@ def attempt(simulator: EquationSimulator, evidence: Evidence) -> Attempt:
         by_member, found = False, _reproduction(simulator, evidence, by_member=False)
     if not found.deriver:
         return found
+    found.deriver.drafts = [own for own in found.deriver.drafts if own.subject not in evidence.unspelt]
     found.deriver.elasticities(simulator.spec.scope.parameters)
     found.deriver.critical_values(simulator.spec.scope.parameters)
     if not simulator.spec.model.autonomous:  # it has R0 at its outset, but no equilibrium to settle at
@@ -140,6 +141,8 @@ def _with_endemic(
     def without(reason: Reason) -> Attempt:
         return Attempt(deriver, [*deriver.gaps, Gap(Topic.ENDEMIC, reason)])
 
+    if evidence.unspelt and not by_member:
+        return without(Reason.GROUPS)
     if equilibria.shares:
         return without(Reason.NO_EQUILIBRIUM if equilibria.shares.endemic.is_closed else Reason.NEVER_SETTLES)
     if len(equilibria.model.without_counters()) > (_MOST_MEMBERS if by_member else _MOST_ENDEMIC_STATES):

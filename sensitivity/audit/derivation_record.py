@@ -36,8 +36,8 @@ def derivation(simulator: EquationSimulator) -> Derivation:
             return _verified(found.deriver, found, Checks(evidence, found.cases))
         except NoFormula as error:
             return Derivation(missing=[Missing(Topic.R0, error.reason)])
-        except InputError:  # a formula has passed a limit of the study's language
-            return Derivation(missing=[Missing(Topic.R0, Reason.TOO_LONG)])
+        except InputError:  # a formula needs more than the study's language can say
+            return Derivation(missing=[Missing(Topic.R0, Reason.NOT_FOUND)])
 
 
 def _verified(deriver: Deriver, found: Attempt, checks: Checks) -> Derivation:

@@ -1,6 +1,7 @@
 """The numbers that closed forms are derived from and checked against, in rows across a study's ranges."""
 
 import itertools
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +15,8 @@ from ..evaluate.notes import RowNote
 from ..evaluate.shares import TRENDS
 from ..model.calculus import error_bounds
 from ..model.expression import R0, Node, calls_in, names_in, substitute, symbol, tabulate, walk
-from ..model.parser import parse
+from ..model.names import member_of
+from ..model.parser import NAME, parse
 from ..model.scope import Binding, Declared
 from ..simulate.draws import draw
 from ..simulate.equation_simulator import EquationSimulator
@@ -26,6 +28,7 @@ _STEPS = 1e-3 * np.array([-2, -1, 1, 2])
 _MOST_CASES, _MOST_MEMBERS = 4, 200
 _ACCURACY = 1e-11  # relative, of a computed number that goes into a formula
 _MARGIN = 100
+_MEMBERS = re.compile(rf"(({NAME}|-?[0-9.]+(e[-+][0-9]+)?)(,|$))*")
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,10 @@ class Evidence:
         self.has_baseline = len(self) > 0 and all(
             self.values[name][0] == value for name, value in simulator.inputs.baseline.items()
         )
+        # The states whose member, such as 65+, the study's language has no way to write.
+        self.unspelt = {
+            state for state in self.equilibria.model.rates if not _MEMBERS.fullmatch(member_of(state))
+        }
         self._usual: dict[str, np.ndarray] = {}
 
     def _rows(self) -> dict[str, np.ndarray]:
@@ -137,6 +144,8 @@ class Evidence:
         """The values of a name of the algebra's, in every row and for every member. It has none if it is a result."""
         if name in self._parameters:
             return self.values[name]
+        if (state := name.removeprefix("disease_free(").removesuffix(")")) in self.unspelt:
+            return self.at_rest(state)
         if name not in self._usual:
             typed = self.read(name.replace("'", ""))
             if (

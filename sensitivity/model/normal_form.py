@@ -318,12 +318,12 @@ def irreducible_factors(terms: Polynomial) -> tuple[float, list[tuple[Polynomial
     size, factors = fmpq_mpoly_ctx.get(("x", len(nodes)), "lex").from_dict(exact).factor()
     factors.sort(key=lambda pair: (len(pair[0]), str(pair[0])))  # FLINT's order differs between its versions
 
-    def restored(factor: fmpq_mpoly) -> Polynomial:
-        return {
-            frozenset((node, int(power)) for node, power in zip(nodes, powers, strict=True) if power): float(
-                c
-            )
-            for powers, c in factor.terms()
-        }
+    def plain(number: fmpq) -> float:
+        return int(number.p) / int(number.q)
 
-    return float(size), [(restored(factor), int(count)) for factor, count in factors]
+    def restored(factor: fmpq_mpoly) -> Polynomial:
+        exponents = (zip(nodes, map(int, powers), strict=True) for powers in factor.monoms())
+        monomials = (frozenset(pair for pair in pairs if pair[1]) for pairs in exponents)
+        return dict(zip(monomials, map(plain, factor.coeffs()), strict=True))
+
+    return plain(size), [(restored(factor), int(count)) for factor, count in factors]

@@ -226,14 +226,16 @@ def test_the_network_model_yields_its_r0_and_elasticities_from_its_equations_alo
         assert are_equal(read(rows(found)[name], found), read(formula)), name
 
 
-def test_a_contact_matrix_gives_its_radius_times_the_rates():
+@pytest.mark.parametrize("members", [[1, 2, 3], ["0-4", "5-64", "65+"]])
+def test_a_contact_matrix_gives_its_radius_times_the_rates(members):
     contacts = [[10, 3, 1], [2, 5, 2], [1, 2, 7]]
     study = tables(
-        "I[a]=b*sum(C[a, j]*I[j])*(1 - I[a]) - (g + m)*I[a]",
+        "S[a]=m - f[a]*S[a] - m*S[a]; I[a]=f[a]*S[a] - (g + m)*I[a]",
         "I[a]",
         "b=0.05; g=0.2; m=0.01",
+        "f[a]=b*sum(C[a, j]*I[j])",
         lists={"C[a, j]": contacts},
-        groups={"a": {"values": [1, 2, 3]}},
+        groups={"a": {"values": members}},
     )
     assert rows(derived(Study(**study)))["R0"] == f"{np.linalg.eigvals(contacts).max():.10g}*b/k1"
 
