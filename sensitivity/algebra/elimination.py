@@ -24,24 +24,30 @@ def solve(algebra: Algebra, equations: Iterable[Factored], unknowns: Sequence[in
     return _Elimination(algebra, unknowns).run(equations)
 
 
+def vanishing_factors(
+    algebra: Algebra, equations: Iterable[Factored], unknowns: Sequence[int]
+) -> list[Factor]:
+    return _Elimination(algebra, unknowns).branches(equations)
+
+
 class _Elimination:
     def __init__(self, algebra: Algebra, unknowns: Sequence[int]) -> None:
         self._algebra, self._ring, self._left = algebra, algebra.ring, list(unknowns)
 
     def run(self, given: Iterable[Factored]) -> Solution:
         algebra, found = self._algebra, Solution()
-        equations = self._branches(given)
+        equations = self.branches(given)
         steps: list[tuple[int, Factored]] = []
         while equations:
             pivot = self._pivot(equations)
             single = next((one for one in equations if len(self._unknowns_in(one)) == 1), None)
             if single and not (pivot and len(self._unknowns_in(pivot[0])) == 1):
-                split = self._branches([algebra.simplified(alone(single))])
+                split = self.branches([algebra.simplified(alone(single))])
                 if split == [single]:
                     (unknown,) = self._unknowns_in(single)
                     found.roots[unknown] = single
                     self._left.remove(unknown)
-                equations = self._branches(map(alone, [*split, *(e for e in equations if e is not single)]))
+                equations = self.branches(map(alone, [*split, *(e for e in equations if e is not single)]))
                 continue
             if not pivot:
                 break
@@ -51,7 +57,7 @@ class _Elimination:
             steps.append((unknown, value))
             self._left.remove(unknown)
             others = (alone(other) for other in equations if other is not equation)
-            equations = self._branches(algebra.substituted(other, {unknown: value}) for other in others)
+            equations = self.branches(algebra.substituted(other, {unknown: value}) for other in others)
         for unknown, value in reversed(steps):
             found.values[unknown] = algebra.simplified(algebra.substituted(value, found.values))
         return found
@@ -62,7 +68,7 @@ class _Elimination:
         names = algebra.names_under(factor.atoms)
         return [unknown for unknown in self._left if algebra.names[unknown] <= names]
 
-    def _branches(self, equations: Iterable[Factored]) -> list[Factor]:
+    def branches(self, equations: Iterable[Factored]) -> list[Factor]:
         """Of each equation that still has an unknown, the factor that vanishes."""
         found = []
         for equation in equations:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from ..model.closed_forms import Reason
 from ..model.expression import Node, gathered, symbol
 from .budget import NoFormula
-from .elimination import solve
+from .elimination import solve, vanishing_factors
 from .endemic_problem import Problem, endemic_name
 from .factored import UNIT, Factor, Factored, alone, bulk
 from .in_numbers import InNumbers
@@ -92,7 +92,7 @@ class Endemic:
     ) -> dict[int, Factored]:
         """Given the root, each state follows in turn, often most simply from its `own` equation and those before it."""
         algebra, done = self._algebra, dict[int, Factored]()
-        factors = [factor for equation in (*others, *own.values()) for factor in equation.above()]
+        factors = vanishing_factors(algebra, (*others, *own.values()), list(explicit))
         while left := [atom for atom in explicit if atom not in done]:
             options = [(self._awkwardness(explicit[atom]), atom, explicit[atom]) for atom in left]
             for factor in factors:

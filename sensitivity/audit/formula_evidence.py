@@ -174,7 +174,10 @@ class Evidence:
             values[name].reshape(len(names), len(_STEPS), rows)[i] *= np.exp(_STEPS)[:, None]
         logs = np.log(self.numbers(quantity, values)).reshape(len(names), len(_STEPS), rows)
         near, far = ((logs[:, -1 - i] - logs[:, i]) / (2 * _STEPS[-1 - i]) for i in (1, 0))
-        return dict(zip(names, zip((4 * near - far) / 3, np.abs(near - far), strict=True), strict=True))
+        error = np.abs(near - far)
+        # A step across a kink, as where another strain takes over, measures no slope.
+        slopes = np.where(error < 1e-4 * (1 + np.abs(near)), (4 * near - far) / 3, np.nan)
+        return dict(zip(names, zip(slopes, error, strict=True), strict=True))
 
     def cases(self, pushed: Values | None = None) -> list[Case]:
         """The commonest kinds of endemic equilibrium, in the ranges or else in the rows `pushed`."""

@@ -105,6 +105,9 @@ class Strains:
         def is_empty(state: str) -> bool:
             if state in pulsed or not all(needs(flow.lead, empty) for flow in flows.into[state]):
                 return False
+            # Growth with an Allee effect is negative in a small population, and so is read as a loss.
+            if any(flows.is_limited(flow) and not needs(flow.lead, empty) for flow in flows.out_of[state]):
+                return False
             if state in start:
                 return start[state] is ZERO
             return not all(needs(flow.lead, empty) for flow in flows.out_of[state])

@@ -396,3 +396,23 @@ def test_imported_infection_has_its_quadratic_and_no_r0():
 def test_rates_that_change_for_good_have_r0_at_the_outset_and_no_endemic_state():
     found = derived(Study(**tables("I=b*(1 - u*(t > 30))*I*(1 - I) - g*I", "I", "b=0.3; g=0.1; u=0.5")))
     assert rows(found)["R0"] == "b/g" and not found.on(Topic.ENDEMIC) and not found.missing
+
+
+def test_strains_of_hosts_with_an_allee_effect_keep_all_their_stages():
+    study = tables(
+        "S=r*S*(1 - N/K)*(N/M - 1) - (a*I + b*J)*S/N; E=a*I*S/N - s*E; I=s*E - g*I; J=b*J*S/N - h*J",
+        "E I J",
+        "r=0.5; K=100; M=10; a=0.3; b=0.2; s=0.2; g=0.1; h=0.15",
+        "N=S + E + I + J",
+    )
+    assert rows(derived(Study(**study))).items() >= {"R0(E, I)": "R0_E", "R0_E": "a/g"}.items()
+
+
+def test_a_state_is_not_taken_from_a_factor_of_its_equation_that_is_not_zero():
+    study = tables(
+        "S=w*R + r*N - b*S*I - (m + c*N)*S; I=b*S*I - t*I/(1 + u*I) - (m + c*N)*I; R=t*I/(1 + u*I) - (w + m + c*N)*R",
+        "I",
+        "r=0.5; m=0.1; c=0.004; b=0.03; t=0.3; u=0.1; w=0.1",
+        "N=S + I + R",
+    )
+    assert not [own for own in derived(Study(**study)).missing if own.topic is Topic.ENDEMIC]
