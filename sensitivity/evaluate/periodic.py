@@ -36,7 +36,7 @@ from .causes import Failure
 from .conservation import Reduction
 from .disease_free import DiseaseFree, require_start, starts, uninfected_rates
 from .growth import drifting, held
-from .trajectories import default_atol
+from .integration_error import default_atol
 
 MAX_INFECTED = 30
 ACCURACY = 1e-9

@@ -12,12 +12,8 @@ from ..model.expression import (
     TIME,
     ZERO,
     Node,
-    add,
     build,
     evaluate,
-    mul,
-    number,
-    substitute,
     symbol,
     tabulate,
     walk,
@@ -29,14 +25,11 @@ from ..solvers.rates import guard_roots
 from ..solvers.solver import MOST_STEPS, Outcome, Records, Solution, Solver, within_span
 from .batch import Status, Values, take
 from .causes import Cause, Failure
+from .integration_error import ABSOLUTE_MARGIN, ATOL, RELATIVE_MARGIN, RTOL, default_atol, integration_errors
 from .notes import Notes, RowNote
 
 ValueWithError = tuple[np.ndarray, np.ndarray]  # values, and bounds on their error
 
-# Error control holds each step to the tolerance; over a whole run the errors add up to this many times it.
-_ABSOLUTE_MARGIN, _RELATIVE_MARGIN = 100, 10
-# The tolerances are not compiled in, so that they can be tightened afterwards.
-_RTOL, _ATOL = symbol("@rtol"), symbol("@atol")
 _CAUSES = {
     Outcome.BLOW_UP: Cause(Failure.BLOW_UP),
     Outcome.TOO_MANY_STEPS: Cause(Failure.TOO_MANY_STEPS, detail=f"{MOST_STEPS:,}"),
@@ -45,33 +38,6 @@ _CAUSES = {
     Outcome.PULSE_BEFORE_START: Cause(Failure.PULSE_BEFORE_START),
     Outcome.TOO_MANY_PULSES: Cause(Failure.PULSES_TOO_CLOSE),
 }
-
-
-def _relative_error(state: str) -> Node:
-    return mul(number(_RELATIVE_MARGIN), _RTOL, build("abs", symbol(state)))
-
-
-def _state_error(state: str) -> Node:
-    return add(mul(number(_ABSOLUTE_MARGIN), _ATOL), _relative_error(state))
-
-
-def _error_bounds(nodes: Sequence[Node], model: Model, rt: EffectiveNumber) -> list[Node]:
-    """From the errors of the states. The nodes have `rt` written out.
-
-    Rt is made of rates for each infected, such as min(I, c)/I, which stay accurate when I itself is lost in atol.
-    """
-    errors = {} if model.noise else {symbol(state): _state_error(state) for state in model.rates}
-    if model.infection and errors and rt.expression is not RT:
-        relative = {symbol(state): _relative_error(state) for state in model.infection.new}
-        (errors[RT],) = error_bounds([rt.expression], errors | relative)
-        return rt.written_out(error_bounds(substitute(nodes, {rt.expression: RT}), errors))
-    return error_bounds(nodes, errors)
-
-
-def default_atol(initial: np.ndarray) -> float:
-    """Far below the smallest class at the start, in whatever units that is counted."""
-    sizes = np.abs(initial[np.isfinite(initial) & (initial != 0)])
-    return 1e-9 * float(min(sizes.min(), 1e-4 * sizes.max()) if len(sizes) else 1e-3)
 
 
 def rt_for(model: Model, calls: Sequence[Node]) -> EffectiveNumber:
@@ -135,13 +101,13 @@ class Trajectories:
         own = (
             model.rates
             if model.noise or sensitivities
-            else guard_roots(model.rates, _ABSOLUTE_MARGIN * self.atol)
+            else guard_roots(model.rates, ABSOLUTE_MARGIN * self.atol)
         )
         rates = {**own, **integrands}
         subjects = list(dict.fromkeys(call.args[0] for call in calls))
-        self._bounds = dict(zip(subjects, _error_bounds(subjects, model, rt), strict=True))
+        self._bounds = dict(zip(subjects, integration_errors(subjects, model, rt), strict=True))
         self._integral_tolerances = error_bounds(
-            list(self._integrals), {symbol(state): _ATOL for state in model.rates}
+            list(self._integrals), {symbol(state): ATOL for state in model.rates}
         )
         self._slopes: dict[Node, Node] = {}  # of each curve whose peak is asked for; a noisy one has none
         if not model.noise:
@@ -150,7 +116,7 @@ class Trajectories:
         records = Records(self._peaks, self._times, observed, timing.points, self._conditions)
         margins = records.margins
         slopes = along_trajectory(margins, model.rates)
-        self._margins = list(zip(margins, _error_bounds(margins, model, rt), slopes, strict=True))
+        self._margins = list(zip(margins, integration_errors(margins, model, rt), slopes, strict=True))
         self._solver = Solver(rates, model.pulses, records, model.noise, eigenvectors=self._eigenvectors)
 
     def __call__(
@@ -228,7 +194,7 @@ class Trajectories:
 
     def _problem(self, values: Values, rows: int, seeds: np.ndarray | None) -> _Problem:
         model, timing, states = self._model, self._model.timing, self._solver.states
-        values = {**values, _RTOL.value: np.full(rows, self.rtol), _ATOL.value: np.full(rows, self.atol)}
+        values = {**values, RTOL.value: np.full(rows, self.rtol), ATOL.value: np.full(rows, self.atol)}
         start = tabulate([model.initial.get(state, ZERO) for state in states], values, rows)
         end, period = tabulate([timing.end or ZERO, timing.period or ZERO], values, rows).T
         atol = np.full(start.shape, self.atol)
@@ -238,7 +204,7 @@ class Trajectories:
         for i, floor in enumerate(
             evaluate(self._integral_tolerances, self._point(values, 0.0, start)), len(model.rates)
         ):
-            atol[:, i] = np.where(np.isfinite(floor) & (floor > 0), floor, self.atol) * end / _ABSOLUTE_MARGIN
+            atol[:, i] = np.where(np.isfinite(floor) & (floor > 0), floor, self.atol) * end / ABSOLUTE_MARGIN
         max_step = np.minimum(end / 200, period / 50) if timing.period else self._solver.longest_step(end)
         if timing.max_step:
             max_step = np.full(rows, timing.max_step)
@@ -335,7 +301,7 @@ class Trajectories:
         first = solution.firsts[:, self._conditions.index(condition)]
         time, crossed = first[:, 0].copy(), first[:, 1]
         point = self._point(problem.values, time, first[:, 2:])
-        bound = _RELATIVE_MARGIN * self.rtol * np.where(np.isfinite(time), time, 0)
+        bound = RELATIVE_MARGIN * self.rtol * np.where(np.isfinite(time), time, 0)
         for place, (margin, error, slope) in enumerate(self._margins):
             if slope is not ZERO and not self._model.noise:
                 value, unsure, speed = np.abs(tabulate([margin, error, slope], point, len(time))).T
@@ -348,7 +314,7 @@ class Trajectories:
     def _integral(self, node: Node, problem: _Problem, solution: Solution) -> ValueWithError:
         i = self._solver.states.index(self._integrals[node])
         area = solution.final[:, i]
-        return area, _ABSOLUTE_MARGIN * problem.atol[:, i] + _RELATIVE_MARGIN * self.rtol * np.abs(area)
+        return area, ABSOLUTE_MARGIN * problem.atol[:, i] + RELATIVE_MARGIN * self.rtol * np.abs(area)
 
     def _notes(self, problem: _Problem, solution: Solution) -> Notes:
         end = problem.end
