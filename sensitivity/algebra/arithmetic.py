@@ -14,7 +14,7 @@ from flint import fmpq
 from ..model.closed_forms import Reason
 from ..model.expression import Node, evaluate, names_in, symbol, walk
 from .budget import Budget, NoFormula
-from .factored import NOUGHT, UNIT, Factor, Factored, Polynomial, alone
+from .factored import NOUGHT, UNIT, Factor, Factored, Polynomial, alone, shared_powers
 from .numerals import exact, plainest_scale
 from .ring import Ring, constant_term, mixed_terms
 from .sums import Sums
@@ -159,10 +159,9 @@ class Algebra:
         terms = [term for term in terms if term]
         if len(terms) < 2:
             return terms[0] if terms else NOUGHT
-        factors = dict.fromkeys(factor for term in terms for factor in term.powers)
+        factors = {factor for term in terms for factor in term.powers}
         self.budget.spend(len(terms) * (20 + 2 * len(factors)))
-        least = {factor: min(term.powers.get(factor, 0) for term in terms) for factor in factors}
-        common = Factored(fmpq(1), {factor: power for factor, power in least.items() if power})
+        common = Factored(fmpq(1), shared_powers(terms))
         rest = sum((self.expanded(term / common) for term in terms), self.ring.constant(0))
         return common * self.factored(rest)
 

@@ -10,7 +10,7 @@ from ..model.expression import Node, gathered, symbol
 from .budget import NoFormula
 from .elimination import solve, vanishing_factors
 from .endemic_problem import Problem, endemic_name
-from .factored import UNIT, Factor, Factored, alone, bulk
+from .factored import UNIT, Factor, Factored, alone, bulk, shared_powers
 from .in_numbers import InNumbers
 from .workbench import Workbench
 from .writing import quadratic_roots, raised, times
@@ -149,10 +149,7 @@ class Endemic:
     def _without_common_factors(self, coefficients: list[Factored]) -> list[Factored]:
         """And with the leading one usually positive."""
         present = [own for own in coefficients if own]
-        least = {f: min(own.powers.get(f, 0) for own in present) for own in present for f in own.powers}
-        common = Factored(
-            abs(present[-1].coefficient), {factor: power for factor, power in least.items() if power}
-        )
+        common = Factored(abs(present[-1].coefficient), shared_powers(present))
         if self._algebra.typical(self._algebra.expanded(present[-1] / common)) < 0:
             common = -common
         return [own / common for own in coefficients]

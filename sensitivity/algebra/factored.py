@@ -1,6 +1,6 @@
 """Rational functions as products of factors, in which sums such as mu + gamma stay whole."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from flint import fmpq, fmpq_mpoly
@@ -77,6 +77,13 @@ def constant(numerator: int, denominator: int = 1) -> Factored:
 
 def alone(factor: Factor) -> Factored:
     return Factored(fmpq(1), {factor: 1})
+
+
+def shared_powers(values: Sequence[Factored]) -> dict[Factor, int]:
+    """The lowest power that each factor has in any of them. Without these, none has a divisor."""
+    factors = dict.fromkeys(factor for value in values for factor in value.powers)
+    least = {factor: min(value.powers.get(factor, 0) for value in values) for factor in factors}
+    return {factor: power for factor, power in least.items() if power}
 
 
 def bulk(value: Factored) -> int:

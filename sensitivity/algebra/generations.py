@@ -13,7 +13,6 @@ from .linear import Matrix, dot, solved
 from .workbench import Workbench
 
 Routes = dict[str, Factored]  # the terms of an entry, by the state that does the infecting
-Linearise = Callable[[Sequence[Node]], Matrix]
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from functools import cache
 import numpy as np
 
 from ..model.closed_forms import Reason
-from ..model.flows import distances
+from ..model.flows import cycles, distances
 from .budget import NoFormula
 from .factored import NOUGHT, Factored, as_float, constant
 from .generations import Generations
@@ -31,21 +31,18 @@ def short_label(state: str) -> str:
 
 def strains_of(found: Generations) -> list[list[int]]:
     """The sets of types that keep infection going among themselves."""
-    steps = _steps(found, range(len(found.types)))
-    reach = {name: distances(steps, steps[name]) for name in steps}
-    sets = (tuple(int(j) for j in steps if j in reach[i] and i in reach[j]) for i in steps)
-    return [list(own) for own in dict.fromkeys(sets) if own]
+    return cycles(_steps(found, range(len(found.types))))
 
 
-def _steps(found: Generations, among: Sequence[int]) -> dict[str, list[str]]:
-    return {str(j): [str(i) for i in among if found.routes[i][j]] for j in among}
+def _steps(found: Generations, among: Sequence[int]) -> dict[int, list[int]]:
+    return {j: [i for i in among if found.routes[i][j]] for j in among}
 
 
 def radius(bench: Workbench, found: Generations, strain: Sequence[int]) -> ReproductionNumber:
     steps = _steps(found, strain)
-    depth = distances(steps, [str(strain[0])])
+    depth = distances(steps, [strain[0]])
     period = math.gcd(*(depth[j] + 1 - depth[i] for j in steps for i in steps[j]))
-    turns = [[i for i in strain if depth[str(i)] % period == turn] for turn in range(period)]
+    turns = [[i for i in strain if depth[i] % period == turn] for turn in range(period)]
     first = min(range(period), key=lambda turn: len(turns[turn]))
     turns = turns[first:] + turns[:first]
     builder = _Builder(bench, found)

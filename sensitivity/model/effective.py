@@ -6,12 +6,13 @@ and V. So it is R0 at the disease-free state. At an endemic equilibrium F x = V 
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 from ..errors import InputError
 from .expression import ONE, RT, ZERO, Node, add, build, div, mul, neg, number, sub, substitute, symbol
+from .flows import cycles
 from .per_infected import PerInfected, Rates
 from .system import Model
 
@@ -59,7 +60,7 @@ def _effective_number(
     matrix = _next_generation(split, [state for state, _ in new])
     radii: list[Node] = []
     vectors: list[Eigenvectors] = []
-    for members in _irreducible_sets(matrix):
+    for members in cycles(matrix):  # those that all infect each other, such as the classes of one strain
         block = [[matrix[i].get(j, ZERO) for j in members] for i in members]
         if len(block) > 2:
             vectors.append(_eigenvectors(block, len(vectors)))
@@ -134,21 +135,6 @@ def _eliminate(links: Links, unknowns: list[Node]) -> None:
                 "uses Rt, but has too many infected states that exchange members for it to be worked out.",
                 "Use fewer groups, or define an Rt of your own under [definitions].",
             )
-
-
-def _irreducible_sets(matrix: Mapping[Hashable, Mapping[Hashable, Node]]) -> list[list[Hashable]]:
-    """The sets of rows that all infect each other, such as the classes of one strain."""
-    reached = {}
-    for start in matrix:
-        found = set(matrix[start])
-        queue = list(found)
-        for i in queue:
-            fresh = matrix[i].keys() - found
-            found |= fresh
-            queue += fresh
-        reached[start] = found
-    sets = [tuple(j for j in matrix if j in reached[i] and i in reached[j]) for i in matrix]
-    return [list(members) for members in dict.fromkeys(sets) if members]
 
 
 def _radius(block: list[list[Node]]) -> Node:

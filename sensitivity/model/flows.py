@@ -3,11 +3,14 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import TypeVar
 
 from .brackets import brackets
 from .expression import Node
 from .ledger import Ledger
 from .polynomial import ROUNDING, Monomial, Polynomial, accumulate, as_node, atoms, degree, scaled
+
+_State = TypeVar("_State")
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +152,7 @@ def linked(states: Iterable[str], pairs: Iterable[tuple[str, str]]) -> dict[str,
     return found
 
 
-def distances(steps: Mapping[str, Collection[str]], sources: Iterable[str]) -> dict[str, int]:
+def distances(steps: Mapping[_State, Iterable[_State]], sources: Iterable[_State]) -> dict[_State, int]:
     """The fewest steps to each state that can be reached."""
     distance = dict.fromkeys(sources, 0)
     queue = list(distance)
@@ -159,6 +162,13 @@ def distances(steps: Mapping[str, Collection[str]], sources: Iterable[str]) -> d
                 distance[target] = distance[state] + 1
                 queue.append(target)
     return distance
+
+
+def cycles(steps: Mapping[_State, Iterable[_State]]) -> list[list[_State]]:
+    """The largest sets in which each state leads to every one, itself included. All is in the order of `steps`."""
+    reached = {state: distances(steps, steps[state]) for state in steps}
+    sets = (tuple(j for j in steps if j in reached[i] and i in reached[j]) for i in steps)
+    return [list(members) for members in dict.fromkeys(sets) if members]
 
 
 def flows_of(rates: Mapping[str, Node], infected: Iterable[str] = ()) -> Flows:
