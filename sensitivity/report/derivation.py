@@ -11,9 +11,9 @@ from ..results.formula_record import Derivation, Formula
 from ..results.model_record import ModelRecord
 from . import gaps
 from .labels import Labels
+from .notation import R0
 from .rich import Math, Rich, joined
 
-R0 = Math("R_{0}", "R0", "<i>R</i><sub>0</sub>")
 _POLYNOMIALS = {2: "quadratic", 3: "cubic", 4: "quartic"}
 _IMPOSSIBLE = (
     ". If it cannot have that value, as a share cannot exceed 1, it cannot reach the threshold alone"

@@ -11,7 +11,7 @@ from ..results.tables import CLAIMED, Tables
 from . import claims
 from .equilibria import table_of
 from .labels import Labels, label
-from .narrative import summarised
+from .narrative import central_range, summarised
 from .numbers import estimate, given, with_powers
 from .presentation import Display, OutputRows, Place, Presentation, by_size
 from .rich import Rich, as_plain
@@ -77,7 +77,7 @@ def _uncertainty(table: pd.DataFrame, labels: Labels) -> Display:
             labels.with_unit(row.output),
             given(row.baseline, 4),
             *(summarised(row, key) for key in ("mean", "sd", "median")),
-            [summarised(row, "q2.5"), " to ", summarised(row, "q97.5")],
+            central_range(row),
         ]
         for _, row in table.iterrows()
     ]

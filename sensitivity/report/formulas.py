@@ -9,8 +9,9 @@ from ..errors import InputError
 from ..results.model_record import ModelRecord
 from ..results.record import RunRecord
 from . import strains, threshold
-from .derivation import R0, Line, Passage, Passages
+from .derivation import Line, Passage, Passages
 from .labels import Labels
+from .notation import R0
 from .rich import Math, Rich, joined
 
 _SIGNS = {"≈": r"\approx"}

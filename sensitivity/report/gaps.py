@@ -4,13 +4,13 @@ from ..model.closed_forms import Reason, Topic
 from ..model.names import state_of
 from ..results.formula_record import Missing
 from .labels import Labels
-from .rich import Math, Rich, joined
+from .notation import R0
+from .rich import Rich, joined
 
-_R0 = Math("R_{0}", "R0", "<i>R</i><sub>0</sub>")
 _MOST_NAMES = 12  # past this, the members of a group go by its name
 # Without and with a list of states or parameters to follow.
 _WHAT: dict[Topic, tuple[Rich, Rich]] = {
-    Topic.R0: (_R0, _R0),
+    Topic.R0: (R0, R0),
     Topic.STRAIN: ("a strain's own number", ""),
     Topic.DISEASE_FREE: ("the disease-free state", "the disease-free value of "),
     Topic.ENDEMIC: ("the endemic state", "the endemic value of "),

@@ -14,6 +14,7 @@ from .figures.picture import Picture
 from .formulas import Block
 from .labels import Labels
 from .latex_parts import blocks, figure, graphic, table
+from .notation import R0
 from .presentation import Presentation
 from .rich import Rich, as_latex, cited, joined
 from .summary import Headline
@@ -177,7 +178,7 @@ def description(record: RunRecord, r0: str, equilibria: pd.DataFrame) -> str:
     labels = Labels(record)
     found = formulas.of_model(record, labels)
     if r0:
-        found.append(Block(["At the baseline, ", formulas.R0, f" is {r0}."], []))
+        found.append(Block(["At the baseline, ", R0, f" is {r0}."], []))
     parts = ["% Needs amsmath, array, booktabs, longtable and graphicx.", blocks(found)]
     if len(equilibria):
         parts += [

@@ -16,9 +16,10 @@ from ..results.model_record import ModelRecord
 from ..results.record import OutputRecord, ParameterRecord
 from ..results.tables import Tables
 from . import threshold
-from .formulas import R0, convention, with_r0
+from .formulas import convention, with_r0
 from .labels import Labels
 from .narrative import some_names
+from .notation import R0, A, B
 from .numbers import counted, given, percent
 from .presentation import Presentation
 from .references import Reference
@@ -70,7 +71,6 @@ CASTILLO_CHAVEZ_2004 = Reference(
 )
 
 _RT = Math("R_{t}", "Rt", "<i>R</i><sub><i>t</i></sub>")
-_A, _B = (Math(letter, letter, f"<i>{letter}</i>") for letter in "ab")
 _BIFURCATION_CALLS = {"bifurcation_a", "bifurcation_b"}
 
 
@@ -169,7 +169,7 @@ def _thresholds(used: set[str], *, has_strains: bool) -> Iterator[Rich]:
                 R0,
                 " = 1 is given by the centre-manifold coefficients ",
             ],
-            [_A, " and ", _B, " of Castillo-Chavez and Song", CASTILLO_CHAVEZ_2004],
+            [A, " and ", B, " of Castillo-Chavez and Song", CASTILLO_CHAVEZ_2004],
             ", at the parameter's critical value. The infected entries of the right null vector sum to 1, "
             "and its product with the left null vector is 1.",
         ]

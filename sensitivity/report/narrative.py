@@ -27,6 +27,11 @@ def summarised(row: pd.Series, key: str) -> Rich:
     return within(row[key], min(error, abs(row[key]) / 10))
 
 
+def central_range(row: pd.Series) -> Rich:
+    """From that row, the range that holds 95 % of the samples."""
+    return [summarised(row, "q2.5"), " to ", summarised(row, "q97.5")]
+
+
 def some_names(names: Sequence[str], labels: Labels, last: str = " and ") -> Rich:
     """All these parameters: by their descriptions, unless they are so many that only symbols can be read."""
     return joined(map(labels if len(names) > MOST_NAMES else labels.described, names), last)

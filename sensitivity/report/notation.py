@@ -1,9 +1,12 @@
-"""What our symbols for the output functions mean, for a reader who has not seen the study."""
+"""Our symbols for the output functions, and what they mean for a reader who has not seen the study."""
 
 import re
 from collections.abc import Iterable
 
 from .rich import Math, Rich, filled, joined
+
+R0 = Math("R_{0}", "R0", "<i>R</i><sub>0</sub>")
+A, B = (Math(letter, letter, f"<i>{letter}</i>") for letter in "ab")  # the bifurcation's coefficients
 
 # By function: a use of the symbol that model/printing.py gives it, and its meaning.
 _SYMBOLS = {

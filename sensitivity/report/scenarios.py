@@ -12,7 +12,7 @@ from ..results.tables import Tables
 from .figures import scenarios as figures
 from .figures.categories import crowding_remark
 from .labels import Labels, label
-from .narrative import SIGNIFICANCE, summarised
+from .narrative import SIGNIFICANCE, central_range, summarised
 from .numbers import MISSING, counted, estimate, given, percent, within
 from .presentation import Display, FigureKind, FigurePlan, OutputRows, Place, Presentation, TableKind, by_size
 from .rich import Rich, as_plain, filled, joined
@@ -54,11 +54,6 @@ def _pairs(results: Tables, scenario: str, output: str) -> Pairs | None:
     )
 
 
-def _samples(results: Tables) -> int:
-    """How many rows were drawn for each scenario."""
-    return max((scenario.samples for scenario in results.record.facts.scenarios), default=0)
-
-
 def _differences(row: pd.Series, pairs: Pairs | None) -> tuple[Rich, Rich]:
     """The mean difference and the central 95 %, rounded to their sampling error, and to two digits at least."""
     if not (pairs and pairs.count):
@@ -72,9 +67,9 @@ def _differences(row: pd.Series, pairs: Pairs | None) -> tuple[Rich, Rich]:
 
 
 def _display(found: OutputRows) -> Display:
-    rows, is_sampled = [], _samples(found.results) > 0
+    rows, is_sampled = [], figures.rows_drawn(found.results) > 0
     for _, row in found.table.iterrows():
-        spread = [summarised(row, "q2.5"), " to ", summarised(row, "q97.5")] if row.n else MISSING
+        spread = central_range(row) if row.n else MISSING
         difference, interval = _differences(row, _pairs(found.results, row.scenario, found.output))
         if row.scenario == BASELINE:
             difference = interval = ""
@@ -91,7 +86,7 @@ def _display(found: OutputRows) -> Display:
         "central 95 % of the paired differences from the baseline scenario."
     )
     head = ["Scenario", "Value", "Median", "Central 95 %", "Difference", "Central 95 %"]
-    if (found.table.n < _samples(found.results)).any():
+    if (found.table.n < figures.rows_drawn(found.results)).any():
         head += ["Samples", "Pairs"]
         for cells, row in zip(rows, found.table.itertuples(), strict=True):
             pairs = _pairs(found.results, row.scenario, found.output)
@@ -121,7 +116,7 @@ def _prcc_display(found: OutputRows) -> Display:
 
 
 def _findings(results: Tables, output: str, labels: Labels) -> Iterator[Rich]:
-    samples = _samples(results)
+    samples = figures.rows_drawn(results)
     for _, row in results.rows("scenarios", output).iterrows():
         if row.scenario != BASELINE:
             pairs = _pairs(results, row.scenario, output)
@@ -197,7 +192,7 @@ def _methods(results: Tables, labels: Labels) -> Iterator[Rich]:
     if not facts.scenarios:
         return
     compared = f"We compared {counted(len(facts.scenarios), 'scenario')} with this baseline scenario"
-    if any(scenario.samples for scenario in facts.scenarios):
+    if figures.rows_drawn(results):
         yield (
             f"{compared} by repeating the sample at the same quantiles of each parameter's distribution, and "
             "give the mean and the central 95 % of the paired differences."
@@ -242,7 +237,7 @@ def _panels(outputs: Sequence[str], labels: Labels) -> Rich:
 
 
 def _how_drawn(results: Tables) -> str:
-    return _OUTCOMES if _samples(results) else _UNSAMPLED
+    return _OUTCOMES if figures.rows_drawn(results) else _UNSAMPLED
 
 
 def _crowding(results: Tables) -> str:
@@ -303,7 +298,7 @@ OUTCOMES = Presentation(
             Place.OVER_TIME,
             has_bars=False,
             remark=lambda found: [
-                _BANDS if _samples(found.results) else _UNSAMPLED,
+                _BANDS if figures.rows_drawn(found.results) else _UNSAMPLED,
                 _crowding(found.results),
             ],
         ),

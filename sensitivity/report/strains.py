@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from ..results.model_record import ModelRecord
 from ..results.threshold_record import BifurcationRecord, ReproductionNumber, Strain
 from .labels import Labels
+from .notation import R0, A, B
 from .numbers import given
-from .rich import Math, Rich, joined, spaced
+from .rich import Rich, joined, spaced
 
-_R0 = Math("R_{0}", "R0", "<i>R</i><sub>0</sub>")
-_A, _B = Math("a", "a", "<i>a</i>"), Math("b", "b", "<i>b</i>")
 _DIGITS = 7
 _MOST_STATES = 4  # whose values at the fold are given
 
@@ -31,7 +30,7 @@ def _strains(strains: list[Strain], labels: Labels) -> Rich:
     numbers = [_number("R0", strain.r0, labels) for strain in strains]
     return [
         f"The model has {len(strains)} strains: sets of compartments that pass infection on among themselves. ",
-        ["At the baseline ", joined(numbers), ". ", _R0, " is the largest of them."],
+        ["At the baseline ", joined(numbers), ". ", R0, " is the largest of them."],
     ]
 
 
@@ -52,7 +51,7 @@ def _number(function: str, number: ReproductionNumber, labels: Labels) -> Rich:
 
 def _bifurcation(found: BifurcationRecord, model: ModelRecord, labels: Labels) -> Rich:
     present = joined(map(labels.element, found.present))
-    subject: Rich = ["With only ", present, " present, ", _R0] if found.present else _R0
+    subject: Rich = ["With only ", present, " present, ", R0] if found.present else R0
     critical = given(found.critical, _DIGITS)
     sentences: list[Rich] = [
         [subject, " is 1 when ", labels.described(found.parameter), " is ", critical, "."]
@@ -66,7 +65,7 @@ def _bifurcation(found: BifurcationRecord, model: ModelRecord, labels: Labels) -
     sentences.append(
         [
             f"The bifurcation there {direction}: Castillo-Chavez and Song's coefficients are ",
-            [_A, " = ", given(found.a, _DIGITS), " and ", _B, " = ", given(found.b, _DIGITS), "."],
+            [A, " = ", given(found.a, _DIGITS), " and ", B, " = ", given(found.b, _DIGITS), "."],
         ]
     )
     if fold := found.fold:
@@ -81,7 +80,7 @@ def _bifurcation(found: BifurcationRecord, model: ModelRecord, labels: Labels) -
                 "The branch turns at ",
                 values,
                 ", so there are endemic equilibria down to ",
-                _R0,
+                R0,
                 " = ",
                 lowest,
                 ".",

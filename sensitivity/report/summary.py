@@ -14,7 +14,7 @@ from . import notation
 from .drivers import Driver, Ranking, Trust, Way, best_ranking
 from .figures.picture import Picture
 from .labels import Labels, label
-from .narrative import some_names, summarised
+from .narrative import central_range, some_names, summarised
 from .numbers import MISSING, given, percent
 from .presentation import Display, Presentation
 from .rich import Math, Rich, as_latex, joined, spaced
@@ -139,10 +139,6 @@ def _value(results: Tables, output: str) -> Value:
     return value
 
 
-def _interval(row: pd.Series) -> Rich:
-    return [summarised(row, "q2.5"), " to ", summarised(row, "q97.5")]
-
-
 def _single_value(row: pd.Series) -> Value:
     has_baseline = np.isfinite(row.baseline)
     if pd.isna(row["median"]):
@@ -156,7 +152,7 @@ def _single_value(row: pd.Series) -> Value:
         sentences.append(f"It exceeds 1 in {percent(row.p_above_1, row.n)} of the samples.")
     number = given(row.baseline, 4) if has_baseline else summarised(row, "median")
     where = "at the baseline" if has_baseline else "(the median)"
-    return Value(number, where, _interval(row), spaced(sentences), varies=True)
+    return Value(number, where, central_range(row), spaced(sentences), varies=True)
 
 
 def _series_value(rows: pd.DataFrame, samples: int) -> Value:
@@ -169,7 +165,7 @@ def _series_value(rows: pd.DataFrame, samples: int) -> Value:
     number = given(row.baseline, 4) if has_baseline else summarised(row, "median")
     where = ["at time ", given(row.time, 4), ", at the baseline" if has_baseline else " (the median)"]
     remark = "That is the time at which it is least certain."
-    return Value(number, where, _interval(row), remark, varies=True, time=row.time)
+    return Value(number, where, central_range(row), remark, varies=True, time=row.time)
 
 
 def _in_scenarios(rows: pd.DataFrame, labels: Labels) -> Rich:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from .shapes import UNIT, Line, Point, Rect, Segment, Stroke, along
+from .shapes import UNIT, Line, Point, Rect, Segment, along
 from .sheet import NoRoom
 
 _LEVEL, _UPRIGHT = 0, 1
@@ -60,7 +60,7 @@ class Router:
             self._reserved[self._within(rect)] = cost
 
     def add(self, line: Line) -> None:
-        is_link = line.stroke in (Stroke.LINK, Stroke.BRANCH)
+        is_link = line.stroke.is_link
         for segment in line.segments:
             (x, y), (to_x, to_y) = segment
             if abs(x - to_x) > 0.01 and abs(y - to_y) > 0.01:

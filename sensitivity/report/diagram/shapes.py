@@ -58,6 +58,10 @@ class Stroke(StrEnum):
     LINK = "influence"  # from one who infects to an arrow
     BRANCH = "branch"  # the same, where it ends on another such line
 
+    @property
+    def is_link(self) -> bool:
+        return self in (Stroke.LINK, Stroke.BRANCH)
+
 
 @dataclass(frozen=True)
 class Label:

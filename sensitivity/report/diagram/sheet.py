@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .shapes import UNIT, Label, Line, Point, Rect, Segment, Stroke, along, around, direction_of
+from .shapes import UNIT, Label, Line, Point, Rect, Segment, along, around, direction_of
 from .wording import Text
 
 _GAP = 2.6  # between a label and its own line
@@ -33,9 +33,7 @@ class Sheet:
         """The best free place beside a line, by choice on the side that lies `towards`."""
         options = list(_labels_beside(line, text, towards))
         rects, others = [label.rect for _, label in options], [own for own in self.lines if own is not line]
-        solid = [
-            own for own in others if own.stroke not in (Stroke.LINK, Stroke.BRANCH)
-        ]  # it could be taken for theirs
+        solid = [own for own in others if not own.stroke.is_link]  # it could be taken for theirs
         costs = np.array([cost for cost, _ in options])
         costs += _CRAMPED * (
             _touches(rects, _ROOMY, [], solid) + 0.4 * _touches(rects, 2 * _ROOMY, [], solid)

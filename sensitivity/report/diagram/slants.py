@@ -39,5 +39,6 @@ def slanted_link(
 
 
 def _is_slanted_link(line: Line) -> bool:
-    is_link = line.stroke in (Stroke.LINK, Stroke.BRANCH)
-    return is_link and any(start[0] != end[0] and start[1] != end[1] for start, end in line.segments)
+    return line.stroke.is_link and any(
+        start[0] != end[0] and start[1] != end[1] for start, end in line.segments
+    )

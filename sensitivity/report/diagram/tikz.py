@@ -91,7 +91,7 @@ def _styles(box: Rect, scale: float) -> list[str]:
 
 
 def _section(line: Line) -> tuple[int, str]:
-    if line.stroke in (Stroke.SHEDDING, Stroke.LINK, Stroke.BRANCH):
+    if line.stroke is Stroke.SHEDDING or line.stroke.is_link:
         return 2, "At a distance"
     return (0, "Flows between states") if line.source and line.target else (1, "From and to the outside")
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..formulas import R0
+from ..notation import R0
 from ..rich import Rich
 from .canvas import BLUE, ORANGE, Canvas, few_ticks
 from .categories import Categories, leading

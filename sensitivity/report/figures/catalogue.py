@@ -6,7 +6,7 @@ from functools import partial
 
 from ...diagnostics.diagnostic import Kind
 from ..diagram import figure as diagram
-from ..formulas import R0
+from ..notation import R0
 from ..presentation import FigureKind, FigurePlan, OutputRows, Place, Presentation
 from ..rich import Rich, filled
 from ..stems import Stems

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...errors import InputError, listed
 from ...results.record import Chart, DeclaredFigure
-from ..formulas import R0
+from ..notation import R0
 from ..rich import Math, Rich, joined
 from .bands import Band, draw_bands
 from .canvas import BLUE, COLOURS, GREY, Canvas, few_ticks, line_style

@@ -32,6 +32,11 @@ def _names(results: Tables) -> list[str]:
     return [BASELINE, *(scenario.name for scenario in results.record.facts.scenarios)]
 
 
+def rows_drawn(results: Tables) -> int:
+    """How many rows each scenario's sample had, before any was left out."""
+    return max((scenario.samples for scenario in results.record.facts.scenarios), default=0)
+
+
 def _colour(place: int) -> str:
     return _COLOURS[place % len(_COLOURS)]
 
@@ -69,7 +74,7 @@ def outcomes(canvas: Canvas, outputs: Sequence[str]) -> None:
     canvas.choose_width(wide=True)
     texts = _tick_labels(canvas.results, canvas.labels, canvas.width)
     axes = canvas.grid(_panel_height(texts) * len(outputs), 2 * len(outputs), 2)
-    samples = max(scenario.samples for scenario in canvas.results.record.facts.scenarios)
+    samples = rows_drawn(canvas.results)
     room = 0.33 * canvas.width
     for letter, output, left, right in zip(LETTERS, outputs, axes[::2], axes[1::2], strict=False):
         rows = canvas.rows("scenarios", output, "difference").set_index("scenario").reindex(names)
