@@ -91,9 +91,9 @@ def _draw_with_joblib(results: Tables, folder: Path) -> None:
     folder.mkdir()
     samples = first_samples(results, results.record.output_names)
     results = Tables({**results.tables, "samples": samples}, results.record)
-    figures = list(enumerate(catalogue(Canvas(results, restyled(results.record)), presentations()), 1))
+    figures = catalogue(Canvas(results, restyled(results.record)), presentations())
     joblib.Parallel(n_jobs=2, batch_size=1)(
-        joblib.delayed(save)(results, figure, number, folder) for number, figure in reversed(figures)
+        joblib.delayed(save)(results, figure, folder) for figure in reversed(figures)
     )
 
 

@@ -119,7 +119,7 @@ def test_claims_are_mathematics_with_their_printed_digits(outbreak):
 
 def test_the_page_has_the_charts_first_then_the_diagram_and_folds_the_diagnostics(outbreak):
     def picture(stem, *where):
-        return Picture(stem, 1, "", (3.4, 2), b"", True, [], *where)
+        return Picture(stem, "", (3.4, 2), b"", True, [], *where)
 
     pictures = [
         picture("convergence_R0", Place.ROBUSTNESS, "convergence", "R0"),

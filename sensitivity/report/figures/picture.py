@@ -10,7 +10,6 @@ from ..rich import Rich
 @dataclass(frozen=True)
 class Picture:
     stem: str  # the name of its files, without their endings
-    number: int
     caption: Rich
     inches: tuple[float, float]
     png: bytes

@@ -12,7 +12,6 @@ from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
@@ -68,13 +67,13 @@ class FigurePool:
         def draw_here() -> None:
             while (task := _take(waiting)) is not None:
                 number, figure = task
-                pictures[number] = save(results, figure, number, folder)
+                pictures[number] = save(results, figure, folder)
 
         def feed_worker(executor: Executor) -> None:
             while (task := _take(waiting)) is not None:
                 number, figure = task
                 try:
-                    drawing = executor.submit(_save_in_worker, pickled, figure, number, folder)
+                    drawing = executor.submit(_save_in_worker, pickled, figure, folder)
                     pictures[number] = drawing.result()
                 except Exception:  # if the figure itself is at fault, drawing it here will raise that again
                     waiting.append(task)
@@ -93,8 +92,7 @@ class FigurePool:
                 waiting.clear()  # so that the feeders stop after an error, or Ctrl-C
         outcomes = [pictures[number] for number in sorted(pictures)]
         drawn = [outcome for outcome in outcomes if isinstance(outcome, Picture)]
-        numbered = [replace(picture, number=number) for number, picture in enumerate(drawn, 1)]
-        return numbered, [outcome for outcome in outcomes if isinstance(outcome, str)]
+        return drawn, [outcome for outcome in outcomes if isinstance(outcome, str)]
 
 
 def _take(waiting: deque[_Task]) -> _Task | None:
@@ -137,7 +135,7 @@ def _unpickled(pickled: bytes) -> Tables:
     return results
 
 
-def _save_in_worker(pickled: bytes, figure: FigurePlan, number: int, folder: Path) -> Picture | str | None:
+def _save_in_worker(pickled: bytes, figure: FigurePlan, folder: Path) -> Picture | str | None:
     from .saving import save
 
-    return save(_unpickled(pickled), figure, number, folder)
+    return save(_unpickled(pickled), figure, folder)

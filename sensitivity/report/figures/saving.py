@@ -30,7 +30,7 @@ _PROBLEMS = {
 }
 
 
-def save(results: Tables, plan: FigurePlan, number: int, folder: Path) -> Picture | str | None:
+def save(results: Tables, plan: FigurePlan, folder: Path) -> Picture | str | None:
     """None if the results turn out to hold too little for this figure, or a sentence if it must be left out."""
     look = restyled(results.record)
     logging.getLogger("fontTools").setLevel(logging.ERROR)
@@ -58,7 +58,7 @@ def save(results: Tables, plan: FigurePlan, number: int, folder: Path) -> Pictur
     includable = bool({"pdf", "png", "eps"} & set(look.formats))
     inches = (float(width), float(height))
     return Picture(
-        plan.stem, number, plan.caption, inches, png, includable, problems, plan.place, plan.kind, plan.output
+        plan.stem, plan.caption, inches, png, includable, problems, plan.place, plan.kind, plan.output
     )
 
 
