@@ -4,25 +4,55 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from ..model.expression import Node, names_in, substitute, symbol, tabulate
+from .pulses import DraftPulse
+
+
+@dataclass(frozen=True)
+class Note:
+    """Where the source says something, and the author's own remark on it."""
+
+    file_name: str = ""
+    line: int = 0  # from 1; 0 if it is not known
+    comment: str = ""
+    cell: int = 0  # of a notebook, from 1. The line is then that of the cell.
 
 
 @dataclass(frozen=True)
 class DraftParameter:
-    """A parameter's baseline, and whatever else the source says of it."""
+    """A parameter's baseline, and whatever else the source says of it. With no value and no range, it is a gap."""
 
-    value: float
+    value: float | None
     range: tuple[float, float] | None = None
     description: str = ""
     fixed_because: str = ""  # if it is to be held fixed: a few words that say why, written beside it
+    arithmetic: Node | None = None  # the value as the author wrote it, such as 1/14, of numbers alone
+    distribution: str = ""  # as a study file names it; with none, a range is uniform
+    mean: float | None = None
+    sd: float | None = None
+    unit: str = ""
+    label: str = ""  # its TeX, where the name does not show it
+    note: Note = Note()
 
 
 @dataclass(frozen=True)
-class DraftPulse:
-    """At `time`, each state in `changes` jumps to its new value."""
+class OpenDefinition:
+    """A gap: a quantity that the equations use and the source never defines, such as the function β(U)."""
 
-    label: str
-    time: Node
-    changes: Mapping[str, Node]
+    shown: str  # as the source writes it
+    arguments: tuple[Node, ...] = ()  # what it depends on
+    note: Note = Note()
+
+
+@dataclass(frozen=True, kw_only=True)
+class DraftValues:
+    """What a further file adds to a model that is given elsewhere, under the names that this file uses."""
+
+    file_name: str
+    parameters: Mapping[str, DraftParameter] = field(default_factory=dict)
+    initial: Mapping[str, Node] = field(default_factory=dict)
+    definitions: Mapping[str, Node] = field(default_factory=dict)
+    end: float | None = None
+    doubts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,10 +68,16 @@ class ModelDraft:
     states: tuple[str, ...]  # each gets the output <state>_end, and has an equation or a definition
     equations: Mapping[str, Node]  # the rates of change
     parameters: Mapping[str, DraftParameter]
-    initial: Mapping[str, Node] = field(default_factory=dict)
+    initial: Mapping[str, Node] = field(default_factory=dict)  # a state that has none is a gap
     definitions: Mapping[str, Node] = field(default_factory=dict)
+    open_definitions: Mapping[str, OpenDefinition] = field(default_factory=dict)
     pulses: tuple[DraftPulse, ...] = ()
+    start: float = (
+        0.0  # the time of the initial values. Like `end` and the formulas, it is on the source's clock.
+    )
     end: float | None = None  # the time at which a run ends, if the source gives one
+    notes: Mapping[str, Note] = field(default_factory=dict)  # of equations and definitions, by name
+    initial_notes: Mapping[str, Note] = field(default_factory=dict)
     word_for_state: str = "state"  # what the language calls one
     comments: tuple[str, ...] = ()  # lines for the top of the study file, without their #
     doubts: tuple[str, ...] = ()  # warnings: what was guessed or left out, and must be checked
@@ -50,11 +86,11 @@ class ModelDraft:
     @property
     def names(self) -> set[str]:
         """All that the draft declares."""
-        return {*self.equations, *self.definitions, *self.parameters}
+        return {*self.equations, *self.definitions, *self.open_definitions, *self.parameters}
 
     def at_baseline(self, formula: Node) -> float:
         """The value of a formula that depends on parameters alone."""
-        values = {name: parameter.value for name, parameter in self.parameters.items()}
+        values = {name: own.value for name, own in self.parameters.items() if own.value is not None}
         return value_of(formula, self.definitions, values)
 
     def holding_fixed(self, names: Collection[str], reason: str) -> "ModelDraft":

@@ -9,7 +9,8 @@ import pytest
 import sensitivity
 from sensitivity import InputError
 from sensitivity.importers.defaults import warnings_of_defaults
-from sensitivity.importers.draft import DraftParameter, DraftPulse, ModelDraft
+from sensitivity.importers.draft import DraftParameter, ModelDraft
+from sensitivity.importers.pulses import DraftPulse
 from sensitivity.importers.registry import IMPORTERS
 from sensitivity.importers.writer import study_file_text
 from sensitivity.model.parser import parse

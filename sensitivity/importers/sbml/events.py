@@ -7,7 +7,7 @@ from typing import Any
 from ...diagnostics import imports as messages
 from ...model import printing
 from ...model.expression import ONE, TIME, ZERO, Node, add, build, mul, names_in, substitute, symbol, walk
-from ..draft import DraftPulse
+from ..pulses import DraftPulse
 from .document import refuse
 from .translated import TranslatedModel
 from .triggers import Firing, Trigger, just_after

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from ...model.expression import Node, names_in
 from ...model.parser import KEYWORDS
-from ..draft import DraftPulse, free_name, value_of, written_out
+from ..draft import free_name, value_of, written_out
+from ..pulses import DraftPulse
 
 RESERVED = frozenset((*KEYWORDS, "t", "status"))  # SBML allows these as ids, and a study does not
 
