@@ -12,7 +12,9 @@ from ..diagnostics.diagnostic import remark
 from ..diagnostics.findings import Findings
 from ..outside.columns import choose_columns
 from ..outside.design_record import find_design_record
-from ..outside.run_table import RunFrame, RunTable
+from ..outside.paired_runs import PairedRuns
+from ..outside.run_frame import RunFrame
+from ..outside.run_table import RunTable
 from ..pipeline.of_table import names_for_table, run_table
 from ..readers.run_file import RunFile
 from .results import Results, results_of
@@ -20,6 +22,7 @@ from .results import Results, results_of
 
 def analyze(
     table: str | os.PathLike[str] | pd.DataFrame,
+    outputs_table: str | os.PathLike[str] | pd.DataFrame | None = None,
     *,
     inputs: Sequence[str] | str | None = None,
     outputs: Sequence[str] | str | None = None,
@@ -30,6 +33,7 @@ def analyze(
 
     Args:
         table: A DataFrame, or the path of a CSV or Excel file, with a row for each run.
+        outputs_table: A second table, which holds the outputs of those runs, row for row.
         inputs: The columns that are parameters, or "rest" for all but the outputs. They need not be named for a
             design that `sensitivity sample` wrote.
         outputs: The columns to analyse. By default, those that are not inputs.
@@ -45,8 +49,12 @@ def analyze(
     """
     names = [methods] if isinstance(methods, str) else methods
     names_for_table(names)  # a mistake in them is found before a large table is read
-    runs: RunTable = RunFrame(table) if isinstance(table, pd.DataFrame) else RunFile(Path(table))
+    runs: RunTable = _read(table) if outputs_table is None else PairedRuns(_read(table), _read(outputs_table))
     findings, record = Findings(*map(remark, runs.warnings)), find_design_record(runs, design)
     columns = choose_columns(runs, inputs, outputs, record, findings)
     with threadpool_limits(1, "blas"), np.errstate(invalid="ignore"):  # an output may hold Inf
         return results_of(run_table(runs, columns, record, names, findings))
+
+
+def _read(table: str | os.PathLike[str] | pd.DataFrame) -> RunFile | RunFrame:
+    return RunFrame(table) if isinstance(table, pd.DataFrame) else RunFile(Path(table))

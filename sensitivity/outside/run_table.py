@@ -1,59 +1,19 @@
-"""A table of runs, from a file or a DataFrame."""
+"""A table of runs: a file, a DataFrame, or a pair of them."""
 
 import re
-from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
-from ..errors import InputError, listed, suggest
 from ..readers.run_file import RunFile
 from ..results.folder import RECORD
-from ..results.tables import OUR_SAMPLES
+from .paired_runs import PairedRuns
+from .run_frame import RunFrame
 
-
-class RunFrame:
-    """A DataFrame, read as `RunFile` reads a file."""
-
-    path: Path | None = None
-
-    def __init__(self, table: pd.DataFrame) -> None:
-        self._table, self.names = table, [str(name) for name in table.columns]
-        self.warnings: list[str] = []
-        self.marked = OUR_SAMPLES in table.attrs
-        if len(set(self.names)) < len(self.names) or table.empty:
-            raise InputError("The table is empty, or repeats a column's name.", "Give each column its own.")
-
-    def __len__(self) -> int:
-        return len(self._table)
-
-    def find(self, name: str) -> str:
-        if name not in self.names:
-            remedy = suggest(name, self.names, f"Its columns are {listed(self.names, 20)}.")
-            raise InputError(f'The table has no column "{name}".', remedy)
-        return name
-
-    def _series(self, name: str) -> pd.Series:
-        return self._table.iloc[:, self.names.index(name)]
-
-    def cells(self, name: str) -> list[str]:
-        column = self._series(name)
-        return ["" if missing else str(cell) for cell, missing in zip(column, column.isna(), strict=True)]
-
-    def is_text(self, name: str) -> bool:
-        return not pd.api.types.is_numeric_dtype(self._series(name).infer_objects())
-
-    def column(self, name: str) -> np.ndarray:
-        if self.is_text(name):
-            raise InputError(f'The column "{name}" is not all numbers.', "Mark a failed run with NaN.")
-        return np.asarray(self._series(name).to_numpy(dtype=float, na_value=np.nan))
-
-
-RunTable = RunFile | RunFrame
+RunTable = RunFile | RunFrame | PairedRuns
 
 
 def is_ours(table: RunTable) -> bool:
     """Whether this is the table of samples that a run wrote or returned."""
+    if isinstance(table, PairedRuns):
+        return False
     if isinstance(table, RunFrame):
         return table.marked
     return table.path.name == "samples.csv" and table.path.with_name(RECORD).exists()
