@@ -9,6 +9,8 @@ from .. import __version__
 from ..methods import DEFAULT, NAMES
 
 _STUDY = "a study file, or a results folder"
+_LANGUAGES = "LaTeX, Markdown, MATLAB, R, Python, a notebook or SBML"
+_MODEL = "the system to take, where a file holds several"
 _Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
@@ -106,7 +108,16 @@ def _add_new(commands: _Commands) -> None:
     add = _command(
         commands, "new", "write a study to start from", "FILE", "the study file to write"
     ).add_argument
-    add("--from", dest="source", type=Path, metavar="MODEL.xml", help="import this SBML model")
+    add(
+        "--from",
+        dest="sources",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=f"import the model in this file ({_LANGUAGES}); further files add values, ranges or functions",
+    )
+    add("--model", metavar="NAME_OR_NUMBER", help=_MODEL)
 
 
 def _add_sample(commands: _Commands) -> None:
@@ -132,6 +143,7 @@ def _add_analyze(commands: _Commands) -> None:
     add = _command(
         commands, "analyze", "analyse runs made elsewhere", "TABLE", "a table with a row for each run"
     ).add_argument
+    add("second", type=Path, nargs="?", metavar="TABLE", help="the outputs, row for row, if they are apart")
     add("--inputs", metavar="a,b", help='their columns, or "rest"; not needed for a design from sample')
     add("--outputs", metavar="y1,y2", help="their columns (default: those that are not inputs)")
     add("--out", type=Path, metavar="DIR", help="the results folder (default: results/<table>)")

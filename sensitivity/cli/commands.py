@@ -1,22 +1,26 @@
 """One function for each command. Results go to standard output, and warnings to standard error."""
 
 import sys
+import tomllib
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from importlib import resources
 from pathlib import Path
 
 from ..api.results import Results, load_results, redraw
-from ..api.study import load
+from ..api.study import Study, load
 from ..diagnostics.diagnostic import Diagnostic
 from ..errors import InputError, one_line
 from ..methods.choice import presentations
 from ..report import console
 from ..results.folder import RECORD
+from ..study.equation_spec import read_file
+from ..study.gaps import Fillings, counted, gaps_in, listing
+from ..study.section import Section, Source
 
 
 def run(options: Namespace) -> int:
-    study = load(options.path)
+    study = Study._of(read_file(options.path, Fillings(dict(options.set), options.ranges)))
     out = options.out or Path("results", study._spec.origin.name)
     told: list[str] = []
 
@@ -69,17 +73,29 @@ def check(options: Namespace) -> int:
 def new(options: Namespace) -> int:
     if options.path.exists():
         raise InputError("already exists.", "Choose another name, or remove it first.", options.path)
-    if options.source:
+    told: Sequence[str] = ()
+    if options.sources:
         from ..api.importing import import_study
 
-        text, warnings = import_study(options.source)
-        _warn(warnings)
+        imported = import_study(options.sources, options.model)
+        text, told = imported.text, imported.told
+        _warn(imported.warnings)
+    elif options.model:
+        raise InputError(
+            "--model chooses among the systems of a file, but none is given.", "Add --from FILE."
+        )
     else:
         text = resources.files("sensitivity.study").joinpath("starter.toml").read_text(encoding="utf-8")
     options.path.parent.mkdir(parents=True, exist_ok=True)
     with options.path.open("x", encoding="utf-8") as file:
         file.write(text)
-    print(f"Wrote {options.path}. Next: sensitivity run {options.path}")
+    for sentence in told:
+        print(one_line(sentence))
+    if gaps := gaps_in(Section(tomllib.loads(text), Source(options.path, text))):
+        print(f"Wrote {options.path}, with {counted(gaps)} to fill in:{listing(gaps)}")
+        print(f"Then: sensitivity run {options.path}")
+    else:
+        print(f"Wrote {options.path}. Next: sensitivity run {options.path}")
     return 0
 
 
@@ -101,14 +117,16 @@ def analyze(options: Namespace) -> int:
     from ..api.analyze import analyze as analyze_table
 
     out = options.out or Path("results", options.path.stem)
-    if (
-        options.path.resolve().parent == out.resolve()
-        and (out / RECORD).exists()
-        and options.path.name == "samples.csv"
-    ):
-        raise InputError("would be replaced by its own analysis.", "Choose another --out.", options.path)
+    for table in filter(None, (options.path, options.second)):
+        if (
+            table.resolve().parent == out.resolve()
+            and (out / RECORD).exists()
+            and table.name == "samples.csv"
+        ):
+            raise InputError("would be replaced by its own analysis.", "Choose another --out.", table)
     results = analyze_table(
         options.path,
+        options.second,
         inputs=options.inputs,
         outputs=options.outputs,
         methods=options.methods,

@@ -25,6 +25,70 @@ def unused_held_fixed(parameters: Sequence[str], word_for_state: str) -> str:
     )
 
 
+def starts_held_fixed(parameters: Sequence[str]) -> str:
+    return f"These parameters only set initial values, and are held fixed: {listed(parameters, 100)}. To vary one, give it a range."
+
+
+def totals_held_fixed(parameters: Sequence[str]) -> str:
+    return f"These parameters equal a sum of initial values that would not follow them, and are held fixed: {listed(parameters, 100)}."
+
+
+def zeros_held_fixed(parameters: Sequence[str]) -> str:
+    return f"These parameters are 0, and are held fixed: {listed(parameters, 100)}. To vary one, give it a range."
+
+
+def spread_narrowed(parameters: Sequence[str], formula: str, spread: float) -> str:
+    verb = "vary" if len(parameters) > 1 else "varies"
+    return f"{listed(parameters, 100)} {verb} by less than ±{100 * spread:g} %, so that {formula} stays at or above 0."
+
+
+def clock_shifted(start: float) -> str:
+    return f"The source's time starts at {start:g}. Here it starts at 0, so t here is t {'+' if start > 0 else '-'} {abs(start):g} there."
+
+
+def renamed_initial_r0(name: str) -> str:
+    return f"The source's R0 is an initial value, and not a reproduction number. Here it is named {name}."
+
+
+def renamed_unused_r0(name: str) -> str:
+    return f"The equations do not use the source's R0. Here it is named {name}, and R0 is left for the derived number."
+
+
+def renamed_built_in(old: str, new: str, meaning: str) -> str:
+    return f"The source's own {old} is named {new} here, since {old} is also needed for {meaning}."
+
+
+# For further files
+
+
+def matched_by_spelling(file_name: str, pairs: Sequence[tuple[str, str]]) -> str:
+    return f"{file_name}: read {listed((f'{theirs} as {ours}' for theirs, ours in pairs), 100)}."
+
+
+def file_gives(file_name: str, parts: Sequence[str]) -> str:
+    return f"{file_name} gives {'; '.join(parts)}."
+
+
+def file_overrides(file_name: str, changes: Sequence[str]) -> str:
+    return f"{file_name} overrides what came before it: {'; '.join(changes)}."
+
+
+def file_has_unused(file_name: str, names: Sequence[str]) -> str:
+    return f"{file_name} also gives {listed(names, 30)}, which the model does not use."
+
+
+def file_is_ambiguous(file_name: str, name: str, options: Sequence[str]) -> str:
+    return f"{file_name} gives {name}, which is not used, since its spelling does not settle whether it is {' or '.join(options)}."
+
+
+def file_meets_formulas(file_name: str, names: Sequence[str]) -> str:
+    return f"{file_name} gives a number for {listed(names, 30)}, which the model has as a formula or a function. The number is not used."
+
+
+def file_adds_nothing(file_name: str) -> str:
+    return f"{file_name} adds nothing to the model."
+
+
 # For SBML
 
 

@@ -8,13 +8,22 @@ _LEAST_END = 100
 
 
 def gives_ranges(draft: ModelDraft) -> bool:
-    """Whether any parameter has a range."""
-    return any(parameter.range for parameter in draft.parameters.values())
+    """Whether the source gives any parameter a range. One with a remark of ours is a spread that was narrowed."""
+    return any(own.has_range and not own.remark for own in draft.parameters.values())
 
 
 def without_range(draft: ModelDraft) -> list[str]:
     """The parameters that are varied by the default spread."""
-    return [name for name, own in draft.parameters.items() if not own.range and not own.fixed_because]
+    return [
+        name
+        for name, own in draft.parameters.items()
+        if not (own.has_range or own.fixed_because or own.is_gap)
+    ]
+
+
+def may_need_spread(draft: ModelDraft) -> bool:
+    """Whether any parameter is varied by the default spread, or will be once its gap is filled."""
+    return any(not (own.has_range or own.fixed_because) for own in draft.parameters.values())
 
 
 def default_end(draft: ModelDraft) -> float:

@@ -1,8 +1,11 @@
 """A model as an importer understood it: plain data that belongs to no language."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
+from ..errors import InputError
 from ..model.expression import Node, names_in, substitute, symbol, tabulate
 from .pulses import DraftPulse
 
@@ -15,6 +18,13 @@ class Note:
     line: int = 0  # from 1; 0 if it is not known
     comment: str = ""
     cell: int = 0  # of a notebook, from 1. The line is then that of the cell.
+
+    @property
+    def place(self) -> str:
+        """Such as "model.m:12", or empty if the file is not known."""
+        if self.cell:
+            return f"{self.file_name}, cell {self.cell}" + (f", line {self.line}" if self.line else "")
+        return f"{self.file_name}:{self.line}" if self.file_name and self.line else self.file_name
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,24 @@ class DraftParameter:
     unit: str = ""
     label: str = ""  # its TeX, where the name does not show it
     note: Note = Note()
+    other_keys: Mapping[str, Any] = field(default_factory=dict)  # of a study's parameter, such as group
+    remark: str = ""  # of ours, written beside it
+
+    @property
+    def has_range(self) -> bool:
+        """Whether the source says how it varies."""
+        return bool(self.range or self.distribution or self.sd)
+
+    @property
+    def is_gap(self) -> bool:
+        return self.value is None and not self.has_range
+
+    @property
+    def typical(self) -> float | None:
+        """Its value, or else one in the middle of what it may take."""
+        if self.value is None and self.mean is None and self.range:
+            return sum(self.range) / 2
+        return self.mean if self.value is None else self.value
 
 
 @dataclass(frozen=True)
@@ -89,9 +117,10 @@ class ModelDraft:
         return {*self.equations, *self.definitions, *self.open_definitions, *self.parameters}
 
     def at_baseline(self, formula: Node) -> float:
-        """The value of a formula that depends on parameters alone."""
-        values = {name: own.value for name, own in self.parameters.items() if own.value is not None}
-        return value_of(formula, self.definitions, values)
+        """The value of a formula that depends on parameters alone. It is NaN if one of them is a gap."""
+        values = {name: own.typical for name, own in self.parameters.items()}
+        known = {name: math.nan if value is None else value for name, value in values.items()}
+        return value_of(formula, self.definitions, known | dict.fromkeys(self.open_definitions, math.nan))
 
     def holding_fixed(self, names: Collection[str], reason: str) -> "ModelDraft":
         """A copy in which these parameters are held fixed."""
@@ -102,11 +131,23 @@ class ModelDraft:
         return replace(self, parameters=parameters)
 
 
+@dataclass(frozen=True)
+class DraftInfection:
+    """What the flows of a draft show: its infected states, if they are clear, and the outputs that then make sense."""
+
+    compartments: tuple[str, ...] = ()
+    outputs: Mapping[str, str] = field(default_factory=dict)
+    period: Node | None = None  # of seasonal rates
+    comments: tuple[str, ...] = ()  # the choice, or why there is none
+
+
 def written_out(formula: Node, definitions: Mapping[str, Node]) -> Node:
-    """The formula with every definition replaced by what it stands for. The definitions must not be circular."""
-    while used := names_in(formula) & definitions.keys():
+    """The formula with every definition replaced by what it stands for. Circular ones raise InputError."""
+    for _ in range(len(definitions) + 1):
+        if not (used := names_in(formula) & definitions.keys()):
+            return formula
         formula = substitute([formula], {symbol(name): definitions[name] for name in used})[0]
-    return formula
+    raise InputError(f"defines {min(used)} in a circle.", "Write one of the definitions without the others.")
 
 
 def value_of(formula: Node, definitions: Mapping[str, Node], values: Mapping[str, float]) -> float:

@@ -1,5 +1,6 @@
 """A study whose model is given by equations."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,6 +14,7 @@ from ..readers.toml import parse_toml
 from ..results.record import OutputRecord
 from .constraints import read_constraints
 from .declarations import read_scope
+from .gaps import Fillings, require_no_gaps
 from .infection import Split, read_infection
 from .inputs import Inputs, read_inputs
 from .model import read_model
@@ -27,6 +29,7 @@ MODEL_KEYS = (
     "equations", "definitions", "infection", "initial", "time", "outputs", "groups", "pulses", "noise", "claims",
     "figures", "scenarios",
 )  # fmt: skip
+_STUDY_KEY = re.compile(r"^[ \t>]*(\[ *(equations|parameters) *\]|equations(\.\S+)? *=)", re.MULTILINE)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,6 +44,7 @@ class EquationSpec(Spec):
     @classmethod
     def read(cls, document: Document, origin: Origin) -> Self:
         root = cls.open(document, origin, COMMON_KEYS + MODEL_KEYS)
+        require_no_gaps(root)
         inputs = read_inputs(root, is_cheap=True)
         if not root.table("equations").data:
             remedy = "Add d/dt of each state. For an example, run: sensitivity new example.toml"
@@ -97,11 +101,19 @@ def held_at_zero(inputs: Inputs) -> frozenset[str]:
     return frozenset(name for name, own in inputs.parameters.items() if not (own.value or own.distribution))
 
 
-def read_file(path: Path) -> EquationSpec:
-    """A study file, or the one that a results folder holds."""
+def read_file(path: Path, fillings: Fillings | None = None) -> EquationSpec:
+    """A study file, or the one that a results folder holds. `fillings` are for its gaps."""
+    document, origin = read_document(path)
+    if fillings:
+        fillings.apply(document)
+    return EquationSpec.read(document, origin)
+
+
+def read_document(path: Path) -> tuple[Document, Origin]:
+    """A study file as it was typed, with nothing checked."""
     if (path / "study.toml").is_file():
         path = path / "study.toml"
-    if _has_importer(path):
+    if is_for_importers(path):
         raise InputError(
             "is not a study file.", f"Make one from it: sensitivity new study.toml --from {path}", path
         )
@@ -109,12 +121,15 @@ def read_file(path: Path) -> EquationSpec:
     text = decode(read_bytes(path, MAX_MEGABYTES), path, remarks)
     is_in_results = path.name == "study.toml" and path.with_name("run.json").exists()
     name = path.resolve().parent.name if is_in_results else path.stem
-    return EquationSpec.read(parse_toml(text, path), Origin(name, Source(path, text), tuple(remarks)))
+    return parse_toml(text, path), Origin(name, Source(path, text), tuple(remarks))
 
 
-def _has_importer(path: Path) -> bool:
+def is_for_importers(path: Path) -> bool:
+    """Whether a file is in another language. Plain text and Markdown may hold a study instead."""
     if path.suffix.lower() == ".toml":  # the usual case need not load the importers
         return False
-    from ..importers.registry import IMPORTERS
+    from ..importers.registry import PLAIN_TEXT, is_unreadable, language_of
 
-    return path.suffix.lower() in IMPORTERS
+    if path.suffix.lower() in PLAIN_TEXT:
+        return not _STUDY_KEY.search(decode(read_bytes(path, MAX_MEGABYTES), path, []))
+    return bool(language_of(path)) or is_unreadable(path)

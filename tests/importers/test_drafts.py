@@ -11,9 +11,9 @@ from sensitivity import InputError
 from sensitivity.importers.defaults import warnings_of_defaults
 from sensitivity.importers.draft import DraftParameter, ModelDraft
 from sensitivity.importers.pulses import DraftPulse
-from sensitivity.importers.registry import IMPORTERS
 from sensitivity.importers.writer import study_file_text
 from sensitivity.model.parser import parse
+from tests.importers.slate import slate_gives
 
 DECAY = ModelDraft(
     language="Slate",
@@ -30,7 +30,7 @@ DECAY = ModelDraft(
 
 def test_a_draft_becomes_a_study_of_the_same_model(command, monkeypatch):
     doubled = replace(DECAY, pulses=(DraftPulse("dose", parse("1"), {"x": parse("2*x")}),))
-    monkeypatch.setitem(IMPORTERS, ".slate", lambda path: doubled)
+    slate_gives(monkeypatch, doubled)
     assert command("new", "study.toml", "--from", "DECAY.SLATE")[0] == 0
     found = sensitivity.load("study.toml").evaluate({})
     assert found["x_end"] == pytest.approx(2 * 8 * math.exp(-0.3 * 2.1234567), rel=1e-6)
@@ -39,28 +39,25 @@ def test_a_draft_becomes_a_study_of_the_same_model(command, monkeypatch):
 def test_doubts_are_told_and_unused_parameters_are_held_fixed(command, monkeypatch, tmp_path):
     parameters = {**DECAY.parameters, "spare": DraftParameter(4.0)}
     draft = replace(DECAY, parameters=parameters, doubts=("Line 3 was skipped.",))
-    monkeypatch.setitem(IMPORTERS, ".slate", lambda path: draft)
+    slate_gives(monkeypatch, draft)
     _, _, errors = command("new", "study.toml", "--from", "decay.slate")
     assert "Line 3 was skipped." in errors
     assert "No state depends on these parameters, which are held fixed: spare." in errors
     assert tomllib.loads((tmp_path / "study.toml").read_text(encoding="utf-8"))["parameters"] == {
         "k": {"value": 0.3, "range": [0.1, 0.5]},
-        "x0": 8.0,
+        "x0": {"value": 8.0, "fixed": True},
         "spare": {"value": 4.0, "fixed": True},
     }
 
 
 def test_an_importers_error_is_given_the_file(command, monkeypatch):
-    def refusing(path):
-        raise InputError("has no equation.", "Add one.", line=3)
-
-    monkeypatch.setitem(IMPORTERS, ".slate", refusing)
+    slate_gives(monkeypatch, InputError("has no equation.", "Add one.", line=3))
     status, _, errors = command("new", "study.toml", "--from", "decay.slate")
     assert status == 2 and "decay.slate:3: has no equation." in errors
 
 
 def test_a_draft_that_is_no_valid_study_is_not_written(command, monkeypatch, tmp_path):
-    monkeypatch.setitem(IMPORTERS, ".slate", lambda path: replace(DECAY, definitions={}))
+    slate_gives(monkeypatch, replace(DECAY, definitions={}))
     status, _, errors = command("new", "study.toml", "--from", "decay.slate")
     assert status == 2 and "would make a study in which" in errors and '"loss"' in errors
     assert not (tmp_path / "study.toml").exists()
