@@ -9,19 +9,57 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, listed, suggest
 
-BY_RANGE = ("uniform", "loguniform", "triangular", "integer")  # given by their ends
-BY_MOMENTS = ("normal", "lognormal", "gamma", "beta", "laplace")  # given by a mean and an sd
+BY_RANGE = ("uniform", "loguniform", "triangular", "pert", "integer")  # given by their ends
+BY_MOMENTS = ("normal", "lognormal", "gamma", "beta", "laplace", "weibull")  # given by a mean and an sd
+PEAKED = ("triangular", "pert")  # those whose mode is the parameter's value
 _SIGNED = ("normal", "laplace")  # those that can be negative
 # The greatest sd, as a multiple of the mean. A lognormal that spans several powers of ten has an enormous one.
-_WIDEST = {"normal": math.inf, "laplace": math.inf, "lognormal": 1e30, "gamma": 1e6, "beta": 1e6}
+_WIDEST = dict.fromkeys(_SIGNED, math.inf) | {"lognormal": 1e30, "gamma": 1e6, "beta": 1e6, "weibull": 1e6}
+_WEIBULL_SHAPES = (0.02, 2e4)  # between which lie all those that `_WIDEST` and `_NARROWEST_WEIBULL` allow
+_NARROWEST_WEIBULL = 1e-4  # below this multiple of the mean, rounding hides the shape
+
+
+def title(kind: str) -> str:
+    """The kind, as it is written in prose."""
+    return {"pert": "PERT", "weibull": "Weibull"}.get(kind, kind)
+
+
+def mean_and_sd(kind: str, shape: float, scale: float) -> tuple[float, float]:
+    """Those of the gamma or Weibull distribution of this shape and scale."""
+    if kind not in ("gamma", "weibull"):
+        raise InputError(
+            "has a shape or scale, which only gamma and Weibull distributions take.",
+            "Give its distribution, or remove them.",
+        )
+    if not (shape > 0 and scale > 0):
+        raise InputError(f"is {title(kind)}, which needs a shape and a scale above zero.", "Check them.")
+    if kind == "gamma":
+        return shape * scale, math.sqrt(shape) * scale
+    if not 0.05 <= shape <= 1e4:
+        raise InputError(
+            "is Weibull, with a shape outside 0.05 to 10,000.", "Check that it is not the scale."
+        )
+    mean = scale * math.gamma(1 + 1 / shape)
+    return mean, mean * _weibull_relative_sd(shape)
+
+
+def _weibull_relative_sd(shape: float) -> float:
+    return math.sqrt(math.expm1(math.lgamma(1 + 2 / shape) - 2 * math.lgamma(1 + 1 / shape)))
+
+
+def _weibull_shape_and_scale(mean: float, sd: float) -> tuple[float, float]:
+    from scipy.optimize import brentq
+
+    shape = brentq(lambda k: math.log(_weibull_relative_sd(k) * mean / sd), *_WEIBULL_SHAPES, xtol=1e-15)
+    return shape, mean / math.gamma(1 + 1 / shape)
 
 
 @dataclass(frozen=True)
 class Distribution:
     """One of the kinds above. Fields that do not suit the kind raise InputError.
 
-    `mean` and `sd` are those of the parameter itself, before any truncation to `low` and `high`. Only a
-    triangular distribution has a `mode`.
+    `mean` and `sd` are those of the parameter itself, before any truncation to `low` and `high`. Only the
+    `PEAKED` kinds have a `mode`.
     """
 
     kind: str = "uniform"
@@ -36,7 +74,7 @@ class Distribution:
         if kind not in kinds:
             raise InputError(
                 f'has the unknown distribution "{kind}".',
-                suggest(kind, kinds, f"Choose from {listed(kinds, 9)}."),
+                suggest(kind, kinds, f"Choose from {listed(kinds, 11)}."),
             )
         if self.low > self.high:
             raise InputError(
@@ -51,30 +89,30 @@ class Distribution:
     def _check_range(self) -> None:
         if self.mean is not None or self.sd is not None:
             raise InputError(
-                f"has a mean or sd, which a {self.kind} distribution does not use.",
+                f"has a mean or sd, which a {title(self.kind)} distribution does not use.",
                 f"Remove them, or choose from {listed(BY_MOMENTS)}.",
             )
         if not math.isfinite(self.high - self.low):
-            raise InputError(f"is {self.kind}, but has no finite range.", "Add range = [low, high].")
+            raise InputError(f"is {title(self.kind)}, but has no finite range.", "Add range = [low, high].")
         if self.kind == "loguniform" and self.low <= 0:
             raise InputError(
                 "is loguniform, but its range is not above zero.", "Raise the lower end, or make it uniform."
             )
         if self.kind == "integer" and (self.low % 1 or self.high % 1):
             raise InputError("is an integer, but the ends of its range are not.", "Give whole numbers.")
-        if self.kind == "triangular" and (self.mode is None or not self.low <= self.mode <= self.high):
+        if self.kind in PEAKED and (self.mode is None or not self.low <= self.mode <= self.high):
             raise InputError(
-                "is triangular, but has no value inside its range.", "Give the mode as its value."
+                f"is {title(self.kind)}, but has no value inside its range.", "Give the mode as its value."
             )
 
     def _check_moments(self) -> None:
         if self.mean is None or self.sd is None or not self.sd > 0:
             raise InputError(
-                f"is {self.kind}, which needs a mean and an sd above zero.", "Add mean = … and sd = …."
+                f"is {title(self.kind)}, which needs a mean and an sd above zero.", "Add mean = … and sd = …."
             )
         if self.kind not in _SIGNED and self.mean <= 0:
             raise InputError(
-                f"is {self.kind}, but its mean is not above zero.",
+                f"is {title(self.kind)}, but its mean is not above zero.",
                 "Give the mean of the parameter itself, not of its logarithm.",
             )
         if self.kind == "beta" and self.sd >= math.sqrt(max(self.mean * (1 - self.mean), 0)):
@@ -82,7 +120,8 @@ class Distribution:
                 "is beta, which needs a mean below 1 and sd² below mean·(1 − mean).", "Lower the sd."
             )
         relative_sd = self.sd / abs(self.mean) if self.mean != 0 else 1.0
-        if not 1e-12 < relative_sd < _WIDEST[self.kind]:
+        narrowest = _NARROWEST_WEIBULL if self.kind == "weibull" else 1e-12
+        if not narrowest < relative_sd < _WIDEST[self.kind]:
             raise InputError(
                 "has an sd out of all proportion to its mean.", "Check both; to hold it, use fixed = true."
             )
@@ -108,6 +147,9 @@ class Distribution:
             return stats.lognorm(math.sqrt(math.log1p(ratio)), scale=mean / math.sqrt(1 + ratio))
         if self.kind == "gamma":
             return stats.gamma((mean / sd) ** 2, scale=sd * (sd / mean))
+        if self.kind == "weibull":
+            shape, scale = _weibull_shape_and_scale(mean, sd)
+            return stats.weibull_min(shape, scale=scale)
         size = mean * (1 - mean) / sd**2 - 1
         return stats.beta(mean * size, (1 - mean) * size)
 
@@ -128,9 +170,13 @@ class Distribution:
         low, high = self.low, self.high
         if self.kind == "loguniform":
             return stats.loguniform.ppf(u, low, high)
-        if self.kind == "triangular":
+        if self.kind in PEAKED:
             assert self.mode is not None
-            return stats.triang.ppf(u, (self.mode - low) / (high - low), low, high - low)
+            peak = (self.mode - low) / (high - low)
+            if self.kind == "triangular":
+                return stats.triang.ppf(u, peak, low, high - low)
+            # The beta distribution whose mean is (low + 4 mode + high) / 6.
+            return stats.beta.ppf(u, 1 + 4 * peak, 1 + 4 * (1 - peak), low, high - low)
         whole = self._untruncated()
         below_low, below_high = whole.cdf([low, high])
         # Never quite 0 or 1, where a tail is infinite.
@@ -146,7 +192,7 @@ class Distribution:
     @property
     def support(self) -> tuple[float, float]:
         """The least and the greatest value that it allows."""
-        low = max(self.low, 0) if self.kind in ("lognormal", "gamma", "beta") else self.low
+        low = max(self.low, 0) if self.kind in BY_MOMENTS and self.kind not in _SIGNED else self.low
         high = min(self.high, 1) if self.kind == "beta" else self.high
         return low, high
 
@@ -171,8 +217,11 @@ class Distribution:
         return found
 
     def __str__(self) -> str:
-        parts = [self.kind]
-        if self.kind in BY_MOMENTS:
+        parts = [title(self.kind)]
+        if self.kind == "weibull":
+            assert self.mean is not None and self.sd is not None
+            parts.append("shape {:.4g}, scale {:.4g}".format(*_weibull_shape_and_scale(self.mean, self.sd)))
+        elif self.kind in BY_MOMENTS:
             parts.append(f"mean {self.mean:.4g}, sd {self.sd:.4g}")
         if self._has_range:
             parts.append(f"{self.low:.4g} to {self.high:.4g}")

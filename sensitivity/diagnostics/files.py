@@ -24,7 +24,16 @@ def only_one_sheet_read(path: Path, sheets: int, title: str) -> str:
     return f"{path}: {other_sheets(sheets, title)}"
 
 
+def only_some_tables_read(path: Path, tables: int, lines: Sequence[int]) -> str:
+    read = "those that start on lines" if len(lines) > 1 else "the one that starts on line"
+    return f"{path}: of its {tables} tables, only {read} {listed(map(str, lines))} could be used."
+
+
 # Tables of ranges
+
+
+def initial_values_passed_over(path: Path, states: Sequence[str]) -> str:
+    return f"{path}: the initial values of {listed(states)} are not parameters, and were passed over."
 
 
 def totals_passed_over(path: Path, line: int) -> str:
@@ -47,6 +56,15 @@ def percentages_kept(path: Path, parameters: Sequence[str]) -> str:
     )
 
 
+def units_not_converted(path: Path, periods: Sequence[str]) -> str:
+    units = listed(f"{period}s" for period in periods)
+    return f"{path}: its units are in {units}, and nothing was converted. Check that they are those of the model."
+
+
+def second_number_read_as_sd(path: Path, cell: str) -> str:
+    return f'{path}: the second number of "{cell}" was read as the sd, not the variance. To be clear, write sd = ….'
+
+
 def fourth_column_read_as_groups(path: Path) -> str:
     return (
         f"{path}: the fourth column was read as groups, as SALib reads it. "
@@ -59,6 +77,14 @@ def fourth_column_read_as_groups(path: Path) -> str:
 
 def row_is_not_a_run(path: Path, line: int, cells: Sequence[str]) -> str:
     return f'{path}:{line}: "{_start_of_row(cells)}" is not a run, and was passed over.'
+
+
+def first_row_read_as_headings(path: Path) -> str:
+    return f"{path}: there is one row more than there are runs, so the first was read as headings."
+
+
+def runs_read_as_columns(path: Path) -> str:
+    return f"{path}: there is a column for each run, so each row was read as an output."
 
 
 def read_as_row_names(path: Path, first_heading: str, last_heading: str) -> str:

@@ -39,6 +39,10 @@ def columns_chosen(inputs: Sequence[str], outputs: Sequence[str]) -> Diagnostic:
     return note(f"The inputs are {listed(inputs, 100)}. The outputs are {listed(outputs, 100)}.")
 
 
+def column_taken_for(name: str, heading: str) -> Diagnostic:
+    return note(f'"{name}" was taken to mean the column "{heading}".')
+
+
 # Inputs
 
 
@@ -106,6 +110,14 @@ def row_for_each_time(column: str, runs: int, times: int, *, holds_dates: bool) 
     )
     return note(
         f'The table has a row for each run and value of "{column}": {runs:,} runs, analysed at each of {times:,} times{ending}'
+    )
+
+
+def column_for_each_time(series: str, times: Sequence[str], single: Sequence[str]) -> Diagnostic:
+    also = f" There are results for {listed(single, 12)} alone too." if single else ""
+    return note(
+        f'The headings {times[0]} to {times[-1]} were read as the times of one series, "{series}".{also} '
+        "To analyse other columns alone, name them in --outputs."
     )
 
 

@@ -39,7 +39,7 @@ def is_replicate(table: RunTable, name: str) -> bool:
 
 def why_unused(table: RunTable, name: str, *, as_input: bool) -> WhyUnused | None:
     """Why a column that the user did not name is passed over, or None if it can be used."""
-    if table.is_text(name):
+    if table.is_text(name) and not _is_switch(table, name):
         return WhyUnused.TEXT
     values, spelt = table.column(name), words(name)
     values = values[~np.isnan(values)]
@@ -54,11 +54,17 @@ def why_unused(table: RunTable, name: str, *, as_input: bool) -> WhyUnused | Non
     # R's read.csv and readr give these headings to a column of row names.
     if is_distinct and (is_counter or (name in ("X", "...1") and name == table.names[0] and _rises(values))):
         return WhyUnused.ID
-    if _ID.fullmatch(spelt) or (is_distinct and re.fullmatch(_COUNTED, spelt)):
+    if (table.has_headings and _ID.fullmatch(spelt)) or (is_distinct and re.fullmatch(_COUNTED, spelt)):
         return WhyUnused.ID
     if _REPLICATE.fullmatch(spelt):
         return WhyUnused.ID if is_distinct else WhyUnused.REPLICATE
     return None
+
+
+def _is_switch(table: RunTable, name: str) -> bool:
+    """Whether the column is known to be a parameter, and holds true and false."""
+    is_parameter = name in (table.parameters or ())
+    return is_parameter and {cell.casefold() for cell in table.cells(name)} <= {"true", "false"}
 
 
 def counters_of_sets(table: RunTable, names: list[str]) -> list[str]:

@@ -15,6 +15,7 @@ from ..design.hypercube import meets_all
 from ..diagnostics import runs as messages
 from ..diagnostics.diagnostic import Diagnostic
 from ..errors import InputError
+from ..readers.toml import is_fenced_study
 from ..results.csv_format import write_csv
 from ..results.record import ParameterRecord
 from ..simulate.capacity import require_enough, require_room
@@ -41,7 +42,8 @@ def write_design(
     ranges: Path, out: Path, samples: int | None, seed: int | None, sobol: bool
 ) -> WrittenDesign:
     """Write a Latin hypercube or a Sobol design to `out`, and its record beside it."""
-    spec: Spec = read_file(ranges) if ranges.suffix.lower() == ".toml" else read_range_file(ranges)
+    is_study = ranges.suffix.lower() == ".toml" or is_fenced_study(ranges)
+    spec: Spec = read_file(ranges) if is_study else read_range_file(ranges)
     spec = overridden(spec, {}, None, {"seed": seed, "sobol_samples" if sobol else "samples": samples})
     inputs, plan, warnings = spec.inputs, spec.inputs.sampling, spec.warnings
     if not inputs.space.names:

@@ -26,6 +26,8 @@ from .columns import ColumnRoles
 from .run_table import RunTable
 from .statuses import read_status
 
+_MOST_SINGLE_TIMES = 12
+
 
 @dataclass(frozen=True)
 class Replicates:
@@ -81,6 +83,10 @@ def gather(
         output_causes[name] = failure.copy()
         output_causes[name][missing & ~failed(failure)] = Cause(Failure.MISSING, name)
 
+    if columns.timed:
+        times = np.array(list(columns.timed.values()))
+        _join_times(list(columns.timed), outputs, output_causes, failure, findings)
+
     kept = slots >= 0
     replicates = _check_replicates(table, columns, rows[kept], sets[kept], slots[kept], ok[kept], findings)
     hidden = changing_within_sets({name: table.column(name)[rows[first]] for name in columns.inputs})
@@ -88,6 +94,25 @@ def gather(
         findings.tell(messages.hidden_replicates(hidden, count))
     batch = Batch(count, outputs, output_causes)
     return GatheredRuns(rows[first], batch, times, len(rows), replicates, bool(hidden))
+
+
+def _join_times(
+    timed: list[str],
+    outputs: dict[str, np.ndarray],
+    causes: dict[str, np.ndarray],
+    failure: np.ndarray,
+    findings: Findings,
+) -> None:
+    """Makes one series of the outputs that are headed by their times. A few of them stay single outputs too."""
+    series = np.column_stack([outputs[name] for name in timed])
+    single = [name for name in timed if np.nanmin(outputs[name]) < np.nanmax(outputs[name])]
+    single = single if len(timed) <= _MOST_SINGLE_TIMES else single[-1:]
+    for name in set(timed) - set(single):
+        del outputs[name], causes[name]
+    name = "output over time" if "output" in outputs else "output"
+    outputs[name], causes[name] = series, failure.copy()
+    causes[name][np.isnan(series).all(axis=1) & ~failed(failure)] = Cause(Failure.MISSING, name)
+    findings.tell(messages.column_for_each_time(name, timed, single))
 
 
 def _unused(table: RunTable, columns: ColumnRoles) -> list[str]:

@@ -10,12 +10,17 @@ from ..results.tables import OUR_SAMPLES
 
 
 class RunFrame:
-    """A DataFrame, read as `RunFile` reads a file."""
+    """A DataFrame, a Series or an array, read as `RunFile` reads a file."""
 
     path: Path | None = None
+    parameters: list[str] | None = None
 
-    def __init__(self, table: pd.DataFrame) -> None:
-        self._table, self.names = table, [str(name) for name in table.columns]
+    def __init__(self, given: pd.DataFrame | pd.Series | np.ndarray) -> None:
+        if np.ndim(given) not in (1, 2):
+            raise InputError("The table is neither a path nor rows and columns.", "Give each run a row.")
+        self._table = table = given if isinstance(given, pd.DataFrame) else pd.DataFrame(given)
+        self.has_headings = isinstance(given, pd.DataFrame) or getattr(given, "name", None) is not None
+        self.names = [str(name) if self.has_headings else f"column {i}" for i, name in enumerate(table, 1)]
         self.warnings: list[str] = []
         self.marked = OUR_SAMPLES in table.attrs
         if len(set(self.names)) < len(self.names) or table.empty:

@@ -1,4 +1,4 @@
-"""Tables in long format, which have a row for each run and time."""
+"""Outputs over time: in long format, with a row for each run and time, or with a column for each time."""
 
 import re
 from collections.abc import Collection
@@ -52,6 +52,22 @@ def find_clock(table: RunTable, inputs: list[str], taken: Collection[str], *, na
     return max(
         found, key=lambda clock: (count_groups(clock.times), "time" in words(clock.name)), default=None
     )
+
+
+def times_in_headings(table: RunTable, taken: Collection[str]) -> dict[str, float]:
+    """The columns that are headed by rising times, such as 10, 20 and 30. They are none of the `taken` ones."""
+    numbered = {
+        name: float(name.replace(",", "."))
+        for name in table.names
+        if re.fullmatch(r"[0-9]+([.,][0-9]+)?([eE][-+]?[0-9]{1,2})?", name) and not table.is_text(name)
+    }
+    times = list(numbered.values())
+    # Where inputs are headed by numbers too, these only count the columns, as pandas does.
+    named = [name for name in table.names if name not in numbered and not name.startswith("column ")]
+    are_times = (
+        len(times) > 1 and all(np.diff(times) > 0) and bool(named) and not numbered.keys() & set(taken)
+    )
+    return numbered if are_times else {}
 
 
 def _times(table: RunTable, name: str) -> np.ndarray | None:

@@ -84,7 +84,7 @@ def run_table(
             design_runs={method.name: runs for method in served},
             runs={method.title: runs for method in served},
         )
-    return finished(_record(table.path, given.sample, columns.outputs), facts, findings, has_study=False)
+    return finished(_record(table.path, given.sample), facts, findings, has_study=False)
 
 
 def _run_designs(methods: Sequence[Method], matched: MatchedDesign, findings: Findings) -> list[Method]:
@@ -102,14 +102,14 @@ def _run_designs(methods: Sequence[Method], matched: MatchedDesign, findings: Fi
     return served
 
 
-def _record(path: Path | None, sample: Sample, outputs: Sequence[str]) -> RunRecord:
+def _record(path: Path | None, sample: Sample) -> RunRecord:
     return RunRecord(
         name=path.stem if path else "runs",
         title=f"The runs in {path.name}" if path else "Runs made elsewhere",
         seed=_SEED,
         versions=versions(),
         parameters=[_parameter(name, x) for name, x in zip(sample.names, sample.x.T, strict=True)],
-        outputs=[OutputRecord(name) for name in outputs],
+        outputs=[OutputRecord(name) for name in sample.batch.outputs],
     )
 
 

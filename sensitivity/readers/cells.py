@@ -1,9 +1,7 @@
-"""A CSV, TSV, whitespace or xlsx file as rows of cells, and those cells as numbers."""
+"""A table in text, LaTeX, Markdown or xlsx as rows of cells, and those cells as numbers."""
 
-import csv
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +11,10 @@ from ..errors import InputError
 from ..model.names import plain
 from ..model.parser import constant
 from ..results.csv_format import unescape
-from .text import decode, read_bytes
+from .assignments import assignment_rows
+from .delimited import delimited_rows
+from .latex_tables import typeset_tables
+from .text import decode, fenced_blocks, read_bytes
 from .workbook import read_workbook
 
 MAX_MEGABYTES = 512
@@ -31,7 +32,6 @@ _GROUPED = {
     )
     for point, other in ((".", ","), (",", "."))
 }
-_WORD = re.compile(r'"([^"]*)"|([^\s"]+)')
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,8 @@ class Sheet:
     delimiter: str = ","
     warnings: list[str] = field(default_factory=list)
     after_remedy: str = ""  # ends every error, to say which sheet was read if a workbook has several
+    is_typeset: bool = False  # whether it is from LaTeX or Markdown
+    comments: list[SheetRow] = field(default_factory=list)  # those above the first row, which may be headings
 
     def error(self, row: SheetRow | None, cause: str, remedy: str) -> InputError:
         return InputError(cause, f"{remedy} {self.after_remedy}", self.path, row.line if row else None)
@@ -92,6 +94,10 @@ class Sheet:
             raise InputError(
                 f'is "{cell}", which could be a negative number.', "Remove the brackets, or use a minus sign."
             )
+        if re.fullmatch(r"(?!10\D)[0-9.,]+[⁰¹²³⁴-⁹]+", cell.strip()):
+            raise InputError(
+                f'is "{cell}", whose superscript could be a power or a reference.', "Give the plain number."
+            )
         if "," in text or not self.has_plain_numbers or re.search(r"[0-9][ '’][0-9]", text):
             text = self._with_point(cell, text)
         text = re.sub(r"(?<=[0-9])[dD](?=[-+]?[0-9])", "e", text)  # Fortran's 1d-3
@@ -126,104 +132,93 @@ class Sheet:
         return bool(re.fullmatch(r"[-+(]?[.,]?[0-9][-+0-9.,eEdDxX*^/%()'’ :]*", plain(cell).strip()))
 
 
-def read_sheet(path: Path, megabytes: int = MAX_MEGABYTES) -> Sheet:
-    """The table in a file, without its comments, its empty rows, or an empty margin on the left."""
+def read_sheets(path: Path, megabytes: int) -> list[Sheet]:
+    """The tables in a file, without their comments, their empty rows, or an empty margin on the left.
+
+    Only a LaTeX or Markdown text can have more than one. They share one list of warnings.
+    """
     data = read_bytes(path, megabytes)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("is in Excel's old format.", "Save it as .xlsx or CSV.", path)
-    sheet = Sheet(path, [])
-    rows: Iterable[tuple[int, list[str]]]
-    if data.startswith(b"PK\x03\x04"):
-        worksheet = read_workbook(data, path)
-        rows = worksheet.rows if worksheet else []
-        if worksheet and worksheet.sheets > 1:
-            sheet.after_remedy = messages.other_sheets(worksheet.sheets, worksheet.title)
-            sheet.warnings.append(messages.only_one_sheet_read(path, worksheet.sheets, worksheet.title))
-    else:
-        rows = _text_rows(decode(data, path, sheet.warnings), sheet)
     try:
-        for line, cells in rows:
-            if len(cells) > _MAX_COLUMNS:
-                raise InputError(
-                    f"has over {_MAX_COLUMNS:,} columns, the limit.", "Check its line breaks.", path, line
-                )
-            cells = [unescape(cell.strip()) if "'" in cell else cell.strip() for cell in cells]
-            width = len(cells)
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells and not (cells[0].startswith("#") and _is_comment(cells, sheet)):
-                sheet.rows.append(SheetRow(line, cells, width - len(cells)))
-    except csv.Error as error:
-        raise InputError(f"is not a table: {error}.", "Check its quotes.", path) from None
-    if not sheet.rows:
+        sheets = [_workbook_sheet(data, path)] if data.startswith(b"PK\x03\x04") else _text_sheets(data, path)
+    except InputError as error:
+        raise InputError(error.cause, error.remedy, path, error.line) from None
+    if not any(sheet.rows for sheet in sheets):
         raise InputError("is empty.", "Give a table with a row for each entry.", path)
-    margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in sheet.rows)
+    return [sheet for sheet in sheets if sheet.rows]
+
+
+def read_sheet(path: Path, megabytes: int = MAX_MEGABYTES) -> Sheet:
+    """The table in a file or, if it has several, the longest."""
+    sheets = read_sheets(path, megabytes)
+    longest = max(sheets, key=lambda sheet: len(sheet.rows))
+    if len(sheets) > 1:
+        longest.warnings.append(messages.only_some_tables_read(path, len(sheets), [longest.rows[0].line]))
+    return longest
+
+
+def _workbook_sheet(data: bytes, path: Path) -> Sheet:
+    sheet, worksheet = Sheet(path, []), read_workbook(data, path)
+    if worksheet and worksheet.sheets > 1:
+        sheet.after_remedy = messages.other_sheets(worksheet.sheets, worksheet.title)
+        sheet.warnings.append(messages.only_one_sheet_read(path, worksheet.sheets, worksheet.title))
+    return _filled(sheet, worksheet.rows if worksheet else [])
+
+
+def _text_sheets(data: bytes, path: Path) -> list[Sheet]:
+    warnings: list[str] = []
+    text = decode(data, path, warnings)
+    if tables := typeset_tables(text, is_latex=path.suffix.lower() == ".tex"):
+        return [
+            _filled(
+                Sheet(path, [], "|", warnings, is_typeset=True),
+                ((row.line, [cell.name_or_text for cell in row.cells]) for row in table.rows),
+            )
+            for table in tables
+        ]
+    sheets = []
+    for block in fenced_blocks(text, ("csv", "tsv")) or [text]:
+        delimiter, rows = assignment_rows(block, path, warnings) or delimited_rows(block)
+        sheets.append(_filled(Sheet(path, [], delimiter, warnings), rows))
+    return sheets
+
+
+def _filled(sheet: Sheet, rows: Iterable[tuple[int, list[str]]]) -> Sheet:
+    """The sheet, given these lines and their cells."""
+    for line, cells in rows:
+        if len(cells) > _MAX_COLUMNS:
+            raise InputError(
+                f"has over {_MAX_COLUMNS:,} columns, the limit.", "Check its line breaks.", line=line
+            )
+        cells = [unescape(cell.strip()) if "'" in cell else cell.strip() for cell in cells]
+        width = len(cells)
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and cells[0].startswith(("#", "%")) and _is_comment(cells, sheet):
+            if not sheet.rows:
+                sheet.comments.append(SheetRow(line, _uncommented(cells, sheet.delimiter)))
+        elif cells:
+            sheet.rows.append(SheetRow(line, cells, width - len(cells)))
+    margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in sheet.rows), default=0)
     for row in sheet.rows:
         del row.cells[:margin]
     return sheet
 
 
 def _is_comment(cells: list[str], sheet: Sheet) -> bool:
-    """Whether a row that starts with # is a comment. A column may be headed #, and #N/A is a cell."""
+    """Whether a row that starts with # or % is a comment. A column may be headed #, and #N/A is a cell."""
+    if cells[0].startswith("%"):  # as MATLAB has them; but a name may be "% vaccinated"
+        is_above = cells[0].startswith("% ") and not sheet.rows and not re.search("[0-9]", "".join(cells[1:]))
+        return not sheet.is_typeset and (len(cells) == 1 or cells[0] == "%" or is_above)
     return not (
         re.fullmatch(r"#(N/A|[A-Z/0]+[!?])", cells[0])
         or (cells[0] == "#" and len(cells) > 2 and not sheet.rows)
     )
 
 
-def _text_rows(text: str, sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
-    """The line and the cells of each row. It also sets the sheet's delimiter."""
-    declared = re.match(r'"?sep=(.)"?\n', text)
-    lines = text.split("\n")
-    if declared:
-        lines[0] = ""
-    sheet.delimiter = declared[1] if declared else _delimiter(lines)
-    if sheet.delimiter == " ":
-        for number, line in enumerate(lines, 1):
-            words = _WORD.findall(_uncommented(line))
-            cells = [quoted or bare.strip(",") for quoted, bare in words if bare != ","]
-            if line.endswith(" "):  # this is how R writes an empty last cell
-                cells.append("")
-            yield number, cells
-        return
-    source = (("" if line.lstrip().startswith("# ") else line) + "\n" for line in lines)
-    reader = csv.reader(
-        source, delimiter=sheet.delimiter, skipinitialspace=sheet.delimiter != "\t", strict=False
-    )
-    start = 1
-    for cells in reader:
-        if any(
-            cell.count("\n") > 1 and cell.count(sheet.delimiter) > 1
-            for cell in cells
-            if reader.line_num > start
-        ):
-            raise InputError("has a quote that is never closed.", "Close or remove it.", sheet.path, start)
-        if cells and "#" in cells[-1]:
-            cells[-1] = re.sub(r"(?<=[0-9])\s+#.*", "", cells[-1])
-        yield start, cells
-        start = reader.line_num + 1
-
-
-def _uncommented(line: str) -> str:
-    return re.sub(r"(?:^|\s)#.*", "", line).rstrip() if "#" in line else line
-
-
-def _delimiter(lines: list[str]) -> str:
-    """The delimiter that splits most lines alike. A comma may be a decimal mark, so it is tried last."""
-    sample = [
-        re.sub(r'"[^"]*"', "x", _uncommented(line)) for line in lines[:300] if _uncommented(line).strip()
-    ]
-    agreement = {}
-    for delimiter in ("\t", ";", "|", ","):
-        counts = Counter(line.count(delimiter) for line in sample if delimiter in line)
-        agreement[delimiter] = sum(counts.values()) if delimiter != "," else max(counts.values(), default=0)
-    spaced = sum(
-        bool(re.search(r"^\s*[^\s,;|]+ +[-−+.]?[0-9][^\s;|]*( +[-−+.]?[0-9]|\s*$)", line))
-        and not re.search(r"[^\W\d],|,[^\W\d]|,.*,.*,.*,", line)
-        for line in sample
-    )
-    for delimiter in ("\t", ";", "|"):
-        if agreement[delimiter] > len(sample) / 2 or agreement[delimiter] > max(1, agreement[","]):
-            return delimiter
-    commas = sum("," in line for line in sample)
-    return "," if commas > spaced and 2 * commas > len(sample) - 3 else " "
+def _uncommented(cells: list[str], delimiter: str) -> list[str]:
+    """The cells of a comment, which may not be separated as those of the rows are."""
+    text = delimiter.join(cells).lstrip("#% \t")
+    separator = next((mark for mark in (delimiter.strip(" "), *"\t;,") if mark and mark in text), None)
+    return [cell.strip(' "') for cell in text.split(separator)]

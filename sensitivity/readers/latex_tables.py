@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
-from .tex_text import plain_text
+from .tex_text import plain_text, symbol_name
 
+_SNIFFED = 2**20  # how many characters are searched for signs of LaTeX or Markdown
 _MAX_SPAN = 100  # of a \multicolumn or a \multirow
 
 # For each environment, how many arguments in braces come before its first cell.
@@ -52,6 +53,14 @@ class Cell:
     raw: str  # as it was typed
     text: str  # as it prints, without citations and footnotes; see `tex_text.plain_text`
 
+    @property
+    def name_or_text(self) -> str:
+        r"""Its text, but with symbols named as a study names them: `$\delta_1$, $\delta_2$` is "delta1, delta2"."""
+        if not re.search(r"\$|\\[(A-Za-z]|<sub>", self.raw):
+            return self.text
+        names = [symbol_name(part) for part in re.split(r", ?(?![^()]*\))", self.text)]
+        return ", ".join(filter(None, names)) if all(names) else self.text
+
 
 @dataclass(frozen=True)
 class Row:
@@ -67,6 +76,19 @@ class Table:
 
 
 _EMPTY = Cell("", "")
+
+
+def typeset_tables(text: str, *, is_latex: bool) -> list[Table]:
+    """The tables of a text, if it is LaTeX or Markdown. A file that `is_latex` may hold only a table's rows."""
+    if is_latex or re.search(r"^ *\\begin *\{", text[:_SNIFFED], re.MULTILINE):
+        tables = latex_tables(text)
+        if is_latex and not tables and r"\begin{document}" not in text:
+            tables = latex_tables(f"\\begin{{tabular}}{{}}{text}\n\\end{{tabular}}")
+        if is_latex and not any(len(row.cells) > 1 for table in tables for row in table.rows):
+            raise InputError("has no table.", "Give the file that holds the tabular environment itself.")
+        if tables:
+            return tables
+    return markdown_tables(text) if "--" in text[:_SNIFFED] and "|" in text[:_SNIFFED] else []
 
 
 def latex_tables(text: str) -> list[Table]:
@@ -186,12 +208,17 @@ def markdown_tables(text: str) -> list[Table]:
             position += 1
             continue
         end = position
-        while end < len(lines) and "|" in lines[end]:
-            end += 1
+        for after in range(position, len(lines)):
+            if "|" in lines[after] or _is_rule(lines[after]):
+                if after > end and not _continues(lines, after, lines[position - 1]):
+                    break
+                end = after + 1
+            elif lines[after].strip():
+                break
         rows = [
             Row(i + 1, tuple(_markdown_cells(i + 1, lines[i])))
             for i in range(position - 1, end)
-            if not _is_rule(lines[i])
+            if "|" in lines[i] and not _is_rule(lines[i])
         ]
         tables.append(
             Table(position, end, tuple(row for row in rows if any(cell.text for cell in row.cells)))
@@ -201,11 +228,20 @@ def markdown_tables(text: str) -> list[Table]:
 
 
 def _is_rule(line: str) -> bool:
-    return "|" in line and "-" in line and not line.strip(" \t|:-+")
+    return bool(line.strip(" \t:-=")) and bool(line.strip(" \t|:+")) and not line.strip(" \t|:-+=")
+
+
+def _continues(lines: list[str], position: int, headings: str) -> bool:
+    """Whether this line, which follows an empty one, is a row under these headings, and no new table's start."""
+    starts_table = any(map(_is_rule, lines[position : position + 2]))
+    return not starts_table and lines[position].count("|") == headings.count("|")
 
 
 def _markdown_cells(line: int, typed: str) -> Iterator[Cell]:
     for raw in re.split(r"(?<!\\)\|", typed.strip().removeprefix("|").removesuffix("|")):
+        if re.fullmatch(r" *[-+]?[0-9.]*(e[-+]?[0-9]+)? *", raw):
+            yield Cell(raw.strip(), raw.strip())
+            continue
         parts = re.split(r"(\$+[^$]+\$+|\\\(.*?\\\))", raw)  # every second one is mathematics
         text = "".join(
             _plain_at(line, f"${part.strip('$`')}$" if part[0] == "$" else part) if i % 2 else _unmarked(part)

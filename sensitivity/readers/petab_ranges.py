@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ..errors import InputError
 from .cells import Sheet, SheetRow
-from .range_fields import BLANK, SWITCHES, RangeEntry, RangeFields, lognormal_fields
+from .range_fields import BLANK, SWITCHES, RangeEntry, RangeFields, lognormal_fields, shaped_fields
 
 # The pairs of columns that may hold a prior. What is believed of a parameter goes before where a search starts.
 _PRIORS = (
@@ -112,16 +112,12 @@ def _prior(typed: str, numbers: list[float], bounds: list[float], log_of_base: f
         case "laplace", [location, scale]:
             return {"distribution": "laplace", "mean": location, "sd": math.sqrt(2) * scale}
         case "gamma", [shape, scale]:
-            return _gamma(shape, scale)
+            return shaped_fields("gamma", shape, scale)
         case "exponential", [scale]:
-            return _gamma(1, scale)
+            return shaped_fields("gamma", 1, scale)
         case "chisquare", [freedom]:
-            return _gamma(freedom / 2, 2)
+            return shaped_fields("gamma", freedom / 2, 2)
     raise InputError(
         f'has the prior "{typed[:60]}" with {len(numbers)} parameters, which cannot be sampled.',
         "Use uniform, log-uniform, normal, log-normal, laplace or gamma, with two numbers such as 0;1.",
     )
-
-
-def _gamma(shape: float, scale: float) -> RangeFields:
-    return {"distribution": "gamma", "mean": shape * scale, "sd": math.sqrt(max(shape, 0)) * scale}

@@ -3,26 +3,18 @@
 import math
 import re
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import TypedDict
 
-from ..errors import InputError, listed, suggest
-from ..model.names import canonical, plain
+from ..design.distributions import BY_MOMENTS, mean_and_sd
+from ..diagnostics import files as messages
+from ..errors import InputError, listed
+from ..model.names import plain
 from .cells import Sheet
+from .distribution_cells import ARGUMENT_ROLES, call_cells, is_call, kind_of
 from .percentages import as_fractions, share_between_ends, with_percent_signs
+from .range_cells import are_alike, number_and_unit
 
-_KINDS = {
-    "uniform": ("", "u", "unif"),
-    "loguniform": ("logunif",),
-    "triangular": ("triang", "triangle", "tri"),
-    "normal": ("norm", "gaussian", "truncnorm", "truncatednormal"),
-    "lognormal": ("lognorm",),
-    "gamma": (),
-    "beta": (),
-    "laplace": (),
-    "integer": ("int", "discrete", "discreteuniform"),
-    "fixed": ("constant",),
-}
-_SPELLINGS = {word: kind for kind, words in _KINDS.items() for word in (kind, *words)}
 BLANK = ("", "-", "na", "n/a", "none")
 SWITCHES = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), True) | dict.fromkeys(
     ("0", "0.0", "false", "f", "no", "n"), False
@@ -65,14 +57,13 @@ class RangeEntry:
 
 def headed_fields(sheet: Sheet, cells: dict[str, str]) -> RangeFields:
     """The fields of one row. `cells` holds its cells that are not blank, by the roles of their columns."""
-    spelt = re.sub(r"[^a-z0-9]", "", canonical(cells.get("distribution", "")).casefold())
-    if spelt not in _SPELLINGS:
-        raise InputError(
-            f'has the unknown distribution "{cells["distribution"]}".',
-            suggest(spelt, _KINDS, f"Choose from {listed(_KINDS, 10)}."),
-        )
-    kind = _SPELLINGS[spelt]
-    numbers, range_says_fixed = _numbers(sheet, cells)
+    cells = _with_call_spread(sheet, cells)
+    kind = kind_of(cells.get("distribution", ""))
+    if "quantile" in cells and kind in BY_MOMENTS:
+        cells = {role: cell for role, cell in cells.items() if role not in ("low", "high")}
+    cells = _without_units(cells)
+    numbers, range_says_fixed = _numbers(sheet, _without_plus_minus(sheet, cells, kind))
+    numbers |= _moments_from_arguments(sheet, cells, kind)
     fields = _stated_fields(cells, numbers)
     is_fixed = (
         range_says_fixed
@@ -94,21 +85,118 @@ def headed_fields(sheet: Sheet, cells: dict[str, str]) -> RangeFields:
             )
         if kind == "uniform":
             kind = "loguniform"
-    if kind == "uniform" and "sd" in fields and not spelt:
+    if kind == "uniform" and "sd" in fields and "distribution" not in cells:
         raise InputError(
             "has an sd, but no distribution.", "Add a distribution column: normal, lognormal, gamma or beta."
         )
-    if kind in ("normal", "lognormal", "gamma", "beta", "laplace"):
+    if kind in BY_MOMENTS:
         if "mean" not in fields and "value" in fields and "sd" in fields:
             fields["mean"] = fields["value"]
-    elif "mean" in fields:  # this distribution takes no mean, so it can only be the baseline
-        fields.setdefault("value", fields.pop("mean"))
+    else:
         fields.pop("sd", None)
+        if "mean" in fields:  # this distribution takes no mean, so it can only be the baseline
+            fields.setdefault("value", fields.pop("mean"))
     if kind == "fixed" or is_fixed:
         fields["fixed"] = True
     elif kind != "uniform":
         fields["distribution"] = kind
     return fields
+
+
+def _with_call_spread(sheet: Sheet, cells: dict[str, str]) -> dict[str, str]:
+    """The cells, with one such as "U(0.1, 0.5)" spread over those that it stands for."""
+    role = next((role for role in ("distribution", "range", "value") if is_call(cells.get(role, ""))), None)
+    if role is None:
+        return cells
+    given = call_cells(cells[role])
+    if "third" in given:
+        given |= _ends_and_mode(
+            sheet, cells[role], [given.pop(place) for place in ("first", "second", "third")]
+        )
+    if "sd" in given and not re.search(r"=|\^|²", cells[role]):
+        sheet.warnings.append(messages.second_number_read_as_sd(sheet.path, cells[role]))
+    others = {other: cell for other, cell in cells.items() if other != role}
+    if "range" in others and "low" in given and len(ends := split_ends(others["range"])) == 2:
+        others["low"], others["high"] = ends
+    for own in given.keys() & others.keys():
+        is_same = (
+            kind_of(others[own]) == given[own]
+            if own == "distribution"
+            else own == "range"
+            or math.isclose(*(_number(sheet, number_and_unit(row[own])[0], own) for row in (given, others)))
+        )
+        if not is_same:
+            raise InputError(
+                f'is "{cells[role]}", which does not agree with "{others[own]}".', "Correct one."
+            )
+    return others | given
+
+
+def _ends_and_mode(sheet: Sheet, cell: str, points: list[str]) -> dict[str, str]:
+    """Languages put the mode first, in the middle or last; but it always lies between the ends."""
+    for low, mode, high in ((0, 1, 2), (0, 2, 1), (1, 0, 2)):
+        cells = {"low": points[low], "value": points[mode], "high": points[high]}
+        numbers = [_number(sheet, text, role) for role, text in cells.items()]
+        if numbers == sorted(numbers):
+            return cells
+    raise InputError(f'is "{cell}", whose mode is not between its ends.', "Give min, mode and max.")
+
+
+def _without_units(cells: dict[str, str]) -> dict[str, str]:
+    """The cells, with any unit that follows a number moved to the unit's own cell."""
+    split = {role: number_and_unit(cells[role]) for role in (*_ROLE_IN_WORDS, "range") if role in cells}
+    units = [unit for _, unit in split.values() if unit]
+    if not are_alike(units):
+        raise InputError(f"has numbers in different units, {listed(units)}.", "Give them all in one unit.")
+    numbers = {role: number for role, (number, _) in split.items()}
+    return cells | numbers | ({"unit": units[0]} if units else {})
+
+
+def _without_plus_minus(sheet: Sheet, cells: dict[str, str], kind: str) -> dict[str, str]:
+    """The cells, with a range of "±20%" as its ends, and "0.3 ± 0.05" as whatever the distribution takes."""
+    signs = {role: re.split(r"±|\+/-", cells[role]) for role in ("value", "mean", "range") if role in cells}
+    role = next((role for role, parts in signs.items() if len(parts) == 2), None)
+    if role is None:
+        return cells
+    centre, step = (with_percent_signs(part.strip(" ()")) for part in signs[role])
+    centre = centre or with_percent_signs(cells.get("value", cells.get("mean", "")))
+    if not centre or "±" in centre:
+        raise InputError(f'has "{cells[role]}", but no one baseline.', "Give both ends, like 0.1–0.5.")
+    is_relative = step.endswith("%")
+    if centre.endswith("%") or not (is_relative or role == "range" or "distribution" in cells):
+        raise InputError(
+            f'has "{cells[role]}", which could be meant in several ways.',
+            "Give both ends, like 0.1–0.5; or a distribution, a mean and an sd.",
+        )
+    middle, width = _number(sheet, centre, "value"), _number(sheet, step, "sd")
+    width *= abs(middle) if is_relative else 1
+    if kind in BY_MOMENTS and role != "range":
+        numbers = {"mean": middle, "sd": width}
+    else:
+        numbers = {"value": middle, "low": middle - width, "high": middle + width}
+    others = {other: cell for other, cell in cells.items() if other != role}
+    return {own: f"{number:.14e}" for own, number in numbers.items()} | others
+
+
+def _moments_from_arguments(sheet: Sheet, cells: dict[str, str], kind: str) -> dict[str, float]:
+    """The mean and the sd that a shape and a scale imply, or the like. Nothing, if the row has none."""
+    given = {role: _number(sheet, cells[role], role) for role in ARGUMENT_ROLES if role in cells}
+    if not given or kind not in BY_MOMENTS or "sd" in cells:
+        return {}
+    match kind, given:
+        case "gamma" | "weibull", {"shape": shape, "size": scale}:
+            mean, sd = mean_and_sd(kind, shape, scale)
+        case "gamma", {"shape": shape, "rate": rate} if rate > 0:
+            mean, sd = mean_and_sd(kind, shape, 1 / rate)
+        case "lognormal", {"meanlog": log_mean, "sdlog": log_sd}:
+            fields = lognormal_fields(log_mean, log_sd)
+            mean, sd = fields["mean"], fields["sd"]
+        case "beta", {"shape1": a, "shape2": b} if a > 0 and b > 0:
+            mean = a / (a + b)
+            sd = math.sqrt(mean * (1 - mean) / (a + b + 1))
+        case _:
+            raise InputError(f"is {kind}, which its numbers do not describe.", "Give its mean and its sd.")
+    return {"mean": mean, "sd": sd}
 
 
 def _stated_fields(cells: dict[str, str], numbers: dict[str, float]) -> RangeFields:
@@ -130,7 +218,7 @@ def _numbers(sheet: Sheet, cells: dict[str, str]) -> tuple[dict[str, float], boo
         raise InputError("has only one end of its range.", "Give both; equal ends fix it.")
     texts = {role: cells[role] for role in (*_ROLE_IN_WORDS, "range") if role in cells}
     texts = {role: with_percent_signs(text) for role, text in texts.items()}
-    value_and_range = re.fullmatch(r"(.*[0-9%⁰¹²³⁴-⁹])\s*([(\[].*[)\]])", texts.get("value", ""))
+    value_and_range = re.fullmatch(r"(.*(?:[0-9%⁰¹²³⁴-⁹]|\)(?= )))\s*([(\[].*[)\]])", texts.get("value", ""))
     one_cell = False
     if value_and_range and "range" not in texts:  # 0.5 (0.3–0.9)
         texts["value"], texts["range"] = value_and_range.groups()
@@ -156,7 +244,9 @@ def _number(sheet: Sheet, cell: str, role: str) -> float:
     try:
         return sheet.number(cell)
     except InputError as error:
-        raise InputError(f"has {_ROLE_IN_WORDS[role]} that {error.cause}", error.remedy) from None
+        raise InputError(
+            f"has {_ROLE_IN_WORDS.get(role, 'an argument')} that {error.cause}", error.remedy
+        ) from None
 
 
 def split_ends(cell: str) -> list[str]:
@@ -165,9 +255,9 @@ def split_ends(cell: str) -> list[str]:
     A cell that is no range gives its one text, and a range whose ends are unclear gives nothing.
     """
     text = with_percent_signs(plain(cell).strip())
-    bracketed = re.fullmatch(r"[\[(]([^()]*(?:\^\([^()]*\)[^()]*)*)[\])]", text)
-    text = bracketed[1].strip() if bracketed else text
-    separators = [r"\s+to\s+|\s*(?:\.\.\.?|;|~)\s*|,\s+", r"(?<=[0-9%)])\s*-\s*(?=[-+.0-9])"]
+    bracketed = _is_bracketed(text)
+    text = text[1:-1].strip() if bracketed else text
+    separators = [r"\s+to\s+|\s*(?:\.\.\.?|;|~)\s*|,\s+", r"(?<=[0-9%)])\s*-\s*(?=[-+.0-9(])"]
     if bracketed:  # elsewhere a bare comma is a decimal mark
         separators.append(",")
     for separator in separators:
@@ -178,6 +268,12 @@ def split_ends(cell: str) -> list[str]:
     return [text]
 
 
+def _is_bracketed(text: str) -> bool:
+    """Whether the bracket that opens the text is closed only at its end, unlike that of "(1/4)-(1/2)"."""
+    depths = list(accumulate((character in "([") - (character in ")]") for character in text))
+    return len(depths) > 1 and min(depths[:-1]) > 0 == depths[-1]
+
+
 def lognormal_fields(log_mean: float, log_sd: float) -> RangeFields:
     """SALib and PEtab give the mean and sd of the logarithm; a study gives those of the parameter."""
     if not (abs(log_mean) < 100 and 0 < log_sd < 11):
@@ -186,3 +282,9 @@ def lognormal_fields(log_mean: float, log_sd: float) -> RangeFields:
         )
     mean = math.exp(log_mean + log_sd**2 / 2)
     return {"distribution": "lognormal", "mean": mean, "sd": mean * math.sqrt(math.expm1(log_sd**2))}
+
+
+def shaped_fields(kind: str, shape: float, scale: float) -> RangeFields:
+    """The fields of a gamma or a Weibull distribution."""
+    mean, sd = mean_and_sd(kind, shape, scale)
+    return {"distribution": kind, "mean": mean, "sd": sd}

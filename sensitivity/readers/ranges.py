@@ -7,46 +7,29 @@ from pathlib import Path
 
 from ..diagnostics import files as messages
 from ..errors import InputError, listed
-from ..model.names import canonical, plain
-from .cells import Sheet, SheetRow, read_sheet
+from ..model.names import canonical
+from .cells import Sheet, SheetRow, read_sheets
 from .petab_ranges import is_petab, petab_entries
-from .range_fields import BLANK, RangeEntry, headed_fields
-from .range_settings import warn_of_percent_units, with_settings
+from .range_cells import time_units
+from .range_fields import RangeEntry
+from .range_headings import is_header, role_of, roles_of, with_subheadings
+from .range_rows import headed_entries
 from .salib_ranges import salib_entries
 
 _MAX_MEGABYTES = 10
 
-# For each role, its headings from the most to the least specific: "Upper bound" wins over "Maximum".
-_HEADINGS = {
-    "name": "symbol, parameter id, parameter name, parameter, param, par, name, variable, factor, input",
-    "low": "lower bound, lower limit, lower, lb, low, lo, min value, minimum value, min, minimum, from",
-    "high": "upper bound, upper limit, upper, ub, high, hi, max value, maximum value, max, maximum, to",
-    "range": "range, interval, bounds, value range, parameter range",
-    "value": "baseline, baseline value, base value, base case, base, value, nominal, nominal value, default, "
-    "estimate, point estimate, mode, peak",
-    "distribution": "distribution, dist, distribution type, pdf, prior",
-    "mean": "mean, average",
-    "sd": "sd, std, stdev, std dev, standard deviation",
-    "group": "group",
-    "unit": "unit",
-    "description": "description, meaning, definition",
-}
-_ROLES = {
-    word.replace(" ", ""): (role, rank)
-    for role, words in _HEADINGS.items()
-    for rank, word in enumerate(words.split(", "))
-}
-
 
 def read_ranges(path: Path) -> tuple[list[RangeEntry], list[str]]:
     """An entry for each parameter of the table, and warnings about how it was read."""
-    sheet = read_sheet(path, _MAX_MEGABYTES)
-    entries = list(_entries(sheet))
+    sheets = _of_parameters(read_sheets(path, _MAX_MEGABYTES))
+    sheet, entries = sheets[0], [entry for sheet in sheets for entry in _entries(sheet)]
     if not entries:
         raise sheet.error(None, "has headings, but no parameters.", "Add a row for each parameter.")
     if _ends_in_totals(entries):
         totals = entries.pop()
         sheet.warnings.append(messages.totals_passed_over(path, totals.line))
+    if len(periods := time_units(entry.fields.get("unit", "") for entry in entries)) > 1:
+        sheet.warnings.append(messages.units_not_converted(path, periods))
     lines: dict[str, list[int]] = {}
     for entry in entries:
         lines.setdefault(canonical(entry.name), []).append(entry.line)
@@ -57,6 +40,60 @@ def read_ranges(path: Path) -> tuple[list[RangeEntry], list[str]]:
     return entries, sheet.warnings
 
 
+def _of_parameters(sheets: list[Sheet]) -> list[Sheet]:
+    """Of the tables in a document, those that have ranges; or else those that have values."""
+    if len(sheets) == 1:
+        return sheets
+    found = [(sheet, _header(sheet)) for sheet in sheets]
+    headed = [(sheet, header[1]) for sheet, header in found if header and _has_numbers(sheet, *header)]
+    ranged = [sheet for sheet, roles in headed if roles.keys() & {"low", "range", "distribution"}]
+    chosen = ranged or [sheet for sheet, _ in headed]
+    if not chosen:
+        raise sheets[0].error(
+            None,
+            f"has {len(sheets)} tables, but none with the headings and numbers of parameters.",
+            "Head the columns parameter, value and range.",
+        )
+    if len(chosen) < len(sheets):
+        lines = [sheet.rows[0].line for sheet in chosen]
+        sheets[0].warnings.append(messages.only_some_tables_read(sheets[0].path, len(sheets), lines))
+    return chosen
+
+
+def _has_numbers(sheet: Sheet, position: int, roles: dict[str, int]) -> bool:
+    numeric = [i for role, i in roles.items() if role not in ("name", "group", "unit", "description")]
+    cells = (cell for row in sheet.rows[position + 1 :] for i in numeric for cell in row.cells[i : i + 1])
+    return any(re.search("[0-9]", cell) for cell in cells)
+
+
+def _header(sheet: Sheet, *, takes_pairs: bool = True) -> tuple[int, dict[str, int]] | None:
+    """The position of the row of headings, and the roles of its first set of columns."""
+    for position, row in enumerate(sheet.rows[:30]):
+        if len(row.cells) > 1 and not any(sheet.is_number(cell) and "%" not in cell for cell in row.cells):
+            first = SheetRow(row.line, row.cells[: _period(row)])
+            if is_header(roles := roles_of(sheet, first, takes_pairs=takes_pairs)):
+                return position, roles
+    return None
+
+
+def _period(header: SheetRow) -> int:
+    """How many columns a parameter has. To save space, the same headings may stand several times side by side."""
+    cells = header.cells
+    again = cells.index(cells[0], 1) if cells[0] and cells[0] in cells[1:] else len(cells)
+    repeats = again > 1 and all(cell == cells[i % again] for i, cell in enumerate(cells))
+    return again if repeats else len(cells)
+
+
+def _by_row(sheet: Sheet, header: SheetRow, rows: list[SheetRow]) -> Iterator[RangeEntry]:
+    """The entries of a table that has a row for each parameter."""
+    if (period := _period(header)) < len(header.cells):
+        starts = range(0, len(header.cells), period)
+        rows = [SheetRow(row.line, row.cells[i : i + period]) for i in starts for row in rows]
+        header, rows = SheetRow(header.line, header.cells[:period]), [row for row in rows if any(row.cells)]
+    header, rows = with_subheadings(sheet, header, [row for row in rows if row.cells != header.cells])
+    return headed_entries(sheet, header, roles_of(sheet, header), rows)
+
+
 def _ends_in_totals(entries: list[RangeEntry]) -> bool:
     """Whether the last entry is named as a total, and its upper end is the sum of the others'."""
     *others, total = (entry.fields["range"][1] if "range" in entry.fields else 0 for entry in entries)
@@ -64,48 +101,20 @@ def _ends_in_totals(entries: list[RangeEntry]) -> bool:
     return bool(is_named_total and total and math.isclose(sum(others), total, rel_tol=1e-3))
 
 
-def _role(heading: str) -> tuple[str, int] | None:
-    """The role of a column with this heading, and the heading's rank among those of the role."""
-    word = re.sub(r"[^a-z0-9]", "", re.sub(r"\(.*\)|\[.*\]", "", heading.casefold()))
-    if known := _ROLES.get(word) or _ROLES.get(word.removesuffix("s")):
-        return known
-    is_range = word.endswith("range") and word[0].isalpha() and not word.startswith(("interq", "age"))
-    return ("range", 9) if is_range else None  # "plausible range" ranks after the listed headings
-
-
-def _positions(sheet: Sheet, row: SheetRow) -> dict[str, int]:
-    """If this row is the header: for each role, the position of the column that fits it best."""
-    best: dict[str, tuple[int, int]] = {}
-    for position, heading in enumerate(row.cells):
-        if not (found := _role(heading)):
-            continue
-        role, rank = found
-        if role in best and best[role][0] == rank and role in ("low", "high", "range"):
-            raise sheet.error(
-                row, f'has two columns headed "{row.cells[position]}".', "Remove or rename one."
-            )
-        best[role] = min(best.get(role, (rank, position)), (rank, position))
-    return {role: position for role, (_, position) in best.items()}
-
-
-def _is_header(roles: dict[str, int]) -> bool:
-    """Whether columns with these roles could give a parameter's numbers."""
-    enough = ({"low", "high"}, {"mean", "sd"}, {"range"}, {"name", "value"}, {"name", "distribution"})
-    return any(needed <= roles.keys() for needed in enough)
-
-
 def _entries(sheet: Sheet) -> Iterator[RangeEntry]:
     """Tries each layout: PEtab's, headings above, headings on the left, and SALib's, which has none."""
     rows = sheet.rows
     labels = SheetRow(rows[0].line, [row.cells[0] for row in rows])
-    for position, row in enumerate(rows[:30]):
-        is_words = len(row.cells) > 1 and not any(map(sheet.is_number, row.cells))
-        if is_petab(row):
-            return petab_entries(sheet, row, rows[position + 1 :])
-        if is_words and _is_header(roles := _positions(sheet, row)):
-            return _by_heading(sheet, row, roles, rows[position + 1 :])
-    if _is_header(_positions(sheet, labels) | {"name": 0}) and not _ends_as_salib_file(sheet):
-        return _by_column(sheet)
+    labelled = {own[0] for label in labels.cells if (own := role_of(label))}
+    # Above rows that are labelled low and high, T_min and T_max are parameters.
+    if found := _header(sheet, takes_pairs=not {"low", "high"} <= labelled):
+        header, below = rows[found[0]], rows[found[0] + 1 :]
+        return petab_entries(sheet, header, below) if is_petab(header) else _by_row(sheet, header, below)
+    for comment in sheet.comments:  # SALib's files may have comments too, but they have no baselines
+        if {"value", "low", "high"} <= roles_of(sheet, comment).keys():
+            return _by_row(sheet, comment, rows)
+    if not _is_salib_file(sheet) and is_header(roles := roles_of(sheet, labels) | {"name": 0}):
+        return _by_column(sheet, min(position for role, position in roles.items() if role != "name"))
     first = next((i for i, row in enumerate(rows) if any(map(sheet.is_number, row.cells[1:]))), 0)
     above, body = rows[:first], rows[first:]
     if all(map(sheet.is_number, body[0].cells)):
@@ -117,7 +126,7 @@ def _entries(sheet: Sheet) -> Iterator[RangeEntry]:
     if (
         above
         and len(above[-1].cells) == len(body[0].cells)
-        and (sheet.delimiter != " " or _positions(sheet, above[-1]))
+        and (sheet.delimiter != " " or roles_of(sheet, above[-1]))
     ):
         raise sheet.error(
             above[-1],
@@ -127,18 +136,23 @@ def _entries(sheet: Sheet) -> Iterator[RangeEntry]:
     return salib_entries(sheet, body)
 
 
-def _ends_as_salib_file(sheet: Sheet) -> bool:
-    """Whether the last row is a name and two numbers, and none of the last three is labelled as min, max or so."""
-    cells = sheet.rows[-1].cells
-    is_shaped = len(cells) >= 3 and not sheet.is_number(cells[0]) and all(map(sheet.is_number, cells[1:3]))
-    return is_shaped and not any(_role(row.cells[0]) for row in sheet.rows[-3:])
+def _is_salib_file(sheet: Sheet) -> bool:
+    """Whether the rows are a name and two numbers, rather than labelled as min, max or so."""
 
+    def is_shaped(cells: list[str]) -> bool:
+        return len(cells) >= 3 and not sheet.is_number(cells[0]) and all(map(sheet.is_number, cells[1:3]))
 
-def _by_column(sheet: Sheet) -> Iterator[RangeEntry]:
-    """The entries of a table that has a column for each parameter, which is transposed and read by heading."""
-    first = next(
-        i for i, row in enumerate(sheet.rows) if (found := _role(row.cells[0])) and found[0] != "name"
+    first, last = sheet.rows[0].cells, sheet.rows[-1].cells
+    if is_shaped(first) and not role_of(first[0]):  # then a later "peak" or "mid" is a parameter
+        return True
+    has_many_numbers = len(last) > 3 and all(map(sheet.is_number, last[1:])) and len(sheet.rows) <= 4
+    return (
+        is_shaped(last) and not has_many_numbers and not any(role_of(row.cells[0]) for row in sheet.rows[-3:])
     )
+
+
+def _by_column(sheet: Sheet, first: int) -> Iterator[RangeEntry]:
+    """The entries of a table that has a column for each parameter, and whose `first` labelled row is this."""
     if not first:
         raise sheet.error(sheet.rows[0], "has no row of parameter names above its ranges.", "Add one.")
     names, rows = sheet.rows[first - 1], sheet.rows[first:]
@@ -146,7 +160,7 @@ def _by_column(sheet: Sheet) -> Iterator[RangeEntry]:
     # R leaves out the heading above its row labels.
     heads = (
         names.cells
-        if len(names.cells) >= width or not names.cells[0] or _role(names.cells[0])
+        if len(names.cells) >= width or not names.cells[0] or role_of(names.cells[0])
         else ["", *names.cells]
     )
     columns = [
@@ -154,72 +168,9 @@ def _by_column(sheet: Sheet) -> Iterator[RangeEntry]:
         for i in range(max(width, len(heads)))
     ]
     header = SheetRow(rows[0].line, ["symbol", *columns[0][1:]])
-    return _by_heading(
+    return headed_entries(
         sheet,
         header,
-        _positions(sheet, header),
+        roles_of(sheet, header),
         [SheetRow(names.line, column) for column in columns[1:] if any(column)],
     )
-
-
-def _by_heading(
-    sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: list[SheetRow]
-) -> Iterator[RangeEntry]:
-    """The entries of a table that has a row for each parameter. `roles` gives the position of each column."""
-    _require_range_columns(sheet, header, roles, rows)
-    if rows and "name" not in roles and all(len(row.cells) == len(header.cells) + 1 for row in rows):
-        # R leaves out the heading above its row labels.
-        header = SheetRow(header.line, ["", *header.cells])
-        roles = {role: i + 1 for role, i in roles.items()}
-    if "name" not in roles and 0 in roles.values():
-        raise sheet.error(header, "has no column of parameter names.", "Head that column parameter.")
-    roles = {"name": 0} | roles
-    roles = with_settings(sheet, header, roles, rows)
-    warn_of_percent_units(sheet, header, roles, rows)
-    if unread := [cell for i, cell in enumerate(header.cells) if cell and i not in roles.values()]:
-        sheet.warnings.append(messages.columns_not_read(sheet.path, unread))
-    for row in rows:
-        cells = {
-            role: row.cells[i]
-            for role, i in roles.items()
-            if i < len(row.cells) and plain(row.cells[i]).casefold() not in BLANK
-        }
-        name = row.cells[roles["name"]] if roles["name"] < len(row.cells) else ""
-        if row.cells == header.cells or re.fullmatch("[-:]+", "".join(row.cells)):  # Markdown's rule
-            continue
-        if any(map(sheet.is_number, row.cells[len(header.cells) :])):
-            raise sheet.error(
-                row,
-                "has more cells than there are headings.",
-                "If its decimals have commas, use points, or separate the cells with semicolons.",
-            )
-        if not cells.keys() & {"low", "high", "range", "mean", "value"}:
-            sheet.warnings.append(messages.row_without_numbers(sheet.path, row.line, row.cells))
-            continue
-        if not name:
-            raise sheet.error(row, "has a range with no parameter name.", "Name it, or remove the row.")
-        try:
-            yield RangeEntry(name, row.line, headed_fields(sheet, cells))
-        except InputError as error:
-            raise sheet.error(row, f"{name} {error.cause}", error.remedy) from None
-
-
-def _require_range_columns(
-    sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: list[SheetRow]
-) -> None:
-    if not roles.keys() & {"low", "range", "mean", "value"}:
-        others = [
-            f'"{cell}"'
-            for i, cell in enumerate(header.cells)
-            if i not in roles.values()
-            and any(sheet.is_number(c) for row in rows[:5] for c in row.cells[i : i + 1])
-        ]
-        raise sheet.error(
-            header,
-            f"has numbers under {listed(others) or 'no heading'}, whose meaning is unclear.",
-            "These columns need names: min and max, or mean and sd.",
-        )
-    if ("low" in roles) != ("high" in roles):
-        raise sheet.error(
-            header, "has a column for only one end of the ranges.", "Head the two columns min and max."
-        )

@@ -1,7 +1,6 @@
 """A table of runs made elsewhere: a column for each input and output, and a row for each run."""
 
 import re
-from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,37 +9,59 @@ import numpy as np
 from ..diagnostics import files as messages
 from ..errors import InputError, listed, suggest
 from ..model.names import canonical, plain
-from .cells import Sheet, SheetRow, read_sheet
+from .cells import SheetRow, read_sheet
 from .row_names import has_row_names
-
-_MISSING = re.compile(r"|-|\.|na|n/a|[-+]?nan|null|none|#.*[!?]|#n/a", re.IGNORECASE)
-_INFINITE = re.compile(r"([-+]?)(inf|infinity|infinite|∞|1\.#inf0*)", re.IGNORECASE)
+from .run_headings import INFINITE, MISSING, find_layout, is_marker, usual_width, with_runs
 
 
 class RunFile:
-    """The runs in a file. `names` holds the headings, and a column is parsed only when it is asked for."""
+    """The runs in a file. `names` holds the headings, and a column is parsed only when it is asked for.
 
-    def __init__(self, path: Path) -> None:
+    `runs` is how many it should have, if another table says so. `parameters` names the inputs, if the file's
+    format sets them apart.
+    """
+
+    def __init__(self, path: Path, runs: int | None = None) -> None:
         self._sheet = sheet = read_sheet(path)
         self.path, self.warnings = path, sheet.warnings
-        width = Counter(len(row.cells) for row in sheet.rows[-200:]).most_common(1)[0][0]
-        header = _header(sheet, width)
-        self._rows = [row for row in sheet.rows[sheet.rows.index(header) + 1 :] if row.cells != header.cells]
+        layout = find_layout(sheet)
+        if runs is not None:
+            layout = with_runs(sheet, layout, runs)
+        header, self.parameters = layout.header, layout.parameters
+        self._header, self.has_headings = header, header is not None
+        self._rows = [row for row in layout.rows if not header or row.cells != header.cells]
+        width = usual_width(sheet.rows)
         while self._rows and (_is_remark(self._rows[-1], width) or _is_units(self._rows[0])):
             row = self._rows.pop(0 if _is_units(self._rows[0]) else -1)
             self.warnings.append(messages.row_is_not_a_run(path, row.line, row.cells))
-        filled = [row for row in self._rows if not all(map(_MISSING.fullmatch, row.cells))]
-        headings = ["", *header.cells] if has_row_names(sheet, header, filled) else header.cells
-        self.names = [name or f"column {i}" for i, name in enumerate(headings, 1)]
+        self.names = [name or f"column {i}" for i, name in enumerate(self._headings(width), 1)]
         for row in self._rows:
             if len(row.cells) > len(self.names):
+                under = (
+                    f"under {len(self.names)} headings" if header else f"where others have {len(self.names)}"
+                )
                 raise sheet.error(
                     row,
-                    f"has {len(row.cells)} cells under {len(self.names)} headings.",
+                    f"has {len(row.cells)} cells {under}.",
                     "If its decimals have commas, use points, or separate the cells with semicolons.",
                 )
-        self._header = header
         self._columns: dict[str, np.ndarray] = {}
+
+    def _headings(self, width: int) -> list[str]:
+        if not self._header:
+            # Only a delimiter shows which cell is missing; and decimal commas make rows of every length.
+            longest = max((len(row.cells) for row in self._rows), default=0)
+            is_even = all(row.width >= longest for row in self._rows)
+            if not is_even and (short := next((row for row in self._rows if row.width < width), None)):
+                raise self._sheet.error(
+                    short,
+                    f"has no headings, and {short.width} cells here where most rows have {width}.",
+                    "Give every row a cell for each column, with NaN for what is missing.",
+                )
+            return [""] * (longest if is_even else width)
+        filled = [row for row in self._rows if not all(map(MISSING.fullmatch, row.cells))]
+        cells = self._header.cells
+        return ["", *cells] if has_row_names(self._sheet, self._header, filled) else cells
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -53,6 +74,12 @@ class RunFile:
         if len(found) > 1:
             raise self._sheet.error(
                 self._header, f'has {len(found)} columns named "{name}".', "Rename or remove all but one."
+            )
+        if not found and not self.has_headings:
+            raise self._sheet.error(
+                None,
+                f'has no row of headings, and so no column "{name}".',
+                f"Name its columns by position, from 1 to {len(self.names)}, or add headings.",
             )
         if not found:
             raise self._sheet.error(
@@ -72,9 +99,9 @@ class RunFile:
 
     def is_text(self, name: str) -> bool:
         """Whether a column holds no numbers. Dates and times of day count as text."""
-        cells = [cell for cell in self._cells(name, self._rows[:1000]) if not _is_marker(cell)]
+        cells = [cell for cell in self._cells(name, self._rows[:1000]) if not is_marker(cell)]
         if not cells:  # a table that is sorted may start with its failures
-            cells = [cell for cell in self.cells(name) if not _is_marker(cell)][:1000]
+            cells = [cell for cell in self.cells(name) if not is_marker(cell)][:1000]
         return not any(
             self._sheet.is_number(cell) and not re.search(r"[0-9]:[0-9]|[0-9]-[0-9]+-", cell)
             for cell in cells
@@ -94,9 +121,9 @@ class RunFile:
         return np.array([self._number(cell, row, name) for cell, row in zip(cells, self._rows, strict=True)])
 
     def _number(self, cell: str, row: SheetRow, name: str) -> float:
-        if _MISSING.fullmatch(plain(cell)):
+        if MISSING.fullmatch(plain(cell)):
             return np.nan
-        if infinite := _INFINITE.fullmatch(plain(cell)):
+        if infinite := INFINITE.fullmatch(plain(cell)):
             return float(f"{infinite[1]}inf")
         if cell.casefold() in ("true", "false"):
             return float(cell.casefold() == "true")
@@ -106,33 +133,6 @@ class RunFile:
             raise self._sheet.error(
                 row, f"{name} {error.cause}", f"{error.remedy} Leave a failed run's cell empty."
             ) from None
-
-
-def _header(sheet: Sheet, width: int) -> SheetRow:
-    """Of the rows above the numbers, the one with most different cells. `width` is that of the usual row."""
-    numbers = [sum(map(sheet.is_number, row.cells)) for row in sheet.rows[:50]]
-    first = next((i for i, count in enumerate(numbers) if count >= max(2, max(numbers) / 2)), 0)
-    above = [
-        row for row in sheet.rows[:first] if len(row.cells) >= width - 1 and sum(map(bool, row.cells)) > 1
-    ]
-    if not above:
-        raise sheet.error(
-            sheet.rows[0],
-            "has no row of headings above rows of numbers.",
-            "Give each column a name, and each run a row.",
-        )
-    # Under the names there may be a row of units, and runs that failed.
-    with_names = [
-        row
-        for row in above
-        if not all(re.fullmatch(r"\[.*\]|\(.*\)", cell) or _is_marker(cell) for cell in row.cells[1:])
-    ]
-    return max(reversed(with_names or above), key=lambda row: len(set(row.cells) - {""}))
-
-
-def _is_marker(cell: str) -> bool:
-    """Whether the cell stands for a missing or an infinite value."""
-    return bool(_MISSING.fullmatch(cell) or _INFINITE.fullmatch(cell))
 
 
 def _is_units(row: SheetRow) -> bool:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from ..diagnostics import files as messages
 from ..errors import InputError, listed
 from .cells import Sheet, SheetRow
-from .range_fields import BLANK, RangeEntry, RangeFields, lognormal_fields, split_ends
+from .range_fields import BLANK, RangeEntry, RangeFields, lognormal_fields, shaped_fields, split_ends
 
 _KINDS = ("unif", "logunif", "triang", "norm", "truncnorm", "lognorm", "weibull")
 
@@ -107,7 +107,9 @@ def _fields(kind: str, numbers: list[float]) -> RangeFields:
             raise InputError("is truncnorm, which needs four numbers.", "Give its ends, its mean and its sd.")
         case "lognorm", [mean, sd]:
             return lognormal_fields(mean, sd)
+        case "weibull", [shape, scale]:
+            return shaped_fields("weibull", shape, scale)
     raise InputError(
         f'has the distribution "{kind[:60]}", which cannot be sampled.',
-        f"Choose from {listed(_KINDS[:-1])}. If that column holds something else, add a row of headings.",
+        f"Choose from {listed(_KINDS)}. If that column holds something else, add a row of headings.",
     )

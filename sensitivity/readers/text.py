@@ -1,6 +1,8 @@
 """Bytes to text, in the one place that decodes input."""
 
 import codecs
+import re
+from collections.abc import Collection
 from pathlib import Path
 
 from ..diagnostics import files as messages
@@ -12,6 +14,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_FENCE = re.compile(r"(`{3,}|~{3,})(?![`~]) *[{.]*(\w*)[^`]*")
+_MAX_BLOCKS = 200
 
 
 def read_bytes(path: Path, megabytes: int) -> bytes:
@@ -71,3 +75,27 @@ def decode(data: bytes, path: Path, warnings: list[str]) -> str:
         .replace("\r", "\n")
         .rstrip("\x1a")
     )
+
+
+def fenced_blocks(text: str, languages: Collection[str]) -> list[str]:
+    """What stands in Markdown's fences: in those marked with these languages, if there are any.
+
+    Each block starts with empty lines, so that its own keep their numbers.
+    """
+    if "```" not in text and "~~~" not in text:
+        return []
+    blocks: list[tuple[str, str]] = []
+    lines, opening, start = text.split("\n"), None, 0
+    for number, line in enumerate(lines):
+        fence = _FENCE.fullmatch(line.strip())
+        if fence and not opening:
+            opening, start = fence, number + 1
+        elif fence and opening and fence[0].startswith(opening[1]) and not fence[2]:
+            blocks.append((opening[2].casefold(), "\n" * start + "\n".join(lines[start:number])))
+            opening = None
+        if len(blocks) > _MAX_BLOCKS:
+            raise InputError(f"has over {_MAX_BLOCKS} fenced blocks, the limit.", "Keep the one to be read.")
+    if opening and opening[1].startswith("`"):  # the last line was lost in pasting
+        blocks.append((opening[2].casefold(), "\n" * start + "\n".join(lines[start:])))
+    marked = [block for language, block in blocks if language in languages]
+    return marked or [block for _, block in blocks]

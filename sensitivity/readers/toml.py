@@ -8,6 +8,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..model.names import plain
+from .text import decode, fenced_blocks, read_bytes
 
 Key = tuple[str | int, ...]
 
@@ -18,11 +19,36 @@ _PIECE = re.compile(
     r"|(?P<bare>[^\s=,\[\]{}\"'#“„‘]+(?:[^\S\n]*[×·][^\S\n]*10[^\s,\]}#]*)?)(?P<assigned>[^\S\n]*=)?|(?P<space>[^\S\n])",
     re.DOTALL,
 )
+_ASSIGNMENT = re.compile(r"^ *(\[|[^\s=]+ *=)", re.MULTILINE)
 _PART = r"""\s*(?:"([^"]*)"|'([^']*)'|([^\s=.\[\]"'#]+))\s*"""
 
 
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
-    """The document. Text that is not valid TOML is tried again with its typography mended."""
+    """The document. Text that is not valid TOML is tried again with its typography mended, or out of its fence."""
+    try:
+        return _parse(text, path)
+    except InputError:
+        blocks = fenced_blocks(text, ("toml",))
+        if not blocks:
+            raise
+    # A study may be explained table by table.
+    lines = [""] * (text.count("\n") + 1)
+    for block in [block for block in blocks if _ASSIGNMENT.search(block)] or blocks:
+        own = block.lstrip("\n").split("\n")
+        start = block.count("\n") + 1 - len(own)
+        lines[start : start + len(own)] = own
+    return _parse("\n".join(lines), path)
+
+
+def is_fenced_study(path: Path) -> bool:
+    """Whether the file is Markdown with a study in a fence."""
+    if path.suffix.lower() not in (".md", ".markdown", ".txt") or not path.is_file():
+        return False
+    blocks = fenced_blocks(decode(read_bytes(path, megabytes=10), path, []), ("toml",))
+    return any(re.search(r"^ *\[(equations|parameters)\]", block, re.MULTILINE) for block in blocks)
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
     # tomllib takes time and memory in proportion to the square of a dotted key's length.
     if any(run.count(".") > 50 for run in re.split(r"[\n,=]", _without_strings(text))):
         raise InputError(

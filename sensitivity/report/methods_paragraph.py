@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.resources import files
 
+from ..design.distributions import title
 from ..design.sources import Hypercube
 from ..diagnostics.equilibria import checked as how_checked
 from ..errors import listed
@@ -215,7 +216,7 @@ def _distributions(varied: Sequence[ParameterRecord]) -> str:
 
 def _distribution(parameter: ParameterRecord) -> str:
     if parameter.explicit:
-        return f"{parameter.kind} as tabulated"
+        return f"{title(parameter.kind)} as tabulated"
     assert parameter.high is not None and parameter.value
     spread = abs(parameter.high / parameter.value - 1) / 0.95  # `high` is the end of the central 95 %
     return f"uniform within ±{100 * spread:.4g} % of the baseline"

@@ -4,6 +4,7 @@ A change is made to a copy of the study's document, which is then read again, an
 """
 
 import copy
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -71,6 +72,7 @@ def overridden(
     with as_flags(spec):
         read_sampling(Section(settings, Source()), is_cheap=True)
     document = copy.deepcopy(spec.root.data)
+    entries = [replace(entry, name=_as_in_study(spec, entry.name)) for entry in entries]
     for entry in entries:
         _apply_range(spec, document, entry, ranges)
     try:
@@ -145,6 +147,15 @@ def _rebalance_fractions(spec: Spec, document: Document, name: str, changed: Ite
         if name in others and reference not in map(canonical, changed):
             values = [as_fields(entries[other]).get("value", spec.inputs.baseline[other]) for other in others]
             entries[reference] = as_fields(entries[reference]) | {"value": 1 - sum(map(as_number, values))}
+
+
+def _as_in_study(spec: Spec, typed: str) -> str:
+    """A table's name for a parameter as the study spells it, where a subscript has an underscore in only one."""
+    if canonical(typed) in spec.scope.names:
+        return typed
+    bare = re.sub("[_.]", "", canonical(typed))
+    alike = [name for name in spec.inputs.declared if canonical(name).replace("_", "") == bare]
+    return alike[0] if len(alike) == 1 else typed
 
 
 def _apply_range(spec: Spec, document: Document, entry: RangeEntry, path: Path | None) -> None:

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..model.expression import Node
 from ..model.system import Model
 from ..readers.text import decode, read_bytes
-from ..readers.toml import parse_toml
+from ..readers.toml import is_fenced_study, parse_toml
 from ..results.record import OutputRecord
 from .constraints import read_constraints
 from .declarations import read_scope
@@ -113,7 +113,7 @@ def read_document(path: Path) -> tuple[Document, Origin]:
     """A study file as it was typed, with nothing checked."""
     if (path / "study.toml").is_file():
         path = path / "study.toml"
-    if is_for_importers(path):
+    if is_for_importers(path) and not is_fenced_study(path):
         raise InputError(
             "is not a study file.", f"Make one from it: sensitivity new study.toml --from {path}", path
         )

@@ -3,13 +3,14 @@
 import math
 from dataclasses import dataclass
 
-from ..design.distributions import Distribution
+from ..design.distributions import PEAKED, Distribution, mean_and_sd
 from ..diagnostics import parameters as messages
 from ..diagnostics.diagnostic import Diagnostic
 from .section import Document, Section
 
 MAX_PARAMETERS = 2000
-DISTRIBUTION_KEYS = ("range", "distribution", "mean", "sd", "fixed", "spread")
+_EXPLICIT_KEYS = ("range", "distribution", "mean", "sd", "shape", "scale")
+DISTRIBUTION_KEYS = (*_EXPLICIT_KEYS, "fixed", "spread")
 WORDS = ("label", "unit", "description", "group")
 _TEX_ESCAPES = str.maketrans({"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r"})
 
@@ -76,7 +77,7 @@ def _parameter(entry: Section, name: str, spread: float | None) -> Parameter:
     label, unit = read_label(entry), entry.text("unit", "")
     description, group = entry.text("description", ""), entry.text("group", "")
     value: float | None = entry.number("value", None)
-    explicit = any(key in entry for key in ("range", "distribution", "mean", "sd"))
+    explicit = any(key in entry for key in _EXPLICIT_KEYS)
     if explicit:
         value, own = _own_distribution(entry, value)
     elif value is None:
@@ -89,7 +90,7 @@ def _parameter(entry: Section, name: str, spread: float | None) -> Parameter:
         distribution = own if explicit else spread_around(value, read_spread(entry, spread))
     # A range with equal ends stands for a value.
     typed = entry.data.get("value", entry.data["range"][0] if "range" in entry and not own else None)
-    is_integer = entry.data.get("distribution") == "integer" or (not distribution and isinstance(typed, int))
+    is_integer = _kind(entry) == "integer" or (not distribution and isinstance(typed, int))
     limits = own.support if own else (-math.inf, math.inf)
     return Parameter(name, value, distribution, explicit, label, unit, description, group, limits, is_integer)
 
@@ -105,13 +106,30 @@ def _own_distribution(entry: Section, value: float | None) -> tuple[float, Distr
                 None, f"has the value {value:g}, but its range fixes it at {low:g}.", "Make them agree."
             )
         return low, None
-    kind = entry.text("distribution", "uniform")
-    mode = value if kind == "triangular" else None
+    kind = _kind(entry)
+    mean, sd = _moments(entry, kind)
     with entry.at(None):
-        distribution = Distribution(
-            kind, low, high, entry.number("mean", None), entry.number("sd", None), mode
-        )
+        distribution = Distribution(kind, low, high, mean, sd, value if kind in PEAKED else None)
     return distribution.centre if value is None else value, distribution
+
+
+def _kind(entry: Section) -> str:
+    return entry.text("distribution", "uniform").casefold()
+
+
+def _moments(entry: Section, kind: str) -> tuple[float | None, float | None]:
+    """The mean and the sd, as far as they are given, or those that a shape and a scale imply."""
+    if "shape" not in entry and "scale" not in entry:
+        return entry.number("mean", None), entry.number("sd", None)
+    if "mean" in entry or "sd" in entry:
+        raise entry.error(None, "has a shape or scale as well as a mean or sd.", "Keep one pair.")
+    if isinstance(entry.data.get("scale"), str) and entry.data["scale"].startswith("log"):
+        raise entry.error(
+            "scale", "is not a number.", 'For a logarithmic range, use distribution = "loguniform".'
+        )
+    shape, scale = entry.number("shape", 0.0), entry.number("scale", 0.0)
+    with entry.at(None):
+        return mean_and_sd(kind, shape, scale)
 
 
 def _warning(entry: Section, parameter: Parameter, spread: float | None) -> Diagnostic | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from ..design.distributions import PEAKED
 from ..errors import InputError
 from ..model.names import canonical
 from ..model.scope import Scope
@@ -39,7 +40,7 @@ def checked_ranges(path: Path) -> tuple[list[RangeEntry], list[str]]:
     entries, remarks = read_ranges(path)
     for entry in entries:
         fields = entry.fields
-        if fields.get("distribution") == "triangular" and "value" not in fields and "range" in fields:
+        if fields.get("distribution") in PEAKED and "value" not in fields and "range" in fields:
             fields = fields | {"value": fields["range"][0]}  # a study may supply the mode
         try:
             read_parameters(Section({entry.name: fields}, Source()), None)

@@ -73,7 +73,7 @@ def test_a_percent_sign_or_power_is_shared_by_the_numbers_that_it_belongs_to(rea
         ("name,range\np,1–5×10³", "both ends"),
         ("p,1,2,norm", "fourth column"),
         ("p,0.1,0.3,0.9\nq,1,2,3", "no headings"),
-        ("p,2,3,NA,weibull", '"weibull", which cannot'),
+        ("p,2,3,NA,cauchy", '"cauchy", which cannot'),
         ("name,min,max,scale\np,1,2,log\nq,1,2,logit", '"logit" under "scale"'),
         ("name,min,max,vary\np,0,1,no", "no value"),
         ("parameterId,lowerBound,upperBound,priorDistribution,priorParameters\np,0,1,cauchy,0;1", "cauchy"),
