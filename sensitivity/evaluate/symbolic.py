@@ -22,7 +22,7 @@ from ..model.output_functions import (
 from ..model.system import Model
 from ..model.variants import Variant, variant_of
 from . import invasion, steady
-from .batch import Batch, Status, Values, count_rows, take, with_values
+from .batch import Batch, Status, Values, take, with_values
 from .causes import Cause, Failure
 from .combination import Calls, Combination
 from .critical import AtThreshold
@@ -261,7 +261,7 @@ class SymbolicEvaluator:
     def _from_trajectories(self, trajectories: Trajectories, values: Values, rows: int, found: Calls) -> None:
         """A row fails if any of its paths does, and has every note that one of them has."""
         paths = self._replicates
-        seeds = self._seeds(values) if self.model.noise else None
+        seeds = self._seeds(values, rows * paths) if self.model.noise else None
         timed, statuses, notes = trajectories(values, rows * paths, seeds)
         found.values |= timed
         found.notes |= {note: flag.reshape(rows, paths).max(axis=1) for note, flag in notes.items()}
@@ -269,9 +269,9 @@ class SymbolicEvaluator:
             for path in range(paths):
                 found.statuses[call].fail(~status.ok[path::paths], status.causes[path::paths])
 
-    def _seeds(self, values: Values) -> np.ndarray:
+    def _seeds(self, values: Values, paths: int) -> np.ndarray:
         """A path's noise follows from the seed, its parameters and its number, not from where it is run."""
-        numbers = np.arange(count_rows(values), dtype=float) % self._replicates
+        numbers = np.arange(paths, dtype=float) % self._replicates
         table = np.column_stack([numbers, *values.values()])
         salt = zlib.crc32(str(self._definition.seed).encode())
         return np.array([zlib.crc32(row.tobytes(), salt) for row in table], dtype=np.int64)
