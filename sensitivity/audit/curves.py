@@ -65,7 +65,8 @@ def prepare(simulator: EquationSimulator) -> list[tuple[str, Job]]:
 
 def _time_course_jobs(simulator: EquationSimulator, entry: Section, figure: DeclaredFigure) -> Iterator[Job]:
     """A job for each scenario of a figure over time."""
-    least = _LEAST_TIMES_WITH_PULSES if simulator.spec.model.pulses else _LEAST_TIMES
+    jumps = simulator.spec.model.pulses or simulator.spec.model.triggered
+    least = _LEAST_TIMES_WITH_PULSES if jumps else _LEAST_TIMES
     time: dict[str, float] = {"points": max(simulator.spec.model.timing.points, least)}
     if "end" in entry:
         time["end"] = entry.number("end")

@@ -106,6 +106,7 @@ def _model(simulator: EquationSimulator) -> ModelRecord:
         has_r0=has_r0(spec),
         periodic=has_r0(spec) and not model.at_outset().autonomous,
         rtol=model.timing.rtol,
+        has_triggered_pulses=bool(model.triggered),
     )
     if model.infection and model.infection.imported and model.autonomous:
         return replace(record, derivation=closed_forms(simulator))

@@ -12,7 +12,7 @@ def overwritten_parameters(spec: EquationSpec) -> list[Diagnostic]:
     """A warning, if varied parameters only give the start of a constant which a pulse later replaces."""
     model = spec.model
     pulse_values = [node for pulse in model.pulses for node in pulse.changes.values()]
-    used_later = names_in(*model.rates.values(), *pulse_values)
+    used_later = names_in(*model.rates.values(), *pulse_values, *_of_triggered(model))
     until: dict[str, float] = {}
     for state, start in model.initial.items():
         times_replaced = [
@@ -47,6 +47,11 @@ def _expressions(model: Model) -> list[Node]:
     ]
     for pulse in model.pulses:
         nodes += [pulse.first, pulse.every, *pulse.changes.values()]
+    nodes += _of_triggered(model)
     if model.infection:
         nodes += model.infection.given.values()
     return [node for node in nodes if node is not None]
+
+
+def _of_triggered(model: Model) -> list[Node]:
+    return [node for pulse in model.triggered for node in (pulse.when, pulse.delay, *pulse.changes.values())]

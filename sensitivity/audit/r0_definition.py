@@ -87,6 +87,7 @@ def _meaning(simulator: EquationSimulator) -> Meaning:
     return Meaning(
         outset=not model.timing.period and TIME.value in names_in(*model.rates.values()),
         before_pulses=not all(pulse.every for pulse in model.pulses),
+        without_triggered=bool(model.triggered),
         drifting=list(dict.fromkeys(family(state) for members in held for state in members)),
         shares=is_steady and bool(equilibria.shares),
         not_at_rest=is_steady and not equilibria.free(pilot, count_rows(pilot)).is_at_rest.all(),

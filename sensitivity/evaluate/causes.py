@@ -31,6 +31,16 @@ class Failure(Enum):
     PULSES_TOO_CLOSE = "the interval between pulses is too short"
     PULSES_OUT_OF_PERIOD = "the pulses do not repeat with the period"
 
+    # Of pulses that have a condition
+    CHATTER = (
+        "pulses with a condition fire over and over while almost no time passes; "
+        "set their levels further apart, or give them a delay"
+    )
+    UNDEFINED_TRIGGER = "the condition of a pulse becomes undefined"
+    UNRESOLVED_TRIGGER = "the condition of a pulse turns true by less than the solver can resolve; move its level, or lower time.atol"
+    BAD_DELAY = "the delay of a pulse is negative or undefined"
+    TOO_MANY_WAITING = "over {detail} delayed pulses are waiting at once"
+
     # Of an integration
     BLOW_UP = "the solution blows up"
     TOO_MANY_STEPS = "the solver needs over {detail} steps"
@@ -94,6 +104,7 @@ _USER_ERRORS = {
     Failure.PULSE_BEFORE_START,
     Failure.PULSES_TOO_CLOSE,
     Failure.PULSES_OUT_OF_PERIOD,
+    Failure.BAD_DELAY,
 }
 
 _in_use: WeakValueDictionary[tuple[Failure, str, str], "Cause"] = WeakValueDictionary()

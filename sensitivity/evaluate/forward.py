@@ -30,7 +30,7 @@ def is_smooth(model: Model, output: Node) -> bool:
         if call.op == "call" and call.value == "first_time" and len(margins(call.args[0])) == 1
     }
     nodes = walk([*model.rates.values(), *model.initial.values(), *substitute([output], levels)])
-    return not model.pulses and not any(node.op in _ROUGH for node in nodes)
+    return not model.pulses and not model.triggered and not any(node.op in _ROUGH for node in nodes)
 
 
 def _call(name: str, *args: Node) -> Node:
@@ -54,7 +54,7 @@ class ForwardSensitivities:
         calls = [call for call in calls if has_derivative(call)]
         if rt.eigenvectors:  # the time of a peak needs second derivatives, which such an Rt does not give
             calls = [call for call in calls if call.value != "peak_time" or RT not in walk([call])]
-        if not calls:
+        if not calls or model.triggered:  # the time of such a pulse moves with every parameter
             return {}
         end = float(tabulate([model.timing.end or ZERO], self._point, 1)[0, 0])
         moments = {**peak_times, **self._first_times(calls)}

@@ -23,12 +23,17 @@ def _state_error(state: str) -> Node:
     return add(mul(number(ABSOLUTE_MARGIN), ATOL), _relative_error(state))
 
 
+def state_errors(model: Model) -> dict[Node, Node]:
+    """A bound for the symbol of each state. A noisy path has no true value to be near."""
+    return {} if model.noise else {symbol(state): _state_error(state) for state in model.rates}
+
+
 def integration_errors(nodes: Sequence[Node], model: Model, rt: EffectiveNumber) -> list[Node]:
     """A bound for each node, from the errors of the states. The nodes have `rt` written out.
 
     Rt is made of rates for each infected, such as min(I, c)/I, which stay accurate when I itself is lost in atol.
     """
-    errors = {} if model.noise else {symbol(state): _state_error(state) for state in model.rates}
+    errors = state_errors(model)
     if model.infection and errors and rt.expression is not RT:
         relative = {symbol(state): _relative_error(state) for state in model.infection.new}
         (errors[RT],) = error_bounds([rt.expression], errors | relative)

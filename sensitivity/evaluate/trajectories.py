@@ -23,9 +23,18 @@ from ..model.system import Model
 from ..solvers import perron
 from ..solvers.rates import guard_roots
 from ..solvers.solver import MOST_STEPS, Outcome, Records, Solution, Solver, within_span
+from ..solvers.trigger_code import MOST_WAITING
 from .batch import Status, Values, take
 from .causes import Cause, Failure
-from .integration_error import ABSOLUTE_MARGIN, ATOL, RELATIVE_MARGIN, RTOL, default_atol, integration_errors
+from .integration_error import (
+    ABSOLUTE_MARGIN,
+    ATOL,
+    RELATIVE_MARGIN,
+    RTOL,
+    default_atol,
+    integration_errors,
+    state_errors,
+)
 from .notes import Notes, RowNote
 
 ValueWithError = tuple[np.ndarray, np.ndarray]  # values, and bounds on their error
@@ -37,6 +46,11 @@ _CAUSES = {
     Outcome.END_NOT_POSITIVE: Cause(Failure.END_NOT_POSITIVE),
     Outcome.PULSE_BEFORE_START: Cause(Failure.PULSE_BEFORE_START),
     Outcome.TOO_MANY_PULSES: Cause(Failure.PULSES_TOO_CLOSE),
+    Outcome.CHATTER: Cause(Failure.CHATTER),
+    Outcome.UNDEFINED_TRIGGER: Cause(Failure.UNDEFINED_TRIGGER),
+    Outcome.UNRESOLVED_TRIGGER: Cause(Failure.UNRESOLVED_TRIGGER),
+    Outcome.BAD_DELAY: Cause(Failure.BAD_DELAY),
+    Outcome.TOO_MANY_WAITING: Cause(Failure.TOO_MANY_WAITING, detail=f"{MOST_WAITING:,}"),
 }
 
 
@@ -117,7 +131,15 @@ class Trajectories:
         margins = records.margins
         slopes = along_trajectory(margins, model.rates)
         self._margins = list(zip(margins, integration_errors(margins, model, rt), slopes, strict=True))
-        self._solver = Solver(rates, model.pulses, records, model.noise, eigenvectors=self._eigenvectors)
+        self._solver = Solver(
+            rates,
+            model.pulses,
+            records,
+            model.noise,
+            eigenvectors=self._eigenvectors,
+            triggered=model.triggered,
+            errors=state_errors(model),
+        )
 
     def __call__(
         self, values: Values, rows: int, seeds: np.ndarray | None = None
@@ -255,17 +277,44 @@ class Trajectories:
 
     def _read(self, call: Node, problem: _Problem, solution: Solution) -> ValueWithError:
         """The value of one call in each row, and a bound on its error."""
+        value, bound = self._read_as_timed(call, problem, solution)
+        if solution.lateness.any():
+            with np.errstate(all="ignore"):
+                speed = np.nan_to_num(self._speed(call, value, problem, solution), posinf=0)
+            bound = bound + (solution.lateness * speed.T).T
+        return value, bound
+
+    def _speed(self, call: Node, value: np.ndarray, problem: _Problem, solution: Solution) -> np.ndarray:
+        """How fast a call's value would change if the triggered pulses, and so all that follows, came later."""
+        node = call.args[0]
+        if call.value in ("peak_time", "first_time"):
+            return np.ones(len(value))
+        if call.value == "integral":
+            return np.abs(value) / problem.end
+        if call.value == "series":
+            return np.abs(np.gradient(value, axis=1)) * (value.shape[1] - 1) / problem.end[:, None]
+        time, state = self._moment(call, problem, solution)
+        point = self._point(problem.values, time, state)
+        return np.abs(tabulate(along_trajectory([node], self._model.rates), point, len(state))[:, 0])
+
+    def _moment(self, call: Node, problem: _Problem, solution: Solution) -> tuple[np.ndarray, np.ndarray]:
+        """The time at which final(), at() or peak() is read, and the state then."""
+        if call.value == "final":
+            return problem.end, solution.final
+        if call.value == "at":
+            snapshot = solution.snapshots[:, len(self._peaks) + self._times.index(call.args[1])]
+        else:
+            snapshot = solution.snapshots[:, self._peaks.index(call.args[0])]
+        return snapshot[:, 0], snapshot[:, 1:]
+
+    def _read_as_timed(self, call: Node, problem: _Problem, solution: Solution) -> ValueWithError:
+        """The bound takes the time of every pulse to be exact."""
         node = call.args[0]
         match call.value:
-            case "final":
-                return self._measure(node, problem, problem.end, solution.final)
-            case "at":
-                snapshot = solution.snapshots[:, len(self._peaks) + self._times.index(call.args[1])]
-                return self._measure(node, problem, snapshot[:, 0], snapshot[:, 1:])
-            case "peak":
-                return self._peak(node, problem, solution)
+            case "final" | "at" | "peak":
+                return self._measure(node, problem, *self._moment(call, problem, solution))
             case "peak_time":
-                return self._peak_time(node, problem, solution)
+                return self._peak_time(call, problem, solution)
             case "integral":
                 return self._integral(node, problem, solution)
             case "first_time":
@@ -282,15 +331,11 @@ class Trajectories:
         value, bound = tabulate([node, self._bounds[node]], point, len(state)).T
         return value, bound
 
-    def _peak(self, node: Node, problem: _Problem, solution: Solution) -> ValueWithError:
-        snapshot = solution.snapshots[:, self._peaks.index(node)]
-        return self._measure(node, problem, snapshot[:, 0], snapshot[:, 1:])
-
-    def _peak_time(self, node: Node, problem: _Problem, solution: Solution) -> ValueWithError:
-        top, bound = self._peak(node, problem, solution)
+    def _peak_time(self, call: Node, problem: _Problem, solution: Solution) -> ValueWithError:
+        node, (time, state) = call.args[0], self._moment(call, problem, solution)
+        top, bound = self._measure(node, problem, time, state)
         first, _ = self._measure(node, problem, 0.0, problem.start)
         last, _ = self._measure(node, problem, problem.end, solution.final)
-        time = solution.snapshots[:, self._peaks.index(node), 0]
         # A curve that only creeps up to a plateau peaks at the end, wherever rounding puts its top.
         time = np.where(top - last <= bound, problem.end, time)
         time = np.where(top - first <= bound, 0.0, time)

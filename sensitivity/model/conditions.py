@@ -1,4 +1,4 @@
-"""The condition of first_time(), as its comparisons and the logic that joins them."""
+"""The condition of first_time() or of a pulse, as its comparisons and the logic that joins them."""
 
 from collections.abc import Mapping
 
@@ -11,9 +11,19 @@ def _parts(condition: Node) -> list[Node]:
     return [node for node in walk([condition], lambda node: node.op not in LOGIC) if node.op not in LOGIC]
 
 
+def is_condition(node: Node) -> bool:
+    """Whether it is made of comparisons. One between numbers has already become 0 or 1."""
+    return all(part.op in COMPARISONS or part in (ZERO, ONE) for part in _parts(node))
+
+
+def equalities(condition: Node) -> list[Node]:
+    """Its comparisons by == and !=."""
+    return [part for part in _parts(condition) if part.op in ("==", "!=")]
+
+
 def require_condition(condition: Node) -> None:
-    """Raise InputError unless it is made of comparisons. One between numbers has already become 0 or 1."""
-    if not all(part.op in COMPARISONS or part in (ZERO, ONE) for part in _parts(condition)):
+    """Raise InputError unless first_time() can take it."""
+    if not is_condition(condition):
         raise InputError(
             "gives first_time() something that is not a condition.",
             "Write it like first_time(I > 0.1), and join comparisons with and, or and not.",

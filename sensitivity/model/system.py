@@ -33,6 +33,18 @@ class Pulse:
 
 
 @dataclass(frozen=True)
+class TriggeredPulse:
+    """An instant change of state, `delay` after each time that the condition `when` turns from false to true."""
+
+    when: Node
+    changes: Mapping[str, Node]
+    delay: Node = ZERO
+    at_start: bool = True  # whether a condition that holds at time 0 counts as turning true then
+    must_hold: bool = False  # whether it is called off if the condition turns false before it acts
+    values_at_trigger: bool = False  # whether `changes` are worked out when the condition turns true
+
+
+@dataclass(frozen=True)
 class Infection:
     """Which states are infected, how they gain new infections, and what is known of the disease-free state."""
 
@@ -72,17 +84,22 @@ class Model:
     pulses: tuple[Pulse, ...] = ()
     noise: Mapping[str, Node] = field(default_factory=dict)
     timing: Timing = Timing()
+    triggered: tuple[TriggeredPulse, ...] = ()  # `pulses` holds only those at set times
 
     @property
     def autonomous(self) -> bool:
-        """Whether nothing in it depends on time."""
-        return not self.pulses and TIME.value not in names_in(*self.rates.values())
+        """Whether nothing in it depends on time, or on what has happened before."""
+        return not self.pulses and not self.triggered and TIME.value not in names_in(*self.rates.values())
 
     @property
     def repeats(self) -> bool:
         """Whether it stays the same for ever, or from one period to the next."""
         timed = TIME.value in names_in(*self.rates.values())
-        return all(pulse.every for pulse in self.pulses) and bool(self.timing.period or not timed)
+        return (
+            not self.triggered
+            and all(pulse.every for pulse in self.pulses)
+            and bool(self.timing.period or not timed)
+        )
 
     @property
     def lacks_period(self) -> bool:
@@ -111,7 +128,9 @@ class Model:
         timing = (
             self.timing if TIME.value in names_in(*self.rates.values()) else replace(self.timing, period=None)
         )
-        return replace(self, rates=outset(self.rates), infection=infection, pulses=pulses, timing=timing)
+        return replace(
+            self, rates=outset(self.rates), infection=infection, pulses=pulses, timing=timing, triggered=()
+        )
 
     def without_counters(self) -> dict[str, Node]:
         """The rates, less uninfected states that nothing depends on: a running total has no equilibrium."""

@@ -35,6 +35,11 @@ class _TypedPulse(Struct):
     set: dict[str, object]
     at: object = None
     every: object = None
+    when: str | None = None
+    delay: object = None
+    at_start: bool = True
+    must_hold: bool = False
+    values_at_trigger: bool = False
 
 
 class _TypedStudy(Struct):
@@ -64,14 +69,32 @@ def equations(record: RunRecord, labels: Labels) -> Iterator[Block]:
             lead += [", with weights in proportion to ", labels.expression(weights)]
         yield Block([lead, "; angle brackets are means over it."], [])
     for pulse in study.pulses[:10]:
-        times = {"at time": pulse.at, "at intervals of": pulse.every}
-        when = [f"{words} {_listed(time)}" for words, time in times.items() if time is not None]
-        yield from _block(
-            ["A pulse ", joined(when, " and then "), " sets"], pulse.set.items(), labels, "{%s}^{+}"
-        )
+        lead = _at_set_times(pulse) if pulse.when is None else _on_condition(pulse, pulse.when, labels)
+        yield from _block(lead, pulse.set.items(), labels, "{%s}^{+}")
     noise = "Each of these states gains its own Itô noise g dW, with"
     yield from _block(noise, study.noise.items(), labels, "g_{%s}")
     yield from _block("The initial state is", study.initial.items(), labels, "%s(0)")
+
+
+def _at_set_times(pulse: _TypedPulse) -> list[Rich]:
+    times = {"at time": pulse.at, "at intervals of": pulse.every}
+    when = [f"{words} {_listed(time)}" for words, time in times.items() if time is not None]
+    return ["A pulse ", joined(when, " and then "), " sets"]
+
+
+def _on_condition(pulse: _TypedPulse, condition: str, labels: Labels) -> list[Rich]:
+    lead: list[Rich] = ["Each time that ", labels.expression(condition), " turns true"]
+    if pulse.at_start:
+        lead.append(", or holds at the start")
+    lead.append(", a pulse")
+    if pulse.delay is not None:
+        lead += [" waits for a time ", labels.expression(str(pulse.delay)), " and"]
+    if pulse.must_hold:
+        lead.append(", if the condition has held until then,")
+    lead.append(" sets")
+    if pulse.values_at_trigger:
+        lead.append(", from the values when it turned true,")
+    return lead
 
 
 def _block(

@@ -132,6 +132,8 @@ def _model(results: Tables, labels: Labels) -> Iterator[Rich]:
         else:
             stiff = f", by a stiff method in {facts.stiff:,} samples" if facts.stiff else ""
             yield ["Trajectories were integrated to a relative tolerance of ", given(model.rtol), f"{stiff}."]
+        if model.has_triggered_pulses:
+            yield "Each time at which the condition of a pulse turned true was located by the solver."
     if "first_time" in used:
         yield "The time at which a condition first holds was located by the solver, and is undefined if it never does."
     if facts.replicates and used & EQUILIBRIUM_CALLS:

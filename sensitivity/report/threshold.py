@@ -23,6 +23,8 @@ def meaning(model: ModelRecord) -> Iterator[str]:
         yield "The rates change over time without repeating, so R0 is that of the rates at t = 0, and does not describe later times."
     if facts.before_pulses:
         yield "R0 is that of the model at t = 0, before any pulse that does not repeat."
+    if facts.without_triggered:
+        yield "R0 is that of the model before any pulse that has a condition, even one that holds at t = 0."
     if states := facts.drifting:
         yield (
             f"Without infection the number in {listed(states)} grows or shrinks for ever, so R0 is taken at its initial "

@@ -20,6 +20,7 @@ class Meaning(Struct, frozen=True):
 
     outset: bool = False  # the rates change without repeating, and are taken at t = 0
     before_pulses: bool = False
+    without_triggered: bool = False  # the pulses that have a condition are left out
     drifting: list[str] = []  # states that grow or shrink for ever without infection
     shares: bool = False  # the equilibria are those of the population's shares
     not_at_rest: bool = False
@@ -51,6 +52,7 @@ class ModelRecord(Struct, frozen=True, kw_only=True):
     has_r0: bool
     periodic: bool
     rtol: float
+    has_triggered_pulses: bool = False
     infected: list[str] = []
     new: dict[str, str] = {}  # the new infections of each infected state that has any
     inferred: bool = False

@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..model.calculus import along_trajectory, tangent
-from ..model.conditions import in_margins, margins
+from ..model.conditions import margins
 from ..model.effective import Eigenvectors
 from ..model.expression import (
     ONE,
@@ -20,12 +20,14 @@ from ..model.expression import (
     tabulate,
     walk,
 )
-from ..model.system import Pulse
+from ..model.system import Pulse, TriggeredPulse
 from .jacobian import Jacobian
 from .kernels import integrate, plan
 from .kernels.selection import DORMAND_PRINCE, NOISY_HEUN
+from .kernels.triggers import room_for_triggers
 from .program import Program
 from .rates import fastest_rate, switch_times
+from .trigger_code import TriggerCode, judge_of
 from .unrolled import explicit_step
 
 MAX_PULSES = 1_000_000
@@ -42,10 +44,18 @@ class Outcome(IntEnum):
     BLOW_UP = plan.BLOW_UP
     TOO_MANY_STEPS = plan.TOO_MANY_STEPS
     UNDEFINED_RATE = plan.UNDEFINED
+    CHATTER = plan.CHATTER
+    UNDEFINED_TRIGGER = plan.UNDEFINED_TRIGGER
+    UNRESOLVED_TRIGGER = plan.UNRESOLVED_TRIGGER
+    BAD_DELAY = plan.BAD_DELAY
+    TOO_MANY_WAITING = plan.TOO_MANY_WAITING
     SKIPPED = -1
     END_NOT_POSITIVE = -2
     PULSE_BEFORE_START = -3
     TOO_MANY_PULSES = -4
+
+
+_FAILURES_OF_STEPS = (Outcome.BLOW_UP, Outcome.TOO_MANY_STEPS, Outcome.UNDEFINED_RATE)
 
 
 @dataclass(frozen=True)
@@ -76,6 +86,7 @@ class Solution:
     went_negative: np.ndarray
     was_stiff: np.ndarray
     reached: np.ndarray  # the time up to which a row can be trusted: its end, unless it failed
+    lateness: np.ndarray  # by how much the times of a row's triggered pulses may be wrong, in all
 
 
 class Solver:
@@ -83,6 +94,7 @@ class Solver:
 
     It begins with `stepper`, and changes from Dormand–Prince to RODAS in a row that turns out to be stiff. With
     noise the stepper is always Heun's. `eigenvectors` are those that the rates or the records hold.
+    `errors` bounds the error of each state's symbol, which tells how sure the time of a `triggered` pulse is.
     """
 
     def __init__(
@@ -95,6 +107,8 @@ class Solver:
         stepper: plan.Stepper = DORMAND_PRINCE,
         most_steps: int = MOST_STEPS,
         eigenvectors: Sequence[Eigenvectors] = (),
+        triggered: Sequence[TriggeredPulse] = (),
+        errors: Mapping[Node, Node] | None = None,
     ) -> None:
         self._stepper = NOISY_HEUN if noise else stepper
         self._most_steps = _NOISY_STEPS * most_steps if noise else most_steps
@@ -115,10 +129,12 @@ class Solver:
         for i, pulse in enumerate(pulses):
             functions[f"pulse {i}"] = [pulse.changes.get(state, symbol(state)) for state in rates]
         stores = {name: dict(enumerate(nodes)) for name, nodes in functions.items()}
+        self._triggers = TriggerCode(triggered, rates, noise or {}, errors or {})
+        stores |= self._triggers.functions()
         self._program = Program(
             self.states + inputs, stores | {"jacobian": self._jacobian.stored}, eigenvectors
         )
-        self._judge = _judge_of(records) if records.conditions else None
+        self._judge = judge_of(records.conditions, self._margins) if records.conditions else None
         address = self._program.address
         self._system = self._jacobian.system(
             address["rates"], address["jacobian"], address["time derivative"]
@@ -130,11 +146,11 @@ class Solver:
         events += [
             (pulse.first, pulse.every or _NEVER, address[f"pulse {i}"]) for i, pulse in enumerate(pulses)
         ]
-        followed = [*flows, *records.peaks, *self._margins]
+        followed = [*flows, *records.peaks, *self._margins, *self._triggers.conditions]
         events += [(time, _NEVER, 0) for time in switch_times(followed, self.states + vectors)]
         self._schedule = [node for first, every, _ in events for node in (first, every, ZERO)]
         self._actions = np.array([action for *_, action in events], dtype=np.int64)
-        self._timed = TIME in walk(followed)
+        self._needs_short_steps = bool(TIME in walk(followed) or noise or triggered)
 
     def __call__(
         self,
@@ -171,11 +187,11 @@ class Solver:
             np.full((rows, n), signed, dtype=float, order="C"),
         )
         outcome, flags = np.where(where, refusals, Outcome.SKIPPED), np.zeros(rows, dtype=np.int64)
-        final, reached = np.full((rows, n), np.nan), np.zeros(rows)
+        final, reached, lateness = np.full((rows, n), np.nan), np.zeros(rows), np.zeros(rows)
         series = np.full((rows, records.points if records.series else 0, len(records.series)), np.nan)
         snapshots = np.full((rows, len(records.peaks) + len(records.times), n + 1), np.nan)
         firsts = np.full((rows, len(records.conditions), n + 2), np.nan)
-        results = (final, series, snapshots, firsts, outcome, flags, reached)
+        results = (final, series, snapshots, firsts, outcome, flags, reached, lateness)
         work = self._jacobian.work(
             *plan.work_needed(len(records.peaks), len(records.conditions), len(self._margins))
         )
@@ -189,9 +205,11 @@ class Solver:
                 np.flatnonzero(chosen),
                 inputs,
                 self._actions,
+                self._triggers.table(self._program.address),
                 len(records.peaks),
                 results,
                 work,
+                np.empty(room_for_triggers(settings.triggers)),
             )
 
         troughs = troughs and not self._noise
@@ -199,11 +217,13 @@ class Solver:
         if troughs:
             run((outcome == Outcome.OK) & (flags & plan.REGREW > 0), rtol)
             # A state that is only the rounding error of a difference has no relative accuracy to keep.
-            run((outcome != Outcome.OK) & (flags & plan.DIPPED > 0), 0.0)
+            run(np.isin(outcome, _FAILURES_OF_STEPS) & (flags & plan.DIPPED > 0), 0.0)
         # Close to a blow-up, the error grows without bound too.
         reached[outcome == Outcome.BLOW_UP] *= 1 - min(1e4 * rtol, 0.01)
         went_negative, was_stiff = flags & plan.WENT_NEGATIVE > 0, flags & plan.WAS_STIFF > 0
-        return Solution(outcome, final, series, snapshots, firsts, went_negative, was_stiff, reached)
+        return Solution(
+            outcome, final, series, snapshots, firsts, went_negative, was_stiff, reached, lateness
+        )
 
     def _plan(self, rtol: float, trough_rtol: float, final_pulses: bool) -> plan.Plan:
         return plan.Plan(
@@ -217,6 +237,7 @@ class Solver:
             margins=len(self._margins),
             measure=self._program.address["measure"],
             judge=self._judge.address["judge"] if self._judge else 0,
+            triggers=self._triggers.plan(self._program.address),
             noise=self._noise,
             final_pulses=final_pulses,
             most_steps=self._most_steps,
@@ -224,7 +245,7 @@ class Solver:
 
     def longest_step(self, end: np.ndarray) -> np.ndarray:
         """The default for `max_step`. Error control cannot see a brief change in a rate that it steps over."""
-        return end / (200 if self._timed or self._noise else 1)
+        return end / (200 if self._needs_short_steps else 1)
 
     def _event_times(
         self, values: Mapping[str, np.ndarray], end: np.ndarray
@@ -239,13 +260,6 @@ class Solver:
         }
         first[~within_span(first, end)] = np.inf
         return times, np.select(list(faults.values()), list(faults), Outcome.OK)
-
-
-def _judge_of(records: Records) -> Program:
-    """The conditions as a function of their margins, which needs no constants."""
-    stand_ins = {margin: symbol(f"@margin {i}") for i, margin in enumerate(records.margins)}
-    truths = [in_margins(condition, stand_ins) for condition in records.conditions]
-    return Program([node.value for node in stand_ins.values()], {"judge": dict(enumerate(truths))})
 
 
 def within_span(time: np.ndarray, end: np.ndarray) -> np.ndarray:

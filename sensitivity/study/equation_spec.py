@@ -18,6 +18,7 @@ from .gaps import Fillings, require_no_gaps
 from .infection import Split, read_infection
 from .inputs import Inputs, read_inputs
 from .model import read_model
+from .pulses import with_pulses
 from .quantities import Quantities, read_outputs
 from .requests import Claim, FigureRequest, read_claims, read_figures
 from .section import Document, Source
@@ -50,7 +51,7 @@ class EquationSpec(Spec):
             remedy = "Add d/dt of each state. For an example, run: sensitivity new example.toml"
             raise root.error(None, "has no [equations].", remedy)
         scope = read_scope(root, list(inputs.declared), inputs.fractions)
-        model = read_model(root, scope)
+        model = with_pulses(read_model(root, scope), root, scope)
         splits: list[Split] = []
         if "infection" in root:
             model, splits = read_infection(root.table("infection"), scope, model)

@@ -1,15 +1,14 @@
-"""The tables that make up the model: equations, initial state, time, pulses and noise."""
+"""The tables that make up the model: equations, initial state, time and noise."""
 
 from ..errors import InputError, listed, suggest
 from ..model.expression import TIME, ZERO, Node, names_in
 from ..model.names import canonical
 from ..model.scope import Declared, Scope
-from ..model.system import Model, Pulse, Timing
+from ..model.system import Model, Timing
 from .declarations import read_body, require_plain, split_key
 from .section import Section
 
 MAX_POINTS = 10_001
-_MAX_PULSES = 1000
 
 
 def read_model(root: Section, scope: Scope) -> Model:
@@ -21,13 +20,9 @@ def read_model(root: Section, scope: Scope) -> Model:
             "initial", f"has no value for {listed(missing)}.", "Give every state one, even if it is 0."
         )
     initial = {state: initial[state] for state in rates} if initial else {}
-    pulses = tuple(pulse for entry in root.tables("pulses") for pulse in _pulses(entry, scope))
-    if len(pulses) > _MAX_PULSES:
-        raise root.error("pulses", f"has more than the limit of {_MAX_PULSES:,} times.", "Use every = ….")
     noise = per_state(root.table("noise"), scope)
-    return Model(
-        tuple(scope.parameters), rates, initial, None, pulses, noise, _timing(root.table("time"), scope)
-    )
+    timing = _timing(root.table("time"), scope)
+    return Model(tuple(scope.parameters), rates, initial, noise=noise, timing=timing)
 
 
 def find_state(table: Section, key: str, text: str, scope: Scope) -> tuple[str, Declared]:
@@ -74,7 +69,8 @@ def require_constant(scope: Scope, *nodes: Node) -> None:
         )
 
 
-def _constant(table: Section, key: str, scope: Scope) -> Node | None:
+def read_time(table: Section, key: str, scope: Scope) -> Node | None:
+    """A time or a length of time, which may depend on parameters. None if the table does not give it."""
     if key not in table:
         return None
     body = read_body(table, key, scope)
@@ -90,24 +86,10 @@ def _constant(table: Section, key: str, scope: Scope) -> Node | None:
 def _timing(table: Section, scope: Scope) -> Timing:
     table.allow(("end", "period", "points", "rtol", "atol", "max_step"))
     return Timing(
-        _constant(table, "end", scope),
-        _constant(table, "period", scope),
+        read_time(table, "end", scope),
+        read_time(table, "period", scope),
         table.integer("points", 2, MAX_POINTS, Timing.points),
         table.between("rtol", 1e-13, 1e-3, Timing.rtol),
         table.between("atol", 1e-200, 1e200, None),
         table.between("max_step", 1e-200, 1e200, None),
     )
-
-
-def _pulses(entry: Section, scope: Scope) -> list[Pulse]:
-    entry.allow(("every", "at", "set"))
-    entry.get("set", dict, 'the new values, like set = { S = "S + Lambda" }')
-    changes, every = per_state(entry.table("set"), scope), _constant(entry, "every", scope)
-    times = entry.data.get("at", [])
-    firsts = [
-        _constant(Section({"at": time}, entry.source, entry.key), "at", scope)
-        for time in (times if isinstance(times, list) else [times])[: _MAX_PULSES + 1]
-    ]
-    if not firsts and not every:
-        raise entry.error(None, "does not say when it happens.", "Add every = … or at = ….")
-    return [Pulse(first, every, changes) for first in firsts or [every] if first]

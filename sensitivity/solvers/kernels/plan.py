@@ -6,6 +6,8 @@ from .jit import Pointer, at, inlined
 
 # How an integration ends. REJECTED ends only a step, which is then tried again, shorter.
 OK, BLOW_UP, TOO_MANY_STEPS, UNDEFINED, REJECTED = range(5)
+# How it ends for a fault in the pulses that have a condition.
+CHATTER, UNDEFINED_TRIGGER, UNRESOLVED_TRIGGER, BAD_DELAY, TOO_MANY_WAITING = range(5, 10)
 # Flags for what was noticed on the way. A state DIPPED below atol, or REGREW from too deep a trough.
 DIPPED, REGREW, WENT_NEGATIVE, WAS_STIFF = 1, 2, 4, 8
 # Times this close, relatively, are one time: the third pulse of 0.1 and a record at 0.3 coincide.
@@ -23,6 +25,20 @@ class Stepper(NamedTuple):
     gives_rates: bool  # whether a step leaves the rates at the new state in stage 6
 
 
+class TriggerPlan(NamedTuple):
+    """The part of a `Plan` for the pulses that have a condition."""
+
+    size: int = 0  # how many there are,
+    margins: int = 0  # and how many margins their conditions read
+    measure: int = 0  # function: the values, and then the slopes, of those margins
+    errors: int = 0  # function: a bound on the error of each
+    pace: int = 0  # function: the speed of each one's waves, and then that of its approach to zero
+    judge: int = 0  # function of the margins: 1 or 0 for each condition
+    delays: int = 0  # function: each pulse's delay
+    most_waiting: int = 0
+    remembered: int = 0  # how many states a waiting pulse keeps: all, or none
+
+
 class Plan(NamedTuple):
     """What is the same for every row. A function of the model is the address of its machine code."""
 
@@ -37,6 +53,7 @@ class Plan(NamedTuple):
     margins: int  # and how many margins they read
     measure: int  # function: the values, and then the slopes, of those margins
     judge: int  # function of the margins: 1 or 0 for each condition
+    triggers: TriggerPlan
     noise: int  # function: each state's noise, then the fastest rate; 0 if there is none
     final_pulses: bool  # whether a pulse at the very end is applied
     most_steps: int
@@ -53,6 +70,10 @@ class Row(NamedTuple):
     events: int
     times: Pointer  # for each event: its first time, its interval, and how often it has happened
     actions: Pointer  # for each event: the address of a pulse; 0 to stop only; or -1 - i to take snapshot i
+    triggers: (
+        Pointer  # for each pulse with a condition: its address, at_start, must_hold and values_at_trigger
+    )
+    lateness: Pointer  # by how much the times of those pulses may be wrong, in all
     points: int  # the series have this many times,
     spacing: float  # this far apart,
     width: int  # and this many values at each
