@@ -62,6 +62,10 @@ def partial(node: Node, position: int) -> Node:
             return add(ONE, mul(node, node))
         case "tanh":
             return sub(ONE, mul(node, node))
+        case "asin" | "acos":
+            return div(number(1 if node.op == "asin" else -1), build("sqrt", sub(ONE, mul(x, x))))
+        case "atan":
+            return div(ONE, add(ONE, mul(x, x)))
         case "abs":
             return build("if", build("<", x, ZERO), number(-1), ONE)
         case "min" | "max":

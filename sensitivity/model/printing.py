@@ -24,6 +24,7 @@ _TEX_SIGNS |= {word: rf"\;\mathrm{{{word}}}\;" for word in ("and", "or")}
 _TEX_NAMES = {"log": r"\ln", "log10": r"\log_{10}"} | {
     name: f"\\{name}" for name in ("exp", "sin", "cos", "tan", "tanh")
 }
+_TEX_NAMES |= {f"a{name}": rf"\arc{name}" for name in ("sin", "cos", "tan")}
 _BRACKETS = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor "), "ceil": (r"\lceil ", r"\rceil ")}
 _END = r"t_{\mathrm{end}}"
 _EQUILIBRIUM_MARKS = {"endemic": "*", "disease_free": "0"}

@@ -20,7 +20,7 @@ _ARGUMENTS = {r"\frac": 2, r"\dfrac": 2} | dict.fromkeys(
 _SIGNS = {"+", "-", "=", "<", ">", r"\leq", r"\geq", r"\neq", r"\approx", r"\pm"}
 _TIMES = {r"\cdot", r"\times"}
 _GAPS = {r"\,", r"\;"}
-_OPERATOR = re.compile(r"\\(max|min|exp|ln|log|sin|cos|tanh?|sum|int)")
+_OPERATOR = re.compile(r"\\(max|min|exp|ln|log|(?:arc)?(?:sin|cos|tanh?)|sum|int)")
 _TALL = re.compile(r"\\(d?frac|sum|int|begin)(?![a-zA-Z])")
 _SCRIPT_SIZE = 0.75
 _TINY = 3  # letters, as in dt; so short a factor never has a line to itself

@@ -21,7 +21,8 @@ from .kernels.linear import call_rows
 CONTINUATION = symbol("@continuation")
 
 _INTRINSICS = ("exp", "log", "log10", "sqrt", "sin", "cos", "floor", "ceil", "pow")
-_LIBRARY = {name: f"llvm.{name}.f64" for name in _INTRINSICS} | {"tan": "tan", "tanh": "tanh"}
+_LIBRARY = {name: f"llvm.{name}.f64" for name in _INTRINSICS}
+_LIBRARY |= {name: name for name in ("tan", "tanh", "asin", "acos", "atan")}
 _LIBRARY |= {"abs": "llvm.fabs.f64"}
 _DECLARATIONS = "\n".join(
     f"declare double @{name}({'double, double' if op == 'pow' else 'double'})"
