@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..audit.draft_infection import infection_of
 from ..audit.parameter_use import idle_parameters, overwritten_parameters
 from ..diagnostics import imports as messages
-from ..errors import InputError
 from ..importers.defaults import warnings_of_defaults
 from ..importers.draft import ModelDraft
 from ..importers.merging import merged
@@ -14,11 +14,8 @@ from ..importers.registry import naming
 from ..importers.rewriting import from_time_zero, with_built_in_names_free, with_constant_starts
 from ..importers.sources import Sources, read_sources
 from ..importers.spreads import with_safe_spreads
-from ..importers.stand_ins import without_gaps
 from ..importers.writer import study_file_text
-from ..readers.toml import parse_toml
-from ..study.equation_spec import EquationSpec
-from ..study.spec import Origin
+from ..study.drafts import spec_of
 
 
 @dataclass(frozen=True)
@@ -44,7 +41,8 @@ def import_study(paths: Sequence[Path], model: str | None = None) -> Imported:
             draft, narrowed = with_safe_spreads(draft)
         warnings = [*draft.doubts, *warnings_of_defaults(draft), *draft.fixed_warnings, *narrowed, *held]
         warnings += map(str, overwritten_parameters(spec_of(draft)))
-        return Imported(study_file_text(draft), told, warnings)
+        infection, choices = infection_of(draft)
+        return Imported(study_file_text(draft, infection), [*told, *choices], warnings)
 
 
 def whole_draft(sources: Sources) -> tuple[ModelDraft, list[str]]:
@@ -57,12 +55,3 @@ def whole_draft(sources: Sources) -> tuple[ModelDraft, list[str]]:
     draft, shifted = from_time_zero(with_constant_starts(draft))
     draft, renamed = with_built_in_names_free(draft)
     return draft, [*told, *shifted, *renamed]
-
-
-def spec_of(draft: ModelDraft) -> EquationSpec:
-    """The study that the draft makes, with stand-ins for its gaps."""
-    path = Path(draft.file_name)
-    try:
-        return EquationSpec.read(parse_toml(study_file_text(without_gaps(draft)), path), Origin(path.stem))
-    except InputError as error:
-        raise InputError(f"would make a study in which {error.cause}", error.remedy) from None

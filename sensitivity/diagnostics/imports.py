@@ -58,6 +58,77 @@ def renamed_built_in(old: str, new: str, meaning: str) -> str:
     return f"The source's own {old} is named {new} here, since {old} is also needed for {meaning}."
 
 
+# For the infected states
+
+_TO_ADD = "For R0 and endemic(), add [infection] with compartments = [{}]."
+
+
+def infected_from_flows(states: Sequence[str], *, is_named: bool) -> str:
+    if is_named:
+        return f"Infected: {listed(states, 20)}, from the flows and, since these would also fit a predator or a harvest, from the names. Check this."
+    return f"Infected: {listed(states, 20)}, from the flows."
+
+
+def others_pass_none_on() -> str:
+    return "A state that passes no infection on is not listed, which leaves R0 the same."
+
+
+def nothing_spreads() -> str:
+    return (
+        "No [infection] is written, since no set of states spreads by contact and stays empty without it. "
+        + _TO_ADD.format('"…"')
+    )
+
+
+def two_readings(states: Sequence[str]) -> str:
+    names = ", ".join(f'"{state}"' for state in states) if len(states) <= 12 else '"…"'
+    return (
+        f"No [infection] is written, since the flows do not show whether {listed(states)} "
+        f"{'are' if len(states) > 1 else 'is'} an infection, or something else that grows, such as a predator. "
+    ) + _TO_ADD.format(names)
+
+
+def too_large_to_read() -> str:
+    return (
+        "No [infection] is written, since the model is too large to find its infected states. "
+        + _TO_ADD.format('"…"')
+    )
+
+
+def infection_refused(states: Sequence[str], cause: str) -> str:
+    return (
+        f"No [infection] is written: the flows suggest {listed(states)}, but then {cause} "
+        + _TO_ADD.format('"…"')
+    )
+
+
+def r0_at_baseline(name: str, value: float, *, at_outset: bool) -> str:
+    output = (
+        "R0" if name == "R0" else f"The source has its own R0, so the derived one is the output {name}. It"
+    )
+    return f"{output} is {value:.6g} at the baseline{', with the rates as they are at t = 0' if at_outset else ''}."
+
+
+def r0_differs_from_source(own: float) -> str:
+    return f"The source's own R0 is {own:.6g}. It may count new infections another way, or be mistaken."
+
+
+def r0_not_tried() -> str:
+    return "R0 cannot be tried until the gaps are filled."
+
+
+def output_left_out(what: str, reason: str) -> str:
+    return f"There is no output for {what}: {reason.rstrip('.')}."
+
+
+IMPORTED = "infection also arrives from outside, so there is no disease-free state"
+NO_PERIOD = "the rates are seasonal, and need a period under [time]"
+ALWAYS_ZERO = "it is 0, since the incidence vanishes faster than the infection does"
+DEPENDS_ON_TIME = "the model depends on time, so peaks are given instead"
+BURNS_OUT = "nothing replaces the susceptible, so an outbreak burns out, and peaks are given instead"
+TOO_SLOW = "in a model of this size it is slow to find, so peaks are given instead"
+
+
 # For further files
 
 
