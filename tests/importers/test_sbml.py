@@ -75,7 +75,7 @@ def document():
 def assert_matches_roadrunner(study, path, amounts=()):
     import roadrunner
 
-    species = [name.removesuffix("_end") for name in study["outputs"]]
+    species = [name.removesuffix("_end") for name in study["outputs"] if name.endswith("_end")]
     runner = roadrunner.RoadRunner(str(path))
     runner.integrator.relative_tolerance, runner.integrator.absolute_tolerance = 1e-11, 1e-14
     runner.integrator.maximum_num_steps = 10**6
