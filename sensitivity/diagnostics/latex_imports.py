@@ -1,0 +1,128 @@
+"""Warnings about a model that was imported from LaTeX or Markdown."""
+
+from collections.abc import Mapping, Sequence
+
+from ..errors import listed
+
+
+def input_not_read(name: str, file_name: str, line: int) -> str:
+    return f'Line {line} of {file_name} includes "{name}", which is not in its folder, and was not read.'
+
+
+def several_values(name: str, values: Sequence[tuple[float, str]]) -> str:
+    """Each value has its place, and the first is the one that was taken."""
+    return f"The source gives {name} several values: {listed(f'{value:g} ({place})' for value, place in values)}. The study takes {values[0][0]:g}."
+
+
+def values_of_another_system(places: Mapping[str, str]) -> str:
+    return f"These values stand with another system of the source, and may be meant for that one alone: {_placed(places)}."
+
+
+def equations_left_out(places: Mapping[str, str]) -> str:
+    return f"The derivatives of {_placed(places)} were taken for analysis, and not for a part of the model. Add any that is a state."
+
+
+def mixed_time_units(names: Mapping[str, Sequence[str]]) -> str:
+    units = "; ".join(f"{unit}s for {listed(own)}" for unit, own in names.items())
+    return f"The source has several units of time ({units}), and nothing was converted. Bring them to one."
+
+
+def _placed(places: Mapping[str, str]) -> str:
+    return listed(f"{name} ({place})" for name, place in places.items())
+
+
+# Each of the rest follows the words "Line 12".
+
+
+def row_without_sign() -> str:
+    return "carries an equation on with no sign, which was read as a product. Check that no + is missing."
+
+
+def divided_from_left_to_right(formula: str) -> str:
+    return f'has "{formula}", which has two readings. Only the first factor after the / was taken to divide.'
+
+
+def comma_between_thousands(number: str) -> str:
+    return f"has {number}, in which the comma was taken to separate thousands."
+
+
+def argument_without_brackets(function: str, argument: str) -> str:
+    return f'has {function} with no brackets. Its argument was taken to be "{argument}".'
+
+
+def last_case_is_the_rest() -> str:
+    return "has cases that may not cover everything. The last one is used wherever no other holds."
+
+
+def letters_are_one_name(word: str) -> str:
+    return f'has "{word}", which was read as one name, and not as a product.'
+
+
+def superscript(written: str, name: str | None) -> str:
+    reading = f"the name {name}, and not as a power" if name else "a power, and not as a name"
+    return f"has {written}, which was read as {reading}."
+
+
+def product_or_function(written: str, *, is_product: bool) -> str:
+    reading = "a product, and not as a function" if is_product else "a function, and not as a product"
+    return f'has "{written}", which was read as {reading}.'
+
+
+def divided_by_factor(factor: str, state: str) -> str:
+    return f'has "{factor[:60]}" before the derivative of {state}, so the right side was divided by it.'
+
+
+def partial_as_ordinary() -> str:
+    return "has partial derivatives in time alone, which were read as ordinary ones."
+
+
+def index_without_values(letter: str) -> str:
+    return f"has states with the index {letter}, whose values are not given, so it was read as a part of their names."
+
+
+def statement_left_out(statement: str) -> str:
+    return f'has "{statement[:80]}" among the equations, which was left out. Check that the model does not need it.'
+
+
+def subsystem_left_out(states: Sequence[str], number: int) -> str:
+    return f"has other equations for {listed(states)}, which were taken for analysis. For those, use --model {number}."
+
+
+def r0_is_an_initial_value(value: float) -> str:
+    return f"has R_0 = {value:g} among initial values, so it was read as R(0), and not as the reproduction number."
+
+
+def number_not_read(name: str, text: str) -> str:
+    return f'gives {name} as "{text[:80]}", which is not clearly its value or its range, and was not used.'
+
+
+def only_a_special_case(name: str, value: float) -> str:
+    return f"has {name} = {value:g} as a special case, which was not taken for its value."
+
+
+def range_misses_value(name: str, ends: tuple[float, float], value: float) -> str:
+    return f"gives {name} the range {ends[0]:g} to {ends[1]:g}, which does not hold its value, {value:g}. The range was not used."
+
+
+def defined_and_given(name: str, value: float, place: str) -> str:
+    return f"gives {name} the value {value:g}, but {place} defines it. The study uses the definition; check that they agree."
+
+
+def function_is_constant(name: str) -> str:
+    return f"gives {name} a value, so {name}(t) was taken to be constant."
+
+
+def another_definition(name: str, place: str) -> str:
+    return f"has another formula for {name}. The study uses that of {place}."
+
+
+def formula_not_used(name: str, formula: str) -> str:
+    return f'has "{name} = {formula[:80]}", which was not taken for the definition of {name}. If it is, put it in the study.'
+
+
+def distant_definition(name: str) -> str:
+    return f"was taken for the definition of {name}, although it stands apart from the equations."
+
+
+def duration_has_a_unit(end: float, unit: str) -> str:
+    return f"gives the time span as {end:g} {unit}, so the study ends at {end:g}. Check that the rates have this unit of time."

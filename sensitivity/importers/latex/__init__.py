@@ -1,0 +1,1 @@
+"""Models in LaTeX and Markdown: a pasted display, or a whole manuscript."""

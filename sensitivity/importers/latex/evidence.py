@@ -1,0 +1,210 @@
+"""Which of a manuscript's values and formulas are about one system, and which value to take of several."""
+
+import math
+import re
+from dataclasses import replace
+
+from ...diagnostics import latex_imports as messages
+from ...model.expression import ONE, Node, number
+from ..draft import DraftParameter
+from .facts import Fact
+from .manuscript import Manuscript
+from .symbols import Role, Symbol
+from .systems import System
+
+_INITIAL = re.compile(r"initial|inicia|initiale|anfang|\bstart|\bt ?= ?0\b|初始", re.IGNORECASE)
+_RECOVERED = re.compile(r"recover|remov|recuper", re.IGNORECASE)
+_NOT_INITIAL = re.compile(r"equilibri|steady|reproduc|\bDFE\b", re.IGNORECASE)
+_R0 = Symbol("R", "0")
+_NEAR = 8  # lines before a system; after it, three times as many
+
+
+def start_spellings(state: Symbol) -> list[Symbol]:
+    """S_0, S^0, and for S_h also S_{h0} and S_{0h}."""
+    belows = dict.fromkeys([state.below + "0", state.below + ",0", "0" + state.below, "0," + state.below])
+    return [replace(state, below=below) for below in belows] + [replace(state, above=state.above + "0")]
+
+
+class Evidence:
+    def __init__(self, manuscript: Manuscript, system: System | None) -> None:
+        self._manuscript, self._system = manuscript, system
+        self._first, self._last = (system.first_line, system.last_line) if system else (0, 0)
+        models = manuscript.systems.models if system else []
+        earlier = [own for own in models if own.last_line < self._first]
+        later = [own for own in models if own.first_line > self._last]
+        self._from = self._boundary(earlier[-1].last_line, self._first) if earlier else 0
+        self._to = self._boundary(self._last, later[0].first_line) if later else math.inf
+        self.borrowed: dict[str, int] = {}  # the line of each value that stands with another system
+
+    def _boundary(self, end: int, start: int) -> int:
+        """The line at which the text turns from one system to the next."""
+        heading = self._manuscript.prose.heading_line(start)
+        return heading if heading > end else max(end + 1, start - 3)
+
+    def is_own(self, fact: Fact) -> bool:
+        return self._from <= fact.line < self._to
+
+    def is_near(self, fact: Fact) -> bool:
+        """Whether it stands with the equations, as after their "where"."""
+        heading_line = self._manuscript.prose.heading_line
+        is_in_section = (
+            heading_line(max(fact.line, self._first)) <= min(fact.line, self._last)
+            or self._first <= fact.line <= self._last + _NEAR
+        )
+        return (
+            self.is_own(fact) and is_in_section and self._first - _NEAR <= fact.line <= self._last + 3 * _NEAR
+        )
+
+    def follows(self, fact: Fact) -> bool:
+        return self.is_near(fact) and fact.line >= self._first
+
+    def about(self, symbol: Symbol) -> list[Fact]:
+        return self._manuscript.facts.get(symbol, [])
+
+    def formulas(self, facts: list[Fact]) -> list[Fact]:
+        """The nearest first."""
+        return sorted(
+            (fact for fact in facts if fact.formula),
+            key=lambda fact: (
+                not self.is_own(fact),
+                max(2 * (self._first - fact.line), fact.line - self._last, 0),
+            ),
+        )[:20]
+
+    def of_start(self, symbol: Symbol, spellings: list[Symbol], states: list[Symbol]) -> list[Fact]:
+        """All that gives the value of a symbol at the start: S(0), its other spellings, or "initially S = 99"."""
+        facts = list(self.about(symbol.start))
+        for spelling in spellings:
+            facts += [fact for fact in self.about(spelling) if self._gives_start(fact, states)]
+        is_state = symbol in states
+        return facts + [
+            fact
+            for fact in self.about(symbol)
+            if fact.quantity
+            and (not is_state or (_INITIAL.search(fact.context) and not _NOT_INITIAL.search(fact.context)))
+        ]
+
+    def _gives_start(self, fact: Fact, states: list[Symbol]) -> bool:
+        """S_0 may also be the disease-free state, and R_0 the reproduction number."""
+        is_initial = bool(_INITIAL.search(fact.context))
+        if fact.target.symbol != _R0:
+            if fact.formula:
+                has_starts = any(token.sign == "-" for token in fact.formula)
+                return (is_initial or has_starts) and not _NOT_INITIAL.search(fact.context)
+            return is_initial or not _NOT_INITIAL.search(fact.context)
+        if not fact.quantity or fact.quantity.value is None:
+            return False
+        if fact.quantity.value == 0 or (fact.in_table and _RECOVERED.search(fact.description)):
+            return True
+        beside = [
+            any(
+                abs(own.line - fact.line) <= len(states)
+                for spelling in start_spellings(state)
+                for own in self.about(spelling)
+                if own.quantity or own.formula
+            )
+            for state in states[:50]
+        ]
+        if not all(beside) or re.search(
+            "reproduc", fact.description if fact.in_table else fact.context, re.IGNORECASE
+        ):
+            return False
+        self._manuscript.doubt(fact.line, messages.r0_is_an_initial_value(fact.quantity.value))
+        return True
+
+    def values(self, facts: list[Fact]) -> list[Fact]:
+        """Those with numbers, the best first: the system's own, from a table, and stated outright."""
+        kept = [
+            replace(fact, quantity=_inverse(fact.quantity)) if fact.target.is_inverted else fact
+            for fact in facts
+            if fact.quantity
+            and not _is_special_case(fact)
+            and not (fact.target.is_inverted and 0 in (fact.quantity.value, *(fact.quantity.range or ())))
+        ]
+        return sorted(
+            kept, key=lambda fact: (not self.is_own(fact), not fact.in_table, fact.is_supposed, fact.line)
+        )
+
+    def parameter(self, symbol: Symbol, facts: list[Fact], line: int) -> DraftParameter:
+        """With no value and no range, if the manuscript gives none. `line` is where it is first used."""
+        source, values = self._manuscript.source, self.values(facts)
+        numbers = [
+            (fact, fact.quantity) for fact in values if fact.quantity and fact.quantity.value is not None
+        ]
+        ranges = [
+            (fact, fact.quantity)
+            for fact in values
+            if fact.quantity and (fact.quantity.range or fact.quantity.sd)
+        ]
+        fact, parameter = next(iter(numbers + ranges), (None, DraftParameter(None)))
+        distinct: list[tuple[float, str]] = []
+        for own, quantity in numbers[:200]:
+            value = quantity.value or 0
+            if self.is_own(own) == self.is_own(numbers[0][0]) and not any(
+                math.isclose(value, other, rel_tol=5e-3) for other, _ in distinct
+            ):
+                distinct.append((value, source.where(own.line)))
+        if len(distinct) > 1:
+            self._manuscript.doubts.append(messages.several_values(str(symbol), distinct))
+        if ranges:
+            parameter = self._with_range(symbol, parameter, *ranges[0])
+        if fact and not self.is_own(fact):
+            self.borrowed[str(symbol)] = fact.line
+        for own in facts[:50]:
+            if own.unread and (not fact or own.line == fact.line or (own.in_table and not fact.in_table)):
+                self._manuscript.doubt(own.line, messages.number_not_read(str(symbol), own.unread))
+            elif not fact and own.quantity and _is_special_case(own):
+                self._manuscript.doubt(
+                    own.line, messages.only_a_special_case(str(symbol), own.quantity.value or 0)
+                )
+        return replace(
+            parameter,
+            description=self.description(facts),
+            unit=parameter.unit
+            or next((own.unit for own in facts if own.unit and not own.target.is_inverted), ""),
+            note=source.note(fact.line if fact else line),
+        )
+
+    def _with_range(
+        self, symbol: Symbol, parameter: DraftParameter, fact: Fact, spread: DraftParameter
+    ) -> DraftParameter:
+        if (
+            spread.range
+            and parameter.value is not None
+            and not spread.range[0] <= parameter.value <= spread.range[1]
+        ):
+            self._manuscript.doubt(
+                fact.line, messages.range_misses_value(str(symbol), spread.range, parameter.value)
+            )
+            return replace(parameter, range=None, distribution="", mean=None, sd=None)
+        return replace(
+            parameter, range=spread.range, distribution=spread.distribution, mean=spread.mean, sd=spread.sd
+        )
+
+    def description(self, facts: list[Fact]) -> str:
+        described = [fact for fact in facts if fact.description]
+        if not described:
+            return ""
+        fact = min(described, key=lambda own: (not self.is_own(own), not own.in_table))
+        return f"1/({fact.description})" if fact.target.is_inverted else fact.description
+
+
+def _is_special_case(fact: Fact) -> bool:
+    """As in "if α = 0, the model reduces to …"."""
+    return bool(
+        fact.is_supposed
+        and fact.quantity
+        and fact.quantity.value in (0, 1)
+        and fact.target.symbol.role is Role.VALUE
+        and "0" not in fact.target.symbol.below
+    )
+
+
+def _inverse(given: DraftParameter) -> DraftParameter:
+    """γ, from 1/γ = 5 days."""
+    return DraftParameter(
+        1 / given.value if given.value else None,
+        (1 / given.range[1], 1 / given.range[0]) if given.range and given.range[0] > 0 else None,
+        arithmetic=Node("div", (ONE, given.arithmetic or number(given.value))) if given.value else None,
+        unit=f"1/{given.unit.removesuffix('s')}" if given.unit.isalpha() else "",
+    )

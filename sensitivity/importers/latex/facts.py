@@ -1,0 +1,203 @@
+"""What a manuscript's statements say of each symbol: a value, a range, or a formula."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+
+from ...errors import InputError
+from ..draft import DraftParameter
+from .indices import Indices
+from .passages import Passage
+from .prose import Prose
+from .quantities import Quantities
+from .statements import Statement
+from .symbols import Bindings, Symbol, leading_symbol, whole_symbol
+from .tokens import Kind, Tokens, shown, sign_at, split_at, unbracketed
+
+_SUPPOSING = re.compile(
+    r"\b(if|iff|when|whenever|case|cases|suppos\w+|without|absence|limit|setting|putting|taking|letting|reduces?|si|cuando)\b",
+    re.IGNORECASE,
+)
+_CONSEQUENCE = re.compile(r"\b(reduces?|corresponds?|means|recovers?|implies|becomes|indicates|represents)\b")
+_UNIT_AFTER = re.compile(
+    r"[\s~]*\(?((?:per\s|/)\s?(?:[0-9][0-9,.]*|capita|thousand|million)?\s?(?:day|week|month|year|hour|person|people)?s?"
+    r"|(?:day|week|month|year|hour)s?(?:\$?\^\{?-1\}?\$?|⁻¹)?|thousand|million|billion|per ?cent)(?<![\s/])(?<!per)(?!\w)"
+)
+
+
+@dataclass(frozen=True)
+class Target:
+    """A side that names one thing: β, S(0), f(U), or 1/γ."""
+
+    symbol: Symbol
+    formals: tuple[Symbol, ...] = ()
+    is_inverted: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fact:
+    """It has a quantity, a formula, or the reason why its number cannot be read; or else only a description."""
+
+    target: Target
+    line: int
+    quantity: DraftParameter | None = None
+    formula: Tokens = ()
+    unread: str = ""
+    bindings: Bindings = field(default_factory=dict)
+    description: str = ""
+    unit: str = ""
+    context: str = ""  # its sentence, or its table's caption and its row
+    in_table: bool = False
+    in_display: bool = False
+    is_supposed: bool = False  # as in "if α = 0"
+
+
+def target_of(tokens: Tokens, bindings: Bindings) -> Target | None:
+    inverted = _under_one(tokens)
+    tokens = inverted or tokens
+    found = leading_symbol(tokens, bindings)
+    if not found:
+        return None
+    symbol, rest = found[0], tokens[found[1] :]
+    if symbol.above.endswith("-1"):
+        symbol, inverted = replace(symbol, above=symbol.above[:-2]), tokens
+    if not rest:
+        return Target(symbol, (), bool(inverted))
+    if rest[0].sign != "(" or unbracketed(rest) == rest:
+        return None
+    if shown(rest[1:-1]).replace(" ", "") in ("0", "t=0", "t_0"):
+        return Target(symbol.start, (), bool(inverted))
+    formals = [whole_symbol(part, bindings) for part in split_at(rest[1:-1], ",", ";")]
+    return Target(symbol, tuple(filter(None, formals)), bool(inverted)) if all(formals) else None
+
+
+def _under_one(tokens: Tokens) -> Tokens:
+    if len(tokens) == 1 and tokens[0].sign == r"\frac" and shown(tokens[0].parts[0]) == "1":
+        return tokens[0].parts[1]
+    return tokens[2:] if shown(tokens[:2]).replace(" ", "") == "1/" else ()
+
+
+def with_quantity(fact: Fact, quantities: Quantities, cells: dict[str, str], unit: str = "") -> Fact:
+    try:
+        return replace(fact, quantity=quantities.read(cells, unit))
+    except InputError:
+        return replace(fact, unread=", ".join([*cells.values()]) + (f" {unit}" if unit else ""))
+
+
+class FactReader:
+    def __init__(self, prose: Prose, indices: Indices, quantities: Quantities) -> None:
+        self._prose, self._indices, self._quantities = prose, indices, quantities
+
+    def facts(self, passage: Passage) -> Iterator[Fact]:
+        before, after = self._prose.before(passage), self._prose.after(passage)
+        unit = _UNIT_AFTER.match(after)
+        is_supposed = bool(_SUPPOSING.search(before[-120:]) or _CONSEQUENCE.search(after[:40]))
+        for statement in passage.statements:
+            blank = Fact(
+                target=Target(Symbol("")),
+                line=statement.line,
+                context=f"{before} {statement.before} {statement.remark} {after}",
+                in_display=passage.is_display,
+                is_supposed=is_supposed or bool(re.match(r"(if|when)\b", statement.before)),
+            )
+            words = statement.remark or (
+                re.sub(r"[${}]", "", unit[1]) if unit and statement is passage.statements[-1] else ""
+            )
+            for sides in _chains(statement):
+                first = target_of(sides[0], {})
+                for bindings in self.families(first.symbol, statement.line) if first else [{}]:
+                    yield from self._of_chain(sides, replace(blank, bindings=bindings), words)
+            yield from self._of_interval(statement, blank)
+
+    def families(self, symbol: Symbol, line: int) -> list[dict[str, str]]:
+        """μ_i may be one name, or stand for every member of a family."""
+        try:
+            return [{}, *filter(None, self._indices.bindings(symbol, line))]
+        except InputError:
+            return [{}]
+
+    def _of_chain(self, sides: list[Tokens], blank: Fact, words: str) -> Iterator[Fact]:
+        targets = [target_of(side, blank.bindings) for side in sides]
+        texts = [shown(side) for side, target in zip(sides, targets, strict=True) if not target]
+        numbers = [text for text in texts if self._quantities.is_quantity(text)]
+        formulas = [
+            side
+            for side, target in zip(sides, targets, strict=True)
+            if not target and not self._quantities.is_quantity(shown(side))
+        ]
+        unit = words if _UNIT_AFTER.match(words) else ""
+        named = [target for target in targets if target]
+        for target in named:
+            fact = replace(blank, target=target, description="" if unit else words.strip("() "))
+            if numbers and (targets[0] or not formulas or _is_total(formulas[0])):
+                listed = re.split(
+                    r"[,;] (?![^()\[\]]*[)\]])|,(?=[0-9]+\.)(?![0-9]{3}\.)(?![^()\[\]]*[)\]])", numbers[0]
+                )
+                for text in listed[:20]:
+                    yield with_quantity(fact, self._quantities, {"value": " ".join([text, unit]).strip()})
+            if (
+                formulas
+                and (_is_total(formulas[0]) or sides.index(formulas[0]) > targets.index(target))
+                and not (numbers and len(named) > 1 and target is not named[0])
+            ):
+                yield replace(fact, formula=formulas[0])
+            elif not numbers and target is targets[0]:
+                other = next(
+                    (
+                        side
+                        for side, own in zip(sides, targets, strict=True)
+                        if own and own.symbol != target.symbol
+                    ),
+                    (),
+                )
+                yield replace(fact, formula=other)
+
+    def _of_interval(self, statement: Statement, blank: Fact) -> Iterator[Fact]:
+        r"""β \in [0.1, 0.5] and 0.1 \le β \le 0.5. From 0 to 1 is only where a share must lie."""
+        sides, relations = statement.sides, statement.relations
+        if relations == (r"\in",) and sign_at(sides[1], 0) in ("[", "("):
+            name, ends = sides[0], [shown(end) for end in split_at(unbracketed(sides[1]), ",", ";")]
+        elif len(relations) == 2 and set(relations) <= {"<", "<="}:
+            name, ends = sides[1], [shown(sides[0]), shown(sides[2])]
+        else:
+            return
+        target = target_of(name, {})
+        if target and len(ends) == 2 and ends != ["0", "1"] and all(map(self._quantities.is_quantity, ends)):
+            yield with_quantity(
+                replace(blank, target=target), self._quantities, {"low": ends[0], "high": ends[1]}
+            )
+
+
+def _chains(statement: Statement) -> Iterator[list[Tokens]]:
+    """Each run of sides that are equal. (a, b) = (1, 2) gives one for a and one for b."""
+    position = 0
+    for is_equal, run in groupby(statement.relations[:50], lambda relation: relation in ("=", r"\approx")):
+        count = len(list(run))
+        sides = statement.sides[position : position + count + 1]
+        position += count
+        if not is_equal or not all(sides):
+            continue
+        lists = [split_at(unbracketed(side), ",", ";") for side in sides]
+        width = max(
+            len(own) for own in lists if not own[0] or own[0][0].kind is not Kind.NUMBER or own is lists[0]
+        )
+        if width == 1:
+            yield list(sides)
+        elif all(len(own) == 1 for own in lists[1:]):  # a, b = 0
+            yield from ([name, *sides[1:]] for name in lists[0][:50] if name)
+        else:
+            yield from (
+                list(own)
+                for own in zip(*(own for own in lists if len(own) == width), strict=True)
+                if all(own)
+            )
+
+
+def _is_total(tokens: Tokens) -> bool:
+    """Whether it is a sum of capitals, such as S + I + R."""
+    terms = split_at(tokens, "+")
+    targets = [target_of(term, {}) for term in terms]
+    return len(terms) > 1 and all(
+        own and own.symbol.base[0].isupper() and own.symbol.base.isascii() for own in targets
+    )

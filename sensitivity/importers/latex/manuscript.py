@@ -1,0 +1,66 @@
+"""All that is read from a source before one of its systems is chosen."""
+
+from collections.abc import Iterator
+
+from ...errors import InputError
+from ...readers.latex_tables import Table, latex_tables, markdown_tables
+from .facts import Fact, FactReader, target_of
+from .indices import Indices
+from .limits import MAX_EQUATIONS, MAX_FACTS, Budget
+from .passages import passages_of
+from .prose import Prose
+from .quantities import Quantities
+from .rates import Rate, rates_in
+from .source import Source
+from .symbols import Symbol
+from .systems import systems_of
+from .tables import table_facts
+from .tokens import tokens_of
+
+
+class Manuscript:
+    def __init__(self, source: Source) -> None:
+        self.source, self.prose = source, Prose(source.text)
+        self.doubts = list(source.doubts)
+        self.passages = passages_of(source.text)
+        self.indices = Indices(statement for passage in self.passages for statement in passage.statements)
+        self.facts: dict[Symbol, list[Fact]] = {}
+        budget = Budget(MAX_FACTS, "values and definitions")
+        for fact in self._facts():
+            budget.spend(1, fact.line)
+            self.facts.setdefault(fact.target.symbol, []).append(fact)
+        self.systems = systems_of(list(self._rates()), self.facts, self.prose)
+
+    def doubt(self, line: int, rest: str) -> None:
+        """`rest` is what follows "Line 12" in the sentence."""
+        where = self.source.where(line)
+        sentence = f"{where[0].upper()}{where[1:]} {rest}"
+        if sentence not in self.doubts[-500:]:
+            self.doubts.append(sentence)
+
+    def _rates(self) -> Iterator[Rate]:
+        budget = Budget(MAX_EQUATIONS, "differential equations")
+        for passage in self.passages:
+            for rate in rates_in(passage, self.indices):
+                budget.spend(1, rate.line)
+                yield rate
+
+    def _facts(self) -> Iterator[Fact]:
+        quantities = Quantities(self.source.text, self.source.path)
+        reader = FactReader(self.prose, self.indices, quantities)
+        for table in self._tables():
+            yield from table_facts(table, self.prose, quantities)
+        for passage in self.passages:
+            yield from reader.facts(passage)
+        for tex, description, line in self.prose.descriptions():
+            if target := target_of(tokens_of(tex, line), {}):
+                yield Fact(target=target, line=line, description=description)
+
+    def _tables(self) -> list[Table]:
+        text = self.source.text
+        try:
+            tables = markdown_tables(text) + latex_tables(text)
+        except InputError as error:
+            self.doubt(error.line or 1, f"{error.cause} No table was read.")
+            return []
+        return tables

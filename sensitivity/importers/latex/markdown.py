@@ -1,0 +1,45 @@
+"""Markdown, reduced to prose and TeX. Every line stays where it was."""
+
+import html
+import re
+
+_FENCE = re.compile(r"\s*(?:>\s*)*(`{3,}|~{3,})\s*\{?\.?([\w+-]*)[^`]*")
+_MATHEMATICS = ("math", "katex")
+_TEXT = ("", "text", "txt", "plain", "plaintext", "markdown", "md", "latex", "tex", "none")
+_LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", "0123456789aehijklmnoprstuvx")
+
+
+def without_markdown(text: str) -> str:
+    """Code, comments and HTML are blanked, and a fence of mathematics becomes a display."""
+    text = re.sub(r"<!--.*?(?:-->|\Z)", lambda found: "\n" * found[0].count("\n"), text, flags=re.DOTALL)
+    text = "\n".join(_without_fences(text.split("\n")))
+    text = re.sub(r"(?m)^[ \t]*(>[ \t]?)+", "", text)
+    text = re.sub(r"<sub>([^<\n]{1,40})</sub>", r"_{\1}", text)
+    text = re.sub(r"<sup>([^<\n]{1,40})</sup>", r"^{\1}", text)
+    text = re.sub(
+        r"</?(?:p|div|br|b|i|em|strong|span|center|code|pre|li|ul)\b(?: [^<>\n]{0,200})?/?>", " ", text
+    )
+    text = re.sub(r"&#?\w{2,8};", lambda entity: html.unescape(entity[0]).replace("\n", " "), text)
+    text = text.replace("$`", "$").replace("`$", "$").replace(r"\_", "_").replace(r"\*", "*")
+    if re.search(r"\\\\\(.{1,200}?\\\\\)|^\s*\\\\\[\s*$", text, re.MULTILINE):  # doubled for Markdown's sake
+        text = re.sub(r"(?<!\\)\\\\(?=[()\]]|\[(?!-?[0-9.]+\w\w\]))", r"\\", text)
+    return text
+
+
+def with_plain_subscripts(text: str) -> str:
+    """S₀ as S_{0}, since Unicode's normal form would run the two together."""
+    return re.sub("[₀-₉ₐ-ₜᵢ-ᵥⱼ]+", lambda low: f"_{{{low[0].translate(_LOWERED)}}}", text)
+
+
+def _without_fences(lines: list[str]) -> list[str]:
+    kept, opening, language = [], "", ""
+    for line in lines:
+        fence = _FENCE.fullmatch(line[:200])
+        if fence and (not opening or (fence[1].startswith(opening) and not fence[2])):
+            opening, language = ("", language) if opening else (fence[1], fence[2].lower())
+            kept.append("$$" if language in _MATHEMATICS else "")
+        elif opening and language in _MATHEMATICS:
+            kept.append(line.replace("$$", "") or " {}")
+        else:
+            kept.append(line if not opening or language in _TEXT else "")
+    return kept

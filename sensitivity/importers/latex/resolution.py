@@ -1,0 +1,299 @@
+"""What each symbol of a system is: a definition, a parameter, or a gap."""
+
+from dataclasses import dataclass, replace
+
+from ...diagnostics import latex_imports as messages
+from ...errors import InputError
+from ...model.expression import ONE, TIME, Node, names_in, walk
+from ..draft import DraftParameter
+from .evidence import Evidence, start_spellings
+from .facts import Fact
+from .formulas import Setting, formula_of
+from .limits import MAX_NESTING, LimitError, too_deep
+from .manuscript import Manuscript
+from .scope import Call, Leaf, Scope, leaves_in
+from .symbols import Role, Symbol
+from .systems import System
+from .tokens import shown
+
+
+@dataclass(frozen=True)
+class Definition:
+    formula: Node
+    line: int
+    remark: str = ""
+
+
+def with_leaves(formula: Node, new: dict[Leaf, Node]) -> Node:
+    """Unlike `substitute`, this works nothing out, so the formula keeps its form."""
+    done: dict[Node, Node] = {}
+    for node in walk([formula]):
+        done[node] = (
+            new.get(node.value, node)
+            if node.op == "sym"
+            else Node(node.op, tuple(done[arg] for arg in node.args), node.value)
+        )
+    return done[formula]
+
+
+class Resolution:
+    """Follows the equations' symbols to their definitions, and those to theirs."""
+
+    def __init__(self, manuscript: Manuscript, system: System, scope: Scope, evidence: Evidence) -> None:
+        self._manuscript, self._system, self._scope, self._evidence = manuscript, system, scope, evidence
+        self.definitions: dict[Leaf, Definition] = {}
+        self.parameters: dict[Leaf, DraftParameter] = {}
+        self.undefined: dict[Leaf, Definition] = {}  # its formula is only a list of its arguments
+        self.lines: dict[Leaf, int] = {}  # of each parameter's value
+        self._settled: dict[Leaf, Node] = {state: state.node for state in scope.states}
+        self._open: list[Leaf] = []  # those whose definitions are being followed
+        self._foreign = {
+            state for model in manuscript.systems.models for state in model.states
+        } - scope.states
+        self._starts = {
+            spelling: state.start
+            for state in scope.states
+            for spelling in start_spellings(state)
+            if spelling not in scope.states and spelling not in system.uses
+        }
+
+    def resolved(self, formula: Node, line: int, *, at_start: bool = False) -> Node:
+        """The formula, with each leaf as one that `definitions`, `parameters` or `undefined` holds, or a state."""
+        leaves = [node.value for node in walk([formula]) if isinstance(node.value, Leaf)]
+        return with_leaves(
+            formula, {leaf: self._settle(self._at_start(leaf) if at_start else leaf, line) for leaf in leaves}
+        )
+
+    def _at_start(self, leaf: Leaf) -> Leaf:
+        symbol = leaf.symbol if isinstance(leaf, Call) else leaf
+        if symbol in self._starts and symbol not in self._settled:
+            return self._starts[symbol]
+        return symbol.start if symbol in self._scope.states or symbol in self._scope.of_states else leaf
+
+    def _settle(self, leaf: Leaf, line: int) -> Node:
+        if isinstance(leaf, Symbol) and leaf.role is Role.RATE:
+            return leaf.node
+        leaf = self._usual_form(leaf)
+        if leaf not in self._settled:
+            if leaf in self._open:
+                raise InputError(
+                    f"defines {_symbol(leaf)} in terms of itself.", "Correct the definition.", line=line
+                )
+            if len(self._open) > MAX_NESTING:
+                raise too_deep(line)
+            self._open.append(leaf)
+            self._settled[leaf] = self._follow(leaf, line)
+            self._open.pop()
+        return self._settled[leaf]
+
+    def _usual_form(self, leaf: Leaf) -> Leaf:
+        """λ and λ(t) are the same thing, unless one is defined in terms of the other."""
+        symbol = _symbol(leaf)
+        formals = self._scope.formals.get(symbol)
+        if isinstance(leaf, Call):
+            is_plain = not formals and all(
+                own is TIME or own.value in self._scope.states for own in leaf.arguments
+            )
+            has_formula = any(fact.formula for fact in self._evidence.about(symbol))
+            return (
+                symbol
+                if is_plain
+                and has_formula
+                and (symbol in self._scope.of_states or leaf.arguments == (TIME,))
+                and symbol not in self._open
+                and symbol in self._scope.of_states
+                else leaf
+            )
+        if not formals or any(_symbol(own) == symbol for own in self._open):
+            return leaf
+        facts = [fact for fact in self._evidence.about(symbol) if fact.target.formals and fact.formula]
+        is_meant = symbol in self._scope.of_states or any(map(self._evidence.is_near, facts))
+        if (
+            not is_meant
+            or not all(own == self._scope.time or own in self._scope.states for own in formals)
+            or (
+                symbol in self._scope.valued
+                and symbol not in self._scope.of_states
+                and formals != (self._scope.time,)
+            )
+        ):
+            return leaf
+        return Call(symbol, tuple(TIME if own == self._scope.time else own.node for own in formals))
+
+    def _facts(self, leaf: Leaf) -> list[Fact]:
+        symbol = _symbol(leaf)
+        if symbol.role is Role.START:
+            spellings = [
+                own
+                for own in start_spellings(symbol.plain)
+                if own in self._starts or symbol.plain not in self._scope.states
+            ]
+            return self._evidence.of_start(symbol.plain, spellings, self._system.states)
+        return self._evidence.about(symbol)
+
+    def _follow(self, leaf: Leaf, line: int) -> Node:
+        symbol, facts = _symbol(leaf), self._facts(leaf)
+        values = [] if symbol in self._foreign and symbol.base != "N" else self._evidence.values(facts)
+        if found := self._definition(leaf, facts, has_value=bool(values)):
+            fact, formula = found
+            formula = self.resolved(formula, fact.line, at_start=symbol.role is Role.START)
+            self.definitions[leaf] = Definition(formula, fact.line, self._evidence.description(facts))
+            for own in values[:1]:
+                if own.line != fact.line and own.quantity and own.quantity.value is not None:
+                    where = self._manuscript.source.where(fact.line)
+                    self._manuscript.doubt(
+                        own.line, messages.defined_and_given(str(symbol), own.quantity.value, where)
+                    )
+            return leaf.node
+        if isinstance(leaf, Call) and values and leaf.arguments == (TIME,):
+            self._manuscript.doubt(values[0].line, messages.function_is_constant(str(symbol)))
+            return self._settle(symbol, line)
+        if isinstance(leaf, Call) or (
+            symbol in self._foreign and symbol.base.isupper() and not values and symbol.base != "N"
+        ):
+            arguments = leaf.arguments if isinstance(leaf, Call) else (TIME,)
+            self.undefined[leaf] = Definition(
+                self.resolved(Node("add", arguments), line), line, self._evidence.description(facts)
+            )
+        else:
+            self.parameters[leaf] = self._evidence.parameter(symbol, facts, line)
+            self.lines[leaf] = values[0].line if values else line
+        return leaf.node
+
+    def _definition(self, leaf: Leaf, facts: list[Fact], *, has_value: bool) -> tuple[Fact, Node] | None:
+        """The nearest formula that can be the definition. Others that differ from it are named."""
+        symbol, evidence = _symbol(leaf), self._evidence
+        taken: tuple[Fact, Node] | None = None
+        passed_over = []
+        for fact in evidence.formulas(facts):
+            formula = self._parsed(leaf, fact, quietly=True)
+            if formula is None or self._is_circular(leaf, fact, formula):
+                continue
+            if isinstance(formula, InputError):
+                if (
+                    not taken
+                    and evidence.is_near(fact)
+                    and not fact.is_supposed
+                    and not has_value
+                    and symbol.role is Role.VALUE
+                    and not fact.in_table
+                ):
+                    raise formula
+                passed_over.append(fact)
+            elif not self._can_define(symbol, fact, formula, has_value=has_value):
+                passed_over.append(fact)
+            elif not taken:
+                taken = fact, formula
+            elif _essence(formula) != _essence(taken[1]) and evidence.is_own(fact) == evidence.is_own(
+                taken[0]
+            ):
+                self._manuscript.doubt(
+                    fact.line,
+                    messages.another_definition(str(symbol), self._manuscript.source.where(taken[0].line)),
+                )
+        if not taken:
+            for fact in passed_over[:2]:
+                if not has_value or evidence.is_near(fact):
+                    self._manuscript.doubt(
+                        fact.line, messages.formula_not_used(str(symbol), shown(fact.formula))
+                    )
+            return None
+        self._parsed(leaf, taken[0], quietly=False)
+        if (
+            not evidence.is_near(taken[0])
+            and not taken[0].in_table
+            and symbol.role is Role.VALUE
+            and not self._is_total(taken[1])
+        ):
+            self._manuscript.doubt(taken[0].line, messages.distant_definition(str(symbol)))
+        return taken
+
+    def _parsed(self, leaf: Leaf, fact: Fact, *, quietly: bool) -> Node | InputError | None:
+        """None if the fact is about a function with other arguments."""
+        formals, arguments = fact.target.formals, leaf.arguments if isinstance(leaf, Call) else ()
+        if (formals and len(formals) != len(arguments)) or (not formals and arguments not in ((), (TIME,))):
+            return None
+        scope = replace(self._scope, doubt=lambda line, rest: None) if quietly else self._scope
+        try:
+            formula = formula_of(
+                fact.formula,
+                fact.line,
+                scope,
+                Setting(fact.bindings, dict(zip(formals, arguments, strict=False))),
+            )
+        except LimitError:
+            raise
+        except InputError as error:
+            return error
+        return Node("div", (ONE, formula)) if fact.target.is_inverted else formula
+
+    def _is_circular(self, leaf: Leaf, fact: Fact, formula: Node | InputError) -> bool:
+        if isinstance(formula, InputError):
+            return False
+        at_start = _symbol(leaf).role is Role.START
+        return any(
+            self._usual_form(self._at_start(own) if at_start else own) in self._open
+            for own in leaves_in(formula)
+        )
+
+    def _is_total(self, formula: Node) -> bool:
+        return formula.op == "add" and all(
+            term.value in self._scope.states
+            or (term.op == "sym" and term is not TIME and _symbol(term.value) in self._scope.of_states)
+            for term in formula.args
+        )
+
+    def _can_define(self, symbol: Symbol, fact: Fact, formula: Node, *, has_value: bool) -> bool:
+        """Far from the equations, `β = …` is as likely to be a threshold, a special case or an equilibrium."""
+        scope, is_near = self._scope, self._evidence.is_near(fact)
+        used = {_symbol(own) for own in leaves_in(formula)}
+        on_states = bool(used & (scope.states | scope.of_states))
+        if any(own.role is Role.RATE for own in used) or (
+            used & self._foreign and not is_near and used & self._foreign - self._system.uses
+        ):
+            return False
+        if any(
+            own.is_starred and own not in self._system.uses and own not in scope.valued for own in used
+        ) and not (is_near and symbol.role is not Role.START):
+            return False
+        if symbol.role is Role.START:
+            is_known = all(self._is_known_at_start(own) for own in used)
+            return (
+                not used & scope.states
+                and (is_known or not has_value)
+                and not (formula.op == "sym" and not is_known)
+            )
+        if any(_symbol(own).role is Role.START for own in self._open) and on_states:
+            return False
+        if self._is_total(formula):
+            return True
+        if on_states or TIME.value in names_in(formula) or fact.target.formals:
+            return is_near or not (has_value or (fact.is_supposed and not fact.in_display))
+        is_known = all(own in scope.valued or own.role is Role.START for own in used)
+        if fact.in_table:
+            return is_known or not has_value
+        if fact.is_supposed and not (is_near and fact.in_display):
+            return False
+        if has_value:
+            return (
+                is_known
+                and (
+                    is_near
+                    or any(own.line == fact.line and own.quantity for own in self._evidence.about(symbol))
+                )
+                and formula.op != "sym"
+            )
+        return is_known or (self._evidence.follows(fact) if formula.op == "sym" else is_near)
+
+    def _is_known_at_start(self, symbol: Symbol) -> bool:
+        start = self._at_start(symbol)
+        return any(fact.quantity or fact.formula for fact in self._facts(start)) or symbol in self._settled
+
+
+def _symbol(leaf: Leaf) -> Symbol:
+    return leaf.symbol if isinstance(leaf, Call) else leaf
+
+
+def _essence(formula: Node) -> object:
+    """What two spellings of one definition share: their symbols, and their size."""
+    return {_symbol(leaf) for leaf in leaves_in(formula)}, formula.size
