@@ -73,7 +73,7 @@ def values(study, *expressions, **parameters):
     """Each expression's value in a study given as tables."""
     outputs = {f"out{i}": text for i, text in enumerate(expressions)}
     found = Study(**study | {"outputs": outputs}).evaluate(parameters)
-    assert set(found["status"]) == {"ok"}
+    assert set(found["status"]) == {"ok"}, found["status"]
     return np.squeeze([found[name] for name in outputs])
 
 

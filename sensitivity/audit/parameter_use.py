@@ -1,5 +1,7 @@
 """Varied parameters that a study never uses, or uses only until a pulse overwrites them."""
 
+from collections.abc import Mapping
+
 from ..diagnostics.diagnostic import Diagnostic
 from ..diagnostics.equations import overwritten_by_pulses
 from ..model.expression import Node, names_in, number, tabulate
@@ -13,19 +15,19 @@ def overwritten_parameters(spec: EquationSpec) -> list[Diagnostic]:
     model = spec.model
     pulse_values = [node for pulse in model.pulses for node in pulse.changes.values()]
     used_later = names_in(*model.rates.values(), *pulse_values, *_of_triggered(model))
-    until: dict[str, float] = {}
+    until: dict[str, float | None] = {}
     for state, start in model.initial.items():
-        times_replaced = [
-            pulse.first
-            for pulse in model.pulses
-            if state in pulse.changes and state not in names_in(pulse.changes[state])
-        ]
-        is_constant = model.rates[state] is number(0)
-        if times_replaced and is_constant:
-            time = tabulate(times_replaced, spec.inputs.baseline, 1).min()
+        times_replaced = [pulse.first for pulse in model.pulses if _replaces(pulse.changes, state)]
+        is_replaced = times_replaced or any(_replaces(pulse.changes, state) for pulse in model.triggered)
+        if is_replaced and model.rates[state] is number(0):
+            time = tabulate(times_replaced, spec.inputs.baseline, 1).min() if times_replaced else None
             only_at_start = names_in(start) - used_later
             until |= {name: time for name in spec.inputs.space.names if name in only_at_start}
     return [overwritten_by_pulses(until)] if until else []
+
+
+def _replaces(changes: Mapping[str, Node], state: str) -> bool:
+    return state in changes and state not in names_in(changes[state])
 
 
 def idle_parameters(spec: EquationSpec) -> list[str]:

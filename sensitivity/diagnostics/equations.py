@@ -93,9 +93,12 @@ def _negative_flow(cause: str, flow: str, remedy: str) -> Diagnostic:
     )
 
 
-def overwritten_by_pulses(until: Mapping[str, float]) -> Diagnostic:
-    """`until` gives, for each parameter, the time of the first pulse that overwrites it."""
-    stretches = listed((f"{name} only until t = {time:g}" for name, time in until.items()), 100)
+def overwritten_by_pulses(until: Mapping[str, float | None]) -> Diagnostic:
+    """`until` gives, for each parameter, the time of the first pulse that overwrites it, unless a condition decides."""
+    ends = {
+        name: "a pulse's condition holds" if time is None else f"t = {time:g}" for name, time in until.items()
+    }
+    stretches = listed((f"{name} only until {end}" for name, end in ends.items()), 100)
     return remark(
         f"Pulses overwrite some sampled values, which then act for a while: {stretches}. Their sensitivity "
         "describes that first stretch alone. To vary the later values too, make them parameters."

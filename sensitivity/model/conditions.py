@@ -16,9 +16,9 @@ def is_condition(node: Node) -> bool:
     return all(part.op in COMPARISONS or part in (ZERO, ONE) for part in _parts(node))
 
 
-def equalities(condition: Node) -> list[Node]:
-    """Its comparisons by == and !=."""
-    return [part for part in _parts(condition) if part.op in ("==", "!=")]
+def comparisons(condition: Node) -> list[Node]:
+    """Those that its logic joins."""
+    return [part for part in _parts(condition) if part.op in COMPARISONS]
 
 
 def require_condition(condition: Node) -> None:
@@ -32,14 +32,10 @@ def require_condition(condition: Node) -> None:
 
 def margins(condition: Node) -> list[Node]:
     """The left side less the right side of each comparison. The condition can change only where a sign does."""
-    return list(dict.fromkeys(sub(*part.args) for part in _parts(condition) if part.op in COMPARISONS))
+    return list(dict.fromkeys(sub(*part.args) for part in comparisons(condition)))
 
 
 def in_margins(condition: Node, stand_ins: Mapping[Node, Node]) -> Node:
     """The same condition, with each comparison made between the stand-in of its margin and zero."""
-    changes = {
-        part: build(part.op, stand_ins[sub(*part.args)], ZERO)
-        for part in _parts(condition)
-        if part.op in COMPARISONS
-    }
+    changes = {part: build(part.op, stand_ins[sub(*part.args)], ZERO) for part in comparisons(condition)}
     return substitute([condition], changes)[0]

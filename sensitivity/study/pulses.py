@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..errors import InputError
-from ..model.conditions import equalities, is_condition
+from ..model.conditions import comparisons, is_condition
 from ..model.expression import ZERO, Node, names_in
 from ..model.scope import Binding, Scope
 from ..model.system import Model, Pulse, TriggeredPulse
@@ -87,7 +87,8 @@ def _condition(entry: Section, body: Node, member: Binding, scope: Scope, model:
             raise InputError(
                 "is not a condition.", 'Write it like "I > 100", and join comparisons with and, or and not.'
             )
-        tested = names_in(*equalities(condition)) if model.noise else ()
+        equalities = [test for test in comparisons(condition) if test.op in ("==", "!=")]
+        tested = names_in(*equalities) if model.noise else ()
         if any(model.rates.get(name, ZERO) is not ZERO or name in model.noise for name in tested):
             raise InputError(
                 "tests a changing state with == or !=, but a noisy path jumps over any exact value.",

@@ -106,14 +106,38 @@ def test_a_compartment_that_grows_and_is_drained_matches_roadrunner(command, doc
     assert_matches_roadrunner(imported(command, "model.xml")[0], tmp_path / "model.xml", amounts=["R"])
 
 
+def test_events_that_a_state_triggers_match_roadrunner(command, document, tmp_path):
+    model = document.getModel()
+    event(model, "I > 1.5", "3", beta="beta/4", fatigue="I")
+    event(model, "I < 1 && time > 5", S="S + 4")
+    libsbml.writeSBMLToFile(document, "model.xml")
+    study, told = imported(command, "model.xml")
+    assert_matches_roadrunner(study, tmp_path / "model.xml", amounts=["R"])
+    assert values(study, "peak(fatigue)") == pytest.approx(1.5)
+    assert "beta only until a pulse's condition holds" in told
+
+
+def algebraic(model, text, *unknowns):
+    for name in unknowns:
+        made(model, "Parameter", Id=name, Constant=False)
+    made(model, "AlgebraicRule", Math=text)
+
+
+def rivals(model, *priorities):
+    for value, priority in enumerate(priorities):
+        made(event(model, "I > 3", S=str(value)), "Priority", Math=priority)
+
+
 REFUSED = {
-    "algebraic rule": lambda model: made(model, "AlgebraicRule", Math="S - I"),
-    "event2, whose trigger": lambda model: event(model, "I > 3", beta="0"),
-    "simultaneous": lambda model: event(model, "time > 10.5", beta="1"),
-    "delayed event": lambda model: event(model, "time > 50", "2", beta="I"),
-    "whose trigger or delay": lambda model: event(model, "sin(time) > 0.5", S="1"),
-    "can call off": lambda model: (
-        event(model, "time > 50 && time < 51", "2", S="1").getTrigger().setPersistent(False)
+    "must determine nothing": lambda model: made(model, "AlgebraicRule", Math="S - I"),
+    "not linear in x": lambda model: algebraic(model, "x^2 - S", "x"),
+    "not linear in y": lambda model: algebraic(model, "y + floor(y) - S", "y"),
+    "must determine x and y": lambda model: algebraic(model, "x + y - S", "x", "y"),
+    "ask for a random order": lambda model: rivals(model, "1", "1"),
+    "priority changes over time": lambda model: rivals(model, "1", "S"),
+    "sets W from earlier values": lambda model: (
+        event(model, "I > 3", "2", W="I"),
+        event(model, "I > 9", pond="2"),
     ),
     "delay is negative": lambda model: event(model, "time > 50", "-2", S="1"),
     "two rules for fatigue": lambda model: made(model, "RateRule", Variable="fatigue", Math="1"),
@@ -124,14 +148,13 @@ REFUSED = {
     ),
     "fast reaction birth": lambda model: model.getReaction("birth").setFast(True),
     "delay()": lambda model: formula(model.getRule("fatigue"), "delay(I, 1)"),
-    "arcsin()": lambda model: formula(model.getRule("fatigue"), "asin(I)"),
+    "factorial()": lambda model: formula(model.getRule("fatigue"), "factorial(I)"),
     "recursive": lambda model: formula(model.getFunctionDefinition(0), "lambda(x, K, saturating(x, K))"),
     "circular": lambda model: formula(model.getRule("season"), "N0"),
-    "constraint": lambda model: made(model, "Constraint", Math="S > 0"),
     "no finite value for the parameter half": lambda model: model.getParameter("half").unsetValue(),
-    'package "comp"': lambda model: (
-        model.getSBMLDocument().enablePackage(libsbml.CompExtension.getXmlnsL3V1V1(), "comp", True),
-        model.getSBMLDocument().setPackageRequired("comp", True),
+    'package "fbc"': lambda model: (
+        model.getSBMLDocument().enablePackage(libsbml.FbcExtension.getXmlnsL3V1V1(), "fbc", True),
+        model.getSBMLDocument().setPackageRequired("fbc", False),
     ),
 }
 

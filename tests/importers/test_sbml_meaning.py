@@ -12,34 +12,8 @@ from hypothesis import strategies as st
 
 from sensitivity.importers.sbml.importer import import_sbml
 from sensitivity.model.expression import tabulate
-from tests.importers.sbml_support import event, imported, made
+from tests.importers.sbml_support import decay, event, imported, made, parameters, species
 from tests.support import values
-
-
-def species(model, name, start):
-    flags = dict.fromkeys(("HasOnlySubstanceUnits", "BoundaryCondition", "Constant"), False)
-    made(model, "Species", Id=name, Compartment="C", InitialConcentration=start, **flags)
-
-
-def parameters(model, **given):
-    for name, value in given.items():
-        made(model, "Parameter", Id=name, Value=value, Constant=False)
-
-
-def decay(law=None, size=1, dimensions=3):
-    """I starts at 1. It is lost by a reaction with this `law`, or else by the rate rule -k*I."""
-    document = libsbml.SBMLDocument(3, 2)
-    model = document.createModel()
-    made(model, "Compartment", Id="C", Size=size, Constant=False, SpatialDimensions=dimensions)
-    species(model, "I", 1)
-    parameters(model, k=0.2)
-    if law:
-        reaction = made(model, "Reaction", Id="loss", Reversible=False)
-        made(reaction, "Reactant", Species="I", Stoichiometry=1, Constant=True)
-        made(reaction, "KineticLaw", Math=law)
-    else:
-        made(model, "RateRule", Variable="I", Math="-k*I")
-    return document, model
 
 
 @pytest.fixture
@@ -206,3 +180,119 @@ def test_an_event_sees_a_switch_as_it_is_when_the_trigger_turns_true(at_ten, tri
     made(model, "AssignmentRule", Variable="level", Math="piecewise(3, time > 5, 2)")
     event(model, trigger, y="level")
     assert at_ten(document, "y_now") == seen
+
+
+@pytest.mark.parametrize(("from_trigger", "seen"), [(True, 0.5), (False, 0.5 * math.exp(-0.4))])
+def test_a_delayed_event_takes_its_values_from_when_the_model_says(at_ten, from_trigger, seen):
+    document, model = decay()
+    parameters(model, y=0)
+    event(model, "I < 0.5", "2", y="I").setUseValuesFromTriggerTime(from_trigger)
+    assert at_ten(document, "y_now") == seen
+
+
+@pytest.mark.parametrize(("is_persistent", "seen"), [(True, 7), (False, 0)])
+def test_only_a_persistent_event_outlasts_its_trigger(at_ten, is_persistent, seen):
+    document, model = decay()
+    parameters(model, y=0)
+    event(model, "I < 0.5 && I > 0.45", "2", y="7").getTrigger().setPersistent(is_persistent)
+    assert at_ten(document, "y_now") == seen
+
+
+@pytest.mark.parametrize(("initially", "seen"), [(True, 0), (False, 7)])
+def test_a_trigger_that_holds_at_the_start_fires_only_if_it_was_false_before(at_ten, initially, seen):
+    document, model = decay()
+    parameters(model, y=0)
+    event(model, "I > 0.5", y="7").getTrigger().setInitialValue(initially)
+    assert at_ten(document, "y_now") == seen
+
+
+@pytest.mark.parametrize("trigger", ["time >= 3", "I < 0.5"])
+@pytest.mark.parametrize(("from_trigger", "seen"), [(True, 1), (False, 21)])
+def test_simultaneous_events_act_by_priority(at_ten, trigger, from_trigger, seen):
+    document, model = decay()
+    parameters(model, y=0, rank=5)
+    for digit, priority in ((1, "3"), (2, "rank")):
+        own = event(model, trigger, y=f"10*y + {digit}")
+        own.setUseValuesFromTriggerTime(from_trigger)
+        made(own, "Priority", Math=priority)
+    assert at_ten(document, "y_now") == seen
+    assert "order" not in at_ten.told
+
+
+def test_an_order_that_the_model_leaves_open_is_pointed_out(at_ten):
+    document, model = decay()
+    parameters(model, y=0)
+    event(model, "time >= 3", y="1"), event(model, "time >= 3", y="2")
+    assert at_ten(document, "y_now") == 2
+    assert "event0 and event1 can happen together" in at_ten.told
+
+
+def test_an_event_that_is_triggered_twice_before_it_acts_has_the_earlier_values_each_time(at_ten):
+    document, model = decay()
+    parameters(model, y=0, flag=0)
+    for rank, value in enumerate("101"):
+        made(event(model, "time >= 3", flag=value), "Priority", Math=str(9 - rank))
+    made(event(model, "flag > 0", y="y + 1"), "Priority", Math="0")
+    assert at_ten(document, "y_now") == 1
+
+
+def test_rate_of_is_that_of_a_concentration_in_a_growing_compartment(at_ten):
+    document, model = decay("k*I*C")
+    parameters(model, y=0, first=0)
+    made(model, "AssignmentRule", Variable="C", Math="1 + time")
+    made(model, "FunctionDefinition", Id="twice", Math="lambda(x, 2*rateOf(x))")
+    made(model, "AssignmentRule", Variable="y", Math="twice(I) + rateOf(k)")
+    made(model, "InitialAssignment", Symbol="first", Math="rateOf(I)")
+    assert at_ten(document, "y/first") == 2 * math.exp(-2) * (0.2 / 11 + 1 / 11**2) / 1.2
+
+
+def test_algebraic_rules_are_solved_together(at_ten):
+    document, model = decay()
+    parameters(model, x=0, y=0)
+    model.getParameter("k").setConstant(True)
+    made(model, "AlgebraicRule", Math="x + y - I")
+    made(model, "AlgebraicRule", Math="x - k*y")
+    assert at_ten(document, "x + 10*y", k=0.3) == math.exp(-3) * 10.3 / 1.3
+
+
+def test_a_model_in_which_nothing_changes_still_runs(command):
+    document = libsbml.SBMLDocument(3, 2)
+    model = document.createModel()
+    parameters(model, a=3, b=0)
+    made(model, "AssignmentRule", Variable="b", Math="a^2")
+    made(model, "RateRule", Variable="a")
+    made(model, "Constraint", Math="a > 0")
+    libsbml.writeSBMLToFile(document, "model.xml")
+    study, told = imported(command, "model.xml")
+    assert study["outputs"] == {"b_end": "final(b)"} and values(study, "final(b)", a=4) == 16
+    assert "no effect: the rateRule at line" in told and "constraint is not checked" in told
+
+
+RARE = {
+    "sec(I) + 2*csc(I) + 3*cot(I)": lambda x: 1 / math.cos(x) + 2 / math.sin(x) + 3 / math.tan(x),
+    "sech(I) + 2*csch(I) + 3*coth(I)": lambda x: 1 / math.cosh(x) + 2 / math.sinh(x) + 3 / math.tanh(x),
+    "asin(I) + 2*acos(I) + 3*atan(I)": lambda x: math.asin(x) + 2 * math.acos(x) + 3 * math.atan(x),
+    "asec(1/I) + 2*acsc(1/I) + 3*acot(-I)": lambda x: math.acos(x) + 2 * math.asin(x) - 3 * math.atan(1 / x),
+    "asinh(-1e9*I) + 2*acosh(1/I) + atanh(I)": lambda x: (
+        math.asinh(-1e9 * x) + 2 * math.acosh(1 / x) + math.atanh(x)
+    ),
+    "asech(I) + 2*acsch(I) + acoth(1/I)": lambda x: math.acosh(1 / x) + 2 * math.asinh(1 / x) + math.atanh(x),
+    "factorial(4) + implies(I, I > 1) + 2*implies(I > 1, 0)": lambda x: 26,
+    "piecewise(1, I > 0.5, I, I <= 0.5)": lambda x: x,
+}
+
+
+@pytest.mark.parametrize("text", RARE)
+def test_rare_functions_have_their_values(at_ten, text):
+    document, model = decay()
+    parameters(model, y=0)
+    made(model, "AssignmentRule", Variable="y", Math=text)
+    assert at_ten(document, "y") == RARE[text](math.exp(-2))
+
+
+def test_a_piecewise_formula_is_undefined_where_it_has_no_piece(at_ten):
+    document, model = decay()
+    parameters(model, y=0)
+    made(model, "AssignmentRule", Variable="y", Math="piecewise(1, I > 0.5)")
+    with pytest.raises(AssertionError, match="is undefined"):
+        at_ten(document, "y")

@@ -6,24 +6,42 @@ from pathlib import Path
 from typing import Any
 from xml.parsers import expat
 
+from ...diagnostics import sbml as messages
 from ...errors import InputError
 from ...readers.text import decode, read_bytes
+from .refusal import refuse
 
 _MAX_MEGABYTES, _MAX_DEPTH, _MAX_FORMULA = 20, 1000, 50_000
 _DECORATIVE = ("layout", "render", "groups", "l3v2extendedmath")
 
 
-def refuse(what: str, element: Any = None) -> InputError:
-    """The error to raise for a model that has `what`, at the line of `element`."""
-    return InputError(
-        f"has {what}, which cannot be imported.",
-        "Rewrite the model without it, or write the study by hand.",
-        line=element.getLine() if element is not None else None,
-    )
-
-
 def open_document(path: Path, warnings: list[str]) -> Any:
-    """The libsbml document, which holds a model. A guess at the file's encoding is added to `warnings`."""
+    """The libsbml document, which holds one flat model. What is guessed or left out is added to `warnings`."""
+    document = _read(path, warnings)
+    if document.isPackageEnabled("comp"):
+        from .composition import flatten  # it imports libsbml, which is optional
+
+        flatten(document, path, lambda other: _read_external(other, warnings))
+    model = document.getModel()
+    if empty := _remove_what_has_no_formula(model):
+        warnings.append(messages.without_mathematics(empty))
+    if model.getNumConstraints():
+        warnings.append(messages.constraints_left_out(model.getNumConstraints()))
+    rules = [rule for rule in model.getListOfRules() if not rule.isAlgebraic()]
+    _require_one_each("rules", [(rule.getVariable(), rule) for rule in rules])
+    starts = [(start.getSymbol(), start) for start in model.getListOfInitialAssignments()]
+    starts += [(rule.getVariable(), rule) for rule in rules if rule.isAssignment()]
+    _require_one_each("initial values", starts)
+    _require_one_each("definitions", [(own.getId(), own) for own in model.getListOfFunctionDefinitions()])
+    for reaction in model.getListOfReactions():
+        if reaction.getFast():
+            raise refuse(f"the fast reaction {reaction.getId()}", reaction)
+        if not reaction.isSetKineticLaw() or not reaction.getKineticLaw().isSetMath():
+            raise refuse(f"no kinetic law for the reaction {reaction.getId()}", reaction)
+    return document
+
+
+def _read(path: Path, warnings: list[str]) -> Any:
     try:
         import libsbml
     except ImportError:
@@ -42,28 +60,36 @@ def open_document(path: Path, warnings: list[str]) -> Any:
                 "Export it again.",
                 line=error.getLine(),
             )
-    model = document.getModel()
-    if model is None:
+    if document.getModel() is None:
         raise InputError("holds no SBML model.", "Check that it is the right file.")
     for package in (document.getPlugin(i).getPackageName() for i in range(document.getNumPlugins())):
-        if package not in _DECORATIVE:
+        if package not in (*_DECORATIVE, "comp"):
             raise refuse(f'the SBML package "{package}"')
-    for rule in model.getListOfRules():
-        if rule.isAlgebraic():
-            raise refuse("an algebraic rule", rule)
-    _require_one_each("rules", [(rule.getVariable(), rule) for rule in model.getListOfRules()])
-    starts = [(start.getSymbol(), start) for start in model.getListOfInitialAssignments()]
-    starts += [(rule.getVariable(), rule) for rule in model.getListOfRules() if rule.isAssignment()]
-    _require_one_each("initial values", starts)
-    _require_one_each("definitions", [(own.getId(), own) for own in model.getListOfFunctionDefinitions()])
-    if model.getNumConstraints():
-        raise refuse("a constraint", model.getConstraint(0))
-    for reaction in model.getListOfReactions():
-        if reaction.getFast():
-            raise refuse(f"the fast reaction {reaction.getId()}", reaction)
-        if not reaction.isSetKineticLaw():
-            raise refuse(f"no kinetic law for the reaction {reaction.getId()}", reaction)
     return document
+
+
+def _read_external(path: Path, warnings: list[str]) -> Any:
+    try:
+        return _read(path, warnings)
+    except InputError as error:
+        raise InputError(error.cause, error.remedy, path, error.line) from None
+
+
+def _remove_what_has_no_formula(model: Any) -> list[str]:
+    """Since Level 3 Version 2, an element without its mathematics counts as absent. Returns what each was."""
+    optional = [*model.getListOfRules(), *model.getListOfInitialAssignments()]
+    for event in model.getListOfEvents():
+        optional += [*event.getListOfEventAssignments(), event.getDelay(), event.getPriority()]
+    empty = [element for element in optional if element is not None and not element.isSetMath()]
+    empty += [
+        own for own in model.getListOfEvents() if not (own.isSetTrigger() and own.getTrigger().isSetMath())
+    ]
+    if empty and (model.getLevel(), model.getVersion()) < (3, 2):
+        raise refuse("an element without its mathematics", empty[0])
+    removed = [f"the {element.getElementName()} at line {element.getLine()}" for element in empty]
+    for element in empty:
+        element.removeFromParentAndDelete()
+    return removed
 
 
 def _require_one_each(what: str, elements: list[tuple[str, Any]]) -> None:

@@ -1,162 +1,161 @@
-"""SBML's events as pulses."""
+"""SBML's events as pulses: at set times if they all allow it, and otherwise each with its condition."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Any
 
-from ...diagnostics import imports as messages
-from ...model import printing
-from ...model.expression import ONE, TIME, ZERO, Node, add, build, mul, names_in, substitute, symbol, walk
+from ...diagnostics import sbml as messages
+from ...model.conditions import comparisons
+from ...model.expression import ZERO, Node, mul, names_in
 from ..pulses import DraftPulse
-from .document import refuse
+from .refusal import refuse
+from .timetable import Timetable
 from .translated import TranslatedModel
-from .triggers import Firing, Trigger, just_after
+from .triggers import truth
 
-MathReader = Callable[[Any, Mapping[str, Node]], Node]  # an element's formula, given what each id stands for
+MathReader = Callable[[Any], Node]  # gives an element's formula
 
 
-class Events:
-    """The events of one model. Each must fire at times that depend on parameters alone."""
+@dataclass(frozen=True)
+class Event:
+    """An event as it was read. Its pulse sets what the event names, which may be no state."""
 
-    def __init__(self, model: TranslatedModel, events: list[Any], read: MathReader) -> None:
-        self._model, self._read = model, read
-        self._events = [(event, self._changes(event)) for event in events]
-        changed = {state for _, changes in self._events for state in changes}
-        # Models often count the days in a variable of their own.
-        self._clocks = {
-            symbol(state): add(model.initial[state], mul(rate, TIME))
-            for state, rate in model.equations.items()
-            if events and state not in changed and model.is_constant(rate)
-        }
+    element: Any
+    pulse: DraftPulse
+    priority: Node | None
+
+
+def read_event(element: Any, model: TranslatedModel, read: MathReader) -> Event:
+    label, trigger, changes = element.getId() or element.getName() or "(unnamed)", element.getTrigger(), {}
+    for assignment in element.getListOfEventAssignments():
+        name = model.symbols[assignment.getVariable()].value
+        if name in changes:
+            raise refuse(f"the event {label}, which sets {assignment.getVariable()} twice", element)
+        changes[name] = read(assignment)
+    pulse = DraftPulse(
+        label,
+        ZERO,
+        changes,
+        when=truth(read(trigger)),
+        delay=read(element.getDelay()) if element.isSetDelay() else ZERO,
+        at_start=not trigger.getInitialValue(),
+        must_hold=not trigger.getPersistent(),
+        values_at_trigger=element.getUseValuesFromTriggerTime(),
+    )
+    return Event(element, pulse, read(element.getPriority()) if element.isSetPriority() else None)
+
+
+def pulses_of(events: list[Event], model: TranslatedModel) -> list[DraftPulse]:
+    """In the order in which they act, if they fall together."""
+    return _Events(events, model).pulses() if events else []
+
+
+class _Events:
+    def __init__(self, events: list[Event], model: TranslatedModel) -> None:
+        self._model, self._as_read = model, events
+        self._events = [replace(event, pulse=self._in_states(event)) for event in events]
+        self._timetable = Timetable(model, {state for event in self._events for state in event.pulse.changes})
+        self._timed = [self._timetable.pulses(event.pulse) for event in self._events]
+        self._times = [[model.baseline(pulse.time) for pulse in own or ()] for own in self._timed]
+        self._reads = [self._names(*event.pulse.changes.values()) for event in self._events]
+        self._watches = [self._names(event.pulse.when or ZERO, event.pulse.delay) for event in self._events]
 
     def pulses(self) -> list[DraftPulse]:
-        found: list[DraftPulse] = []
-        for event, changes in self._events:
-            own = self._pulses_of(event, changes)
-            for pulse in own:
-                for other in found:
-                    if self._clash(pulse, other):
-                        raise refuse(
-                            f"the simultaneous events {other.label} and {pulse.label}, whose order matters",
-                            event,
-                        )
-            found += own
-        return found
+        places = range(len(self._events))
+        rivals = [(i, j) for i, j in combinations(places, 2) if self._interfere(i, j)]
+        together = [(i, j) for i, j in rivals if self._coincide(i, j)]
+        if None not in self._timed and not together:
+            self._model.warnings += self._timetable.warnings
+            return [pulse for own in self._timed for pulse in own or ()]
+        ranks = {i: self._rank(i) for i in {i for pair in rivals for i in pair}}
+        for i, j in together:
+            self._require_an_order(i, j, ranks[i], ranks[j])
+        order = sorted(places, key=lambda i: math.inf if (rank := ranks.get(i)) is None else -rank)
+        return [self._with_condition(i) for i in order]
 
-    def _changes(self, event: Any) -> dict[str, Node]:
-        """The new value of each state that the event sets."""
-        model, changes = self._model, {}
-        for assignment in event.getListOfEventAssignments():
-            state = model.symbols[assignment.getVariable()].value
-            value = self._read(assignment, model.symbols)
+    def _names(self, *formulas: Node) -> set[str]:
+        return names_in(*map(self._model.written_out, formulas))
+
+    def _in_states(self, event: Event) -> DraftPulse:
+        """With each concentration that is held as an amount set through that amount."""
+        model, pulse, changes = self._model, event.pulse, {}
+        for state, value in pulse.changes.items():
             if state in model.amounts:  # if the event also resizes the compartment, its old size counts
                 state, size = model.amounts[state]
                 value = mul(value, size)
             if state not in model.equations:
-                raise refuse(
-                    f"the event {_label(event)}, which sets something that has an assignment rule", event
-                )
-            if state in changes:
-                raise refuse(f"the event {_label(event)}, which sets {assignment.getVariable()} twice", event)
+                raise refuse(f"the event {pulse.label}, which sets something that has a rule", event.element)
             changes[state] = value
-        return changes
+        if model.is_constant(pulse.delay) and not model.baseline(pulse.delay) >= 0:
+            raise refuse(f"the event {pulse.label}, whose delay is negative or undefined", event.element)
+        is_fixed = all(map(model.is_constant, pulse.changes.values()))
+        return replace(pulse, changes=changes, values_at_trigger=pulse.values_at_trigger and not is_fixed)
 
-    def _pulses_of(self, event: Any, changes: dict[str, Node]) -> list[DraftPulse]:
-        model, label = self._model, _label(event)
-        test = self._in_terms_of_time(self._read(event.getTrigger(), model.symbols))
-        delay = self._read(event.getDelay(), model.symbols) if event.isSetDelay() else ZERO
-        not_fixed = refuse(f"the event {label}, whose trigger or delay is not a fixed time", event)
-        if not names_in(model.written_out(test)) <= {*model.parameters, TIME.value}:
-            raise not_fixed
-        trigger = Trigger(test, self._sign, model.baseline)
-        if not all(map(model.is_constant, [delay, *trigger.remainder()])):
-            raise not_fixed
-        if not model.baseline(delay) >= 0:
-            raise refuse(f"the event {label}, whose delay is negative or undefined", event)
-        if model.baseline(delay):
-            if event.getUseValuesFromTriggerTime() and not all(map(model.is_constant, changes.values())):
+    def _interfere(self, i: int, j: int) -> bool:
+        """Whether either sets what the other sets or uses, or a third event watches what both set."""
+        ours, theirs = self._events[i].pulse.changes.keys(), self._events[j].pulse.changes.keys()
+        return bool(
+            ours & {*theirs, *self._reads[j], *self._watches[j]}
+            or theirs & {*self._reads[i], *self._watches[i]}
+            or any(ours & watched and theirs & watched for watched in self._watches)
+        )
+
+    def _coincide(self, i: int, j: int) -> bool:
+        """Whether they act at one time at the baseline; or, if that is not known, test one level in one way."""
+        if self._timed[i] is not None and self._timed[j] is not None:
+            return any(math.isclose(a, b, rel_tol=1e-11) for a in self._times[i] for b in self._times[j])
+        ours, theirs = self._events[i].pulse, self._events[j].pulse
+        return ours.delay is theirs.delay and bool(self._comparisons(ours) & self._comparisons(theirs))
+
+    def _comparisons(self, pulse: DraftPulse) -> set[Node]:
+        return set(comparisons(self._model.written_out(pulse.when or ZERO)))
+
+    def _rank(self, i: int) -> float | None:
+        """The event's priority, which no sample may then change."""
+        model, event = self._model, self._events[i]
+        if event.priority is None:
+            return None
+        if not model.is_constant(event.priority):
+            raise refuse(f"the event {event.pulse.label}, whose priority changes over time", event.element)
+        model.held |= dict.fromkeys(self._names(event.priority), "a priority, which ordered the pulses")
+        return model.baseline(event.priority)
+
+    def _require_an_order(self, i: int, j: int, ours: float | None, theirs: float | None) -> None:
+        """Without priorities SBML allows any order, but with equal ones it asks for a random order."""
+        first, second = self._events[i].pulse.label, self._events[j].pulse.label
+        if ours is None or theirs is None:
+            self._model.warnings.append(messages.order_left_open(first, second))
+        elif ours == theirs:
+            raise refuse(
+                f"the simultaneous events {first} and {second}, whose equal priorities ask for a random order",
+                self._events[j].element,
+            )
+
+    def _with_condition(self, i: int) -> DraftPulse:
+        """Without the keys that can make no difference to it."""
+        model, pulse = self._model, self._events[i].pulse
+        set_by_others = {state for j, own in enumerate(self._events) if j != i for state in own.pulse.changes}
+        # Others may trigger it twice before it acts, and then it changes what its own second firing reads.
+        set_first = (
+            set_by_others | pulse.changes.keys() if self._watches[i] & set_by_others else set_by_others
+        )
+
+        def can_change_first(names: set[str]) -> bool:
+            return bool(names - model.parameters.keys() if pulse.delay is not ZERO else names & set_first)
+
+        remembers = pulse.values_at_trigger and can_change_first(self._reads[i])
+        for name in self._as_read[i].pulse.changes.keys() & model.amounts.keys():
+            if remembers and can_change_first(self._names(model.amounts[name].size)):
                 raise refuse(
-                    f"the delayed event {label}, which uses values from when it was triggered", event
+                    f"the event {pulse.label}, which sets {name} from earlier values, in a compartment that may "
+                    "be resized meanwhile",
+                    self._events[i].element,
                 )
-            if not event.getTrigger().getPersistent() and trigger.can_fall():
-                raise refuse(f"the delayed event {label}, which its trigger can call off", event)
-        firings = trigger.rises(event.getTrigger().getInitialValue())
-        if not all(math.isfinite(model.baseline(firing.time)) for firing in firings):
-            raise refuse(f"the event {label}, whose time is infinite or undefined", event)
-        self._warn(label, firings)
-        pulses = []
-        for firing in firings:
-            outcomes = {state: self._outcome(firing, state, new) for state, new in changes.items()}
-            pulses.append(DraftPulse(label, add(firing.time, delay), outcomes))
-        return pulses
-
-    def _outcome(self, firing: Firing, state: str, new: Node) -> Node:
-        """The state's value after the pulse, which is its old one if the event turns out not to fire."""
-        spelt_out = self._in_terms_of_time(new)
-        if (later := just_after(spelt_out, self._sign)) is not spelt_out:
-            new = build("if", firing.is_late, later, new)
-        return build("if", firing.condition, new, symbol(state))
-
-    def _warn(self, label: str, firings: list[Firing]) -> None:
-        model = self._model
-        if not firings:
-            model.warnings.append(messages.event_never_fires(label))
-        for firing in firings:
-            if firing.condition is not ONE:
-                time, condition = printing.text(firing.time), printing.text(firing.condition)
-                holds = bool(model.baseline(firing.condition))
-                model.warnings.append(
-                    messages.event_fires_only_if(label, time, condition, holds_at_baseline=holds)
-                )
-
-    def _in_terms_of_time(self, node: Node) -> Node:
-        """With changing definitions and clocks written out.
-
-        Constants keep their names, so that editing one in the study moves the pulse.
-        """
-        model = self._model
-        while moving := {
-            symbol(name): model.definitions[name]
-            for name in names_in(node) & model.definitions.keys()
-            if not model.is_constant(symbol(name))
-        }:
-            node = substitute([node], moving)[0]
-        return substitute([node], self._clocks)[0]
-
-    def _sign(self, node: Node) -> int:
-        """1 or -1 if the formula keeps that sign in every sample, and otherwise 0.
-
-        A parameter is taken to keep the sign of its baseline, as it does within any spread.
-        """
-        node = self._model.written_out(node)
-        signs: dict[Node, int] = {}
-        for part in walk([node]):
-            operands = part.args[1:] if part.op == "if" else part.args  # a condition has no sign
-            own = [signs[arg] for arg in operands]
-            if part.op in ("num", "sym"):
-                value = part.value if part.op == "num" else self._model.parameters.get(part.value, 0)
-                signs[part] = int(math.copysign(1, value)) if abs(value) > 0 else 0
-            elif part.op in ("mul", "div"):
-                signs[part] = math.prod(own)
-            elif part.op == "neg":
-                signs[part] = -own[0]
-            elif part.op in ("add", "min", "max", "if") and len(set(own)) == 1:
-                signs[part] = own[0]
-            else:
-                signs[part] = int(part.op == "exp" or (part.op in ("pow", "sqrt") and own[0] > 0))
-        return signs[node]
-
-    def _clash(self, first: DraftPulse, second: DraftPulse) -> bool:
-        """Whether two pulses coincide, to within rounding, and one sets what the other sets or uses."""
-        model = self._model
-        if not math.isclose(model.baseline(first.time), model.baseline(second.time), rel_tol=1e-11):
-            return False
-
-        def touched(pulse: DraftPulse) -> set[str]:
-            return {*pulse.changes, *names_in(*map(model.written_out, pulse.changes.values()))}
-
-        return bool(first.changes.keys() & touched(second) or second.changes.keys() & touched(first))
-
-
-def _label(event: Any) -> str:
-    return event.getId() or event.getName() or "(unnamed)"
+        return replace(
+            pulse,
+            time=max((own.time for own in self._timed[i] or ()), key=model.baseline, default=ZERO),
+            must_hold=pulse.must_hold and can_change_first(self._watches[i]),
+            values_at_trigger=remembers,
+        )

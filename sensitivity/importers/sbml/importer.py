@@ -17,7 +17,7 @@ def import_sbml(path: Path) -> ModelDraft:
     switches = [name for name, value in model.parameters.items() if value in _SWITCH_VALUES]
     constant_rules = _make_parameters_of_picked_numbers(model, set(switches))
     fixed_warnings = []
-    if plain_switches := [name for name in switches if name not in model.structural]:
+    if plain_switches := [name for name in switches if name not in model.held]:
         fixed_warnings.append(messages.switches_held_fixed(plain_switches))
     if constant_rules:
         fixed_warnings.append(messages.rules_do_not_vary(constant_rules))
@@ -25,7 +25,7 @@ def import_sbml(path: Path) -> ModelDraft:
         language="SBML",
         file_name=path.name,
         title=model.title,
-        states=tuple(model.species or model.equations),
+        states=tuple(model.subjects),
         equations=model.equations,
         parameters={name: _parameter(model, name) for name in model.parameters},
         initial=model.initial,
@@ -39,10 +39,8 @@ def import_sbml(path: Path) -> ModelDraft:
 
 
 def _parameter(model: TranslatedModel, name: str) -> DraftParameter:
-    value, reason = model.parameters[name], ""
-    if name in model.structural:
-        reason = "a size or a stoichiometry"
-    elif value in _SWITCH_VALUES:
+    value, reason = model.parameters[name], model.held.get(name, "")
+    if not reason and value in _SWITCH_VALUES:
         reason = "0 or 1, so perhaps a switch"
     return DraftParameter(value, description=model.descriptions.get(name, ""), fixed_because=reason)
 
@@ -53,6 +51,8 @@ def _comments(model: TranslatedModel) -> tuple[str, ...]:
         comments.append("A name ending in _now is the current value of a parameter that events overwrite.")
     if model.amounts:
         comments.append("A name ending in _amount is the amount of a species whose compartment is resized.")
+    if sum(pulse.when is not None for pulse in model.pulses) > 1:
+        comments.append("Pulses that fall at one instant act in the order written.")
     return tuple(comments)
 
 

@@ -14,6 +14,7 @@ from ...model.expression import (
     Node,
     add,
     build,
+    calls_in,
     div,
     mul,
     neg,
@@ -22,19 +23,20 @@ from ...model.expression import (
     substitute,
     symbol,
 )
-from .document import refuse
+from .refusal import refuse
 from .triggers import truth
 
 _MAX_SIZE = 20_000
 _AVOGADRO = 6.02214179e23  # as SBML Level 3 fixes it
-_UNDEFINED = Node("div", (ZERO, ZERO))
 _LONG = 16  # operands; more are halved, since a study limits how deep a formula may be
 _ASSOCIATIVE = (libsbml.AST_PLUS, libsbml.AST_TIMES)
 # A function with one of these annotations has only a stand-in for its body.
 _STAND_INS = {
     "sbml.org/annotations/distribution": "a random number",
-    "sbml.org/annotations/symbols": "a rate of change",
+    "sbml.org/annotations/symbols": "a symbol that SBML lacks",
 }
+_RATE_ANNOTATION = "wikipedia.org/wiki/Derivative"  # before Level 3 Version 2, this marks rateOf()
+_LARGEST_FACTORIAL = 170
 
 
 def _chain(sign: str) -> Callable[..., Node]:
@@ -76,7 +78,8 @@ def _piecewise(*args: Node) -> Node:
         cut = len(args) // 4 * 2
         is_early = _fold("or", args[1:cut:2])
         return build("if", is_early, _piecewise(*args[: cut - 1]), _piecewise(*args[cut:]))
-    result = args[-1] if len(args) % 2 else _UNDEFINED
+    # Where no condition holds the value is undefined, which a study can write only as the root of less than zero.
+    result = args[-1] if len(args) % 2 else build("sqrt", sub(truth(args[-1]), ONE))
     for i in range(len(args) // 2 * 2 - 2, -1, -2):
         result = build("if", args[i + 1], args[i], result)
     return result
@@ -87,6 +90,42 @@ def _quotient(a: Node, b: Node) -> Node:
     return build("if", build("<", ratio, ZERO), build("ceil", ratio), build("floor", ratio))
 
 
+def _sinh(x: Node) -> Node:
+    return div(sub(build("exp", x), build("exp", neg(x))), number(2))
+
+
+def _cosh(x: Node) -> Node:
+    return div(add(build("exp", x), build("exp", neg(x))), number(2))
+
+
+def _arcsinh(x: Node) -> Node:
+    """From the size of x, since the sum would cancel for a large negative one."""
+    size = build("log", add(build("abs", x), build("sqrt", add(mul(x, x), ONE))))
+    return build("if", build("<", x, ZERO), neg(size), size)
+
+
+def _rate_of(x: Node) -> Node:
+    """It stands in until the functions around it have been written out."""
+    return Node("call", (x,), "rateOf")
+
+
+def _one_over(meaning: Callable[[Node], Node]) -> Callable[..., Node]:
+    return lambda x: div(ONE, meaning(x))
+
+
+def _of_one_over(meaning: Callable[[Node], Node]) -> Callable[..., Node]:
+    return lambda x: meaning(div(ONE, x))
+
+
+# Each function, the name of its reciprocal, and its inverse.
+_TRIGONOMETRY: dict[str, tuple[Callable[[Node], Node], str, Callable[[Node], Node]]] = {
+    "SIN": (_applied("sin"), "CSC", _applied("asin")),
+    "COS": (_applied("cos"), "SEC", _applied("acos")),
+    "TAN": (_applied("tan"), "COT", _applied("atan")),
+    "SINH": (_sinh, "CSCH", _arcsinh),
+    "COSH": (_cosh, "SECH", lambda x: build("log", add(x, build("sqrt", sub(mul(x, x), ONE))))),
+    "TANH": (_applied("tanh"), "COTH", lambda x: div(build("log", div(add(ONE, x), sub(ONE, x))), number(2))),
+}
 _SUM, _PRODUCT = _flat("add", add), _flat("mul", mul)
 _MEANINGS: dict[str, Callable[..., Node]] = {
     "PLUS": _SUM,
@@ -100,13 +139,12 @@ _MEANINGS: dict[str, Callable[..., Node]] = {
     "CONSTANT_TRUE": lambda: ONE,
     "CONSTANT_FALSE": lambda: ZERO,
     **dict.fromkeys(("POWER", "FUNCTION_POWER"), lambda a, b: build("pow", a, b)),
-    **{f"FUNCTION_{op.upper()}": _applied(op) for op in ("exp", "sin", "cos", "tan", "tanh", "abs", "floor")},
+    **{f"FUNCTION_{op.upper()}": _applied(op) for op in ("exp", "abs", "floor")},
     "FUNCTION_LN": _applied("log"),
     "FUNCTION_CEILING": _applied("ceil"),
     "FUNCTION_LOG": lambda base, x: div(build("log", x), build("log", base)),
     "FUNCTION_ROOT": lambda n, x: build("sqrt", x) if n is number(2) else build("pow", x, div(ONE, n)),
-    "FUNCTION_SINH": lambda x: div(sub(build("exp", x), build("exp", neg(x))), number(2)),
-    "FUNCTION_COSH": lambda x: div(add(build("exp", x), build("exp", neg(x))), number(2)),
+    "FUNCTION_RATE_OF": _rate_of,
     "FUNCTION_MIN": lambda *args: _fold("min", args),
     "FUNCTION_MAX": lambda *args: _fold("max", args),
     "FUNCTION_QUOTIENT": _quotient,
@@ -115,12 +153,18 @@ _MEANINGS: dict[str, Callable[..., Node]] = {
     "LOGICAL_AND": _logical("and", ONE),
     "LOGICAL_OR": _logical("or", ZERO),
     "LOGICAL_XOR": _logical("!=", ZERO),
-    "LOGICAL_NOT": _applied("not"),
+    "LOGICAL_NOT": lambda x: build("not", truth(x)),
+    "LOGICAL_IMPLIES": lambda a, b: build("or", build("not", truth(a)), truth(b)),
     **{
         f"RELATIONAL_{word}": _chain(sign)
         for word, sign in {"LT": "<", "LEQ": "<=", "GT": ">", "GEQ": ">=", "EQ": "==", "NEQ": "!="}.items()
     },
 }
+for _name, (_function, _reciprocal, _inverse) in _TRIGONOMETRY.items():
+    _MEANINGS[f"FUNCTION_{_name}"] = _function
+    _MEANINGS[f"FUNCTION_{_reciprocal}"] = _one_over(_function)
+    _MEANINGS[f"FUNCTION_ARC{_name}"] = _inverse
+    _MEANINGS[f"FUNCTION_ARC{_reciprocal}"] = _of_one_over(_inverse)
 _BY_TYPE = {getattr(libsbml, f"AST_{name}"): meaning for name, meaning in _MEANINGS.items()}
 
 
@@ -138,17 +182,21 @@ def _operands(tree: Any) -> list[Any]:
 
 
 class Mathematics:
-    """Reads the formulas of one model."""
+    """Reads the formulas of one model. `rate_of` gives what stands for the rate of change of a name."""
 
-    def __init__(self, model: Any) -> None:
-        self._model = model
+    def __init__(self, model: Any, rate_of: Callable[[str], Node]) -> None:
+        self._model, self._rate_of = model, rate_of
         self._functions: dict[str, Node | None] = {}
 
     def __call__(self, element: Any, names: Mapping[str, Node]) -> Node:
         """The mathematics of a rule, a kinetic law or the like. `names` gives what each id stands for."""
         if element is None or not element.isSetMath():
             raise refuse("an element without its mathematics", element)
-        return self._convert(element.getMath(), names, element)
+        formula = self._convert(element.getMath(), names, element)
+        rates = calls_in(formula)
+        if any(rate.args[0].op != "sym" or rate.args[0] is TIME for rate in rates):
+            raise refuse("rateOf() of something other than a name", element)
+        return substitute([formula], {rate: self._rate_of(rate.args[0].value) for rate in rates})[0]
 
     def _convert(self, tree: Any, names: Mapping[str, Node], element: Any) -> Node:
         """Without recursion, since libsbml reads even a flat sum as a deep tree of pairs."""
@@ -177,6 +225,12 @@ class Mathematics:
             return names[name]
         if kind == libsbml.AST_FUNCTION:
             result = self._call(name, args, element)
+        elif kind == libsbml.AST_FUNCTION_FACTORIAL:
+            if len(args) != 1 or args[0].op != "num" or args[0].value not in range(_LARGEST_FACTORIAL + 1):
+                raise refuse("factorial() of something other than a whole number", element)
+            result = number(math.factorial(int(args[0].value)))
+        elif kind == libsbml.AST_FUNCTION_DELAY:  # a file may give it any name
+            raise refuse("the function delay()", element)
         elif kind not in _BY_TYPE:
             raise refuse(f"the function {name}()", element)
         else:
@@ -194,6 +248,8 @@ class Mathematics:
         definition = self._model.getFunctionDefinition(name)
         if definition is None or definition.getBody() is None or definition.getNumArguments() != len(args):
             raise refuse(f"a call of {name}() that fits no function definition", element)
+        if _RATE_ANNOTATION in definition.getAnnotationString() and len(args) == 1:
+            return _rate_of(args[0])
         for annotation, meaning in _STAND_INS.items():
             if annotation in definition.getAnnotationString():
                 raise refuse(f"the function {name}(), annotated as {meaning}", definition)

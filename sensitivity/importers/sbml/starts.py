@@ -1,7 +1,7 @@
 """SBML's initial assignments, which use the values at time 0, however those change later."""
 
 from ...model.expression import TIME, ZERO, Node, names_in, substitute, symbol
-from .document import refuse
+from .refusal import refuse
 from .translated import TranslatedModel
 
 _MAX_SIZE = 20_000

@@ -25,13 +25,14 @@ class TranslatedModel:
     taken: set[str] = field(default_factory=lambda: set(RESERVED))  # names that no new one may equal
     symbols: dict[str, Node] = field(default_factory=dict)  # what each id stands for in a formula
     species: list[str] = field(default_factory=list)
+    subjects: list[str] = field(default_factory=list)  # what the study's outputs follow
     equations: dict[str, Node] = field(default_factory=dict)
     definitions: dict[str, Node] = field(default_factory=dict)
     initial: dict[str, Node] = field(default_factory=dict)
     parameters: dict[str, float] = field(default_factory=dict)
     descriptions: dict[str, str] = field(default_factory=dict)
     pulses: list[DraftPulse] = field(default_factory=list)
-    structural: set[str] = field(default_factory=set)  # the parameters that are sizes or stoichiometries
+    held: dict[str, str] = field(default_factory=dict)  # the parameters that must not be varied, and why
     # For each parameter that an event sets, the state that holds its current value.
     overwritten: dict[str, str] = field(default_factory=dict)
     amounts: dict[str, Amount] = field(default_factory=dict)  # by the name of the concentration

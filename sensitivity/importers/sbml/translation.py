@@ -9,9 +9,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...diagnostics import imports as messages
-from ...model.expression import ONE, ZERO, Node, add, div, mul, neg, number, sub, symbol, walk
-from .document import open_document, refuse
-from .events import Events
+from ...diagnostics.sbml import nothing_changes
+from ...model.calculus import along_trajectory
+from ...model.expression import ONE, ZERO, Node, add, div, mul, names_in, neg, number, sub, symbol, walk
+from .algebraic import solve_rules
+from .document import open_document
+from .events import pulses_of, read_event
+from .refusal import refuse
 from .starts import settle_starts
 from .translated import RESERVED, Amount, TranslatedModel
 
@@ -23,8 +27,13 @@ def translate(path: Path) -> TranslatedModel:
     sbml = document.getModel()
     model = TranslatedModel(sbml.getName() or sbml.getId() or path.stem, warnings)
     _Translator(sbml, model).translate()
+    model.subjects = list(model.species or model.equations or model.definitions or model.parameters)
+    if not model.subjects:
+        raise refuse("no species, parameter or compartment")
     if not model.equations:
-        raise refuse("no species or rate rule, and so nothing that changes")
+        state = model.new_name("constant")
+        model.equations[state] = model.initial[state] = ZERO
+        warnings.append(nothing_changes(state))
     _require_finite(model)
     return model
 
@@ -41,7 +50,7 @@ class _Translator:
     def __init__(self, sbml: Any, model: TranslatedModel) -> None:
         from .mathematics import Mathematics  # it imports libsbml, which is optional
 
-        self._sbml, self._model, self._read = sbml, model, Mathematics(sbml)
+        self._sbml, self._model, self._read = sbml, model, Mathematics(sbml, self._rate_of)
         self._reactions = list(sbml.getListOfReactions())
         self._participants: list[_Participant] = []
         for reaction in self._reactions:
@@ -49,7 +58,7 @@ class _Translator:
                 _Participant(reaction, own, False) for own in reaction.getListOfReactants()
             ]
             self._participants += [_Participant(reaction, own, True) for own in reaction.getListOfProducts()]
-        self._rules = {rule.getVariable(): rule for rule in sbml.getListOfRules()}
+        self._rules = {rule.getVariable(): rule for rule in sbml.getListOfRules() if not rule.isAlgebraic()}
         self._starts = {start.getSymbol(): start for start in sbml.getListOfInitialAssignments()}
         self._set_by_events = {
             assignment.getVariable()
@@ -58,21 +67,32 @@ class _Translator:
         }
         self._quantities = self._find_quantities()
         self._names: dict[str, str] = {}  # for each id, its name in the study
+        self._rates: dict[str, str] = {}  # for each name that rateOf() is taken of, the name of that rate
 
     def translate(self) -> None:
         model = self._model
         self._choose_names()
+        algebraic = [
+            (rule, self._formula(rule)) for rule in self._sbml.getListOfRules() if rule.isAlgebraic()
+        ]
+        unknowns = self._left_to_algebra(names_in(*(formula for _, formula in algebraic)))
         for id_, quantity in self._quantities.items():
-            self._declare(id_, quantity)
+            if id_ not in unknowns:
+                self._declare(id_, quantity)
         for reaction in self._reactions:
             self._define_rate(reaction)
         self._add_flows()
-        assigned = {self._names[id_] for id_ in self._starts}
+        if algebraic:
+            solve_rules(model, algebraic, [self._names[id_] for id_ in unknowns])
+        events = [own for own in self._sbml.getListOfEvents() if own.getNumEventAssignments()]
+        events = [read_event(own, model, self._formula) for own in events]
+        assigned = {self._names[id_] for id_ in self._starts if id_ not in unknowns}
         settle_starts(model, assigned)
         self._follow_sizes()
-        if model.amounts:
+        model.definitions |= {rate: self._rate_of_change(name) for name, rate in self._rates.items()}
+        if model.amounts or self._rates:
             settle_starts(model, assigned)
-        model.pulses = Events(model, list(self._sbml.getListOfEvents()), self._read).pulses()
+        model.pulses = pulses_of(events, model)
 
     def _find_quantities(self) -> dict[str, Any]:
         """The species, parameters, compartments and named stoichiometries, by their ids."""
@@ -102,6 +122,30 @@ class _Translator:
     def _formula(self, element: Any) -> Node:
         return self._read(element, self._model.symbols)
 
+    def _left_to_algebra(self, used: set[str]) -> list[str]:
+        """The ids, of those names, that may change although no reaction, event or other rule changes them."""
+        species = {own.reference.getSpecies() for own in self._participants} & self._quantities.keys()
+        reacting = {id_ for id_ in species if not self._quantities[id_].getBoundaryCondition()}
+        changed = {*reacting, *self._rules, *self._set_by_events}
+        return [
+            id_
+            for id_, quantity in self._quantities.items()
+            if self._names[id_] in used and id_ not in changed and not quantity.getConstant()
+        ]
+
+    def _rate_of(self, name: str) -> Node:
+        """The name of a rate of change, which is defined once the equations are complete."""
+        if name not in self._rates:
+            self._rates[name] = self._model.new_name(f"{name}_rate")
+        return symbol(self._rates[name])
+
+    def _rate_of_change(self, name: str) -> Node:
+        model = self._model
+        formula = model.written_out(symbol(name))
+        if not names_in(formula).isdisjoint(self._rates.values()):
+            raise refuse(f"rateOf({name}), where {name} itself depends on a rateOf()")
+        return along_trajectory([formula], model.equations)[0]
+
     def _declare(self, id_: str, quantity: Any) -> None:
         """Makes it a definition, a state or a parameter."""
         model, name, rule = self._model, self._names[id_], self._rules.get(id_)
@@ -118,7 +162,7 @@ class _Translator:
         if start.op == "num":
             model.parameters[name] = start.value
             if quantity.getElementName() != "parameter":
-                model.structural.add(name)
+                model.held[name] = "a size or a stoichiometry"
         else:
             model.definitions[name] = start
         if state := model.overwritten.get(name):
@@ -236,6 +280,7 @@ def _require_finite(model: TranslatedModel) -> None:
     formulas = [*model.equations.items(), *model.definitions.items(), *model.initial.items()]
     formulas += [(name, number(value)) for name, value in model.parameters.items()]
     formulas += [change for pulse in model.pulses for change in pulse.changes.items()]
+    formulas += [(own.label, part) for own in model.pulses for part in (own.when or ZERO, own.delay)]
     for name, formula in formulas:
         if any(part.op == "num" and not math.isfinite(part.value) for part in walk([formula])):
             raise refuse(f"a formula for {name} that works out as infinite or undefined")
