@@ -37,7 +37,7 @@ def import_study(paths: Sequence[Path], model: str | None = None) -> Imported:
         draft = draft.holding_fixed(idle, f"no {draft.word_for_state} depends on it")
         held = [messages.unused_held_fixed(idle, draft.word_for_state)] if idle else []
         narrowed: list[str] = []
-        if not sources.language.chooses_fixed:
+        if not (sources.language and sources.language.chooses_fixed):
             draft, narrowed = with_safe_spreads(draft)
         warnings = [*draft.doubts, *warnings_of_defaults(draft), *draft.fixed_warnings, *narrowed, *held]
         warnings += map(str, overwritten_parameters(spec_of(draft)))

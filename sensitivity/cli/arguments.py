@@ -100,7 +100,18 @@ def _add_describe(commands: _Commands) -> None:
 
 
 def _add_check(commands: _Commands) -> None:
-    add = _command(commands, "check", "compare each claim with the model", "STUDY", _STUDY).add_argument
+    add = _command(
+        commands, "check", "compare the model with its claims, or with another source", "STUDY", _STUDY
+    ).add_argument
+    add(
+        "--against",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=f"compare the equations and values with this file ({_LANGUAGES}), study or table; repeatable",
+    )
+    add("--model", metavar="NAME_OR_NUMBER", help=_MODEL)
     add("--out", type=Path, metavar="DIR", help="also write checks.csv there")
 
 

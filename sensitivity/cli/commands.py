@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..api.results import Results, load_results, redraw
 from ..api.study import Study, load
+from ..diagnostics.comparison import claims_need_values
 from ..diagnostics.diagnostic import Diagnostic
 from ..errors import InputError, one_line
 from ..methods.choice import presentations
@@ -53,6 +54,28 @@ def describe(options: Namespace) -> int:
 
 
 def check(options: Namespace) -> int:
+    if not options.against:
+        if options.model:
+            raise InputError(
+                "--model chooses among the systems of a file, but none is given.", "Add --against FILE."
+            )
+        return _check_claims(options)
+    from ..api.comparing import compare_sources
+
+    compared = compare_sources(options.path, options.against, options.model)
+    print("\n\n".join(map(str, compared.verdicts)), flush=True)
+    _warn(compared.warnings)
+    status = 1 if any(verdict.differences for verdict in compared.verdicts) else 0
+    if "claims" not in compared.study.root and not options.out:
+        return status
+    if compared.study.gaps:
+        _warn([claims_need_values(compared.study.name)])
+        return status
+    print()
+    return max(status, _check_claims(options))
+
+
+def _check_claims(options: Namespace) -> int:
     results = load(options.path).check()
     print(console.checks(results._typed))
     _warn(results.warnings)
