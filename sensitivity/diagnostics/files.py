@@ -65,6 +65,13 @@ def second_number_read_as_sd(path: Path, cell: str) -> str:
     return f'{path}: the second number of "{cell}" was read as the sd, not the variance. To be clear, write sd = ….'
 
 
+def multipliers_not_applied(path: Path, texts: Sequence[str]) -> str:
+    quoted = listed(f'"{text[:60]}"' for text in texts)
+    return (
+        f"{path}: numbers marked {quoted} were kept as typed. Check that the model takes them in that form."
+    )
+
+
 def fourth_column_read_as_groups(path: Path) -> str:
     return (
         f"{path}: the fourth column was read as groups, as SALib reads it. "

@@ -9,15 +9,15 @@ from ..model.parser import constant
 from .delimited import Lines
 
 _ASSIGNMENT = re.compile(r"""["']?([^\W\d][\w.]*)["']? *(?:=|<-|:) *(\S.*)""")
-_LIST = re.compile(r"(?:\[|c?\()(.*)[\])]")
+_LIST = re.compile(r"(?:\[|c\(|\((?=.*,))(.*)[\])]")
 _SECTION = re.compile(r"\[(\w[\w ]*)\]:?|(\w+) *:|[{}]")
 _OF_STATES = re.compile(r"states?|init\w*( .*)?", re.IGNORECASE)
 _COMMENT = re.compile(r"(?:#|//|(?<![0-9])%)(.*)")
 _HEADINGS = ("min", "baseline", "max")
 _LEGEND_WORDS = {
-    "min": r"min\w*|low\w*|lb",
-    "baseline": r"base\w*|value|nominal|default|mode|mid",
-    "max": r"max\w*|high\w*|up\w*|ub",
+    "min": r"(min(imum)?|low(er)?)(_?(val(ue)?|bound))?|lb",
+    "baseline": r"base(line)?|value|nominal|default|mode|mid",
+    "max": r"(max(imum)?|high|upper)(_?(val(ue)?|bound))?|ub",
 }
 
 
@@ -27,9 +27,12 @@ def assignment_rows(text: str, path: Path, warnings: list[str]) -> tuple[str, Li
     A list holds two ends, or min, baseline and max, unless a comment such as `name = [baseline, min, max]`
     gives another order.
     """
-    if not re.search(r"(=|<-|:) *(\[|c?\()", text[:100_000]):
+    if not re.search(
+        r"(=|<-|:) {0,80}(\[|c?\(|[0-9.]{1,20} ?(-|–|to) ?[0-9])|\n +(min|low)\w*:", text[:100_000]
+    ):
         return None
-    assignments, states, legend, section = [], [], None, ""
+    assignments: list[tuple[int, list[str]]] = []
+    states, legend, section = [], None, ""
     for line, typed in enumerate(text.split("\n"), 1):
         comment = _COMMENT.search(typed)
         code = typed[: comment.start() if comment else None].strip().rstrip(",; ")
@@ -39,6 +42,10 @@ def assignment_rows(text: str, path: Path, warnings: list[str]) -> tuple[str, Li
             legend = _legend(comment[1] if comment else "", line) or legend
         elif not (assignment := _ASSIGNMENT.fullmatch(code)):
             return None
+        elif section and typed[0].isspace() and (heading_of_key := _heading(assignment[1])):
+            if not assignments or assignments[-1][1][0] != section:  # as YAML nests min and max under a name
+                assignments.append((line, [section, "", "", ""]))
+            assignments[-1][1][1 + _HEADINGS.index(heading_of_key)] = assignment[2]
         elif _OF_STATES.fullmatch(section):
             states.append(assignment[1])
         else:
@@ -52,13 +59,15 @@ def _items(text: str) -> list[str]:
     return [item.strip() for item in re.split(r"[,;]" if re.search("[,;]", text) else r"\s+", text.strip())]
 
 
+def _heading(word: str) -> str | None:
+    return next((own for own, pattern in _LEGEND_WORDS.items() if re.fullmatch(pattern, word)), None)
+
+
 def _legend(comment: str, line: int) -> list[str] | None:
     """The headings that a comment gives to the items of each list, if it does."""
     found = re.search(r"\[([A-Za-z ,;_]+)\]", comment)
     words = _items(found[1].casefold()) if found else []
-    headings = [
-        own for word in words for own, pattern in _LEGEND_WORDS.items() if re.fullmatch(pattern, word)
-    ]
+    headings = list(filter(None, map(_heading, words)))
     if {"min", "max"} <= set(headings) and len(set(headings)) == len(words):
         return headings
     if len(words) > 1 and {"sd", "std", "step", "sigma"} & set(words):

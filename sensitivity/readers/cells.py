@@ -19,6 +19,8 @@ from .workbook import read_workbook
 
 MAX_MEGABYTES = 512
 _MAX_COLUMNS = 20_000
+_MOST_TITLES = 10  # rows, among which a comment may hold the headings
+LONGEST_NUMBER = 400  # characters
 
 _PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _DATE = re.compile(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}([ T][0-9:]+)?")
@@ -57,7 +59,7 @@ class Sheet:
     warnings: list[str] = field(default_factory=list)
     after_remedy: str = ""  # ends every error, to say which sheet was read if a workbook has several
     is_typeset: bool = False  # whether it is from LaTeX or Markdown
-    comments: list[SheetRow] = field(default_factory=list)  # those above the first row, which may be headings
+    comments: list[SheetRow] = field(default_factory=list)  # those near the top, which may be headings
 
     def error(self, row: SheetRow | None, cause: str, remedy: str) -> InputError:
         return InputError(cause, f"{remedy} {self.after_remedy}", self.path, row.line if row else None)
@@ -65,7 +67,7 @@ class Sheet:
     @cached_property
     def _decimal_marks(self) -> set[str]:
         """The decimal marks of the numbers that can be read in one way only."""
-        cells = (cell for row in self.rows[:5000] for cell in row.cells)
+        cells = (cell for row in self.rows[:5000] for cell in row.cells if len(cell) <= LONGEST_NUMBER)
         numeric = (cell for cell in cells if re.fullmatch(r"[-−–+0-9.,eE%/ ]+", cell))
         marks = set()
         for cell in numeric:
@@ -82,9 +84,11 @@ class Sheet:
 
     def number(self, cell: str) -> float:
         """The cell's value. Raises InputError, without a place, if it is no number or could be two different ones."""
+        if len(cell) > LONGEST_NUMBER:
+            raise InputError(f'is "{cell[:60]}…", which is too long to be a number.', "Check its separators.")
         if "." not in cell and cell.isascii() and cell.isdigit():
             return float(cell)
-        text = plain(cell).strip()
+        text = re.sub(r"(?<=[0-9])\s*[xX ]\s*(?=10\^)", "*", plain(cell).strip())  # 2 x 10^-3
         if _DATE.fullmatch(text) and not _GROUPED[","].fullmatch(text):
             raise InputError(
                 f'is "{cell}", which looks like a date.',
@@ -101,7 +105,6 @@ class Sheet:
         if "," in text or not self.has_plain_numbers or re.search(r"[0-9][ '’][0-9]", text):
             text = self._with_point(cell, text)
         text = re.sub(r"(?<=[0-9])[dD](?=[-+]?[0-9])", "e", text)  # Fortran's 1d-3
-        text = re.sub(r"(?<=[0-9])\s*[xX]\s*(?=10\^)", "*", text)  # 2 x 10^-3
         if _PLAIN.fullmatch(text):
             return float(text)
         if re.search(r"[0-9)]\s*[-+]", text):  # a range, or 10-3 from a PDF; either way, not a subtraction
@@ -196,7 +199,7 @@ def _filled(sheet: Sheet, rows: Iterable[tuple[int, list[str]]]) -> Sheet:
         while cells and not cells[-1]:
             cells.pop()
         if cells and cells[0].startswith(("#", "%")) and _is_comment(cells, sheet):
-            if not sheet.rows:
+            if len(sheet.rows) < _MOST_TITLES:
                 sheet.comments.append(SheetRow(line, _uncommented(cells, sheet.delimiter)))
         elif cells:
             sheet.rows.append(SheetRow(line, cells, width - len(cells)))
@@ -219,6 +222,6 @@ def _is_comment(cells: list[str], sheet: Sheet) -> bool:
 
 def _uncommented(cells: list[str], delimiter: str) -> list[str]:
     """The cells of a comment, which may not be separated as those of the rows are."""
-    text = delimiter.join(cells).lstrip("#% \t")
+    text = delimiter.join(cells).lstrip("#% \t").rstrip(",; \t")
     separator = next((mark for mark in (delimiter.strip(" "), *"\t;,") if mark and mark in text), None)
     return [cell.strip(' "') for cell in text.split(separator)]

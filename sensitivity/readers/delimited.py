@@ -76,7 +76,7 @@ def _delimiter(lines: list[str]) -> str:
         counts = Counter(line.count(delimiter) for line in sample if delimiter in line)
         agreement[delimiter] = sum(counts.values()) if delimiter != "," else max(counts.values(), default=0)
     spaced = sum(
-        bool(re.search(r"^\s*[^\s,;|]+ +[-−+.]?[0-9][^\s;|]*( +[-−+.]?[0-9]|\s*$)", line))
+        bool(re.match(r"\s*[^\s,;|]+ +[-−+.]?[0-9][^\s;|]*( +[-−+.]?[0-9]|\s*$)", line))
         and not re.search(r"[^\W\d],|,[^\W\d]|,.*,.*,.*,", line)
         for line in sample
     )

@@ -10,6 +10,7 @@ from ..errors import InputError
 from .tex_text import plain_text, symbol_name
 
 _SNIFFED = 2**20  # how many characters are searched for signs of LaTeX or Markdown
+_LONGEST_CELL = 3000  # characters; a longer one is neither a name nor a number, and is left as typed
 _MAX_SPAN = 100  # of a \multicolumn or a \multirow
 
 # For each environment, how many arguments in braces come before its first cell.
@@ -56,7 +57,7 @@ class Cell:
     @property
     def name_or_text(self) -> str:
         r"""Its text, but with symbols named as a study names them: `$\delta_1$, $\delta_2$` is "delta1, delta2"."""
-        if not re.search(r"\$|\\[(A-Za-z]|<sub>", self.raw):
+        if not re.search(r"\$|\\[(A-Za-z]|<sub>|~\w+~", self.raw):
             return self.text
         names = [symbol_name(part) for part in re.split(r", ?(?![^()]*\))", self.text)]
         return ", ".join(filter(None, names)) if all(names) else self.text
@@ -179,6 +180,8 @@ def _row(line: int, typed: list[str]) -> Row:
 
 
 def _plain_at(line: int, tex: str) -> str:
+    if len(tex) > _LONGEST_CELL:
+        return tex
     try:
         return plain_text(tex)
     except InputError as error:
@@ -239,7 +242,7 @@ def _continues(lines: list[str], position: int, headings: str) -> bool:
 
 def _markdown_cells(line: int, typed: str) -> Iterator[Cell]:
     for raw in re.split(r"(?<!\\)\|", typed.strip().removeprefix("|").removesuffix("|")):
-        if re.fullmatch(r" *[-+]?[0-9.]*(e[-+]?[0-9]+)? *", raw):
+        if len(raw) > _LONGEST_CELL or re.fullmatch(r"[-+]?[0-9.]*(e[-+]?[0-9]+)?", raw.strip()):
             yield Cell(raw.strip(), raw.strip())
             continue
         parts = re.split(r"(\$+[^$]+\$+|\\\(.*?\\\))", raw)  # every second one is mathematics
@@ -255,7 +258,7 @@ def _unmarked(text: str) -> str:
     text = re.sub(r"\[[@^][^\[\]]*\]|\[\[[^\[\]]*\]\]\([^()]*\)|`", "", text)
     text = re.sub(r"\[([^\[\]]*)\]\([^()]*\)", r"\1", text)
     text = re.sub(r"(?<![\w*)])(\*{1,3}|_{1,2})(?=[^\s*_])([^*]{1,200}?)\1(?![\w*])", r"\2", text)
-    text = re.sub(r"<sub>([^<]*)</sub>", r"_\1", text)
+    text = re.sub(r"<sub>([^<]*)</sub>|(?<=[^\W\d])~(\w+)~", r"_\1\2", text)
     text = re.sub(
         r"([0-9.,]{0,20})(?:<sup>([^<]*)</sup>|\^([-−]?\w+)\^)",
         lambda found: plain_text(rf"{found[1]}\textsuperscript{{{found[2] or found[3] or ''}}}"),

@@ -14,7 +14,8 @@ NO_NUMBER = re.compile(rf"{_SOURCE_WORDS}\.?|[-–—]+|\.\.\.|…", re.IGNORECA
 _REMARK = re.compile(
     rf"\s*\({_SOURCE_WORDS}\)$|(?<=\S) \[[1-9][0-9]{{0,2}}\]$|(?<=[0-9)\]])\s?[*†‡]+$", re.IGNORECASE
 )
-_ROUGHLY = re.compile(r"^(?:[~≈∼≃]|approx\.?|about)\s*")
+_LEFT_BY_CITATIONS = re.compile(r"(?:\s*(?:\([ ,;]*\)|\[[ ,;]*\]|[,;]))+$")
+_ROUGHLY = re.compile(r"^(?:[~≈∼≃]|\w* ?∈|approx\.?|about)\s*")
 _INTERVAL = re.compile(r"(?<=[(\[])\s*(?:9[059] ?% ?)?(?:CI|CrI|UI|range)\b[:,]?\s*", re.IGNORECASE)
 
 _PERIODS = {
@@ -41,7 +42,7 @@ def number_and_unit(cell: str) -> tuple[str, str]:
     """The cell without its unit and remarks, and the unit: "1.6 year^(-1) [12]" gives "1.6" and "year^(-1)"."""
     if len(cell) > _LONGEST:
         return cell, ""
-    text = _INTERVAL.sub("", _ROUGHLY.sub("", _REMARK.sub("", cell)))
+    text = _INTERVAL.sub("", _ROUGHLY.sub("", _REMARK.sub("", _LEFT_BY_CITATIONS.sub("", cell))))
     for end in re.finditer(r"[0-9%)\]⁰¹²³⁴-⁹]", text):
         number, rest = text[: end.end()], text[end.end() :]
         # The range may follow the unit, as in "5 days (3–7)".

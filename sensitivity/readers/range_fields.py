@@ -10,11 +10,12 @@ from ..design.distributions import BY_MOMENTS, mean_and_sd
 from ..diagnostics import files as messages
 from ..errors import InputError, listed
 from ..model.names import plain
-from .cells import Sheet
+from .cells import LONGEST_NUMBER, Sheet
 from .distribution_cells import ARGUMENT_ROLES, call_cells, is_call, kind_of
 from .percentages import as_fractions, share_between_ends, with_percent_signs
 from .range_cells import are_alike, number_and_unit
 
+NUMERIC_ROLES = ("low", "high", "range", "mean", "value")  # of the columns that can give a baseline
 BLANK = ("", "-", "na", "n/a", "none")
 SWITCHES = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), True) | dict.fromkeys(
     ("0", "0.0", "false", "f", "no", "n"), False
@@ -57,6 +58,8 @@ class RangeEntry:
 
 def headed_fields(sheet: Sheet, cells: dict[str, str]) -> RangeFields:
     """The fields of one row. `cells` holds its cells that are not blank, by the roles of their columns."""
+    if any(len(cells.get(role, "")) > LONGEST_NUMBER for role in (*_ROLE_IN_WORDS, "range")):
+        raise InputError("has a cell that is too long to be a number or a range.", "Check its separators.")
     cells = _with_call_spread(sheet, cells)
     kind = kind_of(cells.get("distribution", ""))
     if "quantile" in cells and kind in BY_MOMENTS:
@@ -255,6 +258,12 @@ def split_ends(cell: str) -> list[str]:
     A cell that is no range gives its one text, and a range whose ends are unclear gives nothing.
     """
     text = with_percent_signs(plain(cell).strip())
+    if (shared := re.fullmatch(r"([(\[][^()]+[)\]]) ?([*x] ?10\^\S+)", text)) and len(
+        ends := split_ends(shared[1])
+    ) == 2:
+        return [end + shared[2] for end in ends]
+    if between := re.fullmatch(r"([^<]+?) ?<=? ?[^\W\d]\w* ?<=? ?([^<]+)", text):
+        return list(between.groups())
     bracketed = _is_bracketed(text)
     text = text[1:-1].strip() if bracketed else text
     separators = [r"\s+to\s+|\s*(?:\.\.\.?|;|~)\s*|,\s+", r"(?<=[0-9%)])\s*-\s*(?=[-+.0-9(])"]

@@ -69,7 +69,7 @@ def role_of(heading: str) -> tuple[str, int] | None:
 
 
 def _word(heading: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", re.sub(r"\(.*\)|\[.*\]", "", heading.casefold()))
+    return re.sub(r"[^a-z0-9]", "", re.sub(r"\(.*\)|\[.*\]", "", heading[:200].casefold()))
 
 
 def roles_of(sheet: Sheet, row: SheetRow, *, takes_pairs: bool = True) -> dict[str, int]:

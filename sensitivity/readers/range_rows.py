@@ -9,13 +9,14 @@ from ..model.names import plain, tex
 from .cells import Sheet, SheetRow
 from .distribution_cells import ARGUMENT_ROLES, is_call
 from .range_cells import NO_NUMBER
-from .range_fields import BLANK, RangeEntry, headed_fields
-from .range_settings import warn_of_percent_units, with_settings
+from .range_fields import BLANK, NUMERIC_ROLES, RangeEntry, headed_fields
+from .range_settings import check_multipliers, warn_of_percent_units, with_settings
 from .tex_text import plain_text, symbol_name
 
-_NUMERIC = ("low", "high", "range", "mean", "value")
 # Text that starts with a letter, and in which no number stands by itself: "cattle", "H5N1" or "data/run2.csv".
 _WORDS = re.compile(r"(?![OolI][.,]?[0-9])(?!.*(?<![\w.])[.]?[0-9])[^\W\d].*")
+_OF_DATE = re.compile(r"(?<![a-z])date|Date")
+_DATE = re.compile(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}( [0-9:]+)?")
 _SOURCES = re.compile(r"(data )?(sources?|ref(erence)?s?|citations?)(\(s\)|\.)?", re.IGNORECASE)
 
 
@@ -33,6 +34,7 @@ def headed_entries(
     roles = {"name": 0} | roles
     roles = with_settings(sheet, header, roles, rows)
     warn_of_percent_units(sheet, header, roles, rows)
+    check_multipliers(sheet, header, roles, rows)
     unread = [cell for i, cell in enumerate(header.cells) if cell and i not in roles.values()]
     if unread := [heading for heading in unread if not _SOURCES.fullmatch(heading)]:
         sheet.warnings.append(messages.columns_not_read(sheet.path, unread))
@@ -54,9 +56,9 @@ def headed_entries(
         cells = {
             role: cell
             for role, cell in cells.items()
-            if role not in _NUMERIC or not NO_NUMBER.fullmatch(cell)
+            if role not in NUMERIC_ROLES or not NO_NUMBER.fullmatch(cell)
         }
-        if not _gives_numbers(cells):
+        if not _gives_numbers(cells) or (_OF_DATE.search(name) and _DATE.fullmatch(cells.get("value", ""))):
             sheet.warnings.append(messages.row_without_numbers(sheet.path, row.line, row.cells))
             continue
         if not name:
@@ -70,9 +72,9 @@ def headed_entries(
 
 def _gives_numbers(cells: dict[str, str]) -> bool:
     """False for the title of a section, and for a setting whose value is a word, such as a host or a file."""
-    if any(is_call(cells.get(role, "")) for role in (*_NUMERIC, "distribution")):
+    if any(is_call(cells.get(role, "")) for role in (*NUMERIC_ROLES, "distribution")):
         return True
-    texts = [cell for role, cell in cells.items() if role in (*_NUMERIC, *ARGUMENT_ROLES)]
+    texts = [cell for role, cell in cells.items() if role in (*NUMERIC_ROLES, *ARGUMENT_ROLES)]
     is_setting = all(
         _WORDS.fullmatch(text) and text.casefold() not in ("pi", "inf", "fixed") for text in texts
     )
@@ -85,7 +87,9 @@ def _parameters(sheet: Sheet, name: str, cells: dict[str, str]) -> Iterator[tupl
     if not (sheet.is_typeset and len(names) > 1 and all(map(str.isidentifier, names))):
         yield _symbol_in(name, sheet.is_typeset), cells
         return
-    lists = {role: re.split(r"[,;] +(?![^(\[]*[)\]])", cells[role]) for role in _NUMERIC if role in cells}
+    lists = {
+        role: re.split(r"[,;] +(?![^(\[]*[)\]])", cells[role]) for role in NUMERIC_ROLES if role in cells
+    }
     if any(len(items) not in (1, len(names)) for items in lists.values()):
         raise InputError("has a list that is not as long as that of its names.", "Give each parameter a row.")
     for i, own in enumerate(names):
@@ -96,7 +100,7 @@ def _symbol_in(name: str, is_typeset: bool) -> str:
     r"""The name, or its symbol if it is TeX: beta1 for `$\beta_1$`, and in a manuscript for "Contact rate (β_1)"."""
     if re.fullmatch(r"\$[^$]+\$|\\[A-Za-z(].*", name):
         return symbol_name(plain_text(name)) or name
-    if is_typeset and (parts := re.fullmatch(r"(.+?)(?: \((\S+)\)|, (\S+))", name)):
+    if is_typeset and (parts := re.fullmatch(r"(.+?)(?: [(\[](\S+|per \w+)[)\]]|, (\S+))", name[:200])):
         symbols = [
             symbol for part in parts.groups() if part and (symbol := symbol_name(part)) and tex(symbol)
         ]

@@ -4,10 +4,13 @@ import re
 
 from ..diagnostics import files as messages
 from ..errors import listed
+from ..model.names import plain
 from .cells import Sheet, SheetRow
 from .percentages import with_percent_signs
-from .range_fields import BLANK, SCALES, SWITCHES
+from .range_fields import BLANK, NUMERIC_ROLES, SCALES, SWITCHES
 
+_POWER_OF_TEN = re.compile(r"(?<!per )(?<![/0-9])(10\^|1e[-+]?[0-9])|[*x] ?100")
+_SCALED = re.compile(r"10\^|1e[-+]?[0-9]|10*[, ]?000|\b(thousand|million|log|log10|ln)s?\b", re.IGNORECASE)
 _IN_PERCENT = re.compile(r"(^|[(\[ ,])(%|per ?cent(age)?)([)\]]|$)", re.IGNORECASE)
 # A role, its headings, and the words that its cells must hold, since these headings have other uses too.
 _SETTINGS = (
@@ -59,7 +62,7 @@ def warn_of_percent_units(
 
     They are not divided by 100, since the model may well take percentages.
     """
-    numeric = [roles[role] for role in ("low", "high", "range", "value", "mean") if role in roles]
+    numeric = [roles[role] for role in NUMERIC_ROLES if role in roles]
     in_heading = any(_IN_PERCENT.search(header.cells[i]) for i in numeric)
     names = []
     for row in rows:
@@ -72,3 +75,19 @@ def warn_of_percent_units(
             names.append(row.cells[roles["name"]])
     if names:
         sheet.warnings.append(messages.percentages_kept(sheet.path, names))
+
+
+def check_multipliers(sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: list[SheetRow]) -> None:
+    """Refuses a heading such as "Value (×10⁻³)", which authors use both ways. Warns of "(log)" and "per 1000"."""
+    headings = [header.cells[roles[role]] for role in (*NUMERIC_ROLES, "sd") if role in roles]
+    for heading in headings:
+        if _POWER_OF_TEN.search(plain(heading)):
+            raise sheet.error(
+                header,
+                f'has the heading "{heading}", so its numbers may have been multiplied or divided.',
+                "Put the power of ten in each cell, like 2.5e-3.",
+            )
+    units = _column(rows, roles["unit"]) if "unit" in roles else []
+    scaled = [text for text in dict.fromkeys(headings + units) if _SCALED.search(plain(text))]
+    if scaled:
+        sheet.warnings.append(messages.multipliers_not_applied(sheet.path, scaled))

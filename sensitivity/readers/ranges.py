@@ -111,7 +111,10 @@ def _entries(sheet: Sheet) -> Iterator[RangeEntry]:
         header, below = rows[found[0]], rows[found[0] + 1 :]
         return petab_entries(sheet, header, below) if is_petab(header) else _by_row(sheet, header, below)
     for comment in sheet.comments:  # SALib's files may have comments too, but they have no baselines
-        if {"value", "low", "high"} <= roles_of(sheet, comment).keys():
+        if (
+            comment.line < rows[0].line
+            and {"value", "low", "high"} <= roles_of(sheet, comment, takes_pairs=False).keys()
+        ):
             return _by_row(sheet, comment, rows)
     if not _is_salib_file(sheet) and is_header(roles := roles_of(sheet, labels) | {"name": 0}):
         return _by_column(sheet, min(position for role, position in roles.items() if role != "name"))

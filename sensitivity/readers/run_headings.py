@@ -42,6 +42,13 @@ def find_layout(sheet: Sheet) -> Layout:
         for i, row in enumerate(sheet.rows[:first])
         if i not in numeric and len(row.cells) >= width - 1 and (width <= 2 or sum(map(bool, row.cells)) > 1)
     ]
+    if (
+        width == 1
+        and sheet.delimiter == " "
+        and (above := [row for row in above if not is_marker(row.cells[0])])
+    ):
+        heading = SheetRow(above[-1].line, [" ".join(above[-1].cells)])  # its spaces separate nothing
+        return Layout(heading, sheet.rows[sheet.rows.index(above[-1]) + 1 :])
     if header := _likeliest(sheet, above, width):
         return Layout(header, sheet.rows[sheet.rows.index(header) + 1 :])
     if _heads_times(sheet, sheet.rows[first], sheet.rows[first + 1 : first + _SEARCHED]):
@@ -50,7 +57,7 @@ def find_layout(sheet: Sheet) -> Layout:
     while start and _holds_only_values(sheet, sheet.rows[start - 1]):  # runs that failed
         start -= 1
     rows = sheet.rows[start:]
-    return Layout(_commented_header(sheet, max(len(row.cells) for row in rows)), rows)
+    return Layout(_commented_header(sheet, rows), rows)
 
 
 def with_runs(sheet: Sheet, layout: Layout, runs: int) -> Layout:
@@ -140,9 +147,10 @@ def _heads_times(sheet: Sheet, row: SheetRow, below: list[SheetRow]) -> bool:
     return len(set(names)) > 1 or (bool(names) and _rises(sheet, list(filter(sheet.is_number, row.cells))))
 
 
-def _commented_header(sheet: Sheet, width: int) -> SheetRow | None:
+def _commented_header(sheet: Sheet, rows: list[SheetRow]) -> SheetRow | None:
     """The last comment above the rows that has a name for each column, as numpy.savetxt writes its header."""
-    for comment in reversed(sheet.comments):
+    width = max(len(row.cells) for row in rows)
+    for comment in reversed([comment for comment in sheet.comments if comment.line < rows[0].line]):
         cells = comment.cells
         is_setting = any(cell.endswith(":") or "=" in cell.split() or ": " in cell for cell in cells)
         has_names = not is_setting and all(cells) and not sheet.is_number(cells[0])

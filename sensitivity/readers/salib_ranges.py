@@ -20,7 +20,9 @@ def salib_entries(sheet: Sheet, rows: list[SheetRow]) -> Iterator[RangeEntry]:
     numbered = list(filter(sheet.is_number, fourths))
     # A number in fourth place may as well be a baseline, unless something shows that the file is SALib's.
     is_from_salib = any(len(row.cells) > 4 and row.cells[4] in _KINDS for row in rows) or (
-        all(cell.isdigit() for cell in numbered) and 1 < len(set(numbered)) < len(numbered)
+        all(cell.isdigit() for cell in numbered)
+        and len(set(numbered)) > 1
+        and (len(set(numbered)) < len(numbered) or numbered == [str(i + 1) for i in range(len(numbered))])
     )
     if numbered and is_from_salib:
         sheet.warnings.append(messages.fourth_column_read_as_groups(sheet.path))

@@ -5,7 +5,8 @@ A command that is not known stays as it was typed, so that `5\permil` can never 
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
+from typing import Any
 
 from ..errors import InputError
 from ..model.names import GREEK, SPELT_OUT
@@ -194,12 +195,19 @@ def _raised(before: str, above: str, *, is_detached: bool) -> str:
 
 
 @cache
-def _other_symbol(command: str) -> str:
-    r"""What pylatexenc knows a command to print, such as ± for \pm and é for \'{e}; or else nothing."""
+def _converter() -> Any:
     from pylatexenc.latex2text import LatexNodes2Text
 
+    return LatexNodes2Text()
+
+
+@lru_cache(1000)
+def _other_symbol(command: str) -> str:
+    r"""What pylatexenc knows a command to print, such as ± for \pm and é for \'{e}; or else nothing."""
+    if command[1:].isalpha() and _converter().latex_context.get_macro_spec(command[1:]) is None:
+        return ""
     try:
-        text = str(LatexNodes2Text().latex_to_text(command))
+        text = str(_converter().latex_to_text(command))
     except Exception:  # a command that lacks its arguments can raise anything
         return ""
     return text if len(text) == 1 else ""

@@ -81,8 +81,10 @@ def _mend(piece: re.Match[str]) -> str:
     if piece["single"] is not None:
         return f"'{piece['single']}'"
     word = piece["bare"]
-    if not word or word.isascii():
+    if not word:
         return piece[0]
+    if word.isascii():
+        return word + (" =" if piece["assigned"] else "")
     if piece["assigned"] or word[0].isalpha():
         return ".".join(f'"{part}"' for part in word.split(".")) + (" =" if piece["assigned"] else "")
     number = plain(word)
