@@ -22,6 +22,8 @@ _MAX_COLUMNS = 20_000
 _MOST_TITLES = 10  # rows, among which a comment may hold the headings
 LONGEST_NUMBER = 400  # characters
 
+# A raised digit after anything but a 10 may well be a reference.
+SUPERSCRIPT = re.compile(r"(?<=[0-9%)\]])(?<!(?<![0-9.,])10)[⁰¹²³⁴-⁹]")
 _PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _DATE = re.compile(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}([ T][0-9:]+)?")
 _EITHER_MARK = re.compile(
@@ -98,7 +100,7 @@ class Sheet:
             raise InputError(
                 f'is "{cell}", which could be a negative number.', "Remove the brackets, or use a minus sign."
             )
-        if re.fullmatch(r"(?!10\D)[0-9.,]+[⁰¹²³⁴-⁹]+", cell.strip()):
+        if SUPERSCRIPT.search(cell):
             raise InputError(
                 f'is "{cell}", whose superscript could be a power or a reference.', "Give the plain number."
             )

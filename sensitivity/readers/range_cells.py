@@ -33,7 +33,7 @@ _UNIT_WORD = (
     r"births?|deaths?|bites?|mosquito(?:e?s)?|vectors?|animals?|cells?|virions?|copies|bacteria|doses?|time|"
     r"ml|mm\^\(?3\)?|km|kg|mg|dimensionless|unitless)"
 )
-_UNIT_PART = rf"(?:per |1? ?/ ?|\* ?)?{_UNIT_WORD}(?![A-Za-z])(?:\^\(?-?[1-3]\)?)? ?"
+_UNIT_PART = rf"(?:per |1? ?/ ?|\* ?)?{_UNIT_WORD}(?![A-Za-z])(?:\^\(?-?[1-3]\)?|-1)? ?"
 _UNIT = re.compile(rf"(?:{_UNIT_PART}){{1,4}}", re.IGNORECASE)
 _LONGEST = 200  # of a cell that is searched for a unit
 

@@ -29,9 +29,8 @@ def headed_entries(
         # R leaves out the heading above its row labels.
         header = SheetRow(header.line, ["", *header.cells])
         roles = {role: i + 1 for role, i in roles.items()}
-    if "name" not in roles and 0 in roles.values():
-        raise sheet.error(header, "has no column of parameter names.", "Head that column parameter.")
-    roles = {"name": 0} | roles
+    if "name" not in roles:
+        roles = roles | {"name": _names_column(sheet, header, roles, rows)}
     roles = with_settings(sheet, header, roles, rows)
     warn_of_percent_units(sheet, header, roles, rows)
     check_multipliers(sheet, header, roles, rows)
@@ -68,6 +67,19 @@ def headed_entries(
                 yield RangeEntry(own, row.line, headed_fields(sheet, its_cells))
         except InputError as error:
             raise sheet.error(row, f"{name} {error.cause}", error.remedy) from None
+
+
+def _names_column(sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: list[SheetRow]) -> int:
+    """The first column, if it has no other role; or else the only free one that holds nothing but names."""
+    if 0 not in roles.values():
+        return 0
+    free = [i for i in range(len(header.cells)) if i not in roles.values()]
+    free = [
+        i for i in free if all(cell.isidentifier() for row in rows for cell in row.cells[i : i + 1] or [""])
+    ]
+    if len(free) != 1:
+        raise sheet.error(header, "has no column of parameter names.", "Head that column parameter.")
+    return free[0]
 
 
 def _gives_numbers(cells: dict[str, str]) -> bool:

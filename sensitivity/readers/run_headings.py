@@ -144,7 +144,8 @@ def _heads_times(sheet: Sheet, row: SheetRow, below: list[SheetRow]) -> bool:
         if not (sheet.is_number(cell) or is_marker(cell))
         and 2 * sum(any(map(sheet.is_number, other.cells[i : i + 1])) for other in below) > len(below)
     ]
-    return len(set(names)) > 1 or (bool(names) and _rises(sheet, list(filter(sheet.is_number, row.cells))))
+    ends_in_times = sheet.is_number(row.cells[-1]) and _rises(sheet, list(filter(sheet.is_number, row.cells)))
+    return len(set(names)) > 1 or (bool(names) and ends_in_times)
 
 
 def _commented_header(sheet: Sheet, rows: list[SheetRow]) -> SheetRow | None:

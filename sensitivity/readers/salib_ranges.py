@@ -6,7 +6,8 @@ from contextlib import suppress
 from ..diagnostics import files as messages
 from ..errors import InputError, listed
 from .cells import Sheet, SheetRow
-from .range_fields import BLANK, RangeEntry, RangeFields, lognormal_fields, shaped_fields, split_ends
+from .range_ends import split_ends
+from .range_fields import BLANK, RangeEntry, RangeFields, lognormal_fields, shaped_fields
 
 _KINDS = ("unif", "logunif", "triang", "norm", "truncnorm", "lognorm", "weibull")
 

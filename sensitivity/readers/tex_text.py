@@ -186,7 +186,7 @@ def _raised(before: str, above: str, *, is_detached: bool) -> str:
     above, before = above.strip(), before.rstrip()
     follows_number = re.search(r"(?<![\w.])[0-9][0-9.,]*\s*[%)\]]?$", before[-40:])
     if (follows_number or not before) and re.fullmatch(
-        r"[a-h*†‡§¶#](, ?[a-h*†‡§¶#]|[*†‡])*|\[[-–0-9, ]+\]", above
+        r"[a-h*†‡§¶#](, ?[a-h*†‡§¶#]|[*†‡])*|\[[-–0-9, ]+\]|[1-9][0-9]*(, ?[0-9]+)+", above
     ):
         return ""
     if follows_number and is_detached and follows_number[0] != "10" and re.fullmatch(r"[0-9]+", above):

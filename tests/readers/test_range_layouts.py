@@ -49,6 +49,8 @@ def triples(parameters):
         "# name min max baseline\nbeta 0.1 0.9 0.3\ngamma 0.05 0.25 0.1",
         "[param]:\n%name=[min, baseline, max]\nbeta=[0.1, 0.3, 0.9] %[0 0]\ngamma=[0.05, 0.1 , 0.25]\n[state]:\nI=1",
         "% p = [baseline min max]\nbeta = [0.3 0.1 0.9];\ngamma = [1/10 1/20 1/4];",
+        "beta:\n  min: 0.1\n  value: 0.3\n  max: 0.9\ngamma:\n  max: 0.25\n  min: 0.05\n  value: 0.1",
+        "value,range,p\n0.3,(1–9) × 10⁻¹,beta\n0.1 day-1,0.05 ≤ γ ≤ 0.25,gamma",
         "beta <- c(0.1, 0.3, 0.9)\ngamma <- c(0.05, 0.1, 0.25)",
         '{\n"beta": [0.1, 0.3, 0.9],\n"gamma": [0.05, 0.1, 0.25]\n}',
         "Here it is:\n\n```csv\nname,min,value,max\nbeta,0.1,0.3,0.9\ngamma,0.05,0.1,0.25\n```\n\nRun:\n```sh\nls\n```",
@@ -90,7 +92,9 @@ $k$ & Relapse & Fitted & $\frac{1}{4}$--$\frac{1}{2}$ \\ \bottomrule
 
 
 def test_a_setting_that_is_text_is_passed_over_and_named(read):
-    found = read("param,base,min,max\nhost,cattle,,\nstrain,H5N1,,\nfile,data/run2.csv,,\nbeta,0.3,0.1,0.9")
+    found = read(
+        "param,base,min,max\nhost,cattle,,\nstrain,H5N1,,\nstart_date,2020-03-01,,\nfile,data/run2.csv,,\nbeta,0.3,0.1,0.9"
+    )
     assert triples(found) == {"beta": BOTH["beta"]}
     assert all(f'"{name} ' in read.warnings for name in ("host", "strain", "file"))
 
@@ -139,6 +143,9 @@ def test_weibull_is_sampled_as_salib_samples_it(read, tmp_path):
         ("name,value\np,0.5 d", "not a number"),
         ("name,value\np,O.5", "not a number"),
         ("name,value\np,14³", "a power or a reference"),
+        ("name,range\np,0.1–0.9²", "a power or a reference"),
+        ("name,Range (×10⁻³)\np,1–5", "multiplied or divided"),
+        ("name,value,unit\np,5 days,per day", "different units"),
         ("name,value\np,0.3 ± 0.1", "several ways"),
         ("name,value,range\np,60%,±10%", "several ways"),
         ("name,value,range\np,0.2 per day,3–7 days", "different units"),
@@ -177,3 +184,13 @@ def test_a_study_is_read_out_of_its_fences_and_keeps_its_lines(tmp_path, command
     (tmp_path / name).write_text(text.replace("-beta_1*x", "-b*x"))
     with pytest.raises(InputError, match=rf"{name}:5: "):
         sensitivity.load(tmp_path / name)
+
+
+def test_a_study_pasted_with_no_break_spaces_is_read(tmp_path):
+    (tmp_path / "study.toml").write_text((STUDY + REST).replace(" ", "\xa0"), encoding="utf-8")
+    assert read_file(tmp_path / "study.toml").inputs.baseline == {"beta_1": 0.5}
+
+
+def test_numbers_that_a_heading_scales_are_kept_with_a_warning(read):
+    assert triples(read("name,Range (per 1000)\np,1–5")) == {"p": (1, 3, 5)}
+    assert '"Range (per 1000)" were kept as typed' in read.warnings
