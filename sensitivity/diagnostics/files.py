@@ -90,6 +90,10 @@ def first_row_read_as_headings(path: Path) -> str:
     return f"{path}: there is one row more than there are runs, so the first was read as headings."
 
 
+def headings_count_from_zero(path: Path) -> str:
+    return f'{path}: the first row, 0, 1, 2 …, was read as headings, so the first column is "0", not "1".'
+
+
 def runs_read_as_columns(path: Path) -> str:
     return f"{path}: there is a column for each run, so each row was read as an output."
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..diagnostics import runs as messages
 from ..diagnostics.findings import Findings
 from ..errors import InputError, listed
@@ -74,6 +76,10 @@ def choose_columns(
         )
         timed = {} if clock else times_in_headings(table, taken)
         output_names = _usable(table, taken, passed_over, as_inputs=False)
+        if clock:  # NetLogo reports "ticks" beside its own [step]
+            output_names = [
+                name for name in output_names if not np.array_equal(table.column(name), clock.times)
+            ]
         output_names = list(dict.fromkeys([*output_names, *timed]))
         passed_over = {name: reason for name, reason in passed_over.items() if name not in timed}
     if passed_over:
@@ -110,7 +116,9 @@ def _other_inputs(
     """The inputs that "rest" stands for, and the column of times if there is one."""
     # What the table sets apart from its parameters is no input, and nor is an output at some other time.
     others = [name for name in table.names if table.parameters and name not in table.parameters]
-    names = _usable(table, [*taken, *others, *times_in_headings(table, [])], passed_over, as_inputs=True)
+    timed = times_in_headings(table, [])
+    others += timed if timed.keys() & set(taken) else []
+    names = _usable(table, taken + others, passed_over, as_inputs=True)
     if clock := find_clock(table, names, taken, named=False):
         passed_over |= {name: messages.changes_with(clock.name) for name in names if name not in clock.inputs}
         passed_over.pop(clock.name, None)

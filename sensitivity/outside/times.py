@@ -59,14 +59,16 @@ def times_in_headings(table: RunTable, taken: Collection[str]) -> dict[str, floa
     numbered = {
         name: float(name.replace(",", "."))
         for name in table.names
-        if re.fullmatch(r"[0-9]+([.,][0-9]+)?([eE][-+]?[0-9]{1,2})?", name) and not table.is_text(name)
+        if re.fullmatch(r"[0-9]+([.,][0-9]+)?([eE][-+]?[0-9]{1,2})?", name)
+        and name not in (table.parameters or ())
+        and not table.is_text(name)
     }
     times = list(numbered.values())
-    # Where inputs are headed by numbers too, these only count the columns, as pandas does.
-    named = [name for name in table.names if name not in numbered and not name.startswith("column ")]
-    are_times = (
-        len(times) > 1 and all(np.diff(times) > 0) and bool(named) and not numbered.keys() & set(taken)
-    )
+    if len(times) < 2 or numbered.keys() & set(taken):
+        return {}
+    # Numbers that come before any name only count the columns, as pandas does.
+    before = table.names[: table.names.index(next(iter(numbered)))]
+    are_times = all(np.diff(times) > 0) and not all(name.startswith("column ") for name in before)
     return numbered if are_times else {}
 
 

@@ -9,6 +9,7 @@ from itertools import islice
 from ..errors import InputError
 
 _WORD = re.compile(r'"([^"]*)"|([^\s"]+)')
+_WITH_COMMA = re.compile(r"[-+]?[0-9]+(,[0-9]+)?([eE][-+]?[0-9]+)?|x|NA|NaN")  # x stands for quoted text
 
 Lines = Iterator[tuple[int, list[str]]]  # the number and the cells of each
 
@@ -66,6 +67,16 @@ def _holds_cells(line: str) -> bool:
     return bool(_uncommented(line).strip()) and not line.lstrip().startswith("% ")
 
 
+def _has_decimal_commas(sample: list[str]) -> bool:
+    """Whether the commas are decimal marks: in numbers between spaces, or in one column under one heading."""
+    rows = [line.split() for line in sample[1:]]
+    if not rows or not all(_WITH_COMMA.fullmatch(word) for row in rows for word in row):
+        return False
+    counts_rows = all(row[0].startswith(f"{i},") for i, row in enumerate(rows, 1))  # R's row names
+    is_one_column = "," not in sample[0] and not counts_rows
+    return is_one_column or all(len(row) > 1 for row in rows)
+
+
 def _delimiter(lines: list[str]) -> str:
     """The delimiter that splits most lines alike. A comma may be a decimal mark, so it is tried last."""
     sample = [
@@ -83,5 +94,7 @@ def _delimiter(lines: list[str]) -> str:
     for delimiter in ("\t", ";", "|"):
         if agreement[delimiter] > len(sample) / 2 or agreement[delimiter] > max(1, agreement[","]):
             return delimiter
+    if _has_decimal_commas(sample):
+        return " "
     commas = sum("," in line for line in sample)
     return "," if commas > spaced and 2 * commas > len(sample) - 3 else " "

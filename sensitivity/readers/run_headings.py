@@ -52,6 +52,8 @@ def find_layout(sheet: Sheet) -> Layout:
     if header := _likeliest(sheet, above, width):
         return Layout(header, sheet.rows[sheet.rows.index(header) + 1 :])
     if _heads_times(sheet, sheet.rows[first], sheet.rows[first + 1 : first + _SEARCHED]):
+        if sheet.rows[first].cells[:3] == ["0", "1", "2"]:
+            sheet.warnings.append(messages.headings_count_from_zero(sheet.path))
         return Layout(sheet.rows[first], sheet.rows[first + 1 :])
     start = first
     while start and _holds_only_values(sheet, sheet.rows[start - 1]):  # runs that failed
@@ -154,7 +156,9 @@ def _commented_header(sheet: Sheet, rows: list[SheetRow]) -> SheetRow | None:
     for comment in reversed([comment for comment in sheet.comments if comment.line < rows[0].line]):
         cells = comment.cells
         is_setting = any(cell.endswith(":") or "=" in cell.split() or ": " in cell for cell in cells)
-        has_names = not is_setting and all(cells) and not sheet.is_number(cells[0])
+        if width == 1 and not is_setting:
+            cells = [" ".join(cells)]
+        has_names = not is_setting and all(cells) and (not sheet.is_number(cells[0]) or _rises(sheet, cells))
         if has_names and len(set(cells)) == len(cells) == width:
-            return comment
+            return SheetRow(comment.line, cells)
     return None

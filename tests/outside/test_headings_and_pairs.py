@@ -42,6 +42,8 @@ def saved(tmp_path):
         ("runs,20\nrange,0.1,0.9\na,b,c,y\n" + lines(RUNS), NAMES),
         ("The runs:\n```\na,b,c,y\n" + lines(RUNS) + "```\nThat is all.", NAMES),
         ("a | b | c | y\n--|--|--|--\n" + lines(RUNS, " | "), NAMES),
+        ("a b c y\n" + lines(RUNS, " ").replace(".", ","), NAMES),
+        (lines(RUNS, " ").replace(".", ","), None),
         ("0,1,2,3\n" + lines(RUNS), ["0", "1", "2", "3"]),
         ("a,b,c,10\n" + lines(RUNS), ["a", "b", "c", "10"]),
         (lines(RUNS), None),
@@ -116,6 +118,8 @@ NUMBERED = np.column_stack([np.arange(1, 21), RUNS])
     [
         ("a,b,c\n" + lines(X), "y\n" + lines(Y[:, None]), {}),
         (lines(X), lines(np.column_stack([X[:, 0] ** 2, Y])), {"inputs": [1, 2, 3], "outputs": "2"}),
+        ("0,1,2\n" + lines(X), "0\n" + lines(Y[:, None]), {}),
+        (lines(X), "Peak infected\n" + lines(Y[:, None]).replace(".", ","), {"outputs": "peak_infected"}),
         (lines(X), lines([Y]), {"outputs": "4"}),
         (lines(X), lines(RUNS, form="{:.5g}"), {}),
         (
