@@ -1,6 +1,7 @@
 """The [infection] of an imported model, and the outputs that go with it. Each is tried before it is written."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ..diagnostics import imports as messages
 from ..errors import InputError, RunError
 from ..importers.draft import DraftInfection, ModelDraft, free_name
-from ..importers.stand_ins import has_gaps
+from ..importers.stand_ins import has_gaps, with_arguments_added
 from ..model.expression import TIME, Node, build, div, mul, names_in, number, substitute, tabulate, walk
 from ..model.flows import flows_of
 from ..model.infected_states import Verdict, can_persist, infected_states
@@ -18,6 +19,7 @@ from ..simulate.draws import draw
 from ..simulate.equation_simulator import EquationSimulator
 from ..study.drafts import read_back
 from ..study.equation_spec import EquationSpec
+from .r0_definition import emptied_susceptibles
 
 _TRIAL_ROWS = 20
 _MOST_FAILURES = 0.2  # of the trial rows
@@ -27,25 +29,32 @@ _MOST_OUTPUTS = 30  # with more infected states than this, only their total has 
 
 def infection_of(draft: ModelDraft) -> tuple[DraftInfection, list[str]]:
     """What to write, and what to tell the user of it."""
-    spec = read_back(draft, None)
-    reading = infected_states(spec.model.rates)
+    # The set that holds for f(I + A) also holds for f(I*A), so that reading of an open function comes first.
+    for tried in (with_arguments_added(draft), draft) if draft.open_definitions else (draft,):
+        spec = read_back(tried, None)
+        if (reading := infected_states(spec.model.rates)).is_infection:
+            break
     if reading.verdict is Verdict.TOO_LARGE:
         return _none(messages.too_large_to_read())
     if not reading.is_infection:
         return _none(messages.two_readings(reading.states) if reading.states else messages.nothing_spreads())
-    bare = DraftInfection(reading.states, period=_period(spec))
+    infection = DraftInfection(reading.states, period=_period(spec))
     try:
-        spec = read_back(draft, bare)
+        trial = _Trial(tried, infection)
     except InputError as error:
         return _none(messages.infection_refused(reading.states, error.cause))
-    trial = _Trial(draft, spec)
+    remarks = []
+    if start := trial.susceptible_start():
+        infection = replace(infection, disease_free=start)
+        trial, remarks = _Trial(tried, infection), [messages.r0_at_start()]
     r0, r0_told = trial.r0()
     sizes, sizes_told = trial.sizes()
     choice = messages.infected_from_flows(reading.states, is_named=reading.verdict is Verdict.NAMED)
-    left_out = [*([] if r0 else r0_told), *sizes_told]
-    comments = (f"{choice} {messages.others_pass_none_on()}", *left_out)
-    infection = replace(bare, outputs=r0 | sizes, period=bare.period if r0 else None, comments=comments)
-    return infection, [choice, *r0_told, *sizes_told]
+    comments = (f"{choice} {messages.others_pass_none_on()}", *remarks, *([] if r0 else r0_told), *sizes_told)
+    infection = replace(
+        infection, outputs=r0 | sizes, period=infection.period if r0 else None, comments=comments
+    )
+    return infection, [choice, *remarks, *r0_told, *sizes_told]
 
 
 def _none(sentence: str) -> tuple[DraftInfection, list[str]]:
@@ -86,10 +95,25 @@ class _Outcome:
 class _Trial:
     """A study with gaps has no numbers to try, so only the form of its model decides."""
 
-    def __init__(self, draft: ModelDraft, spec: EquationSpec) -> None:
+    def __init__(self, draft: ModelDraft, infection: DraftInfection) -> None:
+        spec = read_back(draft, infection)
         assert spec.model.infection
         self._draft, self._spec, self._infection = draft, spec, spec.model.infection
         self._simulator = None if has_gaps(draft) else EquationSimulator(spec)
+
+    def susceptible_start(self) -> dict[str, Node]:
+        """The start with everyone susceptible, if the susceptible drain away even without infection.
+
+        Authors then give the R0 of that start, and not that of a population in which all are vaccinated.
+        """
+        infection, model = self._infection, self._spec.model
+        if not self._simulator or len(infection.susceptible) != 1:
+            return {}
+        with suppress(InputError, RunError):  # the trial of R0 gives the reason
+            if emptied_susceptibles(self._simulator):
+                moving = model.at_outset().without_counters().keys() - infection.new.keys()
+                return {state: start for state, start in infection.susceptible[0].items() if state in moving}
+        return {}
 
     def r0(self) -> tuple[dict[str, str], list[str]]:
         """The output, if it has a value, and what to tell the user."""
@@ -98,13 +122,16 @@ class _Trial:
             reason = messages.IMPORTED if self._infection.imported else messages.NO_PERIOD
             return {}, [messages.output_left_out("R0", reason)]
         found = self._tried("R0()")
-        if found.failure or (len(found.values) and not found.values.any()):
-            return {}, [messages.output_left_out("R0", found.failure or messages.ALWAYS_ZERO)]
+        if found.failure:
+            return {}, [messages.output_left_out("R0", found.failure)]
+        emptied = list(map(str, emptied_susceptibles(self._simulator))) if self._simulator else []
+        if len(found.values) and not found.values.any():
+            return {}, [messages.output_left_out("R0", messages.ALWAYS_ZERO), *emptied]
         name = free_name("R0_derived", draft.names) if "R0" in draft.parameters else "R0"
         outputs = {name: "R0()" if "R0" in draft.names else "R0"}
         if not len(found.values):
             return outputs, [messages.r0_not_tried()]
-        told = [messages.r0_at_baseline(name, found.values[0], at_outset=not model.repeats)]
+        told = [messages.r0_at_baseline(name, found.values[0], at_outset=not model.repeats), *emptied]
         own = self._spec.scope.expand(self._spec.scope.parse("R0"))
         if "R0" in draft.names and names_in(own) <= self._spec.inputs.baseline.keys():
             value = tabulate([own], self._spec.inputs.baseline, 1)[0, 0]

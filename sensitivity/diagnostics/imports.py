@@ -70,7 +70,7 @@ def infected_from_flows(states: Sequence[str], *, is_named: bool) -> str:
 
 
 def others_pass_none_on() -> str:
-    return "A state that passes no infection on is not listed, which leaves R0 the same."
+    return "States that pass no infection on do not change R0."
 
 
 def nothing_spreads() -> str:
@@ -109,6 +109,10 @@ def r0_at_baseline(name: str, value: float, *, at_outset: bool) -> str:
     return f"{output} is {value:.6g} at the baseline{', with the rates as they are at t = 0' if at_outset else ''}."
 
 
+def r0_at_start() -> str:
+    return "The susceptible drain away even without infection, so R0 is taken at the start, which disease_free gives. Remove that for the R0 of the long run."
+
+
 def r0_differs_from_source(own: float) -> str:
     return f"The source's own R0 is {own:.6g}. It may count new infections another way, or be mistaken."
 
@@ -123,7 +127,7 @@ def output_left_out(what: str, reason: str) -> str:
 
 IMPORTED = "infection also arrives from outside, so there is no disease-free state"
 NO_PERIOD = "the rates are seasonal, and need a period under [time]"
-ALWAYS_ZERO = "it is 0, since the incidence vanishes faster than the infection does"
+ALWAYS_ZERO = "it is 0, at the baseline and around it"
 DEPENDS_ON_TIME = "the model depends on time, so peaks are given instead"
 BURNS_OUT = "nothing replaces the susceptible, so an outbreak burns out, and peaks are given instead"
 TOO_SLOW = "in a model of this size it is slow to find, so peaks are given instead"

@@ -137,6 +137,7 @@ class DraftInfection:
 
     compartments: tuple[str, ...] = ()
     outputs: Mapping[str, str] = field(default_factory=dict)
+    disease_free: Mapping[str, Node] = field(default_factory=dict)  # where it cannot be left to be found
     period: Node | None = None  # of seasonal rates
     comments: tuple[str, ...] = ()  # the choice, or why there is none
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from ..model.expression import ONE, Node, add, div, mul, number
+from ..model.expression import ONE, Node, add, build, mul, number
 from .draft import ModelDraft
 
 
@@ -12,7 +12,7 @@ def has_gaps(draft: ModelDraft) -> bool:
     return lacks_start or bool(draft.open_definitions) or any(own.is_gap for own in draft.parameters.values())
 
 
-def stand_in(position: int) -> float:
+def _number(position: int) -> float:
     """A number between 0.1 and 0.3, so that a few shares add up to less than 1. No two cancel."""
     return round(0.1 + 0.2 * math.modf((position + 1) * 0.6180339887)[0], 9)
 
@@ -20,11 +20,11 @@ def stand_in(position: int) -> float:
 def without_gaps(draft: ModelDraft) -> ModelDraft:
     """Its numbers mean nothing, and are never written."""
     parameters = {
-        name: replace(own, value=stand_in(position)) if own.is_gap else own
+        name: replace(own, value=_number(position)) if own.is_gap else own
         for position, (name, own) in enumerate(draft.parameters.items())
     }
     functions = {
-        name: _function(own.arguments, stand_in(len(parameters) + position))
+        name: _function(own.arguments, _number(len(parameters) + position))
         for position, (name, own) in enumerate(draft.open_definitions.items())
     }
     return replace(
@@ -36,6 +36,15 @@ def without_gaps(draft: ModelDraft) -> ModelDraft:
     )
 
 
+def with_arguments_added(draft: ModelDraft) -> ModelDraft:
+    """In it, each open function depends on the sum of its arguments, as a force of infection f(I, A) would."""
+    functions = {
+        name: replace(own, arguments=(add(*own.arguments),)) if own.arguments else own
+        for name, own in draft.open_definitions.items()
+    }
+    return replace(draft, open_definitions=functions)
+
+
 def _function(arguments: tuple[Node, ...], size: float) -> Node:
     """It is positive, and 0 where an argument is, as an incidence f(S, I) or a treatment T(I) would be."""
-    return mul(number(size), *(div(own, add(own, number(1 + size))) for own in arguments))
+    return mul(number(size), *(build("tanh", own) for own in arguments))

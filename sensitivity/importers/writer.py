@@ -89,7 +89,10 @@ def _infection(infection: DraftInfection) -> list[str]:
     comments = [line for text in infection.comments for line in _comment_lines(text)]
     if not infection.compartments:
         return comments
-    return ["[infection]", *comments, f"compartments = {inline(list(infection.compartments))}"]
+    lines = ["[infection]", *comments, f"compartments = {inline(list(infection.compartments))}"]
+    if free := [f"{key_text(state)} = {formula_text(own)}" for state, own in infection.disease_free.items()]:
+        lines.append(f"disease_free = {{ {', '.join(free)} }}")
+    return lines
 
 
 def _start(state: str, draft: ModelDraft) -> _Entry:

@@ -12,7 +12,7 @@ from enum import Enum, auto
 
 from .expression import Node, names_in, neg, symbol, walk
 from .flows import Flows, distances, flows_of
-from .infection import Transmission
+from .infection import FlowKind, Transmission
 from .names import canonical, state_of
 from .polynomial import ROUNDING, atoms, over, summed
 from .siphons import Gain, Siphons, TooLarge, gains_of
@@ -271,9 +271,13 @@ def can_persist(flows: Flows) -> bool:
         if hosts.intersection(replenished):
             continue
         # Without births, everyone must find a way back. Hosts that have no equation are what the others leave.
-        back = hosts or {None}
         reached = distances(steps, members & flows.infected)
-        counted = [state for state in reached if hosts or state not in flows.counters]
+        is_implied = not hosts or any(
+            kind is FlowKind.CONTACT and not flow.source and flow.target in members and flows.is_limited(flow)
+            for flow, kind in transmission.kinds.items()
+        )
+        back = hosts | {None} if is_implied else hosts
+        counted = [state for state in reached if not (is_implied and state in flows.counters)]
         if any(back.isdisjoint(distances(steps, [state])) for state in counted):
             return False
     return True

@@ -38,6 +38,11 @@ EPIDEMICS = {
     "SIS in one equation, with numbers": ("y = 0.3*y*(1 - y) - 0.1*y", "y", True),
     "SIR with no equation for the susceptible": ("y = b*y*(1 - y - z) - g*y; z = g*y", "y", False),
     "SIRS with no equation for the susceptible": ("y = b*y*(1 - y - z) - g*y; z = g*y - w*z", "y", True),
+    "reinfection with no equation for the susceptible": (
+        "y = b*y*(1 - y - z) + e*b*y*z - g*y; z = g*y - w*z - e*b*y*z",
+        "y",
+        True,
+    ),
     "closed SIRS": ("x = w*z - b*x*y; y = b*x*y - g*y; z = g*y - w*z", "y", True),
     "closed SIRS that kills": ("x = w*z - b*x*y; y = b*x*y - (g + a)*y; z = g*y - w*z", "y", False),
     "reinfection": ("x = -b*x*y; y = b*(x + e*z)*y - g*y; z = g*y - e*b*z*y", "y", True),
