@@ -15,7 +15,7 @@ def several_values(name: str, values: Sequence[tuple[float, str]]) -> str:
 
 
 def values_of_another_system(places: Mapping[str, str]) -> str:
-    return f"These values stand with another system of the source, and may be meant for that one alone: {_placed(places)}."
+    return f"These values stand apart from the equations, and may be meant for another model in the source: {_placed(places)}."
 
 
 def equations_left_out(places: Mapping[str, str]) -> str:
@@ -98,6 +98,10 @@ def number_not_read(name: str, text: str) -> str:
 
 def only_a_special_case(name: str, value: float) -> str:
     return f"has {name} = {value:g} as a special case, which was not taken for its value."
+
+
+def value_of_another_model(name: str, value: float) -> str:
+    return f"has {name} = {value:g}, which stands with another model, and was not used."
 
 
 def range_misses_value(name: str, ends: tuple[float, float], value: float) -> str:

@@ -87,7 +87,7 @@ BRACKETS = {"(": ")", "[": "]", r"\{": r"\}", r"\lfloor": r"\rfloor", r"\lceil":
 CLOSING = set(BRACKETS.values())
 FUNCTIONS = {
     f"\\{name}": name for name in ("exp", "log", "sin", "cos", "tan", "tanh", "min", "max", "abs")
-} | {r"\ln": "log"}
+} | {r"\ln": "log", r"\arcsin": "asin", r"\arccos": "acos", r"\arctan": "atan"}
 COMPARISONS = {"<": "<", "<=": "<=", ">": ">", ">=": ">=", "!=": "!="}
 RELATIONS = {"=", r"\approx", r"\in", r"\sim", r"\to", r"\propto", *COMPARISONS}
 OPERATORS = ("+", "-", "*", "/", r"\pm")

@@ -7,8 +7,9 @@ from ...diagnostics import latex_imports as messages
 from ...errors import InputError
 from ...model.expression import Node
 from . import refusals
+from .derivatives import derivative_at
 from .evidence import Evidence
-from .facts import Fact
+from .facts import Fact, limits_time
 from .formulas import Setting, formula_of
 from .indices import USUAL
 from .manuscript import Manuscript
@@ -18,7 +19,7 @@ from .scope import Scope, leaves_in
 from .statements import Statement
 from .symbols import Role, Symbol, symbols_in
 from .systems import System
-from .tokens import Kind, every_token, shown
+from .tokens import every_token, shown
 
 
 def scope_of(manuscript: Manuscript, system: System, evidence: Evidence) -> Scope:
@@ -38,9 +39,6 @@ def scope_of(manuscript: Manuscript, system: System, evidence: Evidence) -> Scop
     valued = frozenset(symbol for symbol, own in facts.items() if evidence.values(own))
     of_states = {symbol for symbol, used in uses.items() if used & states}
     of_states |= {symbol for symbol, used in uses.items() if used & of_states and symbol not in valued}
-    unraised = [
-        tuple(token for token in every_token(rate.formula) if token.sign != "^") for rate in system.rates
-    ]
     return Scope(
         states,
         times[0] if times else Symbol("t"),
@@ -65,9 +63,7 @@ def scope_of(manuscript: Manuscript, system: System, evidence: Evidence) -> Scop
                 symbols_in(tuple(token for token in rate.formula if token.sign != "^"), rate.bindings, words)
                 for rate in system.rates
             )
-        )
-        if unraised
-        else frozenset(),
+        ),
         is_partial=any(rate.derivative.is_partial for rate in system.rates),
     )
 
@@ -149,31 +145,24 @@ def _check_the_rest(manuscript: Manuscript, system: System, scope: Scope) -> Non
 
 
 def _check_statement(statement: Statement, scope: Scope) -> None:
-    texts = [shown(side).replace(" ", "") for side in statement.sides]
-    text = texts[0] + "".join(
-        f" {relation} {side}" for relation, side in zip(statement.relations, texts[1:], strict=True)
-    )
-    if (
-        statement.relations[:1] == ("=",)
-        and re.fullmatch(r"\w[\w^()]*\((?!0).*\^\(?\+\)?\)|Δ\w.*", texts[0])
-        and symbols_in(statement.sides[0], {}, scope.words) & scope.states
-    ):
+    first = statement.sides[0]
+    left, has_states = shown(first).replace(" ", ""), bool(symbols_in(first, {}, scope.words) & scope.states)
+    is_equation = statement.relations[:1] == ("=",)
+    if is_equation and has_states and re.fullmatch(r"\w[\w^()]*\((?!0).*\^\(?\+\)?\)|Δ\w.*", left):
         raise InputError(
             "has a jump in a state, which is not imported.",
             "Import the differential equations alone, and add the jump to the study as a pulse.",
             line=statement.line,
         )
-    if any(token.sign in (r"\partial", r"\nabla") for side in statement.sides for token in every_token(side)):
+    if any(token.sign in (r"\partial", r"\nabla") for token in every_token(first)):
         raise refusals.cannot_hold("a partial derivative", statement.line)
-    is_condition = scope.time.base in texts and not re.fullmatch(
-        r"t (>=?) (0|t_0)|t = 0|(0 <=? )t <=? .*|t \\in .0,.*|t \\in \\mathcal.*", text
-    )
-    has_derivative = re.search(r"/\(?d ?t|\\dot(?!s)", shown(statement.sides[0]))
-    is_stray = (
-        not statement.relations
-        and any(token.kind is not Kind.WORDS for token in statement.sides[0])
-        and bool(symbols_in(statement.sides[0], {}, scope.words) & scope.states)
-    )
-    is_switch = bool(re.match(r"(if|when|while)\b", statement.before))
-    if is_condition or has_derivative or is_stray or is_switch:
-        scope.doubt(statement.line, messages.statement_left_out(text))
+    derivatives = len(re.findall(r"/\(?dt|\\dot(?!s)", left))
+    if is_equation and derivatives == 1 and "+" not in left and not derivative_at(first, 0, {}):
+        raise InputError(
+            f'has an equation for "{left[:60]}", which is not the derivative of one symbol.',
+            r"Write it like \frac{dS}{dt} = ….",
+            line=statement.line,
+        )
+    is_switch = re.match(r"(if|when|while)\b", statement.before)
+    if limits_time(statement) or derivatives or is_switch or (has_states and not statement.relations):
+        scope.doubt(statement.line, messages.statement_left_out(str(statement)))

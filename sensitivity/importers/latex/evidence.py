@@ -2,7 +2,9 @@
 
 import math
 import re
+from bisect import bisect_right
 from dataclasses import replace
+from itertools import pairwise
 
 from ...diagnostics import latex_imports as messages
 from ...model.expression import ONE, Node, number
@@ -14,7 +16,8 @@ from .systems import System
 
 _INITIAL = re.compile(r"initial|inicia|initiale|anfang|\bstart|\bt ?= ?0\b|初始", re.IGNORECASE)
 _RECOVERED = re.compile(r"recover|remov|recuper", re.IGNORECASE)
-_NOT_INITIAL = re.compile(r"equilibri|steady|reproduc|\bDFE\b", re.IGNORECASE)
+_NOT_INITIAL = re.compile(r"equilibri|steady|disease.free|reproduc|\bDFE\b", re.IGNORECASE)
+_CHOSEN = re.compile(r"\b(set|take|fix|fixed|assume|use|choose|where|with|values?)\b", re.IGNORECASE)
 _R0 = Symbol("R", "0")
 _NEAR = 8  # lines before a system; after it, three times as many
 
@@ -29,20 +32,41 @@ class Evidence:
     def __init__(self, manuscript: Manuscript, system: System | None) -> None:
         self._manuscript, self._system = manuscript, system
         self._first, self._last = (system.first_line, system.last_line) if system else (0, 0)
-        models = manuscript.systems.models if system else []
-        earlier = [own for own in models if own.last_line < self._first]
-        later = [own for own in models if own.first_line > self._last]
-        self._from = self._boundary(earlier[-1].last_line, self._first) if earlier else 0
-        self._to = self._boundary(self._last, later[0].first_line) if later else math.inf
-        self.borrowed: dict[str, int] = {}  # the line of each value that stands with another system
+        self._models = manuscript.systems.models if system else []
+        self._turns = [self._turn(*pair) for pair in pairwise(self._models)]
+        plain_values = [
+            fact
+            for facts in manuscript.facts.values()
+            for fact in facts
+            if fact.quantity and fact.quantity.value not in (0, 1, None)
+        ]
+        self._lines_with_values = {fact.line for fact in plain_values}
+        self._sentences_with_values = {fact.sentence for fact in plain_values}
+        self.borrowed: dict[str, int] = {}  # the line of each value that stands apart from the system
 
-    def _boundary(self, end: int, start: int) -> int:
+    def _turn(self, earlier: System, later: System) -> int:
         """The line at which the text turns from one system to the next."""
-        heading = self._manuscript.prose.heading_line(start)
-        return heading if heading > end else max(end + 1, start - 3)
+        heading = self._manuscript.prose.heading_line(later.first_line)
+        return heading if heading > earlier.last_line else max(earlier.last_line + 1, later.first_line - 4)
 
     def is_own(self, fact: Fact) -> bool:
-        return self._from <= fact.line < self._to
+        """Whether it stands in the system's part of the text."""
+        return bisect_right(self._turns, fact.line) == bisect_right(self._turns, self._first)
+
+    def applies(self, fact: Fact) -> bool:
+        """Whether it stands with the system, or with a variant of it. Another model's β is another number."""
+        return (
+            not self._system
+            or self.is_own(fact)
+            or self._system.is_like(self._models[bisect_right(self._turns, fact.line)])
+        )
+
+    def has_same_states(self, fact: Fact) -> bool:
+        return (
+            not self._system
+            or self.is_own(fact)
+            or set(self._system.states) == set(self._models[bisect_right(self._turns, fact.line)].states)
+        )
 
     def is_near(self, fact: Fact) -> bool:
         """Whether it stands with the equations, as after their "where"."""
@@ -81,7 +105,14 @@ class Evidence:
             fact
             for fact in self.about(symbol)
             if fact.quantity
-            and (not is_state or (_INITIAL.search(fact.context) and not _NOT_INITIAL.search(fact.context)))
+            and (
+                not is_state
+                or (
+                    _INITIAL.search(fact.context)
+                    and not _NOT_INITIAL.search(fact.context)
+                    and not fact.is_supposed
+                )
+            )
         ]
 
     def _gives_start(self, fact: Fact, states: list[Symbol]) -> bool:
@@ -91,7 +122,8 @@ class Evidence:
             if fact.formula:
                 has_starts = any(token.sign == "-" for token in fact.formula)
                 return (is_initial or has_starts) and not _NOT_INITIAL.search(fact.context)
-            return is_initial or not _NOT_INITIAL.search(fact.context)
+            heading = "" if fact.in_table else self._manuscript.prose.heading(fact.line)
+            return is_initial or not _NOT_INITIAL.search(f"{fact.context} {heading}")
         if not fact.quantity or fact.quantity.value is None:
             return False
         if fact.quantity.value == 0 or (fact.in_table and _RECOVERED.search(fact.description)):
@@ -118,12 +150,25 @@ class Evidence:
             replace(fact, quantity=_inverse(fact.quantity)) if fact.target.is_inverted else fact
             for fact in facts
             if fact.quantity
-            and not _is_special_case(fact)
+            and self.applies(fact)
+            and not self._is_special_case(fact)
             and not (fact.target.is_inverted and 0 in (fact.quantity.value, *(fact.quantity.range or ())))
         ]
         return sorted(
             kept, key=lambda fact: (not self.is_own(fact), not fact.in_table, fact.is_supposed, fact.line)
         )
+
+    def _is_special_case(self, fact: Fact) -> bool:
+        """As in "if α = 0, the model reduces to …". In a sentence, a 0 or a 1 needs a sign that it is a value."""
+        symbol = fact.target.symbol
+        if not fact.quantity or fact.quantity.value not in (0, 1) or fact.in_table:
+            return False
+        if symbol.role is Role.START or "0" in symbol.below + symbol.above or _INITIAL.search(fact.context):
+            return False
+        if fact.is_supposed:
+            return fact.sentence not in self._sentences_with_values
+        is_among_values = any(fact.line + step in self._lines_with_values for step in (-1, 0, 1))
+        return not (fact.in_display or is_among_values or symbol.base == "N" or _CHOSEN.search(fact.context))
 
     def parameter(self, symbol: Symbol, facts: list[Fact], line: int) -> DraftParameter:
         """With no value and no range, if the manuscript gives none. `line` is where it is first used."""
@@ -148,15 +193,11 @@ class Evidence:
             self._manuscript.doubts.append(messages.several_values(str(symbol), distinct))
         if ranges:
             parameter = self._with_range(symbol, parameter, *ranges[0])
-        if fact and not self.is_own(fact):
+        heading_line = self._manuscript.prose.heading_line
+        is_earlier = bool(fact and not fact.in_table and fact.line < heading_line(self._first) - _NEAR)
+        if fact and (is_earlier or not self.is_own(fact)):
             self.borrowed[str(symbol)] = fact.line
-        for own in facts[:50]:
-            if own.unread and (not fact or own.line == fact.line or (own.in_table and not fact.in_table)):
-                self._manuscript.doubt(own.line, messages.number_not_read(str(symbol), own.unread))
-            elif not fact and own.quantity and _is_special_case(own):
-                self._manuscript.doubt(
-                    own.line, messages.only_a_special_case(str(symbol), own.quantity.value or 0)
-                )
+        self._name_unused(symbol, facts, fact)
         return replace(
             parameter,
             description=self.description(facts),
@@ -164,6 +205,21 @@ class Evidence:
             or next((own.unit for own in facts if own.unit and not own.target.is_inverted), ""),
             note=source.note(fact.line if fact else line),
         )
+
+    def _name_unused(self, symbol: Symbol, facts: list[Fact], taken: Fact | None) -> None:
+        """Names the first number that might have been the value, and was not taken."""
+        for fact in facts:
+            value = fact.quantity.value if fact.quantity else None
+            if (
+                fact.unread
+                and self.applies(fact)
+                and (not taken or fact.line == taken.line or (fact.in_table and not taken.in_table))
+            ):
+                return self._manuscript.doubt(fact.line, messages.number_not_read(str(symbol), fact.unread))
+            if value is not None and not taken:
+                say = messages.only_a_special_case if self.applies(fact) else messages.value_of_another_model
+                return self._manuscript.doubt(fact.line, say(str(symbol), value))
+        return None
 
     def _with_range(
         self, symbol: Symbol, parameter: DraftParameter, fact: Fact, spread: DraftParameter
@@ -187,17 +243,6 @@ class Evidence:
             return ""
         fact = min(described, key=lambda own: (not self.is_own(own), not own.in_table))
         return f"1/({fact.description})" if fact.target.is_inverted else fact.description
-
-
-def _is_special_case(fact: Fact) -> bool:
-    """As in "if α = 0, the model reduces to …"."""
-    return bool(
-        fact.is_supposed
-        and fact.quantity
-        and fact.quantity.value in (0, 1)
-        and fact.target.symbol.role is Role.VALUE
-        and "0" not in fact.target.symbol.below
-    )
 
 
 def _inverse(given: DraftParameter) -> DraftParameter:

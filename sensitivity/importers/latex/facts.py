@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import groupby
+from itertools import groupby, takewhile
 
 from ...errors import InputError
 from ..draft import DraftParameter
@@ -12,11 +12,11 @@ from .passages import Passage
 from .prose import Prose
 from .quantities import Quantities
 from .statements import Statement
-from .symbols import Bindings, Symbol, leading_symbol, whole_symbol
+from .symbols import Bindings, Role, Symbol, leading_symbol, whole_symbol
 from .tokens import Kind, Tokens, shown, sign_at, split_at, unbracketed
 
 _SUPPOSING = re.compile(
-    r"\b(if|iff|when|whenever|case|cases|suppos\w+|without|absence|limit|setting|putting|taking|letting|reduces?|si|cuando)\b",
+    r"\b(if|iff|when|whenever|case|cases|suppos\w+|without|absence|limit|setting|putting|taking|letting|reduces?|could|might|optionally|alternatively|si|cuando)\b",
     re.IGNORECASE,
 )
 _CONSEQUENCE = re.compile(r"\b(reduces?|corresponds?|means|recovers?|implies|becomes|indicates|represents)\b")
@@ -48,8 +48,10 @@ class Fact:
     description: str = ""
     unit: str = ""
     context: str = ""  # its sentence, or its table's caption and its row
+    sentence: int = -1  # where its sentence starts in the text
     in_table: bool = False
     in_display: bool = False
+    has_formula: bool = False  # its statement has both a formula and a number, as γ = 1/D = 0.2 does
     is_supposed: bool = False  # as in "if α = 0"
 
 
@@ -91,13 +93,18 @@ class FactReader:
 
     def facts(self, passage: Passage) -> Iterator[Fact]:
         before, after = self._prose.before(passage), self._prose.after(passage)
-        unit = _UNIT_AFTER.match(after)
+        unit, sentence = _UNIT_AFTER.match(after), self._prose.sentence_start(passage)
         is_supposed = bool(_SUPPOSING.search(before[-120:]) or _CONSEQUENCE.search(after[:40]))
-        for statement in passage.statements:
+        for position, statement in enumerate(passage.statements):
+            conditions = takewhile(
+                lambda own: own.relations[:1] != ("=",), passage.statements[position + 1 : position + 4]
+            )
+            limit = next(filter(limits_time, conditions), None)
             blank = Fact(
                 target=Target(Symbol("")),
                 line=statement.line,
                 context=f"{before} {statement.before} {statement.remark} {after}",
+                sentence=sentence,
                 in_display=passage.is_display,
                 is_supposed=is_supposed or bool(re.match(r"(if|when)\b", statement.before)),
             )
@@ -107,7 +114,8 @@ class FactReader:
             for sides in _chains(statement):
                 first = target_of(sides[0], {})
                 for bindings in self.families(first.symbol, statement.line) if first else [{}]:
-                    yield from self._of_chain(sides, replace(blank, bindings=bindings), words)
+                    for fact in self._of_chain(sides, replace(blank, bindings=bindings), words):
+                        yield (_for_a_while(fact, statement, limit) if limit else fact)
             yield from self._of_interval(statement, blank)
 
     def families(self, symbol: Symbol, line: int) -> list[dict[str, str]]:
@@ -129,7 +137,12 @@ class FactReader:
         unit = words if _UNIT_AFTER.match(words) else ""
         named = [target for target in targets if target]
         for target in named:
-            fact = replace(blank, target=target, description="" if unit else words.strip("() "))
+            fact = replace(
+                blank,
+                target=target,
+                description="" if unit else words.strip("() "),
+                has_formula=bool(formulas and numbers),
+            )
             if numbers and (targets[0] or not formulas or _is_total(formulas[0])):
                 listed = re.split(
                     r"[,;] (?![^()\[\]]*[)\]])|,(?=[0-9]+\.)(?![0-9]{3}\.)(?![^()\[\]]*[)\]])", numbers[0]
@@ -201,3 +214,19 @@ def _is_total(tokens: Tokens) -> bool:
     return len(terms) > 1 and all(
         own and own.symbol.base[0].isupper() and own.symbol.base.isascii() for own in targets
     )
+
+
+def limits_time(statement: Statement) -> bool:
+    """Whether it is a condition such as t < 30, and not just t ≥ 0 or the time span."""
+    text = str(statement)
+    return "t" in map(shown, statement.sides) and not re.fullmatch(
+        r"t (>=?|=) (0|t_0)|0 <=? t <=? \D.*|t \\in (.0,\D.*|\\mathcal.*)", text
+    )
+
+
+def _for_a_while(fact: Fact, statement: Statement, condition: Statement) -> Fact:
+    """What holds only for some of the time is neither a value nor a definition."""
+    is_span = re.fullmatch(r"0 <=? t <=? .*|t \\in .0,.*", str(condition)) and not fact.target.formals
+    if fact.target.symbol.role is Role.START or is_span:
+        return fact
+    return replace(fact, quantity=None, formula=(), unread=f"{shown(statement.sides[-1])} for {condition}")

@@ -421,6 +421,13 @@ class _Parser:
             )
         if len(arguments) > 1 or arguments == (TIME,):
             return leaf if is_state else Call(symbol, arguments).node
+        if (
+            self.sign == "^"
+            and symbol not in self.scope.formals
+            and any(token.sign == "^" for token in inside)
+        ):
+            self.position = opening  # k(I^*)^2: the brackets only keep the two superscripts apart
+            return leaf
         reading, is_doubtful = self.scope.reading(
             symbol, arguments[0], in_function=bool(self.setting.function)
         )

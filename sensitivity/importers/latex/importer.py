@@ -84,7 +84,9 @@ def _name_what_is_left_out(manuscript: Manuscript, system: System) -> None:
         str(rate.state): manuscript.source.where(rate.line)
         for other in reversed(manuscript.systems.others)
         for rate in other.rates
-        if rate.state not in system.states and not rate.is_analysis
+        if rate.state not in system.states
+        and not (rate.is_analysis or rate.is_generic or rate.state.base == "N")
+        and not any(fact.formula for fact in manuscript.facts.get(rate.state, []))
     }
     if lines:
         manuscript.doubts.append(messages.equations_left_out(lines))
@@ -94,7 +96,7 @@ def _name_what_is_left_out(manuscript: Manuscript, system: System) -> None:
         if (
             other is not system
             and set(other.states) & set(system.states)
-            and not other.wording <= system.wording
+            and not any(other.wording <= model.wording for model in models[:50])
             and not other.rates[0].is_analysis
         ):
             manuscript.doubt(

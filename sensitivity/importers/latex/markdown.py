@@ -2,8 +2,14 @@
 
 import html
 import re
+from urllib.parse import unquote
 
 _FENCE = re.compile(r"\s*(?:>\s*)*(`{3,}|~{3,})\s*\{?\.?([\w+-]*)[^`]*")
+_SERVICE = r"https?://(?:latex\.codecogs\.com/[\w.]+\?|render\.githubusercontent\.com/render/math\?math=)"
+_IMAGE = re.compile(
+    rf'<img[^<>]{{0,200}}?src="{_SERVICE}([^"]+)"[^<>]{{0,2000}}>'
+    rf'|!\[(?:[^\[\]]|\[[^\[\]]{{0,200}}\]){{0,2000}}+\]\({_SERVICE}((?:[^\s()]|\([^\s()]{{0,200}}\)){{1,6000}}+)(?:\s+"[^"]{{0,2000}}")?\)'
+)
 _MATHEMATICS = ("math", "katex")
 _TEXT = ("", "text", "txt", "plain", "plaintext", "markdown", "md", "latex", "tex", "none")
 _LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", "0123456789aehijklmnoprstuvx")
@@ -13,6 +19,7 @@ def without_markdown(text: str) -> str:
     """Code, comments and HTML are blanked, and a fence of mathematics becomes a display."""
     text = re.sub(r"<!--.*?(?:-->|\Z)", lambda found: "\n" * found[0].count("\n"), text, flags=re.DOTALL)
     text = "\n".join(_without_fences(text.split("\n")))
+    text = _IMAGE.sub(_formula_of_image, text)
     text = re.sub(r"(?m)^[ \t]*(>[ \t]?)+", "", text)
     text = re.sub(r"<sub>([^<\n]{1,40})</sub>", r"_{\1}", text)
     text = re.sub(r"<sup>([^<\n]{1,40})</sup>", r"^{\1}", text)
@@ -43,3 +50,11 @@ def _without_fences(lines: list[str]) -> list[str]:
         else:
             kept.append(line if not opening or language in _TEXT else "")
     return kept
+
+
+def _formula_of_image(image: re.Match[str]) -> str:
+    """A picture whose address holds its TeX. Nothing is fetched."""
+    tex = unquote(image[1] or image[2]).replace("&space;", " ").replace("&plus;", "+")
+    tex = re.sub(r"\\(inline|dpi\{[0-9]+\}|bg_\w+|bg\{\w+\}|fn_\w+)|\s", " ", tex)
+    tex = re.sub(r"\\\\(?=[a-z]{2})", r"\\", tex)
+    return f"${tex}$" + "\n" * image[0].count("\n")

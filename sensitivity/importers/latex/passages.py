@@ -104,7 +104,7 @@ def _delimited(text: str) -> Iterator[_Found]:
         yield (
             start,
             position,
-            tex.replace("$$", ""),
+            tex.replace("$$", r"\\"),
             not is_inline or _stands_alone(text, start, position) or r"\begin" in tex,
         )
 

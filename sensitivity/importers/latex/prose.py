@@ -54,10 +54,13 @@ class Prose:
     def heading(self, line: int) -> str:
         return as_words(self.headings.get(self.heading_line(line), "").partition("}")[0])
 
+    def sentence_start(self, passage: Passage) -> int:
+        text = self._text[max(0, passage.start - 400) : passage.start].rstrip() + " "
+        return max(0, passage.start - 400) + len(text) - len(_SENTENCE_END.split(text)[-1])
+
     def before(self, passage: Passage) -> str:
         """Its sentence, up to it, without mathematics."""
-        text = self._text[max(0, passage.start - 400) : passage.start].rstrip()
-        return _MATHEMATICS.sub(" ", _SENTENCE_END.split(text + " ")[-1])
+        return _MATHEMATICS.sub(" ", self._text[self.sentence_start(passage) : passage.start])
 
     def after(self, passage: Passage) -> str:
         """The rest of its sentence, or of its line in a list."""

@@ -88,6 +88,7 @@ def _split(text: str) -> tuple[str, str]:
         "",
         text,
     ).strip()
+    text = re.sub(r"^.*\b(typically|about|approx\.?|approximately|around) ", "", text)
     text = re.sub(r" ?(thousand|million|billion)s?\b", lambda word: _MULTIPLES[word[1]], text)
     text = re.sub(r"(?<![0-9.,])([1-9][0-9]{0,2}),(000)(?![0-9,])", r"\1\2", text)
     within = _UNIT_WITHIN.search(text) if re.match(r"\(?1 ?/|.*\^ ?\(?-1", text) else None

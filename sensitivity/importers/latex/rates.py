@@ -1,5 +1,6 @@
 """The statements that are differential equations, each as a state and the tokens of its rate of change."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,9 @@ from .passages import Passage
 from .statements import Statement
 from .symbols import Bindings, Symbol
 from .tokens import Kind, Tokens, every_token, shown, sign_at, with_depths
+
+_FUNCTIONS = ("f", "F", "g", "G")
+_OF_HAMILTONIAN = re.compile(r"\\partial ?(\\mathcal\()?[HL]\)?(\([^()]*\))?\)?/")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +30,17 @@ class Rate:
     factor: Tokens = ()
     addend: Tokens = ()
     problem: InputError | None = None  # why it cannot be imported, if that shows without parsing it
-    is_analysis: bool = False  # it goes on to "= 0" or "< 0"
+    is_analysis: bool = False  # it goes on to "= 0" or "< 0", or is an adjoint's
 
     @property
     def state(self) -> Symbol:
         return self.derivative.state
+
+    @property
+    def is_generic(self) -> bool:
+        """As x' = f(x) is."""
+        target = target_of(self.formula, {})
+        return bool(target and self.state in target.formals and target.symbol.base in _FUNCTIONS)
 
     @property
     def line(self) -> int:
@@ -88,6 +98,7 @@ def _rate(statement: Statement, passage: Passage, bindings: Bindings) -> Rate | 
     if len(right) > 1 and (other := derivative_at(right[0], 0, bindings)) and other.end == len(right[0]):
         return None
     is_analysis = count < len(statement.relations) or (len(right) > 1 and shown(right[-1]) == "0")
+    is_analysis = is_analysis or bool(_OF_HAMILTONIAN.search(shown(right[0])))
     problem = refusals.cannot_hold(obstacle, statement.line) if obstacle else None
     return Rate(found, right[0], statement, passage, bindings, factor, addend, problem, is_analysis)
 
@@ -97,4 +108,4 @@ def _only_names(side: Tokens, state: Symbol) -> bool:
     if found:
         return found.state == state and found.end == len(side)
     target = target_of(side, {})
-    return bool(target and target.symbol.base in ("f", "F", "g", "G"))
+    return bool(target and target.symbol.base in _FUNCTIONS)

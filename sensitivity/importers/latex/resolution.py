@@ -138,8 +138,8 @@ class Resolution:
             fact, formula = found
             formula = self.resolved(formula, fact.line, at_start=symbol.role is Role.START)
             self.definitions[leaf] = Definition(formula, fact.line, self._evidence.description(facts))
-            for own in values[:1]:
-                if own.line != fact.line and own.quantity and own.quantity.value is not None:
+            for own in values[:1] if symbol not in self.parameters else []:
+                if not own.has_formula and own.quantity and own.quantity.value is not None:
                     where = self._manuscript.source.where(fact.line)
                     self._manuscript.doubt(
                         own.line, messages.defined_and_given(str(symbol), own.quantity.value, where)
@@ -148,9 +148,7 @@ class Resolution:
         if isinstance(leaf, Call) and values and leaf.arguments == (TIME,):
             self._manuscript.doubt(values[0].line, messages.function_is_constant(str(symbol)))
             return self._settle(symbol, line)
-        if isinstance(leaf, Call) or (
-            symbol in self._foreign and symbol.base.isupper() and not values and symbol.base != "N"
-        ):
+        if isinstance(leaf, Call) or (not values and self._is_state_without_equation(symbol)):
             arguments = leaf.arguments if isinstance(leaf, Call) else (TIME,)
             self.undefined[leaf] = Definition(
                 self.resolved(Node("add", arguments), line), line, self._evidence.description(facts)
@@ -159,6 +157,15 @@ class Resolution:
             self.parameters[leaf] = self._evidence.parameter(symbol, facts, line)
             self.lines[leaf] = values[0].line if values else line
         return leaf.node
+
+    def _is_state_without_equation(self, symbol: Symbol) -> bool:
+        has_start = any(fact.quantity for fact in self._evidence.about(symbol.start))
+        return (
+            symbol.role is Role.VALUE
+            and symbol.base.isupper()
+            and symbol.base != "N"
+            and (has_start or symbol in self._foreign)
+        )
 
     def _definition(self, leaf: Leaf, facts: list[Fact], *, has_value: bool) -> tuple[Fact, Node] | None:
         """The nearest formula that can be the definition. Others that differ from it are named."""
@@ -193,7 +200,7 @@ class Resolution:
                 )
         if not taken:
             for fact in passed_over[:2]:
-                if not has_value or evidence.is_near(fact):
+                if evidence.applies(fact) and (not has_value or evidence.is_near(fact)):
                     self._manuscript.doubt(
                         fact.line, messages.formula_not_used(str(symbol), shown(fact.formula))
                     )
@@ -202,6 +209,7 @@ class Resolution:
         if (
             not evidence.is_near(taken[0])
             and not taken[0].in_table
+            and not (taken[0].in_display and evidence.is_own(taken[0]) and symbol in self._scope.of_states)
             and symbol.role is Role.VALUE
             and not self._is_total(taken[1])
         ):
@@ -266,7 +274,9 @@ class Resolution:
         if any(_symbol(own).role is Role.START for own in self._open) and on_states:
             return False
         if self._is_total(formula):
-            return True
+            return self._evidence.has_same_states(fact) or scope.states <= used
+        if not self._evidence.applies(fact):
+            return False
         if on_states or TIME.value in names_in(formula) or fact.target.formals:
             return is_near or not (has_value or (fact.is_supposed and not fact.in_display))
         is_known = all(own in scope.valued or own.role is Role.START for own in used)
@@ -275,15 +285,11 @@ class Resolution:
         if fact.is_supposed and not (is_near and fact.in_display):
             return False
         if has_value:
-            return (
-                is_known
-                and (
-                    is_near
-                    or any(own.line == fact.line and own.quantity for own in self._evidence.about(symbol))
-                )
-                and formula.op != "sym"
-            )
-        return is_known or (self._evidence.follows(fact) if formula.op == "sym" else is_near)
+            return is_known and (is_near or fact.has_formula) and formula.op != "sym"
+        if formula.op == "sym":
+            return self._evidence.follows(fact) or (is_known and is_near and fact.in_display)
+        brings_names = any(own.base != "R" for own in used - self._system.uses)  # a threshold would not
+        return is_known or is_near or (fact.in_display and brings_names)
 
     def _is_known_at_start(self, symbol: Symbol) -> bool:
         start = self._at_start(symbol)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 from . import commands
 from .derivatives import derivative_at, subject
@@ -27,6 +28,12 @@ class Statement:
     line: int
     before: str = ""  # the words that lead to it within the display, such as "if"
     remark: str = ""  # the words that follow it
+
+    def __str__(self) -> str:
+        first, *others = (shown(side).replace(" ", "") for side in self.sides)
+        return first + "".join(
+            f" {relation} {side}" for relation, side in zip(self.relations, others, strict=True)
+        )
 
 
 @dataclass
@@ -177,9 +184,17 @@ def _starts_anew(tokens: Tokens, position: int, part: _Part) -> bool:
     """Whether a statement starts here with only a space or a line break before it."""
     if part.tokens[-1].sign in _BINDING or not _has_relation(part.tokens):
         return False
+    first = tokens[position]
+    if first.gap is Gap.LINE and first.kind is Kind.LETTER:
+        line = takewhile(
+            lambda token: token.line == first.line and token.sign not in (*_PUNCTUATION, ROW, r"\quad"),
+            tokens[position : position + 100],
+        )
+        if any(token.sign == "=" for token in line):
+            return True
     found = derivative_at(tokens, position, {})
     end = found.end if found else 0
-    if not found and (tokens[position].gap is Gap.LINE or part.tokens[-1].kind is Kind.NUMBER):
+    if not found and (first.gap is Gap.LINE or part.tokens[-1].kind is Kind.NUMBER):
         named = subject(tokens[position : position + 40], {})
         end = position + named.end if named else 0
         end = (closing_of(tokens, end) or end) + 1 if end and sign_at(tokens, end) == "(" else end

@@ -1,7 +1,7 @@
 """Differential equations gathered into systems, and the models among those told from their analysis."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
@@ -12,6 +12,7 @@ from .symbols import Symbol, symbols_in
 from .tokens import shown, split_at
 
 _ADJACENT = 12  # words between two displays that are parts of one system
+_REACH = 40  # lines between an equation and what completes it
 _ADJOINT = re.compile(r"adjoint|co-?state|adjunt", re.IGNORECASE)
 
 
@@ -39,6 +40,15 @@ class System:
             for rate in self.rates
         }
 
+    def is_like(self, other: "System") -> bool:
+        """Whether it may be a variant of the other, with the same parameters."""
+        mine, theirs = set(self.states), set(other.states)
+        shared = (self.uses - mine) & (other.uses - theirs)
+        return 3 * len(shared) >= 2 * max(len(self.uses - mine), len(other.uses - theirs)) or (
+            (mine <= theirs or theirs <= mine)
+            and 2 * len(shared) >= max(len(self.uses - mine), len(other.uses - theirs))
+        )
+
     def take(self, other: "System") -> None:
         self.rates = sorted(self.rates + other.rates, key=lambda rate: rate.line)
         self.uses |= other.uses
@@ -65,7 +75,6 @@ class _Finder:
         all_used = set().union(*self._used.values())
         self._rates = [rate for rate in rates if not self._is_name(rate, all_used)]
         self._heads = {rate.state for rate in self._rates}
-        self._through: dict[Symbol, set[Symbol]] = {}
 
     def _is_name(self, rate: Rate, all_used: set[Symbol]) -> bool:
         """Whether β' = … defines a name that the equations use, and is no derivative."""
@@ -91,10 +100,10 @@ class _Finder:
             found += self._joined(
                 block
                 for block in blocks
-                if block.rates[0].passage.is_display == is_display and not _is_analysis(block)
+                if block.rates[0].passage.is_display == is_display and not self._is_analysis(block)
             )
         models: list[System] = []
-        others = [block for block in blocks if _is_analysis(block)]
+        others = [block for block in blocks if self._is_analysis(block)]
         for system in found:
             is_model = len(system.rates) > 1 and not self._serves_another(system, models)
             (models if is_model else others).append(system)
@@ -107,6 +116,12 @@ class _Finder:
                 others.append(model)
         for model in models:
             self._complete(model, others)
+            totals = [rate for rate in model.rates if self._is_total(rate.state, set(model.states))]
+            if (
+                totals and len(model.rates) - len(totals) > 1
+            ):  # the sum says the same, and needs no initial value
+                model.rates = [rate for rate in model.rates if rate not in totals]
+                others += [System([rate]) for rate in totals]
         if not models:
             for system in found:
                 if system.uses and not any(system.wording == model.wording for model in models[:50]):
@@ -126,30 +141,44 @@ class _Finder:
                 seen = set()
             seen.add(rate.state)
             blocks[-1].rates.append(rate)
-            blocks[-1].uses |= self._used[rate].union(*map(self._defined_by, self._used[rate]))
+            blocks[-1].uses |= self._uses(rate)
         if (len(blocks) == 2 and 1 in (len(blocks[0].rates), len(blocks[1].rates))) or (
             len(blocks) == 2 and not blocks[1].uses & set(blocks[0].states) <= set(blocks[1].states)
         ):
             blocks[0].take(blocks.pop())  # a slip, for which the system is refused
         return blocks
 
-    def _defined_by(self, symbol: Symbol) -> set[Symbol]:
-        """The states that the definitions of a symbol use."""
-        if symbol not in self._through:
-            facts = (
-                [] if symbol in self._heads and not self._is_total(symbol) else self._facts.get(symbol, [])
-            )
-            used = [symbols_in(fact.formula, fact.bindings, self._words) for fact in facts if fact.formula]
-            self._through[symbol] = set.intersection(*used) & self._heads if used else set()
-        return self._through[symbol]
+    def _uses(self, rate: Rate) -> set[Symbol]:
+        """Its own symbols, and the states in the nearest definition of each."""
+        uses = set(self._used[rate])
+        for symbol in self._used[rate] - self._heads:
+            near = [
+                fact
+                for fact in self._facts.get(symbol, [])[:50]
+                if fact.formula and abs(fact.line - rate.line) < _REACH
+            ]
+            if near:
+                fact = min(near, key=lambda own: abs(own.line - rate.line))
+                uses |= symbols_in(fact.formula, fact.bindings, self._words) & self._heads
+        return uses
 
-    def _is_total(self, symbol: Symbol) -> bool:
-        """Whether it is defined as a sum of states."""
+    def _is_total(self, symbol: Symbol, states: Collection[Symbol] = ()) -> bool:
+        """Whether it is defined as a sum of these states, or else of any."""
         for fact in self._facts.get(symbol, [])[:50]:
             terms = [target_of(term, fact.bindings) for term in split_at(fact.formula, "+")]
-            if len(terms) > 1 and all(term and term.symbol in self._heads for term in terms):
+            if len(terms) > 1 and all(term and term.symbol in (states or self._heads) for term in terms):
                 return True
         return False
+
+    def _is_analysis(self, block: System) -> bool:
+        """Whether its equations are set to 0 or bounded, or say no more than x' = f(x)."""
+        if len(block.rates) == 1 and block.rates[0].is_generic:
+            return not any(
+                fact.formula and fact.target.formals
+                for own in self._used[block.rates[0]]
+                for fact in self._facts.get(own, [])
+            )
+        return all(rate.is_analysis for rate in block.rates) or (len(block.rates) > 1 and not block.uses)
 
     def _joined(self, blocks: Iterable[System]) -> list[System]:
         systems: list[System] = []
@@ -172,7 +201,7 @@ class _Finder:
             len(system.rates) == 1 or system.rates[-2].passage is not last.passage
         )
         if system.uses & new:
-            return words < 400 or is_one_by_one
+            return is_one_by_one or words < (400 if len(system.rates) > 1 else _ADJACENT)
         if _ADJOINT.search(self._prose.before(first.passage)) or any(
             self._is_derived(rate) for rate in block.rates
         ):
@@ -182,7 +211,7 @@ class _Finder:
             return (words <= _ADJACENT and is_in_section and (len(block.rates) > 1 or words <= 2)) or (
                 is_one_by_one and words < 400
             )
-        return words <= 2 and is_in_section and is_one_by_one
+        return words <= 2 and is_one_by_one
 
     def _is_derived(self, rate: Rate) -> bool:
         """Whether its left side is a total or a Lyapunov function: something that the states define."""
@@ -226,13 +255,8 @@ class _Finder:
                 is_needed
                 and not is_given
                 and other.uses
-                and not _is_analysis(other)
-                and abs(other.first_line - model.last_line) < 40
+                and not self._is_analysis(other)
+                and abs(other.first_line - model.last_line) < _REACH
             ):
                 model.take(other)
                 others.remove(other)
-
-
-def _is_analysis(block: System) -> bool:
-    """Whether its equations are set to 0, or bounded."""
-    return all(rate.is_analysis for rate in block.rates) or (len(block.rates) > 1 and not block.uses)
