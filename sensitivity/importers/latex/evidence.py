@@ -16,8 +16,8 @@ from .systems import System
 
 _INITIAL = re.compile(r"initial|inicia|initiale|anfang|\bstart|\bt ?= ?0\b|初始", re.IGNORECASE)
 _RECOVERED = re.compile(r"recover|remov|recuper", re.IGNORECASE)
-_NOT_INITIAL = re.compile(r"equilibri|steady|disease.free|reproduc|\bDFE\b", re.IGNORECASE)
-_CHOSEN = re.compile(r"\b(set|take|fix|fixed|assume|use|choose|where|with|values?)\b", re.IGNORECASE)
+_NOT_INITIAL = re.compile(r"equilibri|steady|disease.free|\bDFE\b", re.IGNORECASE)
+_CHOSEN = re.compile(r"\b(set|take|fix|fixed|assume|use|choose|values?)\b", re.IGNORECASE)
 _R0 = Symbol("R", "0")
 _NEAR = 8  # lines before a system; after it, three times as many
 
@@ -168,7 +168,13 @@ class Evidence:
         if fact.is_supposed:
             return fact.sentence not in self._sentences_with_values
         is_among_values = any(fact.line + step in self._lines_with_values for step in (-1, 0, 1))
-        return not (fact.in_display or is_among_values or symbol.base == "N" or _CHOSEN.search(fact.context))
+        return not (
+            fact.in_display
+            or is_among_values
+            or self.follows(fact)
+            or symbol.base == "N"
+            or _CHOSEN.search(fact.context)
+        )
 
     def parameter(self, symbol: Symbol, facts: list[Fact], line: int) -> DraftParameter:
         """With no value and no range, if the manuscript gives none. `line` is where it is first used."""
@@ -218,7 +224,9 @@ class Evidence:
                 return self._manuscript.doubt(fact.line, messages.number_not_read(str(symbol), fact.unread))
             if value is not None and not taken:
                 say = messages.only_a_special_case if self.applies(fact) else messages.value_of_another_model
-                return self._manuscript.doubt(fact.line, say(str(symbol), value))
+                return self._manuscript.doubt(
+                    fact.line, say(f"1/{symbol}" if fact.target.is_inverted else str(symbol), value)
+                )
         return None
 
     def _with_range(

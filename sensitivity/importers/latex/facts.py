@@ -16,10 +16,11 @@ from .symbols import Bindings, Role, Symbol, leading_symbol, whole_symbol
 from .tokens import Kind, Tokens, shown, sign_at, split_at, unbracketed
 
 _SUPPOSING = re.compile(
-    r"\b(if|iff|when|whenever|case|cases|suppos\w+|without|absence|limit|setting|putting|taking|letting|reduces?|could|might|optionally|alternatively|si|cuando)\b",
+    r"\b(if|iff|when|whenever|case|cases|suppos\w+|without|no|absence|limit|setting|putting|taking|letting|reduces?|could|might|optionally|alternatively|(?-i:[Ss]i)|cuando)\b",
     re.IGNORECASE,
 )
-_CONSEQUENCE = re.compile(r"\b(reduces?|corresponds?|means|recovers?|implies|becomes|indicates|represents)\b")
+_INTRODUCING = re.compile(r"\b(where|here|defin\w+|denot\w+)\b", re.IGNORECASE)
+_CONSEQUENCE = re.compile(r"\b(reduces?|corresponds?|means|recovers?|implies|becomes)\b")
 _UNIT_AFTER = re.compile(
     r"[\s~]*\(?((?:per\s|/)\s?(?:[0-9][0-9,.]*|capita|thousand|million)?\s?(?:day|week|month|year|hour|person|people)?s?"
     r"|(?:day|week|month|year|hour)s?(?:\$?\^\{?-1\}?\$?|⁻¹)?|thousand|million|billion|per ?cent)(?<![\s/])(?<!per)(?!\w)"
@@ -52,6 +53,7 @@ class Fact:
     in_table: bool = False
     in_display: bool = False
     has_formula: bool = False  # its statement has both a formula and a number, as γ = 1/D = 0.2 does
+    is_introduced: bool = False  # as in "where k = μ + γ"
     is_supposed: bool = False  # as in "if α = 0"
 
 
@@ -94,7 +96,9 @@ class FactReader:
     def facts(self, passage: Passage) -> Iterator[Fact]:
         before, after = self._prose.before(passage), self._prose.after(passage)
         unit, sentence = _UNIT_AFTER.match(after), self._prose.sentence_start(passage)
-        is_supposed = bool(_SUPPOSING.search(before[-120:]) or _CONSEQUENCE.search(after[:40]))
+        is_supposed = bool(
+            _SUPPOSING.search(before.replace("~", "")[-120:]) or _CONSEQUENCE.search(after[:40])
+        )
         for position, statement in enumerate(passage.statements):
             conditions = takewhile(
                 lambda own: own.relations[:1] != ("=",), passage.statements[position + 1 : position + 4]
@@ -105,6 +109,7 @@ class FactReader:
                 line=statement.line,
                 context=f"{before} {statement.before} {statement.remark} {after}",
                 sentence=sentence,
+                is_introduced=bool(_INTRODUCING.search(f"{before} {statement.before}")),
                 in_display=passage.is_display,
                 is_supposed=is_supposed or bool(re.match(r"(if|when)\b", statement.before)),
             )

@@ -20,9 +20,9 @@ from .tokens import tokens_of
 
 class Manuscript:
     def __init__(self, source: Source) -> None:
-        self.source, self.prose = source, Prose(source.text)
-        self.doubts = list(source.doubts)
+        self.source, self.doubts = source, list(source.doubts)
         self.passages = passages_of(source.text)
+        self.prose = Prose(source.text, self.passages)
         self.indices = Indices(statement for passage in self.passages for statement in passage.statements)
         self.facts: dict[Symbol, list[Fact]] = {}
         budget = Budget(MAX_FACTS, "values and definitions")

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ...errors import InputError
 from ...readers.tex_text import plain_text
@@ -17,9 +17,8 @@ _TITLE = re.compile(
     re.MULTILINE,
 )
 _SENTENCE_END = re.compile(
-    r"(?<!\bFig)(?<!\bEq)(?<!\bi\.e)(?<!\be\.g)(?<!\bal)[.!?]\s|\n[ \t]*\n(?![ \t]*[-*$\\])|\\caption"
+    r"(?<!\bFig)(?<!\bEq)(?<!\bi\.e)(?<!\be\.g)(?<!\bal)[.!?]\s|\n[ \t]*\n(?![ \t]*[-*$\\~])|\\caption"
 )
-_MATHEMATICS = re.compile(r"\$[^$]*\$")
 _DESCRIBED = re.compile(
     r"(?:\$|\\\()([^$\n=]{1,40}?)(?:=[^$\n]{1,40}?|> ?0 ?)?(?:\$|\\\))\]?\**"
     r"(?: ?[:—–] | - |\s(?:is|denotes|represents|be)\s(?=the|an? ))(?:the |an? )?((?:[^\W\d][\w'’/-]*+[ \n]?){1,12}?)"
@@ -28,8 +27,8 @@ _DESCRIBED = re.compile(
 
 
 class Prose:
-    def __init__(self, text: str) -> None:
-        self._text = text
+    def __init__(self, text: str, passages: Sequence[Passage]) -> None:
+        self._text, self._words = text, _without(passages, text)
         self._line_starts = [0, *(found.end() for found in re.finditer("\n", text))]
         self.headings = {
             self.line_at(found.start()): next(filter(None, found.groups()), "")
@@ -55,20 +54,22 @@ class Prose:
         return as_words(self.headings.get(self.heading_line(line), "").partition("}")[0])
 
     def sentence_start(self, passage: Passage) -> int:
-        text = self._text[max(0, passage.start - 400) : passage.start].rstrip() + " "
-        return max(0, passage.start - 400) + len(text) - len(_SENTENCE_END.split(text)[-1])
+        return passage.start - len(self.before(passage))
 
     def before(self, passage: Passage) -> str:
-        """Its sentence, up to it, without mathematics."""
-        return _MATHEMATICS.sub(" ", self._text[self.sentence_start(passage) : passage.start])
+        """Its sentence, up to it, with blanks in place of mathematics."""
+        words = self._words[max(0, passage.start - 600) : passage.start]
+        return _SENTENCE_END.split(words)[-1]
 
     def after(self, passage: Passage) -> str:
         """The rest of its sentence, or of its line in a list."""
+        if _ends_sentence(passage, self._text):
+            return ""
         return re.split(r"[.!?;]\s|\n\s*[-*\\\n|]", self._text[passage.end : passage.end + 160])[0]
 
     def words_between(self, first: Passage, second: Passage) -> int:
-        text = self._text[first.end : second.start][:3000]
-        return len(re.findall(r"[^\W\d_]{2,}", re.sub(r"\\[A-Za-z]+(\{[^{}]*\})?|\$[^$]*\$", "", text)))
+        words = self._words[first.end : min(second.start, first.end + 3000)]
+        return len(re.findall(r"[^\W\d_]{2,}", re.sub(r"\\[A-Za-z]+(\{[^{}]*\})?|\$[^$]*\$", "", words)))
 
     def label(self, passage: Passage) -> str:
         """Of a display, or of the subequations around it."""
@@ -88,10 +89,25 @@ class Prose:
     def descriptions(self) -> Iterator[tuple[str, str, int]]:
         """The TeX of a symbol, what it is said to be, and the line."""
         for found in _DESCRIBED.finditer(self._text):
-            if not re.search(
-                r"(\$,?|\band|\bof|/) *$", self._text[max(0, found.start() - 6) : found.start()]
-            ) or re.search(r"[a-z],? and $", self._text[max(0, found.start() - 8) : found.start()]):
+            lead = self._text[max(0, found.start() - 8) : found.start()]
+            is_listed = re.search(r"\$(,| and) $", lead) and not re.search(r"\$\s[a-z]", found[0])
+            if not is_listed and not lead.endswith((" of ", "/")):
                 yield found[1], " ".join(found[2].split()), self.line_at(found.start())
+
+
+def _without(passages: Sequence[Passage], text: str) -> str:
+    """The text, just as long, with its mathematics blanked."""
+    parts, position = [], 0
+    for passage in passages:
+        blank = ". " if _ends_sentence(passage, text) else ""
+        parts += [text[position : passage.start], blank.ljust(passage.end - passage.start, "~")]
+        position = passage.end
+    return "".join(parts) + text[position:]
+
+
+def _ends_sentence(passage: Passage, text: str) -> bool:
+    end = text[max(passage.start, passage.end - 80) : passage.end]
+    return bool(re.search(r"(?<!\\right)\.(\s|\$|\\[\]\\]|\\(end|label)\{[^{}]*\}|\\right\.)*$", end))
 
 
 def as_words(tex: str) -> str:

@@ -4,14 +4,15 @@ from dataclasses import dataclass, replace
 
 from ...diagnostics import latex_imports as messages
 from ...errors import InputError
-from ...model.expression import ONE, TIME, Node, names_in, walk
+from ...model.expression import ONE, TIME, Node, walk
 from ..draft import DraftParameter
+from .definitions import Judge
 from .evidence import Evidence, start_spellings
 from .facts import Fact
 from .formulas import Setting, formula_of
 from .limits import MAX_NESTING, LimitError, too_deep
 from .manuscript import Manuscript
-from .scope import Call, Leaf, Scope, leaves_in
+from .scope import Call, Leaf, Scope, leaves_in, symbol_of, symbols_of
 from .symbols import Role, Symbol
 from .systems import System
 from .tokens import shown
@@ -50,6 +51,7 @@ class Resolution:
         self._foreign = {
             state for model in manuscript.systems.models for state in model.states
         } - scope.states
+        self._judge = Judge(system, scope, evidence, self._foreign)
         self._starts = {
             spelling: state.start
             for state in scope.states
@@ -77,7 +79,7 @@ class Resolution:
         if leaf not in self._settled:
             if leaf in self._open:
                 raise InputError(
-                    f"defines {_symbol(leaf)} in terms of itself.", "Correct the definition.", line=line
+                    f"defines {symbol_of(leaf)} in terms of itself.", "Correct the definition.", line=line
                 )
             if len(self._open) > MAX_NESTING:
                 raise too_deep(line)
@@ -88,7 +90,7 @@ class Resolution:
 
     def _usual_form(self, leaf: Leaf) -> Leaf:
         """λ and λ(t) are the same thing, unless one is defined in terms of the other."""
-        symbol = _symbol(leaf)
+        symbol = symbol_of(leaf)
         formals = self._scope.formals.get(symbol)
         if isinstance(leaf, Call):
             is_plain = not formals and all(
@@ -104,7 +106,7 @@ class Resolution:
                 and symbol in self._scope.of_states
                 else leaf
             )
-        if not formals or any(_symbol(own) == symbol for own in self._open):
+        if not formals or any(symbol_of(own) == symbol for own in self._open):
             return leaf
         facts = [fact for fact in self._evidence.about(symbol) if fact.target.formals and fact.formula]
         is_meant = symbol in self._scope.of_states or any(map(self._evidence.is_near, facts))
@@ -121,7 +123,7 @@ class Resolution:
         return Call(symbol, tuple(TIME if own == self._scope.time else own.node for own in formals))
 
     def _facts(self, leaf: Leaf) -> list[Fact]:
-        symbol = _symbol(leaf)
+        symbol = symbol_of(leaf)
         if symbol.role is Role.START:
             spellings = [
                 own
@@ -132,7 +134,7 @@ class Resolution:
         return self._evidence.about(symbol)
 
     def _follow(self, leaf: Leaf, line: int) -> Node:
-        symbol, facts = _symbol(leaf), self._facts(leaf)
+        symbol, facts = symbol_of(leaf), self._facts(leaf)
         values = [] if symbol in self._foreign and symbol.base != "N" else self._evidence.values(facts)
         if found := self._definition(leaf, facts, has_value=bool(values)):
             fact, formula = found
@@ -169,7 +171,7 @@ class Resolution:
 
     def _definition(self, leaf: Leaf, facts: list[Fact], *, has_value: bool) -> tuple[Fact, Node] | None:
         """The nearest formula that can be the definition. Others that differ from it are named."""
-        symbol, evidence = _symbol(leaf), self._evidence
+        symbol, evidence = symbol_of(leaf), self._evidence
         taken: tuple[Fact, Node] | None = None
         passed_over = []
         for fact in evidence.formulas(facts):
@@ -187,6 +189,8 @@ class Resolution:
                 ):
                     raise formula
                 passed_over.append(fact)
+            elif self._judge.is_about_something_else(fact, formula):
+                continue
             elif not self._can_define(symbol, fact, formula, has_value=has_value):
                 passed_over.append(fact)
             elif not taken:
@@ -211,7 +215,7 @@ class Resolution:
             and not taken[0].in_table
             and not (taken[0].in_display and evidence.is_own(taken[0]) and symbol in self._scope.of_states)
             and symbol.role is Role.VALUE
-            and not self._is_total(taken[1])
+            and not self._judge.is_total(taken[1])
         ):
             self._manuscript.doubt(taken[0].line, messages.distant_definition(str(symbol)))
         return taken
@@ -238,68 +242,28 @@ class Resolution:
     def _is_circular(self, leaf: Leaf, fact: Fact, formula: Node | InputError) -> bool:
         if isinstance(formula, InputError):
             return False
-        at_start = _symbol(leaf).role is Role.START
+        at_start = symbol_of(leaf).role is Role.START
         return any(
             self._usual_form(self._at_start(own) if at_start else own) in self._open
             for own in leaves_in(formula)
         )
 
-    def _is_total(self, formula: Node) -> bool:
-        return formula.op == "add" and all(
-            term.value in self._scope.states
-            or (term.op == "sym" and term is not TIME and _symbol(term.value) in self._scope.of_states)
-            for term in formula.args
-        )
+    def _is_known_at_start(self, symbol: Symbol) -> bool:
+        facts = self._facts(self._at_start(symbol))
+        return symbol in self._settled or any(fact.quantity or fact.formula for fact in facts)
 
     def _can_define(self, symbol: Symbol, fact: Fact, formula: Node, *, has_value: bool) -> bool:
-        """Far from the equations, `β = …` is as likely to be a threshold, a special case or an equilibrium."""
-        scope, is_near = self._scope, self._evidence.is_near(fact)
-        used = {_symbol(own) for own in leaves_in(formula)}
-        on_states = bool(used & (scope.states | scope.of_states))
-        if any(own.role is Role.RATE for own in used) or (
-            used & self._foreign and not is_near and used & self._foreign - self._system.uses
-        ):
-            return False
-        if any(
-            own.is_starred and own not in self._system.uses and own not in scope.valued for own in used
-        ) and not (is_near and symbol.role is not Role.START):
-            return False
+        used = symbols_of(formula)
         if symbol.role is Role.START:
-            is_known = all(self._is_known_at_start(own) for own in used)
-            return (
-                not used & scope.states
-                and (is_known or not has_value)
-                and not (formula.op == "sym" and not is_known)
-            )
-        if any(_symbol(own).role is Role.START for own in self._open) and on_states:
+            if used & self._scope.states:
+                return False
+            return all(map(self._is_known_at_start, used)) or not (has_value or formula.op == "sym")
+        is_for_a_start = any(symbol_of(own).role is Role.START for own in self._open)
+        if is_for_a_start and used & (self._scope.states | self._scope.of_states):
             return False
-        if self._is_total(formula):
-            return self._evidence.has_same_states(fact) or scope.states <= used
-        if not self._evidence.applies(fact):
-            return False
-        if on_states or TIME.value in names_in(formula) or fact.target.formals:
-            return is_near or not (has_value or (fact.is_supposed and not fact.in_display))
-        is_known = all(own in scope.valued or own.role is Role.START for own in used)
-        if fact.in_table:
-            return is_known or not has_value
-        if fact.is_supposed and not (is_near and fact.in_display):
-            return False
-        if has_value:
-            return is_known and (is_near or fact.has_formula) and formula.op != "sym"
-        if formula.op == "sym":
-            return self._evidence.follows(fact) or (is_known and is_near and fact.in_display)
-        brings_names = any(own.base != "R" for own in used - self._system.uses)  # a threshold would not
-        return is_known or is_near or (fact.in_display and brings_names)
-
-    def _is_known_at_start(self, symbol: Symbol) -> bool:
-        start = self._at_start(symbol)
-        return any(fact.quantity or fact.formula for fact in self._facts(start)) or symbol in self._settled
-
-
-def _symbol(leaf: Leaf) -> Symbol:
-    return leaf.symbol if isinstance(leaf, Call) else leaf
+        return self._judge.is_definition(fact, formula, has_value=has_value)
 
 
 def _essence(formula: Node) -> object:
     """What two spellings of one definition share: their symbols, and their size."""
-    return {_symbol(leaf) for leaf in leaves_in(formula)}, formula.size
+    return symbols_of(formula), formula.size

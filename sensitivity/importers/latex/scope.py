@@ -31,6 +31,14 @@ def leaves_in(*formulas: Node) -> set[Leaf]:
     return {leaf for leaf in names_in(*formulas) if isinstance(leaf, Symbol | Call)}
 
 
+def symbol_of(leaf: Leaf) -> Symbol:
+    return leaf.symbol if isinstance(leaf, Call) else leaf
+
+
+def symbols_of(formula: Node) -> set[Symbol]:
+    return set(map(symbol_of, leaves_in(formula)))
+
+
 class Reading(Enum):
     """Of a symbol with one bracket after it."""
 

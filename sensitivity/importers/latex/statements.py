@@ -223,7 +223,15 @@ def _link(current: list[Token], has_relation: bool, part: _Part, following: _Par
     is_punctuated = part.follows(*_PUNCTUATION) or bool(part.words)
     if first.sign in commands.RELATIONS:
         return []
-    if current[-1].sign in _BINDING and not part.follows(";"):
+    found = derivative_at(tuple(part.tokens), 0, {})
+    is_equation = (
+        found and part.follows(ROW) and sign_at([*part.tokens, *following.tokens[:1]], found.end) == "="
+    )
+    if (
+        current[-1].sign in _BINDING
+        and not part.follows(";")
+        and not (is_equation and current[-1].sign != "=")
+    ):
         is_repeated = first.sign == current[-1].sign and first.sign in ("+", "*") and part.follows(ROW)
         if is_repeated:
             current.pop()

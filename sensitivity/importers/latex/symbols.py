@@ -181,7 +181,17 @@ def read_symbol(
         and not symbol.below
     ):
         symbol, position = replace(symbol, below=tokens[position].text), position + 1  # I1: nobody means I·1
-    return with_scripts(symbol, tokens, position, bindings, is_label)
+    symbol, position = with_scripts(symbol, tokens, position, bindings, is_label)
+    rest = tokens[position : position + 3]
+    if sign_at(tokens, position - 1) == "_" and rest and not rest[0].gap and rest[0].text.isdigit():
+        return with_scripts(
+            replace(symbol, below=symbol.below + rest[0].text), tokens, position + 1, bindings, is_label
+        )
+    if (
+        [token.sign for token in rest] == ["[", "", "]"] and not rest[0].gap and rest[1].text.isdigit()
+    ):  # y[1]
+        return replace(symbol, below=symbol.below + rest[1].text), position + 3
+    return symbol, position
 
 
 def with_scripts(
@@ -240,8 +250,8 @@ def symbols_in(tokens: Tokens, bindings: Bindings, words: Collection[str]) -> se
     while position < len(tokens):
         read = read_symbol(tokens, position, bindings, length=word_at(tokens, position, words))
         if read:
-            is_power = read[0].above.isdigit() or not re.search(r"[*0]", read[0].above)
-            found |= {read[0], replace(read[0], above="")} if is_power and read[0].above != "0" else {read[0]}
+            could_be_power = read[0].above.isalnum() and read[0].above != "0"
+            found |= {read[0], replace(read[0], above="")} if could_be_power else {read[0]}
         else:
             for part in tokens[position].parts:
                 found |= symbols_in(part, bindings, words)

@@ -43,11 +43,8 @@ class System:
     def is_like(self, other: "System") -> bool:
         """Whether it may be a variant of the other, with the same parameters."""
         mine, theirs = set(self.states), set(other.states)
-        shared = (self.uses - mine) & (other.uses - theirs)
-        return 3 * len(shared) >= 2 * max(len(self.uses - mine), len(other.uses - theirs)) or (
-            (mine <= theirs or theirs <= mine)
-            and 2 * len(shared) >= max(len(self.uses - mine), len(other.uses - theirs))
-        )
+        parameters = _overlap(self.uses - mine, other.uses - theirs)
+        return parameters >= 2 / 3 or (parameters >= 1 / 2 and _overlap(mine, theirs) >= 1 / 2)
 
     def take(self, other: "System") -> None:
         self.rates = sorted(self.rates + other.rates, key=lambda rate: rate.line)
@@ -105,7 +102,8 @@ class _Finder:
         models: list[System] = []
         others = [block for block in blocks if self._is_analysis(block)]
         for system in found:
-            is_model = len(system.rates) > 1 and not self._serves_another(system, models)
+            is_totals = bool(models) and all(state.base == "N" for state in system.states)
+            is_model = len(system.rates) > 1 and not is_totals and not self._serves_another(system, models)
             (models if is_model else others).append(system)
         for model in list(models):  # one that is quoted in part before it is given in full
             if any(
@@ -260,3 +258,7 @@ class _Finder:
             ):
                 model.take(other)
                 others.remove(other)
+
+
+def _overlap(first: set[Symbol], second: set[Symbol]) -> float:
+    return len(first & second) / max(len(first), len(second), 1)

@@ -178,6 +178,9 @@ class _Columns:
                 yield replace(fact, formula=tokens_of(formula[1] or formula[2], row.line))
             elif re.search("[0-9]", text):
                 yield replace(fact, unread=text)
+        for role, cell in zip(self._roles, row.cells, strict=True):
+            if role == "description" and count == 1 and (formula := _MATHEMATICS.fullmatch(cell.raw)):
+                yield replace(blank, formula=tokens_of(formula[1] or formula[2], row.line), description="")
         if spread and not has_value:
             yield with_quantity(blank, self._quantities, spread, unit)
         for column in self._unknown:

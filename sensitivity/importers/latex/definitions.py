@@ -1,0 +1,75 @@
+"""Whether `name = formula` defines the name. It could also be a threshold, a special case or an equilibrium."""
+
+import re
+from collections.abc import Set
+from dataclasses import dataclass, replace
+
+from ...model.expression import TIME, Node, names_in
+from .evidence import Evidence
+from .facts import Fact
+from .scope import Scope, symbols_of
+from .symbols import Role, Symbol
+from .systems import System
+
+_OF_ANALYSIS = re.compile(r"equilibri|steady|threshold|bifurcat|critical|solving|herd", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Judge:
+    system: System
+    scope: Scope
+    evidence: Evidence
+    foreign: Set[Symbol]  # the states of the other systems
+
+    def is_total(self, formula: Node) -> bool:
+        """As S + I + R is."""
+        counted = self.scope.states | self.scope.of_states
+        return formula.op == "add" and all(
+            term.op == "sym" and term is not TIME and symbols_of(term) <= counted for term in formula.args
+        )
+
+    def is_about_something_else(self, fact: Fact, formula: Node) -> bool:
+        """Whether it uses a derivative, another system's states, or an equilibrium such as S^*."""
+        new = symbols_of(formula) - self.system.uses - self.scope.states - self.scope.valued
+        if any(own.role is Role.RATE or self._is_equilibrium(own) for own in new):
+            return True
+        return not self.evidence.is_near(fact) and any(own in self.foreign or own.is_starred for own in new)
+
+    def _is_equilibrium(self, symbol: Symbol) -> bool:
+        bare = replace(symbol, above="", accents=(), below=symbol.below.removesuffix("*"))
+        return symbol.above != "0" and bare in self.scope.states
+
+    def is_definition(self, fact: Fact, formula: Node, *, has_value: bool) -> bool:
+        """`has_value` is whether the name is also given a number."""
+        evidence, used = self.evidence, symbols_of(formula)
+        if self.is_total(formula):
+            return evidence.has_same_states(fact) or self.scope.states <= used
+        is_near = evidence.is_near(fact)
+        if not evidence.applies(fact) or not (
+            is_near or fact.in_table or not _OF_ANALYSIS.search(fact.context)
+        ):
+            return False
+        varies = used & (self.scope.states | self.scope.of_states) or TIME.value in names_in(formula)
+        if varies or fact.target.formals:
+            return is_near or not (has_value or (fact.is_supposed and not fact.in_display))
+        return self._defines_constant(fact, formula, has_value=has_value)
+
+    def _defines_constant(self, fact: Fact, formula: Node, *, has_value: bool) -> bool:
+        evidence, used = self.evidence, symbols_of(formula)
+        is_near = evidence.is_near(fact)
+        is_known = all(own in self.scope.valued or own.role is Role.START for own in used)
+        if fact.in_table:
+            return is_known or not has_value
+        if fact.is_supposed and not (is_near and fact.in_display):
+            return False
+        if formula.op == "sym":  # ν = μ is often a special case
+            return not has_value and (evidence.follows(fact) or (is_known and is_near and fact.in_display))
+        if has_value:
+            return is_known and (is_near or fact.has_formula)
+        brings_names = any(own.base != "R" for own in used - self.system.uses)  # a threshold would not
+        return (
+            is_known
+            or is_near
+            or fact.is_introduced
+            or (fact.in_display and evidence.is_own(fact) and brings_names)
+        )
