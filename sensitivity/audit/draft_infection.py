@@ -107,7 +107,7 @@ class _Trial:
         Authors then give the R0 of that start, and not that of a population in which all are vaccinated.
         """
         infection, model = self._infection, self._spec.model
-        if not self._simulator or len(infection.susceptible) != 1:
+        if not self._simulator or not infection.susceptible:
             return {}
         with suppress(InputError, RunError):  # the trial of R0 gives the reason
             if emptied_susceptibles(self._simulator):
