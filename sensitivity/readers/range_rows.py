@@ -15,6 +15,7 @@ from .tex_text import plain_text, symbol_name
 
 # Text that starts with a letter, and in which no number stands by itself: "cattle", "H5N1" or "data/run2.csv".
 _WORDS = re.compile(r"(?![OolI][.,]?[0-9])(?!.*(?<![\w.])[.]?[0-9])[^\W\d].*")
+_ARGUMENTS = re.compile(r"[(\[][^(\[]*[0-9]")  # of a distribution, known or not
 _OF_DATE = re.compile(r"(?<![a-z])date|Date")
 _DATE = re.compile(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}( [0-9:]+)?")
 _SOURCES = re.compile(r"(data )?(sources?|ref(erence)?s?|citations?)(\(s\)|\.)?", re.IGNORECASE)
@@ -84,7 +85,9 @@ def _names_column(sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: l
 
 def _gives_numbers(cells: dict[str, str]) -> bool:
     """False for the title of a section, and for a setting whose value is a word, such as a host or a file."""
-    if any(is_call(cells.get(role, "")) for role in (*NUMERIC_ROLES, "distribution")):
+    if _ARGUMENTS.search(cells.get("distribution", "")) or any(
+        is_call(cells.get(role, "")) for role in NUMERIC_ROLES
+    ):
         return True
     texts = [cell for role, cell in cells.items() if role in (*NUMERIC_ROLES, *ARGUMENT_ROLES)]
     is_setting = all(
@@ -125,7 +128,10 @@ def _require_range_columns(
     sheet: Sheet, header: SheetRow, roles: dict[str, int], rows: list[SheetRow]
 ) -> None:
     kinds = [cell for row in rows for cell in row.cells[roles.get("distribution", 0) :][:1]]
-    if not (roles.keys() & {"low", "range", "mean", "value", *ARGUMENT_ROLES} or any(map(is_call, kinds))):
+    if not (
+        roles.keys() & {"low", "range", "mean", "value", *ARGUMENT_ROLES}
+        or any(map(_ARGUMENTS.search, kinds))
+    ):
         others = [
             f'"{cell}"'
             for i, cell in enumerate(header.cells)

@@ -49,7 +49,7 @@ def find_layout(sheet: Sheet) -> Layout:
     ):
         heading = SheetRow(above[-1].line, [" ".join(above[-1].cells)])  # its spaces separate nothing
         return Layout(heading, sheet.rows[sheet.rows.index(above[-1]) + 1 :])
-    if header := _likeliest(sheet, above, width):
+    if header := _likeliest(sheet, above):
         return Layout(header, sheet.rows[sheet.rows.index(header) + 1 :])
     if _heads_times(sheet, sheet.rows[first], sheet.rows[first + 1 : first + _SEARCHED]):
         if sheet.rows[first].cells[:3] == ["0", "1", "2"]:
@@ -121,14 +121,16 @@ def _behavior_space(sheet: Sheet) -> Layout | None:
     return None
 
 
-def _likeliest(sheet: Sheet, above: list[SheetRow], width: int) -> SheetRow | None:
+def _likeliest(sheet: Sheet, above: list[SheetRow]) -> SheetRow | None:
     """Of the rows above the numbers, the one with most different cells."""
     # Under the names there may be a row of units, and runs that failed.
     above = [row for row in above if not _holds_only_values(sheet, row)]
     with_names = [
         row
         for row in above
-        if not all(re.fullmatch(r"\[.*\]|\(.*\)", cell) or is_marker(cell) for cell in row.cells[width > 1 :])
+        if not all(
+            re.fullmatch(r"\[.*\]|\(.*\)", cell) or is_marker(cell) for cell in row.cells[1:] or row.cells
+        )
     ]
     return max(reversed(with_names or above), key=lambda row: len(set(row.cells) - {""}), default=None)
 

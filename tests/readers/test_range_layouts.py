@@ -146,6 +146,7 @@ def test_weibull_is_sampled_as_salib_samples_it(read, tmp_path):
         ("name,range\np,0.1–0.9²", "a power or a reference"),
         ("name,Range (×10⁻³)\np,1–5", "multiplied or divided"),
         ("name,value,unit\np,5 days,per day", "different units"),
+        ("name,value,prior\nq,1,\np,,Cauchy(0; 1)", "unknown distribution"),
         ("name,value\np,0.3 ± 0.1", "several ways"),
         ("name,value,range\np,60%,±10%", "several ways"),
         ("name,value,range\np,0.2 per day,3–7 days", "different units"),
