@@ -9,6 +9,10 @@ def input_not_read(name: str, file_name: str, line: int) -> str:
     return f'Line {line} of {file_name} includes "{name}", which is not in its folder, and was not read.'
 
 
+def too_many_cells(limit: int) -> str:
+    return f"The source's tables have more than {limit:,} cells, which is the limit, so none was read."
+
+
 def several_values(name: str, values: Sequence[tuple[float, str]]) -> str:
     """Each value has its place, and the first is the one that was taken."""
     return f"The source gives {name} several values: {listed(f'{value:g} ({place})' for value, place in values)}. The study takes {values[0][0]:g}."
@@ -32,6 +36,10 @@ def _placed(places: Mapping[str, str]) -> str:
 
 
 # Each of the rest follows the words "Line 12".
+
+
+def tables_not_read(cause: str) -> str:
+    return f"{cause} No table was read."
 
 
 def row_without_sign() -> str:
@@ -61,6 +69,10 @@ def letters_are_one_name(word: str) -> str:
 def superscript(written: str, name: str | None) -> str:
     reading = f"the name {name}, and not as a power" if name else "a power, and not as a name"
     return f"has {written}, which was read as {reading}."
+
+
+def e_is_the_exponential() -> str:
+    return "has a power of e, which was read as the exponential function, and not as the model's own e."
 
 
 def product_or_function(written: str, *, is_product: bool) -> str:

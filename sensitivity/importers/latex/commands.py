@@ -67,7 +67,8 @@ FONTS = _each(
     }
 )
 FONT_SWITCHES = _each({"word": r"\rm \it \sf \tt", "bold": r"\bf", r"\mathcal": r"\cal"})
-DERIVATIVES = ("dv", "derivative", "od", "dod", "tod", "odv", "diff", "deriv", "pdv", "pd", "diffp")
+DERIVATIVES = ("dv", "derivative", "od", "dod", "tod", "odv", "diff", "deriv")
+PARTIAL_DERIVATIVES = ("pdv", "pd", "diffp")
 ENVIRONMENT_ARGUMENTS = (
     "array",
     "alignat",
@@ -88,7 +89,7 @@ CLOSING = set(BRACKETS.values())
 FUNCTIONS = {
     f"\\{name}": name for name in ("exp", "log", "sin", "cos", "tan", "tanh", "min", "max", "abs")
 } | {r"\ln": "log", r"\arcsin": "asin", r"\arccos": "acos", r"\arctan": "atan"}
-COMPARISONS = {"<": "<", "<=": "<=", ">": ">", ">=": ">=", "!=": "!="}
+COMPARISONS = ("<", "<=", ">", ">=", "!=")
 RELATIONS = {"=", r"\approx", r"\in", r"\sim", r"\to", r"\propto", *COMPARISONS}
 OPERATORS = ("+", "-", "*", "/", r"\pm")
 SYNONYMS = _each(

@@ -1,14 +1,18 @@
-"""The conditions of cases and of sums."""
+"""Cases as a piecewise function, and the bounds of a sum."""
 
 import re
 from collections.abc import Mapping, Sequence
 
+from ...diagnostics import latex_imports as messages
 from ...errors import InputError
-from ...model.expression import TIME, ZERO, Node
+from ...model.expression import TIME, ZERO, Node, gathered
+from . import commands
+from .cursor import Cursor
 from .indices import Indices
+from .limits import MAX_NESTING
 from .statements import ROW, is_connective
 from .symbols import Bindings, label_of
-from .tokens import Kind, Token, Tokens, shown, split_at, unbracketed
+from .tokens import Kind, Token, Tokens, shown, split_at, unbracketed, with_depths
 
 _LEADS = re.compile(r"\W*(if|for|when|while|si|se|pour|para|für|wenn)?\W*", re.IGNORECASE)
 _OTHERWISE = re.compile(
@@ -17,7 +21,47 @@ _OTHERWISE = re.compile(
 _OPPOSITE = {"<": (">=", ">"), "<=": (">", ">="), ">": ("<=", "<"), ">=": ("<", "<=")}
 
 
-def branches(block: Token) -> list[tuple[Tokens, Tokens]]:
+def piecewise(at: Cursor, block: Token) -> Node:
+    *rows, (rest, last) = _branches(block)
+    if not 0 < len(rows) < MAX_NESTING or not all(test for _, test in rows):
+        raise at.error(
+            "has cases that do not each have a condition.",
+            f"Give one for each row but the last, in at most {MAX_NESTING} rows.",
+        )
+    tests = [_condition(at, test) for _, test in rows]
+    if last and not _is_exhaustive(tests, _condition(at, last)):
+        at.doubt(messages.last_case_is_the_rest())
+    node = at.inner(rest)
+    for (value, _), test in zip(reversed(rows), reversed(tests), strict=True):
+        node = Node("if", (test, at.inner(value), node))
+    return node
+
+
+def _condition(at: Cursor, tokens: Tokens) -> Node:
+    for word in ("or", "and"):
+        for position, token in enumerate(tokens if len(tokens) < 200 else ()):
+            if is_connective(token) and token.text.strip() == word:
+                return Node(word, (_condition(at, tokens[:position]), _condition(at, tokens[position + 1 :])))
+    sides = split_at(tokens, r"\in")
+    if len(sides) == 2 and len(ends := split_at(sides[1][1:-1], ",")) == 2:
+        signs = ["<=" if sides[1][0].sign == "[" else "<", "<=" if sides[1][-1].sign == "]" else "<"]
+        sides = [ends[0], sides[0], ends[1]]
+    else:
+        signs = [
+            own.sign for own, depth in with_depths(tokens) if own.sign in commands.COMPARISONS and not depth
+        ]
+        sides = split_at(tokens, *commands.COMPARISONS)
+    if shown(sides[-1]).lstrip("+ ") == r"\infty":
+        sides, signs = sides[:-1], signs[:-1]
+    if not 0 < len(signs) < 3:
+        raise at.error(
+            f'has the condition "{shown(tokens)[:60]}", which is not an inequality.', "Write it like t < 30."
+        )
+    values = [at.inner(side) for side in sides]
+    return gathered("and", [Node(sign, (values[i], values[i + 1])) for i, sign in enumerate(signs)])
+
+
+def _branches(block: Token) -> list[tuple[Tokens, Tokens]]:
     """The value and the condition of each row of cases. That of "otherwise" is empty."""
     rows = []
     for row in split_at(block.parts[0], ROW):
@@ -43,7 +87,7 @@ def _trimmed(tokens: Tokens) -> Tokens:
     return tokens[kept[0] : kept[-1] + 1] if kept else ()
 
 
-def is_exhaustive(tests: Sequence[Node], last: Node) -> bool:
+def _is_exhaustive(tests: Sequence[Node], last: Node) -> bool:
     """Whether each case starts where the one before it ends, and the first and the last are open-ended."""
     bounds = []
     for test in (*tests, last):

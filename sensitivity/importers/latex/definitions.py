@@ -1,6 +1,5 @@
 """Whether `name = formula` defines the name. It could also be a threshold, a special case or an equilibrium."""
 
-import re
 from collections.abc import Set
 from dataclasses import dataclass, replace
 
@@ -10,8 +9,6 @@ from .facts import Fact
 from .scope import Scope, symbols_of
 from .symbols import Role, Symbol
 from .systems import System
-
-_OF_ANALYSIS = re.compile(r"equilibri|steady|threshold|bifurcat|critical|solving|herd", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -27,6 +24,18 @@ class Judge:
         return formula.op == "add" and all(
             term.op == "sym" and term is not TIME and symbols_of(term) <= counted for term in formula.args
         )
+
+    def is_part_of_the_model(self, fact: Fact) -> bool:
+        """Whether the import must fail if its formula cannot be read."""
+        is_stated = not (fact.is_supposed or fact.in_table)
+        return is_stated and fact.target.symbol.role is Role.VALUE and self.evidence.is_near(fact)
+
+    def stands_apart(self, fact: Fact, formula: Node) -> bool:
+        """Whether the user should check that it was meant as the definition."""
+        is_displayed = (
+            fact.in_display and self.evidence.is_own(fact) and fact.target.symbol in self.scope.of_states
+        )
+        return not (self.evidence.is_near(fact) or fact.in_table or is_displayed or self.is_total(formula))
 
     def is_about_something_else(self, fact: Fact, formula: Node) -> bool:
         """Whether it uses a derivative, another system's states, or an equilibrium such as S^*."""
@@ -45,9 +54,7 @@ class Judge:
         if self.is_total(formula):
             return evidence.has_same_states(fact) or self.scope.states <= used
         is_near = evidence.is_near(fact)
-        if not evidence.applies(fact) or not (
-            is_near or fact.in_table or not _OF_ANALYSIS.search(fact.context)
-        ):
+        if not evidence.applies(fact) or (fact.is_of_analysis and not is_near):
             return False
         varies = used & (self.scope.states | self.scope.of_states) or TIME.value in names_in(formula)
         if varies or fact.target.formals:
@@ -66,10 +73,9 @@ class Judge:
             return not has_value and (evidence.follows(fact) or (is_known and is_near and fact.in_display))
         if has_value:
             return is_known and (is_near or fact.has_formula)
-        brings_names = any(own.base != "R" for own in used - self.system.uses)  # a threshold would not
-        return (
-            is_known
-            or is_near
-            or fact.is_introduced
-            or (fact.in_display and evidence.is_own(fact) and brings_names)
-        )
+        if is_near or fact.is_introduced or (is_known and evidence.is_among_values(fact)):
+            return True
+        new = used - self.system.uses  # a threshold or an eigenvalue brings no new name, but for R0
+        if is_known:
+            return bool(new) or not used
+        return fact.in_display and evidence.is_own(fact) and any(own.base != "R" for own in new)

@@ -16,7 +16,7 @@ from .equations import equations_of, scope_of
 from .evidence import Evidence
 from .manuscript import Manuscript
 from .resolution import Definition, Resolution, with_leaves
-from .scope import Call, Leaf, leaves_in
+from .scope import Call, Leaf, leaves_in, symbol_of
 from .symbols import Role, Symbol
 from .systems import System
 
@@ -106,7 +106,7 @@ def _initial_values(found: Resolution, equations: dict[Symbol, Node]) -> dict[Sy
 
 def _names(leaves: Iterable[Leaf]) -> dict[Leaf, str]:
     r"""The shortest name that tells each from the rest: f(U) is f, unless there is also an f(V), or a plain f."""
-    symbols = {leaf: leaf.symbol if isinstance(leaf, Call) else leaf for leaf in leaves}
+    symbols = {leaf: symbol_of(leaf) for leaf in leaves}
     counts = Counter(own.name() for own in symbols.values())
     names: dict[Leaf, str] = {}
     taken: set[str] = set()

@@ -7,10 +7,11 @@ from ...diagnostics import latex_imports as messages
 from ...errors import InputError
 from ...model.expression import Node
 from . import refusals
+from .cursor import Setting
 from .derivatives import derivative_at
 from .evidence import Evidence
 from .facts import Fact, limits_time
-from .formulas import Setting, formula_of
+from .formulas import formula_of
 from .indices import USUAL
 from .manuscript import Manuscript
 from .rates import Rate
@@ -163,6 +164,7 @@ def _check_statement(statement: Statement, scope: Scope) -> None:
             r"Write it like \frac{dS}{dt} = ….",
             line=statement.line,
         )
+    is_stray = not statement.relations and (has_states or len(first) > 1 or first[0].text not in USUAL)
     is_switch = re.match(r"(if|when|while)\b", statement.before)
-    if limits_time(statement) or derivatives or is_switch or (has_states and not statement.relations):
+    if limits_time(statement) or derivatives or is_switch or is_stray:
         scope.doubt(statement.line, messages.statement_left_out(str(statement)))

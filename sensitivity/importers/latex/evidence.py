@@ -3,6 +3,7 @@
 import math
 import re
 from bisect import bisect_right
+from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
@@ -17,7 +18,7 @@ from .systems import System
 _INITIAL = re.compile(r"initial|inicia|initiale|anfang|\bstart|\bt ?= ?0\b|初始", re.IGNORECASE)
 _RECOVERED = re.compile(r"recover|remov|recuper", re.IGNORECASE)
 _NOT_INITIAL = re.compile(r"equilibri|steady|disease.free|\bDFE\b", re.IGNORECASE)
-_CHOSEN = re.compile(r"\b(set|take|fix|fixed|assume|use|choose|values?)\b", re.IGNORECASE)
+_CHOSEN = re.compile(r"\b(set|take|fix|fixed|assume|use|choose|values)\b", re.IGNORECASE)
 _R0 = Symbol("R", "0")
 _NEAR = 8  # lines before a system; after it, three times as many
 
@@ -41,7 +42,7 @@ class Evidence:
             if fact.quantity and fact.quantity.value not in (0, 1, None)
         ]
         self._lines_with_values = {fact.line for fact in plain_values}
-        self._sentences_with_values = {fact.sentence for fact in plain_values}
+        self._values_in_sentences = Counter(fact.sentence for fact in plain_values)
         self.borrowed: dict[str, int] = {}  # the line of each value that stands apart from the system
 
     def _turn(self, earlier: System, later: System) -> int:
@@ -81,6 +82,11 @@ class Evidence:
 
     def follows(self, fact: Fact) -> bool:
         return self.is_near(fact) and fact.line >= self._first
+
+    def is_among_values(self, fact: Fact) -> bool:
+        """Whether its sentence gives some other number, as a caption or a list of values does."""
+        is_counted = fact.quantity is not None and fact.quantity.value not in (0, 1, None)
+        return self._values_in_sentences[fact.sentence] > is_counted
 
     def about(self, symbol: Symbol) -> list[Fact]:
         return self._manuscript.facts.get(symbol, [])
@@ -161,16 +167,18 @@ class Evidence:
     def _is_special_case(self, fact: Fact) -> bool:
         """As in "if α = 0, the model reduces to …". In a sentence, a 0 or a 1 needs a sign that it is a value."""
         symbol = fact.target.symbol
-        if not fact.quantity or fact.quantity.value not in (0, 1) or fact.in_table:
+        if not fact.quantity or fact.in_table:
             return False
         if symbol.role is Role.START or "0" in symbol.below + symbol.above or _INITIAL.search(fact.context):
             return False
+        if fact.quantity.value not in (0, 1):
+            return fact.is_of_analysis and not self.is_among_values(fact) and not _CHOSEN.search(fact.context)
         if fact.is_supposed:
-            return fact.sentence not in self._sentences_with_values
-        is_among_values = any(fact.line + step in self._lines_with_values for step in (-1, 0, 1))
+            return not self.is_among_values(fact)
+        is_in_a_list = any(fact.line + step in self._lines_with_values for step in (-1, 0, 1))
         return not (
             fact.in_display
-            or is_among_values
+            or is_in_a_list
             or self.follows(fact)
             or symbol.base == "N"
             or _CHOSEN.search(fact.context)

@@ -20,6 +20,9 @@ _SUPPOSING = re.compile(
     re.IGNORECASE,
 )
 _INTRODUCING = re.compile(r"\b(where|here|defin\w+|denot\w+)\b", re.IGNORECASE)
+_OF_ANALYSIS = re.compile(
+    r"equilibri|steady|threshold|bifurcat|critical|solving|herd|eigen|intercept", re.IGNORECASE
+)
 _CONSEQUENCE = re.compile(r"\b(reduces?|corresponds?|means|recovers?|implies|becomes)\b")
 _UNIT_AFTER = re.compile(
     r"[\s~]*\(?((?:per\s|/)\s?(?:[0-9][0-9,.]*|capita|thousand|million)?\s?(?:day|week|month|year|hour|person|people)?s?"
@@ -55,6 +58,11 @@ class Fact:
     has_formula: bool = False  # its statement has both a formula and a number, as γ = 1/D = 0.2 does
     is_introduced: bool = False  # as in "where k = μ + γ"
     is_supposed: bool = False  # as in "if α = 0"
+
+    @property
+    def is_of_analysis(self) -> bool:
+        """Whether its sentence is about a threshold, an equilibrium or the like."""
+        return not self.in_table and bool(_OF_ANALYSIS.search(self.context))
 
 
 def target_of(tokens: Tokens, bindings: Bindings) -> Target | None:

@@ -2,15 +2,18 @@
 
 from ...errors import InputError
 
-MAX_MEGABYTES = 2  # of all the files together
-MAX_FILES = 200
+MAX_MEGABYTES = 1  # of all the files together
+MAX_LINES = 50_000
+MAX_FILES = 500  # that are included
 MAX_NESTING = 40  # of braces, brackets, macros, and definitions that use definitions
 MAX_EXPANSION = 500_000  # characters that macros add
-MAX_SYMBOLS = 300_000  # in all the mathematics
-MAX_EQUATIONS = 2_000  # differential equations, in all the systems
-MAX_FACTS = 20_000  # values, ranges, definitions and descriptions
+MAX_SYMBOLS = 200_000  # characters in all the mathematics, but for spaces
+MAX_DISPLAY = 40_000  # the same, in one display
+MAX_CELLS = 10_000  # in all the tables
+MAX_EQUATIONS = 1_000  # differential equations, in all the systems
+MAX_FACTS = 10_000  # values, ranges, definitions and descriptions
 MAX_MEMBERS = 100  # values of one index
-MAX_STEPS = 200_000  # symbols that are read once sums and functions are written out
+MAX_STEPS = 100_000  # symbols that are read once sums and functions are written out
 
 
 class LimitError(InputError):

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+from ...diagnostics import latex_imports as messages
 from ...errors import InputError
 from ...readers.latex_tables import Table, latex_tables, markdown_tables
 from .facts import Fact, FactReader, target_of
 from .indices import Indices
-from .limits import MAX_EQUATIONS, MAX_FACTS, Budget
+from .lexer import tokens_of
+from .limits import MAX_CELLS, MAX_EQUATIONS, MAX_FACTS, Budget
 from .passages import passages_of
 from .prose import Prose
 from .quantities import Quantities
@@ -15,7 +17,6 @@ from .source import Source
 from .symbols import Symbol
 from .systems import systems_of
 from .tables import table_facts
-from .tokens import tokens_of
 
 
 class Manuscript:
@@ -58,9 +59,11 @@ class Manuscript:
 
     def _tables(self) -> list[Table]:
         text = self.source.text
-        try:
-            tables = markdown_tables(text) + latex_tables(text)
-        except InputError as error:
-            self.doubt(error.line or 1, f"{error.cause} No table was read.")
+        if text.count("|" if self.source.is_markdown else "&") > MAX_CELLS:
+            self.doubts.append(messages.too_many_cells(MAX_CELLS))
             return []
-        return tables
+        try:
+            return (markdown_tables(text) if self.source.is_markdown else []) + latex_tables(text)
+        except InputError as error:
+            self.doubt(error.line or 1, messages.tables_not_read(error.cause))
+            return []

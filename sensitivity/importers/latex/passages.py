@@ -5,10 +5,10 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .limits import MAX_SYMBOLS, Budget
+from .lexer import tokens_of
+from .limits import MAX_DISPLAY, MAX_LINES, MAX_SYMBOLS, Budget
 from .plain import as_tex
 from .statements import Statement, statements_of
-from .tokens import tokens_of
 
 _ENVIRONMENTS = (
     "equation|align|alignat|xalignat|flalign|eqnarray|gather|multline|displaymath|math|IEEEeqnarray|empheq|dmath|"
@@ -21,6 +21,7 @@ _CLOSING = {"$$": "$$", r"\[": r"\]", r"\(": r"\)"}
 _INLINE = re.compile(
     r"(?:[^$\\\n{]|\\(?:text|mbox)\{[^{}]{0,200}\}|\\.|\{|\n(?![ \t]*\n)){1,3000}+\$", re.DOTALL
 )
+_RELATION = re.compile(r"[=≈≡<>≤∈]|\\(in|approx|simeq|leq?|leqslant|equiv|coloneqq?|triangleq|doteq)\b")
 _BRACED = re.compile(r"(?:[^{}]|\{(?:[^{}]|\{[^{}]{0,200}+\}){0,200}+\}){0,500}+\}")
 # What carries a formula on past its closing dollar, as in `$\beta$ = 0.5` and `$2$ $\times 10^{-3}$`.
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)*(?:[eE][-+]?[0-9]+)?"
@@ -54,9 +55,11 @@ def passages_of(text: str) -> list[Passage]:
     budget = Budget(MAX_SYMBOLS, "characters of mathematics")
     passages = []
     for start, end, tex, is_display in _with_plain(text):
-        if is_display or re.search(r"[=≈<>≤∈]|\\(in|approx|simeq|leq?|equiv|coloneqq)\b", tex):
+        if _RELATION.search(tex):
             line = bisect_right(line_starts, start)
-            budget.spend(len(tex) - tex.count(" "), line)
+            size = len("".join(tex.split()))
+            Budget(MAX_DISPLAY, "characters in one display").spend(size, line)
+            budget.spend(max(size, 30), line)  # even a short one has its sentence read
             passages.append(Passage(start, end, line, is_display, tuple(statements_of(tokens_of(tex, line)))))
     return passages
 
@@ -76,8 +79,10 @@ def _with_plain(text: str) -> Iterator[_Found]:
 def _delimited(text: str) -> Iterator[_Found]:
     position = 0
     unclosed: set[str] = set()
+    budget = Budget(MAX_LINES, "pieces of mathematics")
     while opening := _OPENING.search(text, position):
         start, position = opening.span()
+        budget.spend(1, 0)
         if opening[0] in ("\\\\", r"\$") or opening[0] in unclosed:
             continue
         if opening[0] == "$" or opening[0].startswith(r"\ensuremath"):

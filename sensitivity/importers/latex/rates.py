@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ...errors import InputError
 from . import refusals
@@ -35,6 +36,11 @@ class Rate:
     @property
     def state(self) -> Symbol:
         return self.derivative.state
+
+    @cached_property
+    def wording(self) -> str:
+        """The same for a formula that is given twice, with or without (t) and multiplication signs."""
+        return re.sub(r"\(t\)|\*", "", shown(self.formula).replace(" ", ""))
 
     @property
     def is_generic(self) -> bool:

@@ -1,15 +1,17 @@
 """What each symbol of a system is: a definition, a parameter, or a gap."""
 
+import math
 from dataclasses import dataclass, replace
 
 from ...diagnostics import latex_imports as messages
 from ...errors import InputError
-from ...model.expression import ONE, TIME, Node, walk
+from ...model.expression import ONE, TIME, Node, evaluate, number, walk
 from ..draft import DraftParameter
+from .cursor import Setting
 from .definitions import Judge
 from .evidence import Evidence, start_spellings
 from .facts import Fact
-from .formulas import Setting, formula_of
+from .formulas import formula_of
 from .limits import MAX_NESTING, LimitError, too_deep
 from .manuscript import Manuscript
 from .scope import Call, Leaf, Scope, leaves_in, symbol_of, symbols_of
@@ -67,7 +69,7 @@ class Resolution:
         )
 
     def _at_start(self, leaf: Leaf) -> Leaf:
-        symbol = leaf.symbol if isinstance(leaf, Call) else leaf
+        symbol = symbol_of(leaf)
         if symbol in self._starts and symbol not in self._settled:
             return self._starts[symbol]
         return symbol.start if symbol in self._scope.states or symbol in self._scope.of_states else leaf
@@ -90,37 +92,18 @@ class Resolution:
 
     def _usual_form(self, leaf: Leaf) -> Leaf:
         """λ and λ(t) are the same thing, unless one is defined in terms of the other."""
-        symbol = symbol_of(leaf)
-        formals = self._scope.formals.get(symbol)
+        scope, symbol = self._scope, symbol_of(leaf)
+        formals = scope.formals.get(symbol, ())
         if isinstance(leaf, Call):
-            is_plain = not formals and all(
-                own is TIME or own.value in self._scope.states for own in leaf.arguments
-            )
-            has_formula = any(fact.formula for fact in self._evidence.about(symbol))
-            return (
-                symbol
-                if is_plain
-                and has_formula
-                and (symbol in self._scope.of_states or leaf.arguments == (TIME,))
-                and symbol not in self._open
-                and symbol in self._scope.of_states
-                else leaf
-            )
-        if not formals or any(symbol_of(own) == symbol for own in self._open):
+            only_says_on_what = all(own is TIME or own.value in scope.states for own in leaf.arguments)
+            return symbol if only_says_on_what and not formals and symbol in scope.of_states else leaf
+        is_within_it = any(symbol_of(own) == symbol for own in self._open)
+        if not formals or is_within_it or not set(formals) <= scope.states | {scope.time}:
             return leaf
-        facts = [fact for fact in self._evidence.about(symbol) if fact.target.formals and fact.formula]
-        is_meant = symbol in self._scope.of_states or any(map(self._evidence.is_near, facts))
-        if (
-            not is_meant
-            or not all(own == self._scope.time or own in self._scope.states for own in formals)
-            or (
-                symbol in self._scope.valued
-                and symbol not in self._scope.of_states
-                and formals != (self._scope.time,)
-            )
-        ):
-            return leaf
-        return Call(symbol, tuple(TIME if own == self._scope.time else own.node for own in formals))
+        functions = [fact for fact in self._evidence.about(symbol) if fact.target.formals and fact.formula]
+        if symbol in scope.of_states or any(map(self._evidence.is_near, functions)):
+            return Call(symbol, tuple(TIME if own == scope.time else own.node for own in formals))
+        return leaf
 
     def _facts(self, leaf: Leaf) -> list[Fact]:
         symbol = symbol_of(leaf)
@@ -171,54 +154,41 @@ class Resolution:
 
     def _definition(self, leaf: Leaf, facts: list[Fact], *, has_value: bool) -> tuple[Fact, Node] | None:
         """The nearest formula that can be the definition. Others that differ from it are named."""
-        symbol, evidence = symbol_of(leaf), self._evidence
-        taken: tuple[Fact, Node] | None = None
+        symbol, evidence, doubt = symbol_of(leaf), self._evidence, self._manuscript.doubt
+        usable: list[tuple[Fact, Node]] = []
         passed_over = []
         for fact in evidence.formulas(facts):
             formula = self._parsed(leaf, fact, quietly=True)
-            if formula is None or self._is_circular(leaf, fact, formula):
-                continue
             if isinstance(formula, InputError):
-                if (
-                    not taken
-                    and evidence.is_near(fact)
-                    and not fact.is_supposed
-                    and not has_value
-                    and symbol.role is Role.VALUE
-                    and not fact.in_table
-                ):
+                if not usable and not has_value and self._judge.is_part_of_the_model(fact):
                     raise formula
                 passed_over.append(fact)
-            elif self._judge.is_about_something_else(fact, formula):
-                continue
-            elif not self._can_define(symbol, fact, formula, has_value=has_value):
-                passed_over.append(fact)
-            elif not taken:
-                taken = fact, formula
-            elif _essence(formula) != _essence(taken[1]) and evidence.is_own(fact) == evidence.is_own(
-                taken[0]
+            elif (
+                not formula
+                or self._is_circular(leaf, formula)
+                or self._judge.is_about_something_else(fact, formula)
             ):
-                self._manuscript.doubt(
-                    fact.line,
-                    messages.another_definition(str(symbol), self._manuscript.source.where(taken[0].line)),
-                )
-        if not taken:
+                continue
+            elif self._can_define(symbol, fact, formula, has_value=has_value):
+                usable.append((fact, formula))
+            else:
+                passed_over.append(fact)
+        if not usable:
             for fact in passed_over[:2]:
                 if evidence.applies(fact) and (not has_value or evidence.is_near(fact)):
-                    self._manuscript.doubt(
-                        fact.line, messages.formula_not_used(str(symbol), shown(fact.formula))
-                    )
+                    doubt(fact.line, messages.formula_not_used(str(symbol), shown(fact.formula)))
             return None
-        self._parsed(leaf, taken[0], quietly=False)
-        if (
-            not evidence.is_near(taken[0])
-            and not taken[0].in_table
-            and not (taken[0].in_display and evidence.is_own(taken[0]) and symbol in self._scope.of_states)
-            and symbol.role is Role.VALUE
-            and not self._judge.is_total(taken[1])
-        ):
-            self._manuscript.doubt(taken[0].line, messages.distant_definition(str(symbol)))
-        return taken
+        (taken, formula), *others = usable
+        self._parsed(leaf, taken, quietly=False)
+        if symbol.role is Role.VALUE and self._judge.stands_apart(taken, formula):
+            doubt(taken.line, messages.distant_definition(str(symbol)))
+        for fact, other in others:
+            if evidence.is_own(fact) == evidence.is_own(taken) and not _are_equal(formula, other):
+                doubt(
+                    fact.line,
+                    messages.another_definition(str(symbol), self._manuscript.source.where(taken.line)),
+                )
+        return taken, formula
 
     def _parsed(self, leaf: Leaf, fact: Fact, *, quietly: bool) -> Node | InputError | None:
         """None if the fact is about a function with other arguments."""
@@ -239,9 +209,7 @@ class Resolution:
             return error
         return Node("div", (ONE, formula)) if fact.target.is_inverted else formula
 
-    def _is_circular(self, leaf: Leaf, fact: Fact, formula: Node | InputError) -> bool:
-        if isinstance(formula, InputError):
-            return False
+    def _is_circular(self, leaf: Leaf, formula: Node) -> bool:
         at_start = symbol_of(leaf).role is Role.START
         return any(
             self._usual_form(self._at_start(own) if at_start else own) in self._open
@@ -264,6 +232,12 @@ class Resolution:
         return self._judge.is_definition(fact, formula, has_value=has_value)
 
 
-def _essence(formula: Node) -> object:
-    """What two spellings of one definition share: their symbols, and their size."""
-    return symbols_of(formula), formula.size
+def _are_equal(first: Node, second: Node) -> bool:
+    """Whether two formulas agree at one arbitrary point."""
+    symbols = sorted(symbols_of(first) | symbols_of(second), key=repr)
+    point = {own: number(1 / math.sqrt(position + 2)) for position, own in enumerate(symbols)}
+    formulas = [
+        with_leaves(own, {leaf: point[symbol_of(leaf)] for leaf in leaves_in(own)}) for own in (first, second)
+    ]
+    one, other = map(float, evaluate(formulas, {TIME.value: 0.9}))
+    return math.isclose(one, other)

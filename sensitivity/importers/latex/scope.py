@@ -9,7 +9,8 @@ from .indices import Indices
 from .limits import MAX_STEPS, Budget
 from .symbols import Symbol
 
-_USUAL_FUNCTIONS = "fghFG"
+_USUAL_FUNCTIONS = ("f", "g", "h", "F", "G")
+_USUAL_POWERS = ("n", "m", "p", "q", "k", "α")
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,10 @@ def symbol_of(leaf: Leaf) -> Symbol:
 
 def symbols_of(formula: Node) -> set[Symbol]:
     return set(map(symbol_of, leaves_in(formula)))
+
+
+def is_shifted_time(formula: Node) -> bool:
+    return formula.op == "add" and TIME in formula.args
 
 
 class Reading(Enum):
@@ -68,47 +73,31 @@ class Scope:
         """Whether a superscript is part of the name, and whether that is in doubt. `above` is it as a symbol."""
         label = labelled.above.removeprefix(bare.above)
         if labelled in self.states or labelled in self.declared:
-            return True, label.isdigit() and int(label[:9]) > 1 and bare in self.states
-        if set(label) <= set("*†+-∞") or label == "0":
+            return True, label in ("2", "3") and bare in self.states
+        if set(label) <= set("*†+-∞") or label in ("0", "1"):
             return True, False
-        if bare == Symbol("e") or not label.replace("_", "").isalnum():
+        if not label.replace("_", "").isalnum():
             return False, False
-        labels = {state.above for state in self.states}
+        labels_a_state = any(state.above == label for state in self.states)
         if label[0].isdigit():
-            is_label = label == "1" or (label in labels and bare not in self.declared)
-            return is_label, is_label and label != "1"
-        if label in labels:
+            return labels_a_state and bare not in self.declared, labels_a_state
+        if labels_a_state:
             return True, False
-        is_known = above in self.declared or above in self.operands or above == self.time
-        if bare in self.states or bare in self.of_states or is_known:
-            return False, not (bare in self.states or bare in self.valued or bare in self.of_states)
-        return (bare not in self.valued), True
+        if bare in self.states or bare in self.of_states or above == self.time:
+            return False, False
+        if above in self.declared or above in self.operands:
+            return False, bare not in self.declared and bare not in self.operands
+        return bare not in self.valued and label not in _USUAL_POWERS, True
 
     def reading(self, symbol: Symbol, argument: Node, *, in_function: bool) -> tuple[Reading, bool]:
         r"""What symbol(argument) is, and whether that is in doubt. `in_function` is for the inside of \cos, say."""
-        formals = self.formals.get(symbol, ())
-        is_one_name = argument.op == "sym"
         if TIME.value in names_in(argument):
-            if symbol in self.states or symbol in self.of_states:
-                is_shifted = argument.op == "add" and TIME in argument.args
-                return (
-                    (Reading.DELAY, False)
-                    if is_shifted or (not leaves_in(argument) & self.states and argument.op != "add")
-                    else (Reading.PRODUCT, False)
-                )
-            is_step = (
-                argument.op == "add"
-                and TIME in argument.args
-                and not in_function
-                and symbol not in self.valued
-            )
-            is_defined = len(formals) == 1 and (
-                formals != (self.time,) or argument.op != "add" or TIME in argument.args
-            )
-            return (Reading.CALL if is_step or is_defined else Reading.PRODUCT), False
+            return self._reading_in_time(symbol, argument, in_function=in_function), False
+        is_one_name = argument.op == "sym"
         if symbol in self.states:
             return Reading.PRODUCT, is_one_name and argument.value not in self.states
-        has_states = bool(leaves_in(argument) & (self.states | self.of_states))
+        has_states = bool(symbols_of(argument) & (self.states | self.of_states))
+        formals = self.formals.get(symbol, ())
         if len(formals) == 1 and formals != (self.time,):
             if is_one_name or (symbol.base in _USUAL_FUNCTIONS and symbol not in self.valued):
                 return Reading.CALL, False
@@ -119,3 +108,14 @@ class Scope:
             return (Reading.PRODUCT, True) if symbol in self.valued else (Reading.CALL, False)
         could_be_function = symbol.base in _USUAL_FUNCTIONS and has_states and symbol not in self.declared
         return Reading.PRODUCT, could_be_function
+
+    def _reading_in_time(self, symbol: Symbol, argument: Node, *, in_function: bool) -> Reading:
+        """I(t - τ) is a delay, H(t - τ) a function, and S(1 + cos t) a product."""
+        is_a_time = is_shifted_time(argument) or argument.op != "add"
+        if symbol in self.states or symbol in self.of_states:
+            return Reading.DELAY if is_a_time else Reading.PRODUCT
+        formals = self.formals.get(symbol, ())
+        if len(formals) == 1 and (is_a_time or formals != (self.time,)):
+            return Reading.CALL
+        is_step = is_shifted_time(argument) and not in_function and symbol not in self.valued
+        return Reading.CALL if is_step else Reading.PRODUCT

@@ -9,7 +9,7 @@ from ...diagnostics import latex_imports as messages
 from ...errors import InputError
 from ...readers.text import decode, read_bytes
 from ..draft import Note
-from .limits import MAX_FILES, MAX_MEGABYTES, LimitError
+from .limits import MAX_FILES, MAX_LINES, MAX_MEGABYTES, LimitError
 from .macros import Expander, Piece, Place, pieces_of
 from .markdown import with_plain_subscripts, without_markdown
 
@@ -94,26 +94,34 @@ class _Files:
     def forget(self) -> None:
         self.is_markdown: dict[Path, bool] = {}
         self.doubts: list[str] = []
-        self._size = 0
+        self._size = self._lines = self._inclusions = 0
 
     def pieces(self, path: Path) -> list[Piece]:
         data = read_bytes(path, MAX_MEGABYTES)
         if path.resolve() in self.is_markdown:
             return []
+        text = with_plain_subscripts(decode(data, path, self.doubts))
         self._size += len(data)
-        if self._size > MAX_MEGABYTES * 2**20 or len(self.is_markdown) >= MAX_FILES:
+        self._lines += text.count("\n")
+        if self._size > MAX_MEGABYTES * 2**20 or self._lines > MAX_LINES:
             raise LimitError(
-                f"takes the manuscript past the limit of {MAX_MEGABYTES} MiB in {MAX_FILES} files.",
-                "Import the file that holds the model.",
+                f"takes the manuscript past the limit of {MAX_MEGABYTES} MiB and {MAX_LINES:,} lines.",
+                "Copy the model into a file of its own.",
                 path,
             )
-        text = with_plain_subscripts(decode(data, path, self.doubts))
         ending = path.suffix.lower()
         is_tex = ending in _TEX_ENDINGS or (ending == ".txt" and bool(re.search(r"\\begin\{|(^|\n)%", text)))
         self.is_markdown[path.resolve()] = not is_tex
         return pieces_of(_printed(text) if is_tex else without_markdown(text), path)
 
     def included(self, command: str, name: str, place: Place) -> list[Piece]:
+        self._inclusions += 1
+        if self._inclusions > MAX_FILES:
+            raise LimitError(
+                f"includes more than {MAX_FILES} files and packages, which is the limit.",
+                "Import the file that holds the model.",
+                *place,
+            )
         is_package = command == "usepackage"
         names = [f"{name}.sty"] if is_package else [f"{name}.tex", name]
         for path in (folder / own for folder in (self._folder, place.path.parent) for own in names):

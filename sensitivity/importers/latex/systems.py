@@ -9,7 +9,7 @@ from .facts import Fact, target_of
 from .prose import Prose
 from .rates import Rate
 from .symbols import Symbol, symbols_in
-from .tokens import shown, split_at
+from .tokens import split_at
 
 _ADJACENT = 12  # words between two displays that are parts of one system
 _REACH = 40  # lines between an equation and what completes it
@@ -35,10 +35,7 @@ class System:
 
     @property
     def wording(self) -> set[tuple[Symbol, str]]:
-        return {
-            (rate.state, re.sub(r"\(t\)|[ *]", "", shown(rate.formula).replace(" ", "")))
-            for rate in self.rates
-        }
+        return {(rate.state, rate.wording) for rate in self.rates}
 
     def is_like(self, other: "System") -> bool:
         """Whether it may be a variant of the other, with the same parameters."""
@@ -114,7 +111,8 @@ class _Finder:
                 others.append(model)
         for model in models:
             self._complete(model, others)
-            totals = [rate for rate in model.rates if self._is_total(rate.state, set(model.states))]
+            states = set(model.states)
+            totals = [rate for rate in model.rates if self._is_total(rate.state, states)]
             if (
                 totals and len(model.rates) - len(totals) > 1
             ):  # the sum says the same, and needs no initial value

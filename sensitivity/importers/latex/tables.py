@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from ...readers.latex_tables import Cell, Row, Table
 from .facts import Fact, Target, target_of, with_quantity
+from .lexer import tokens_of
 from .plain import as_tex
 from .prose import Prose
 from .quantities import Quantities
-from .tokens import Tokens, split_at, tokens_of
+from .tokens import Tokens, split_at
 
 # The first pattern that a heading holds gives its role.
 _ROLES = {

@@ -95,6 +95,7 @@ def test_the_layout_of_a_display_changes_nothing(tmp_path, layout):
         (r"\phi S - \varphi I + \varepsilon", "phi*S - varphi*I + epsilon"),
         (r"10\,000 - 0{,}5 S - 1{,}000{,}000 I", "10000 - 0.5*S - 1000000*I"),
         (r"a - \frac{dI}{dt}", "a - S"),
+        (r"I² + I^(2) + (S + I)(t) + \frac{d}{d + k}", "I^2 + I^2 + (S + I) + d/(d + k)"),
         (r"\sum_{j=1}^{3} k_j S - I", "(k1*S + k2*S + k3*S) - I"),
     ],
 )
@@ -130,6 +131,9 @@ def test_what_has_two_readings_is_named_with_its_line(tmp_path, tex, formula, do
         (r"\mu{S + I}", "two readings"),
         (r"a \pm b", "two readings"),
         (r"-\beta S I(t - \tau)", "delay"),
+        (r"I^2(t - \tau)", "delay"),
+        (r"(SI)(t - 1)", "delay"),
+        (r"I_{t - \tau}", "delay"),
         (r"\int_0^t I(s)\,ds", "integral"),
         (r"D \frac{\partial^2 S}{\partial x^2}", "partial derivative"),
         (r"D \nabla^2 S", "partial derivative"),

@@ -27,8 +27,8 @@ BRACKETS = st.sampled_from([r"\left[ %s \right]", r"\bigl\{ %s \bigr\}", r"(%s)\
 @st.composite
 def combined(draw, parts):
     (a, x, is_loose), (b, y, other_is_loose) = draw(parts), draw(parts)
-    first = draw(BRACKETS) % a if is_loose else a
-    second = r"\left[%s\right]" % b if other_is_loose or b.startswith("(") else b
+    first = draw(BRACKETS).replace("%s", a) if is_loose else a
+    second = rf"\left[{b}\right]" if other_is_loose or b.startswith("(") else b
     return draw(
         st.sampled_from(
             [(f"{a} {plus} {b}", x + y, True) for plus in ("+", "\n+")]
@@ -142,7 +142,7 @@ SCRAPS = [
     r"\text{if}",
     r"days",
 ] + [" ", "\n", "\n\n"]
-SOUP = st.lists(st.sampled_from(SCRAPS), max_size=12).map("".join)
+SOUP = st.lists(st.sampled_from([*SCRAPS, " ", "\n", "\n\n"]), max_size=12).map("".join)
 
 
 @given(SOUP, SOUP, SOUP, st.sampled_from(["paper.tex", "paper.md"]))

@@ -99,6 +99,7 @@ def test_a_manuscript_keeps_its_lines_ranges_units_and_words(tmp_path):
         (r"$\beta = 25$ per 1000", None),
         (r"$\beta = 0.1$--$0.4$", None),
         (r"If $\beta = 0$, all is well.", None),
+        (r"The critical value is $\beta = 0.25$.", None),
         (r"$\beta < 0.25$", None),
         (r"$\beta^* = 0.25$", None),
         (r"$2\beta = 0.25$", None),
