@@ -97,7 +97,7 @@ def statement_left_out(statement: str) -> str:
 
 
 def subsystem_left_out(states: Sequence[str], number: int) -> str:
-    return f"has other equations for {listed(states)}, which were taken for analysis. For those, use --model {number}."
+    return f"has further equations for {listed(states)}, which were taken for analysis. For those, use --model {number}."
 
 
 def r0_is_an_initial_value(value: float) -> str:

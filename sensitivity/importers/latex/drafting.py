@@ -8,13 +8,13 @@ from ...diagnostics import latex_imports as messages
 from ...errors import InputError
 from ...model import printing
 from ...model.expression import TIME, Node, number, symbol
-from ...model.names import tex
 from ...model.parser import MAX_DEPTH, MAX_LENGTH
 from ..draft import ModelDraft, OpenDefinition, free_name
 from .duration import end_of, mixed_time_units
 from .equations import equations_of, scope_of
 from .evidence import Evidence
 from .manuscript import Manuscript
+from .parameters import label_of_parameter
 from .resolution import Definition, Resolution, with_leaves
 from .scope import Call, Leaf, leaves_in, symbol_of
 from .symbols import Role, Symbol
@@ -49,7 +49,7 @@ def draft_of(manuscript: Manuscript, system: System) -> ModelDraft:
         state: source.note(rate.line, rate.statement.remark.strip("() ")) for state, rate in rates.items()
     }
     parameters = {
-        names[leaf]: replace(own, label=label_for(leaf, names[leaf]))
+        names[leaf]: replace(own, label=label_of_parameter(symbol_of(leaf), names[leaf]))
         for leaf, own in found.parameters.items()
     }
     end = end_of(manuscript, evidence, scope.time, set(names))
@@ -123,17 +123,6 @@ def _names(leaves: Iterable[Leaf]) -> dict[Leaf, str]:
         names[leaf] = free_name(name, taken)
         taken.add(names[leaf])
     return names
-
-
-def label_for(leaf: Leaf, name: str) -> str:
-    """The symbol's TeX, where its name does not show it."""
-    if not isinstance(leaf, Symbol) or leaf.role is Role.START:
-        return ""
-    is_plain = (
-        leaf == Symbol(leaf.base, leaf.below) and not leaf.base.startswith("var") and name == leaf.name()
-    )
-    is_word = len(leaf.base) > 1 or (leaf.below.isascii() and tex(name))
-    return "" if (is_plain and is_word) or tex(name) == leaf.tex else leaf.tex
 
 
 def _shown(leaf: Leaf, arguments: Node) -> str:

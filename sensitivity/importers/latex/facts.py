@@ -23,6 +23,7 @@ _INTRODUCING = re.compile(r"\b(where|here|defin\w+|denot\w+)\b", re.IGNORECASE)
 _OF_ANALYSIS = re.compile(
     r"equilibri|steady|threshold|bifurcat|critical|solving|herd|eigen|intercept", re.IGNORECASE
 )
+_INITIAL = re.compile(r"initial|inicia|anfang|\bstart|\bt ?= ?0\b|初始", re.IGNORECASE)
 _CONSEQUENCE = re.compile(r"\b(reduces?|corresponds?|means|recovers?|implies|becomes)\b")
 _UNIT_AFTER = re.compile(
     r"[\s~]*\(?((?:per\s|/)\s?(?:[0-9][0-9,.]*|capita|thousand|million)?\s?(?:day|week|month|year|hour|person|people)?s?"
@@ -58,6 +59,10 @@ class Fact:
     has_formula: bool = False  # its statement has both a formula and a number, as γ = 1/D = 0.2 does
     is_introduced: bool = False  # as in "where k = μ + γ"
     is_supposed: bool = False  # as in "if α = 0"
+
+    @property
+    def is_initial(self) -> bool:
+        return bool(_INITIAL.search(self.context))
 
     @property
     def is_of_analysis(self) -> bool:

@@ -10,10 +10,11 @@ from ...errors import InputError
 from ...model.expression import Node, number
 from ..draft import DraftParameter, DraftValues, ModelDraft
 from ..request import Candidate, NoSystemError, Request, choose
-from .drafting import draft_of, label_for
+from .drafting import draft_of
 from .duration import end_of
 from .evidence import Evidence
 from .manuscript import Manuscript
+from .parameters import label_of_parameter, parameter_of
 from .source import read_source
 from .symbols import Role, Symbol
 from .systems import System
@@ -21,13 +22,13 @@ from .systems import System
 
 def import_latex(request: Request) -> ModelDraft:
     with _manuscript(request.paths) as manuscript:
-        models, others = manuscript.systems.models, manuscript.systems.others
+        models = manuscript.systems.models
         if not models:
             raise NoSystemError(
                 "holds no differential equations.",
                 r"Write each like \frac{dS}{dt} = …, \dot S = … or S' = ….",
             )
-        offered = models + [own for own in others if len(own.rates) > 1] if request.model else models
+        offered = models + manuscript.systems.parts if request.model else models
         system = offered[choose([_candidate(own, manuscript) for own in offered], request)]
         _name_what_is_left_out(manuscript, system)
         return draft_of(manuscript, system)
@@ -46,10 +47,10 @@ def values_in_latex(path: Path) -> DraftValues:
                 or not (evidence.values(facts) or any(fact.in_table for fact in facts))
             ):
                 continue
-            parameter = evidence.parameter(symbol, facts, facts[0].line)
+            parameter = parameter_of(symbol, facts, facts[0].line, evidence)
             if symbol.role is not Role.START:
                 parameters.setdefault(
-                    symbol.name(), replace(parameter, label=label_for(symbol, symbol.name()))
+                    symbol.name(), replace(parameter, label=label_of_parameter(symbol, symbol.name()))
                 )
             elif parameter.value is not None:
                 initial[symbol.plain.name()] = parameter.arithmetic or number(parameter.value)
@@ -79,26 +80,20 @@ def _candidate(system: System, manuscript: Manuscript) -> Candidate:
 
 
 def _name_what_is_left_out(manuscript: Manuscript, system: System) -> None:
-    """An equation for something else could be a part of the model that stands apart from it."""
-    lines = {
-        str(rate.state): manuscript.source.where(rate.line)
-        for other in reversed(manuscript.systems.others)
-        for rate in other.rates
-        if rate.state not in system.states
-        and not (rate.is_analysis or rate.is_generic or rate.state.base == "N")
-        and not any(fact.formula for fact in manuscript.facts.get(rate.state, []))
-    }
-    if lines:
-        manuscript.doubts.append(messages.equations_left_out(lines))
+    """What was taken for analysis could be a part of the model that stands apart, or another model."""
     models = manuscript.systems.models
-    partial = [own for own in manuscript.systems.others if len(own.rates) > 1]
-    for position, other in enumerate(partial[:20], len(models) + 1):
-        if (
-            other is not system
-            and set(other.states) & set(system.states)
-            and not any(other.wording <= model.wording for model in models[:50])
-            and not other.rates[0].is_analysis
-        ):
+    lone: dict[str, str] = {}
+    for number, other in enumerate(manuscript.systems.parts[:20], len(models) + 1):
+        is_repeat = any(other.wording <= model.wording for model in models[:50])
+        if other is not system and not is_repeat and not other.rates[0].is_analysis:
             manuscript.doubt(
-                other.first_line, messages.subsystem_left_out(list(map(str, other.states)), position)
+                other.first_line, messages.subsystem_left_out(list(map(str, other.states)), number)
             )
+    for rate in (other.rates[0] for other in manuscript.systems.others if len(other.rates) == 1):
+        is_defined = rate.state.base == "N" or any(
+            fact.formula for fact in manuscript.facts.get(rate.state, [])
+        )
+        if rate.state not in system.states and not (is_defined or rate.is_analysis or rate.is_generic):
+            lone.setdefault(str(rate.state), manuscript.source.where(rate.line))
+    if lone:
+        manuscript.doubts.append(messages.equations_left_out(lone))

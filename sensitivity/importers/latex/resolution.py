@@ -9,12 +9,14 @@ from ...model.expression import ONE, TIME, Node, evaluate, number, walk
 from ..draft import DraftParameter
 from .cursor import Setting
 from .definitions import Judge
-from .evidence import Evidence, start_spellings
+from .evidence import Evidence
 from .facts import Fact
 from .formulas import formula_of
 from .limits import MAX_NESTING, LimitError, too_deep
 from .manuscript import Manuscript
+from .parameters import parameter_of
 from .scope import Call, Leaf, Scope, leaves_in, symbol_of, symbols_of
+from .starts import facts_of_start, start_spellings
 from .symbols import Role, Symbol
 from .systems import System
 from .tokens import shown
@@ -113,7 +115,7 @@ class Resolution:
                 for own in start_spellings(symbol.plain)
                 if own in self._starts or symbol.plain not in self._scope.states
             ]
-            return self._evidence.of_start(symbol.plain, spellings, self._system.states)
+            return facts_of_start(symbol.plain, spellings, self._system.states, self._evidence)
         return self._evidence.about(symbol)
 
     def _follow(self, leaf: Leaf, line: int) -> Node:
@@ -139,7 +141,7 @@ class Resolution:
                 self.resolved(Node("add", arguments), line), line, self._evidence.description(facts)
             )
         else:
-            self.parameters[leaf] = self._evidence.parameter(symbol, facts, line)
+            self.parameters[leaf] = parameter_of(symbol, facts, line, self._evidence)
             self.lines[leaf] = values[0].line if values else line
         return leaf.node
 

@@ -84,6 +84,9 @@ class Symbol:
         return f"{self.plain}(0)" if self.role is Role.START else self.name()
 
 
+R_0 = Symbol("R", "0")
+
+
 def _in_words(label: str) -> str:
     words = "".join(f"_{_MARKS_IN_WORDS[own]}_" if own in _MARKS_IN_WORDS else own for own in label)
     return re.sub("_+", "_", words).strip("_")

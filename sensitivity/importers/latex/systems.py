@@ -8,10 +8,10 @@ from itertools import groupby
 from .facts import Fact, target_of
 from .prose import Prose
 from .rates import Rate
-from .symbols import Symbol, symbols_in
+from .symbols import R_0, Symbol, symbols_in
 from .tokens import split_at
 
-_ADJACENT = 12  # words between two displays that are parts of one system
+_TOUCHING, _ADJACENT, _FAR = 2, 12, 400  # words between two displays
 _REACH = 40  # lines between an equation and what completes it
 _ADJOINT = re.compile(r"adjoint|co-?state|adjunt", re.IGNORECASE)
 
@@ -43,6 +43,10 @@ class System:
         parameters = _overlap(self.uses - mine, other.uses - theirs)
         return parameters >= 2 / 3 or (parameters >= 1 / 2 and _overlap(mine, theirs) >= 1 / 2)
 
+    def needs(self, other: "System") -> bool:
+        """Whether it uses a state for which only the other has an equation."""
+        return bool(self.uses & set(other.states) - set(self.states))
+
     def take(self, other: "System") -> None:
         self.rates = sorted(self.rates + other.rates, key=lambda rate: rate.line)
         self.uses |= other.uses
@@ -50,10 +54,15 @@ class System:
 
 @dataclass(frozen=True)
 class Systems:
+    """`others` are totals, Lyapunov functions, subsystems, adjoints, and equations that are only quoted."""
+
     models: list[System]
-    others: list[
-        System
-    ]  # totals, Lyapunov functions, subsystems, adjoints, and equations that are only quoted
+    others: list[System]
+
+    @property
+    def parts(self) -> list[System]:
+        """The others that have several equations, which the user may still ask for."""
+        return [system for system in self.others if len(system.rates) > 1]
 
 
 def systems_of(rates: Sequence[Rate], facts: Mapping[Symbol, list[Fact]], prose: Prose) -> Systems:
@@ -71,64 +80,45 @@ class _Finder:
         self._heads = {rate.state for rate in self._rates}
 
     def _is_name(self, rate: Rate, all_used: set[Symbol]) -> bool:
-        """Whether β' = … defines a name that the equations use, and is no derivative."""
+        """Whether β' = … gives a name its value or its definition, and is no derivative."""
+        state, used = rate.state, self._used[rate]
         if (
             not rate.derivative.is_prime
             or rate.derivative.time
-            or (rate.state.base.isascii() and rate.state.base.isupper() and self._used[rate])
+            or (state.base.isascii() and state.base.isupper())
         ):
             return False
-        is_used = replace(rate.state, primes=1) in all_used
-        return (is_used and not (self._used[rate] - {rate.state}) & self._heads) or (
-            not self._used[rate] and not rate.state.base.isupper()
-        )
+        return not used or (replace(state, primes=1) in all_used and not (used - {state}) & self._heads)
 
     def systems(self) -> Systems:
-        blocks = [
-            block
-            for _, rates in groupby(self._rates, lambda rate: rate.passage.start)
-            for block in self._blocks(list(rates))
-        ]
-        found = []
-        for is_display in (True, False):  # a sentence that quotes an equation does not interrupt the displays
-            found += self._joined(
-                block
-                for block in blocks
-                if block.rates[0].passage.is_display == is_display and not self._is_analysis(block)
-            )
-        models: list[System] = []
+        displays = groupby(self._rates, lambda rate: rate.passage.start)
+        blocks = [block for _, rates in displays for block in self._blocks(list(rates))]
         others = [block for block in blocks if self._is_analysis(block)]
-        for system in found:
-            is_totals = bool(models) and all(state.base == "N" for state in system.states)
-            is_model = len(system.rates) > 1 and not is_totals and not self._serves_another(system, models)
-            (models if is_model else others).append(system)
-        for model in list(models):  # one that is quoted in part before it is given in full
-            if any(
-                model.wording < other.wording and model.uses & set(other.states) - set(model.states)
-                for other in models[:50]
-            ):
-                models.remove(model)
-                others.append(model)
+        blocks = [block for block in blocks if block not in others]
+        # A sentence that quotes an equation does not interrupt the displays.
+        found = self._joined(block for block in blocks if block.rates[0].passage.is_display)
+        found += self._joined(block for block in blocks if not block.rates[0].passage.is_display)
+        models = self._models(found)
+        others += [system for system in found if system not in models]
         for model in models:
             self._complete(model, others)
-            states = set(model.states)
-            totals = [rate for rate in model.rates if self._is_total(rate.state, states)]
-            if (
-                totals and len(model.rates) - len(totals) > 1
-            ):  # the sum says the same, and needs no initial value
-                model.rates = [rate for rate in model.rates if rate not in totals]
-                others += [System([rate]) for rate in totals]
+            self._leave_out_totals(model, others)
+        return Systems(*(sorted(own, key=lambda system: system.first_line) for own in (models, others)))
+
+    def _models(self, found: list[System]) -> list[System]:
+        """A lone equation is a model only where there is no larger one."""
+        models: list[System] = []
+        for system in found:
+            if len(system.rates) > 1 and not any(self._serves(system, model) for model in models[:50]):
+                models.append(system)
         if not models:
-            for system in found:
-                if system.uses and not any(system.wording == model.wording for model in models[:50]):
-                    models.append(system)
-                    others.remove(system)
-        return Systems(
-            sorted(models, key=lambda own: own.first_line), sorted(others, key=lambda own: own.first_line)
-        )
+            return list(
+                {frozenset(system.wording): system for system in reversed(found) if system.uses}.values()
+            )
+        return [model for model in models if not any(_is_quoted_from(model, other) for other in models[:50])]
 
     def _blocks(self, rates: list[Rate]) -> list[System]:
-        """One display's equations. A state that comes again starts another system."""
+        """One display's equations. A state that comes again starts another system, or else is a slip."""
         blocks = [System([])]
         seen: set[Symbol] = set()
         for rate in rates:
@@ -138,10 +128,10 @@ class _Finder:
             seen.add(rate.state)
             blocks[-1].rates.append(rate)
             blocks[-1].uses |= self._uses(rate)
-        if (len(blocks) == 2 and 1 in (len(blocks[0].rates), len(blocks[1].rates))) or (
-            len(blocks) == 2 and not blocks[1].uses & set(blocks[0].states) <= set(blocks[1].states)
-        ):
-            blocks[0].take(blocks.pop())  # a slip, for which the system is refused
+        if len(blocks) == 2:
+            first, second = blocks
+            if 1 in (len(first.rates), len(second.rates)) or second.needs(first):
+                first.take(blocks.pop())  # it is refused later, if the two equations differ
         return blocks
 
     def _uses(self, rate: Rate) -> set[Symbol]:
@@ -193,69 +183,67 @@ class _Finder:
         if len({rate.derivative.time for rate in (last, first)} - {None}) > 1:
             return False
         words = self._prose.words_between(last.passage, first.passage)
-        is_one_by_one = len(block.rates) == 1 and (
-            len(system.rates) == 1 or system.rates[-2].passage is not last.passage
-        )
-        if system.uses & new:
-            return is_one_by_one or words < (400 if len(system.rates) > 1 else _ADJACENT)
-        if _ADJOINT.search(self._prose.before(first.passage)) or any(
-            self._is_derived(rate) for rate in block.rates
-        ):
+        last_stood_alone = len(system.rates) == 1 or system.rates[-2].passage is not last.passage
+        is_one_by_one = last_stood_alone and len(block.rates) == 1
+        if system.needs(block):
+            return is_one_by_one or words < (_FAR if len(system.rates) > 1 else _ADJACENT)
+        if _ADJOINT.search(self._prose.before(first.passage)) or any(map(self._is_derived, block.rates)):
             return False
+        if is_one_by_one:
+            return words < _FAR if block.needs(system) else words <= _TOUCHING
         is_in_section = self._prose.heading_line(first.line) <= last.line
-        if block.uses & states:
-            return (words <= _ADJACENT and is_in_section and (len(block.rates) > 1 or words <= 2)) or (
-                is_one_by_one and words < 400
-            )
-        return words <= 2 and is_one_by_one
+        return (
+            block.needs(system)
+            and is_in_section
+            and words <= (_ADJACENT if len(block.rates) > 1 else _TOUCHING)
+        )
 
     def _is_derived(self, rate: Rate) -> bool:
         """Whether its left side is a total or a Lyapunov function: something that the states define."""
-        if rate.state.base == "N" or any(
-            own.primes or own.is_starred
-            for own in self._used[rate]
-            if replace(own, primes=0, above="") in self._heads
-        ):
+        marked = [own for own in self._used[rate] if own.primes or own.is_starred]
+        if rate.state.base == "N" or any(replace(own, primes=0, above="") in self._heads for own in marked):
             return True
         return any(
             symbols_in(fact.formula, fact.bindings, self._words) & self._heads
             for fact in self._facts.get(rate.state, [])[:50]
-            if 0 <= rate.line - fact.line < 20
+            if 0 <= rate.line - fact.line < _REACH / 2
         )
 
-    def _serves_another(self, system: System, models: list[System]) -> bool:
-        """Whether it repeats a model, or is a part of one or an addition that cannot be solved alone."""
-        states = set(system.states)
-        for model in models[:50]:
-            theirs = set(model.states)
-            borrowed = {
-                replace(own, above="", below=own.below.removesuffix("0"))
-                if own.is_starred or "0" in own.above + own.below[-1:]
-                else own
-                for own in system.uses
-            }
-            leans = bool(
-                borrowed & theirs - states - {own for own in theirs if self._is_total(own) or own.base == "N"}
-            )
-            if system.wording <= model.wording or (leans and (states < theirs or not states & theirs)):
-                return True
-        return False
+    def _serves(self, system: System, model: System) -> bool:
+        """Whether it repeats the model, or is a part of it or an addition that cannot be solved alone."""
+        states, theirs = set(system.states), set(model.states)
+        if system.wording <= model.wording or all(state.base == "N" for state in states):
+            return True
+        borrowed = set(map(_state_of, system.uses)) & theirs - states
+        leans = any(own.base != "N" and not self._is_total(own) for own in borrowed)
+        return leans and (states < theirs or not states & theirs)
 
     def _complete(self, model: System, others: list[System]) -> None:
         """Takes in a lone equation for something that the model uses, and that nothing else defines."""
-        for other in list(others):
-            state = other.states[0]
-            is_needed = len(other.rates) == 1 and state in model.uses and state not in model.states
-            is_given = any(fact.formula or fact.quantity for fact in self._facts.get(state, [])[:50])
-            if (
-                is_needed
-                and not is_given
-                and other.uses
-                and not self._is_analysis(other)
-                and abs(other.first_line - model.last_line) < _REACH
-            ):
-                model.take(other)
-                others.remove(other)
+        for other in [own for own in others if len(own.rates) == 1 and own.uses]:
+            if abs(other.first_line - model.last_line) < _REACH and model.needs(other):
+                is_given = any(fact.formula or fact.quantity for fact in self._facts.get(other.states[0], []))
+                if not is_given and not self._is_analysis(other):
+                    model.take(other)
+                    others.remove(other)
+
+    def _leave_out_totals(self, model: System, others: list[System]) -> None:
+        """N = S + I + R says all that an equation for N does, and needs no initial value."""
+        states = set(model.states)
+        totals = [rate for rate in model.rates if self._is_total(rate.state, states)]
+        if len(model.rates) - len(totals) > 1:
+            model.rates = [rate for rate in model.rates if rate not in totals]
+            others += [System([rate]) for rate in totals]
+
+
+def _is_quoted_from(part: System, whole: System) -> bool:
+    return part.needs(whole) and part.wording < whole.wording
+
+
+def _state_of(symbol: Symbol) -> Symbol:
+    """S, from an equilibrium such as S^* or S_0."""
+    is_marked = symbol != R_0 and (symbol.is_starred or "0" in symbol.above + symbol.below[-1:])
+    return replace(symbol, above="", below=symbol.below.removesuffix("0")) if is_marked else symbol
 
 
 def _overlap(first: set[Symbol], second: set[Symbol]) -> float:

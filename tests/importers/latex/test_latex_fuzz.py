@@ -1,5 +1,6 @@
 import contextlib
 import math
+import re
 
 import pytest
 from hypothesis import given
@@ -56,92 +57,14 @@ def test_a_formula_has_its_value_however_it_is_spelt(tmp_path_factory, formula):
     assert evaluate([written], POINT)[0] == pytest.approx(value, rel=1e-9, abs=1e-12)
 
 
-SCRAPS = [
-    r"\dot",
-    r"\frac{d",
-    r"\frac",
-    r"{dt}",
-    r"\sum",
-    r"\sqrt",
-    r"\left",
-    r"\right",
-    r"\begin{cases}",
-    r"\end{cases}",
-    r"\begin{array}",
-    r"\end{align}",
-    r"\text{",
-    r"\over",
-    r"\begin{pmatrix}",
-    r"\end{pmatrix}",
-    r"\newcommand",
-    r"\def",
-    r"\let",
-    r"\x",
-    r"#1",
-    r"\input",
-    r"\quad",
-    r"\dots",
-    r"\in",
-    r"\min",
-    r"\dv",
-    r"\hat",
-    r"\mathrm",
-    r"\partial",
-    r"\begin{tabular}{ll}",
-    r"\end{tabular}",
-    r"Value",
-    r"\beta",
-    r"\\",
-    r"\[",
-    r"\]",
-    r"\{",
-    r"\}",
-    r"$",
-    r"$$",
-    r"&",
-    r"{",
-    r"}",
-    r"(",
-    r")",
-    r"[",
-    r"]",
-    r"^",
-    r"_",
-    r"'",
-    r"=",
-    r"<",
-    r",",
-    r".",
-    r";",
-    r"+",
-    r"-",
-    r"/",
-    r"*",
-    r"|",
-    r"%",
-    r"S",
-    r"I",
-    r"d",
-    r"t",
-    r"i",
-    r"e",
-    r"f",
-    r"N",
-    r"0",
-    r"1",
-    r"2.5",
-    r"1e999",
-    r"(t)",
-    r"(0)",
-    r"_i",
-    r"_0",
-    r"i=1,2",
-    r"²",
-    r"β",
-    r"```",
-    r"\text{if}",
-    r"days",
-] + [" ", "\n", "\n\n"]
+SCRAPS = re.findall(
+    r"\S+",
+    r"""\dot \frac{d \frac {dt} \sum \sqrt \left \right \begin{cases} \end{cases} \begin{array} \end{align} \text{
+    \over \begin{pmatrix} \end{pmatrix} \newcommand \def \let \x #1 \input \quad \dots \in \min \dv \hat \mathrm
+    \partial \begin{tabular}{ll} \end{tabular} Value \beta \\ \[ \] \{ \} $ $$ & { } ( ) [ ] ^ _ ' = < , . ; + - / *
+    | % S I d t i e f N 0 1 2.5 1e999 (t) (0) _i _0 i=1,2 ² β ``` \text{if} days""",
+)
+
 SOUP = st.lists(st.sampled_from([*SCRAPS, " ", "\n", "\n\n"]), max_size=12).map("".join)
 
 

@@ -73,7 +73,7 @@ def test_a_manuscript_keeps_its_lines_ranges_units_and_words(tmp_path):
     assert (gamma.value, gamma.range, gamma.unit) == (0.2, (0.125, 0.25), "1/day")
     assert draft.parameters["omega"].description == "rate of waning"
     assert draft.doubts == (
-        "Line 18 has other equations for I and R, which were taken for analysis. For those, use --model 2.",
+        "Line 18 has further equations for I and R, which were taken for analysis. For those, use --model 2.",
     )
 
 

@@ -1,0 +1,87 @@
+"""One parameter from all that a manuscript says of it. Whatever disagrees is named."""
+
+import math
+from dataclasses import replace
+
+from ...diagnostics import latex_imports as messages
+from ...model.names import tex
+from ..draft import DraftParameter
+from .evidence import Evidence
+from .facts import Fact
+from .symbols import Role, Symbol
+
+_ROUNDING = 5e-3  # 1/14 and 0.0714 are one value
+
+
+def parameter_of(symbol: Symbol, facts: list[Fact], line: int, evidence: Evidence) -> DraftParameter:
+    """With no value and no range, if the manuscript gives none. `line` is where it is first used."""
+    given = [(fact, fact.quantity) for fact in evidence.values(facts) if fact.quantity]
+    numbers = [(fact, own) for fact, own in given if own.value is not None]
+    spreads = [(fact, own) for fact, own in given if own.range or own.sd]
+    taken, parameter = next(iter(numbers + spreads), (None, DraftParameter(None)))
+    _name_other_values(symbol, numbers, evidence)
+    _name_what_was_not_used(symbol, facts, taken, evidence)
+    if taken and evidence.stands_apart(taken):
+        evidence.borrowed[str(symbol)] = taken.line
+    if spreads:
+        parameter = _with_spread(symbol, parameter, *spreads[0], evidence)
+    unit = parameter.unit or next((own.unit for own in facts if own.unit and not own.target.is_inverted), "")
+    note = evidence.manuscript.source.note(taken.line if taken else line)
+    return replace(parameter, description=evidence.description(facts), unit=unit, note=note)
+
+
+def label_of_parameter(symbol: Symbol, name: str) -> str:
+    """The symbol's TeX, where its name does not show it."""
+    is_word = len(symbol.base) > 1 and not symbol.base.startswith("var")
+    is_usual = len(symbol.base) == 1 and symbol.below.isascii() and tex(name) is not None
+    is_plain = symbol == Symbol(symbol.base, symbol.below) and name == symbol.name() and (is_word or is_usual)
+    return "" if is_plain or symbol.role is Role.START or tex(name) == symbol.tex else symbol.tex
+
+
+def _name_other_values(
+    symbol: Symbol, numbers: list[tuple[Fact, DraftParameter]], evidence: Evidence
+) -> None:
+    distinct: list[tuple[float, str]] = []
+    for fact, quantity in numbers[:200]:
+        value = quantity.value or 0
+        is_new = not any(math.isclose(value, other, rel_tol=_ROUNDING) for other, _ in distinct)
+        if is_new and evidence.is_own(fact) == evidence.is_own(numbers[0][0]):
+            distinct.append((value, evidence.manuscript.source.where(fact.line)))
+    if len(distinct) > 1:
+        evidence.manuscript.doubts.append(messages.several_values(str(symbol), distinct))
+
+
+def _name_what_was_not_used(
+    symbol: Symbol, facts: list[Fact], taken: Fact | None, evidence: Evidence
+) -> None:
+    """Names the first number that might have been the value."""
+    for fact in facts:
+        name = f"1/{symbol}" if fact.target.is_inverted else str(symbol)
+        would_have_won = not taken or fact.line == taken.line or (fact.in_table and not taken.in_table)
+        if fact.unread and would_have_won and evidence.applies(fact):
+            sentence = messages.number_not_read(name, fact.unread)
+        elif taken or not fact.quantity or fact.quantity.value is None:
+            continue
+        elif evidence.applies(fact):
+            sentence = messages.only_a_special_case(name, fact.quantity.value)
+        else:
+            sentence = messages.value_of_another_model(name, fact.quantity.value)
+        evidence.manuscript.doubt(fact.line, sentence)
+        return
+
+
+def _with_spread(
+    symbol: Symbol, parameter: DraftParameter, fact: Fact, spread: DraftParameter, evidence: Evidence
+) -> DraftParameter:
+    if (
+        spread.range
+        and parameter.value is not None
+        and not spread.range[0] <= parameter.value <= spread.range[1]
+    ):
+        evidence.manuscript.doubt(
+            fact.line, messages.range_misses_value(str(symbol), spread.range, parameter.value)
+        )
+        spread = DraftParameter(None)
+    return replace(
+        parameter, range=spread.range, distribution=spread.distribution, mean=spread.mean, sd=spread.sd
+    )
