@@ -40,8 +40,9 @@ def import_study(paths: Sequence[Path], model: str | None = None) -> Imported:
         if not (sources.language and sources.language.chooses_fixed):
             draft, narrowed = with_safe_spreads(draft)
         warnings = [*draft.doubts, *warnings_of_defaults(draft), *draft.fixed_warnings, *narrowed, *held]
-        warnings += map(str, overwritten_parameters(spec_of(draft)))
-        infection, choices = infection_of(draft)
+        if draft.pulses:
+            warnings += map(str, overwritten_parameters(spec_of(draft)))
+        infection, choices = infection_of(draft, spec)
         return Imported(study_file_text(draft, infection), [*told, *choices], warnings)
 
 

@@ -23,16 +23,16 @@ from .r0_definition import emptied_susceptibles
 
 _TRIAL_ROWS = 20
 _MOST_FAILURES = 0.2  # of the trial rows
-_MOST_FOR_ENDEMIC = 60  # states
+_MOST_FOR_ENDEMIC, _MOST_FOR_R0 = 60, 200  # states
 _MOST_OUTPUTS = 30  # with more infected states than this, only their total has a peak or an endemic value
 
 
-def infection_of(draft: ModelDraft) -> tuple[DraftInfection, list[str]]:
-    """What to write, and what to tell the user of it."""
+def infection_of(draft: ModelDraft, spec: EquationSpec) -> tuple[DraftInfection, list[str]]:
+    """What to write, and what to tell the user of it. `spec` has the draft's model."""
     # The set that holds for f(I + A) also holds for f(I*A), so that reading of an open function comes first.
     for tried in (with_arguments_added(draft), draft) if draft.open_definitions else (draft,):
-        spec = read_back(tried, None)
-        if (reading := infected_states(spec.model.rates)).is_infection:
+        rates = (spec if tried is draft else read_back(tried, None)).model.rates
+        if (reading := infected_states(rates)).is_infection:
             break
     if reading.verdict is Verdict.TOO_LARGE:
         return _none(messages.too_large_to_read())
@@ -99,7 +99,8 @@ class _Trial:
         spec = read_back(draft, infection)
         assert spec.model.infection
         self._draft, self._spec, self._infection = draft, spec, spec.model.infection
-        self._simulator = None if has_gaps(draft) else EquationSimulator(spec)
+        self._is_large = len(spec.model.rates) > _MOST_FOR_R0
+        self._simulator = None if has_gaps(draft) or self._is_large else EquationSimulator(spec)
 
     def susceptible_start(self) -> dict[str, Node]:
         """The start with everyone susceptible, if the susceptible drain away even without infection.
@@ -121,6 +122,8 @@ class _Trial:
         if self._infection.imported or model.lacks_period:
             reason = messages.IMPORTED if self._infection.imported else messages.NO_PERIOD
             return {}, [messages.output_left_out("R0", reason)]
+        if self._is_large:
+            return {}, [messages.output_left_out("R0", messages.TOO_SLOW_TO_TRY)]
         found = self._tried("R0()")
         if found.failure:
             return {}, [messages.output_left_out("R0", found.failure)]

@@ -130,6 +130,7 @@ NO_PERIOD = "the rates are seasonal, and need a period under [time]"
 ALWAYS_ZERO = "it is 0, at the baseline and around it"
 DEPENDS_ON_TIME = "the model depends on time, so peaks are given instead"
 BURNS_OUT = "nothing replaces the susceptible, so an outbreak burns out, and peaks are given instead"
+TOO_SLOW_TO_TRY = 'in a model of this size it is slow to try. To ask for it, add R0 = "R0()" under [outputs]'
 TOO_SLOW = "in a model of this size it is slow to find, so peaks are given instead"
 
 

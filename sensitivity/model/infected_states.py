@@ -74,9 +74,21 @@ def infected_states(rates: Mapping[str, Node]) -> Reading:
 
 
 def _losers(flows: Flows, gain: Gain) -> set[str]:
-    """The states that lose by the same meeting as this gain, if it takes two."""
-    losses = flows.ledger.losses.get(flows.ledger.shape(gain.term), []) if len(gain.needs) > 1 else []
-    return {state for state, _ in losses if state != gain.target}
+    """The states that lose by the same meeting as this gain, if it takes two, and is not just their binding.
+
+    A virion is used up too, as it infects a cell. But the cell then sheds more, which nobody loses.
+    """
+    ledger = flows.ledger
+    losses = ledger.losses.get(ledger.shape(gain.term), []) if len(gain.needs) > 1 else []
+    losers = {state for state, _ in losses if state != gain.target}
+    if all(len(options) == 1 and options <= losers for options in gain.needs) and not any(
+        not flow.source and ledger.makers(flow.lead)
+        for state in losers
+        for flow in flows.into[state]
+        if not ledger.partners(state, flow.lead)
+    ):
+        return set()
+    return losers
 
 
 def _without_imports(flows: Flows, gains: list[Gain]) -> list[Gain]:

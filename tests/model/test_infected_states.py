@@ -141,6 +141,9 @@ OTHERS = {
     "competition": "x = r*x*(1 - x - a*y); y = s*y*(1 - y - c*x)",
     "conversion both ways": "x = a*x*y - b*x*y; y = b*x*y - a*x*y",
     "an enzyme": "s = -f*e*s + r*c; e = -f*e*s + (r + k)*c; c = f*e*s - (r + k)*c; p = k*c",
+    "binding, and a complex that falls apart another way": (
+        "a = -f*a*b + r*c + s*c; b = -f*a*b + r*c; c = f*a*b - (r + s)*c + g*d; d = s*c - g*d"
+    ),
     "the Brusselator": "x = A + x^2*y - (B + 1)*x; y = B*x - x^2*y",
     "Robertson's reactions": "x = -0.04*x + 1e4*y*z; y = 0.04*x - 1e4*y*z - 3e7*y^2; z = 3e7*y^2",
     "Lorenz": "x = s*(y - x); y = x*(r - z) - y; z = x*y - b*z",
