@@ -65,7 +65,7 @@ _TO_ADD = "For R0 and endemic(), add [infection] with compartments = [{}]."
 
 def infected_from_flows(states: Sequence[str], *, is_named: bool) -> str:
     if is_named:
-        return f"Infected: {listed(states, 20)}, from the flows and, since these would also fit a predator or a harvest, from the names. Check this."
+        return f"Infected: {listed(states, 20)}, from the flows and, since these allow another reading, from the names. Check this."
     return f"Infected: {listed(states, 20)}, from the flows."
 
 

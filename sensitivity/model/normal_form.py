@@ -263,6 +263,8 @@ class NormalForm:
         best, least = None, (0, 0.0)
         for zero in self._zeros(monomial):
             self._spend(len(zero))
+            if monomial not in zero:  # an exponent such as 1/15 was rounded on the way
+                continue
             change = scaled(zero, -terms[monomial] / zero[monomial])
             gone = [m for m, c in change.items() if abs(terms.get(m, 0) + c) <= 1e3 * ROUNDING * abs(c)]
             fresh = [m for m in change if m not in terms]

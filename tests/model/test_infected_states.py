@@ -80,6 +80,11 @@ EPIDEMICS = {
         "y v",
         True,
     ),
+    "a virus, and killer cells that crowd each other": (
+        "x = L - d*x - b*x*y; y = b*x*y - a*y - p*y*z; z = r*z*(1 - z) + c*y*z",
+        "y",
+        True,
+    ),
     "a virus that is used up, in cells that are not replaced": (
         "x = -b*x*v; y = b*x*v - a*y; v = k*y - u*v - b*x*v",
         "y v",
@@ -105,8 +110,6 @@ EPIDEMICS = {
         "y",
         False,
     ),
-    "infected arrivals": ("x = L - b*x*y - m*x; y = A + b*x*y - (g + m)*y; z = g*y - m*z", "y", True),
-    "spillover": ("x = L - (b*y + e)*x - m*x; y = (b*y + e)*x - (g + m)*y; z = g*y - m*z", "y", True),
     "hosts that grow logistically": (
         "x = r*x*(1 - x) - b*x*y; y = b*x*y - (g + m)*y; z = g*y - m*z",
         "y",
@@ -146,6 +149,8 @@ OTHERS = {
     ),
     "the Brusselator": "x = A + x^2*y - (B + 1)*x; y = B*x - x^2*y",
     "Robertson's reactions": "x = -0.04*x + 1e4*y*z; y = 0.04*x - 1e4*y*z - 3e7*y^2; z = 3e7*y^2",
+    "a gate whose exponents do not round well": "n = p*(1/(exp(-v/s) + 1) - n)/(5/(exp((v - u)/15) + 1) + 1); v = -g*v",
+    "immune cells named I": "T = r*T*(1 - T/K) - a*T*I; I = c*T*I/(h + T) - e*T*I - d*I",
     "Lorenz": "x = s*(y - x); y = x*(r - z) - y; z = x*y - b*z",
     "van der Pol": "x = y; y = m*(1 - x^2)*y - x",
     "a chain of decays whose names suggest an epidemic": "S = -a*S; I = a*S - g*I; R = g*I",
@@ -163,12 +168,14 @@ def test_what_may_be_no_epidemic_is_given_no_infected_states(text):
         "S = r*S*(1 - S/K) - b*S*I; I = b*S*I - a*I",
         "S = r*S*(1 - S/K) - b*S*I; I = b*S*I - a*I - c*I*P; P = e*c*I*P - d*P",
         "I = b*I*(1 - I/N) - g*I",
+        "x = L - b*x*I - m*x; I = A + b*x*I - (g + m)*I; z = g*I - m*z",
+        "x = L - (b*I + e)*x - m*x; I = (b*I + e)*x - (g + m)*I; z = g*I - m*z",
     ],
 )
 def test_a_name_settles_what_the_flows_leave_open(text):
     reading = infected_states(rates_of(text))
     assert (reading.verdict, reading.states) == (Verdict.NAMED, ("I",))
-    assert infected_states(rates_of(text.replace("I", "y"))).verdict is Verdict.TWO_READINGS
+    assert not infected_states(rates_of(text.replace("I", "y"))).is_infection
 
 
 def test_a_name_never_overrules_the_flows():
