@@ -106,7 +106,7 @@ def no_values_in(file: str, names: Sequence[str]) -> str:
 
 
 def no_starts(states: Sequence[str]) -> str:
-    return f"The initial {'values' if len(states) > 1 else 'value'} of {listed(states, 50)}, which not both give."
+    return f"The initial {'values' if len(states) > 1 else 'value'} of {listed(states, 50)}, which one or both leave open."
 
 
 def has_no_equations(file: str) -> str:
