@@ -19,6 +19,7 @@ from ..simulate.draws import draw
 from ..simulate.equation_simulator import EquationSimulator
 from ..study.drafts import read_back
 from ..study.equation_spec import EquationSpec
+from ..study.infection import why_imported
 from .r0_definition import emptied_susceptibles
 
 _TRIAL_ROWS = 20
@@ -47,7 +48,7 @@ def infection_of(draft: ModelDraft, spec: EquationSpec) -> tuple[DraftInfection,
     if start := trial.susceptible_start():
         infection = replace(infection, disease_free=start)
         trial, remarks = _Trial(tried, infection), [messages.r0_at_start()]
-    r0, r0_told = trial.r0()
+    r0, r0_told = trial.r0() if reading.ends else ({}, [messages.output_left_out("R0", messages.NEVER_ENDS)])
     sizes, sizes_told = trial.sizes()
     choice = messages.infected_from_flows(reading.states, is_named=reading.verdict is Verdict.NAMED)
     comments = (f"{choice} {messages.others_pass_none_on()}", *remarks, *([] if r0 else r0_told), *sizes_told)
@@ -120,7 +121,7 @@ class _Trial:
         """The output, if it has a value, and what to tell the user."""
         draft, model = self._draft, self._spec.model
         if self._infection.imported or model.lacks_period:
-            reason = messages.IMPORTED if self._infection.imported else messages.NO_PERIOD
+            reason = why_imported(model)[0] if self._infection.imported else messages.NO_PERIOD
             return {}, [messages.output_left_out("R0", reason)]
         if self._is_large:
             return {}, [messages.output_left_out("R0", messages.TOO_SLOW_TO_TRY)]

@@ -125,7 +125,7 @@ def output_left_out(what: str, reason: str) -> str:
     return f"There is no output for {what}: {reason.rstrip('.')}."
 
 
-IMPORTED = "infection also arrives from outside, so there is no disease-free state"
+NEVER_ENDS = "the infected neither recover nor die, so it would be infinite"
 NO_PERIOD = "the rates are seasonal, and need a period under [time]"
 ALWAYS_ZERO = "it is 0, at the baseline and around it"
 DEPENDS_ON_TIME = "the model depends on time, so peaks are given instead"

@@ -30,6 +30,7 @@ class Reading:
 
     verdict: Verdict
     states: tuple[str, ...] = ()
+    ends: bool = True  # whether the infected ever recover or die
 
     @property
     def is_infection(self) -> bool:
@@ -74,6 +75,8 @@ def _reading(cycles: Cycles) -> Reading:
     if infected and cycles.ends(infected):
         verdict = Verdict.CLEAR if all(own.is_clear for own in accepted) else Verdict.NAMED
         return Reading(verdict, cycles.ordered(infected))
+    if infected and all(own.is_named and own.turns_hosts for own in accepted):  # or else, autocatalysis
+        return Reading(Verdict.NAMED, cycles.ordered(infected), ends=False)
     possible = {state for own in found if own.hosts or cycles.ends(own.siphon) for state in own.siphon}
     return Reading(Verdict.TWO_READINGS if possible else Verdict.NOTHING_SPREADS, cycles.ordered(possible))
 

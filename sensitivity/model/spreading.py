@@ -12,7 +12,6 @@ from .polynomial import ROUNDING, Monomial, atoms, over, summed
 from .siphons import Gain, Siphons
 
 _NAMED_INFECTED = re.compile(r"[Ii](\d+|_\w+|[a-z]\d?|[A-Z])?|(?!(?i:.*(un|non|dis)_?infect))(?i:.*infect.*)")
-
 _NAMED_SUSCEPTIBLE = re.compile(r"[Ss](_?[a-zA-Z]|_\w+)?|(?i:.*suscep.*)")
 
 
@@ -128,7 +127,8 @@ class Cycles:
             is_share or turned or limited or has_named_host or self._has_beta(gains)
         )
         if self._needs_names:
-            is_clear, is_named = False, is_clear and (is_named or has_named_host)
+            is_only_choice = has_named_host and not _is_named(self._rates)
+            is_clear, is_named = False, is_clear and (is_named or is_only_choice)
         if not self._reacting.isdisjoint(siphon):
             is_clear, is_named = False, is_named and has_named_host
         return Candidate(cycle, siphon, frozenset(hosts), bool(turned), bool(limited), is_clear, is_named)
@@ -184,9 +184,8 @@ class Cycles:
     def _is_spread_in_total(self, gain: Gain, *, recover: bool) -> bool:
         """b*I*(N - I) is also logistic growth. Only recovery, the way it is typed, or its rate's name tell them apart."""
         ledger, state = self._ledger, gain.target
-        if any(
-            not flow.target and len(ledger.makers(flow.lead)) > 1 for flow in self._flows.out_of[state]
-        ):  # something eats it, or competes with it
+        lost = [flow for flow in self._flows.out_of[state] if not flow.target]
+        if any(len(ledger.makers(flow.lead)) > 1 for flow in lost):  # to a predator or a competitor
             return False
         is_plain = all(node.op in ("sym", "total") for node, _ in ledger.shape(gain.term))
         is_typed_so = neg(symbol(state)) in self._subtracted

@@ -174,7 +174,9 @@ def test_seasonal_rates_get_their_period(new):
 def test_what_has_no_value_is_left_out_with_the_reason(new):
     study, told = new(draft_of(f"{OPEN} + a", "S = 0.9; I = 0.1", b=0.6, g=0.1, m=0.1, a=0.01))
     assert list(study["outputs"]) == ["I_star", "S_end", "I_end"]
-    assert "no output for R0: infection also arrives from outside" in told
+    assert "no output for R0: there is no disease-free state" in told and "by a." in told
+    study, told = new(draft_of("S = -b*S*I; I = b*S*I", b=None))
+    assert "R0" not in study["outputs"] and "neither recover nor die" in told
 
 
 def test_a_predator_gets_no_infection_and_the_user_is_told_what_to_add(new):

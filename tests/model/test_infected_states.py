@@ -151,6 +151,7 @@ OTHERS = {
     "Robertson's reactions": "x = -0.04*x + 1e4*y*z; y = 0.04*x - 1e4*y*z - 3e7*y^2; z = 3e7*y^2",
     "a gate whose exponents do not round well": "n = p*(1/(exp(-v/s) + 1) - n)/(5/(exp((v - u)/15) + 1) + 1); v = -g*v",
     "immune cells named I": "T = r*T*(1 - T/K) - a*T*I; I = c*T*I/(h + T) - e*T*I - d*I",
+    "autocatalysis": "x = -k*x*y; y = k*x*y",
     "Lorenz": "x = s*(y - x); y = x*(r - z) - y; z = x*y - b*z",
     "van der Pol": "x = y; y = m*(1 - x^2)*y - x",
     "a chain of decays whose names suggest an epidemic": "S = -a*S; I = a*S - g*I; R = g*I",
