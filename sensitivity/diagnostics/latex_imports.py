@@ -112,6 +112,10 @@ def only_a_special_case(name: str, value: float) -> str:
     return f"has {name} = {value:g} as a special case, which was not taken for its value."
 
 
+def perhaps_an_example(name: str) -> str:
+    return f"has the only value of {name}, which was taken, although it may be just an example."
+
+
 def value_of_another_model(name: str, value: float) -> str:
     return f"has {name} = {value:g}, which stands with another model, and was not used."
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from ...diagnostics import latex_imports as messages
 from ...errors import InputError
-from ...model.expression import TIME, ZERO, Node, gathered
+from ...model.expression import ZERO, Node, gathered
 from . import commands
 from .cursor import Cursor
 from .indices import Indices
@@ -89,13 +89,14 @@ def _trimmed(tokens: Tokens) -> Tokens:
 
 def _is_exhaustive(tests: Sequence[Node], last: Node) -> bool:
     """Whether each case starts where the one before it ends, and the first and the last are open-ended."""
-    bounds = []
+    bounds: list[tuple[Node, Node]] = []
     for test in (*tests, last):
         for own in test.args if test.op == "and" else [test]:
             if own.op not in _OPPOSITE:
                 return False
             below, above = own.args if own.op[0] == "<" else own.args[::-1]
-            if (below, above) != (ZERO, TIME):
+            is_from_zero = below is ZERO and not bounds and test.op == "and"
+            if not is_from_zero:
                 bounds.append((below, above))
     return len(bounds) % 2 == 0 and all(bounds[i] == bounds[i + 1][::-1] for i in range(0, len(bounds), 2))
 

@@ -123,10 +123,9 @@ class Evidence:
             or _CHOSEN.search(fact.context)
         )
 
-    def stands_apart(self, fact: Fact) -> bool:
-        """Whether a value is given with another system, or in a sentence of an earlier section."""
-        is_earlier = fact.line < self.manuscript.prose.heading_line(self._first) - _NEAR
-        return (is_earlier and not fact.in_table) or not self.is_own(fact)
+    def is_in_earlier_section(self, fact: Fact) -> bool:
+        """Whether it is in a sentence well before the heading under which the system stands."""
+        return not fact.in_table and fact.line < self.manuscript.prose.heading_line(self._first) - _NEAR
 
     def description(self, facts: list[Fact]) -> str:
         described = [fact for fact in facts if fact.description]

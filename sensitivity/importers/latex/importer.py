@@ -83,11 +83,11 @@ def _name_what_is_left_out(manuscript: Manuscript, system: System) -> None:
     """What was taken for analysis could be a part of the model that stands apart, or another model."""
     models = manuscript.systems.models
     lone: dict[str, str] = {}
-    for number, other in enumerate(manuscript.systems.parts[:20], len(models) + 1):
+    for position, other in enumerate(manuscript.systems.parts[:20], len(models) + 1):
         is_repeat = any(other.wording <= model.wording for model in models[:50])
         if other is not system and not is_repeat and not other.rates[0].is_analysis:
             manuscript.doubt(
-                other.first_line, messages.subsystem_left_out(list(map(str, other.states)), number)
+                other.first_line, messages.subsystem_left_out(list(map(str, other.states)), position)
             )
     for rate in (other.rates[0] for other in manuscript.systems.others if len(other.rates) == 1):
         is_defined = rate.state.base == "N" or any(

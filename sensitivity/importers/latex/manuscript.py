@@ -1,5 +1,6 @@
 """All that is read from a source before one of its systems is chosen."""
 
+import re
 from collections.abc import Iterator
 
 from ...diagnostics import latex_imports as messages
@@ -17,6 +18,8 @@ from .source import Source
 from .symbols import Symbol
 from .systems import systems_of
 from .tables import table_facts
+
+_ARRAY_OF_VALUES = re.compile(r"\\begin\{array\}(?=[^=]{0,200}?[Vv]alue)")
 
 
 class Manuscript:
@@ -63,7 +66,9 @@ class Manuscript:
             self.doubts.append(messages.too_many_cells(MAX_CELLS))
             return []
         try:
-            return (markdown_tables(text) if self.source.is_markdown else []) + latex_tables(text)
+            return (markdown_tables(text) if self.source.is_markdown else []) + latex_tables(
+                _ARRAY_OF_VALUES.sub(r"\\begin{tabular}", text)
+            )
         except InputError as error:
             self.doubt(error.line or 1, messages.tables_not_read(error.cause))
             return []

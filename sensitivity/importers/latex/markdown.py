@@ -21,6 +21,7 @@ def without_markdown(text: str) -> str:
     text = "\n".join(_without_fences(text.split("\n")))
     text = _IMAGE.sub(_formula_of_image, text)
     text = re.sub(r"(?m)^[ \t]*(>[ \t]?)+", "", text)
+    text = re.sub(r"(?<![\w)}*])\*\*([^\s*][^*\n]{0,200})\*\*", r"\1", text)
     text = re.sub(r"<sub>([^<\n]{1,40})</sub>", r"_{\1}", text)
     text = re.sub(r"<sup>([^<\n]{1,40})</sup>", r"^{\1}", text)
     text = re.sub(

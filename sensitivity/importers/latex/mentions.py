@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import takewhile
 
 from ...diagnostics import latex_imports as messages
 from ...model.expression import TIME, ZERO, Node, number
@@ -76,7 +77,7 @@ def _symbol(at: Cursor) -> Symbol:
     if not found:
         raise at.unexpected()
     symbol = found[0]
-    if len(symbol.base) > 1 and all(Symbol(letter) in at.scope.states for letter in symbol.base):
+    if _is_of_states(symbol.base, at):
         at.doubt(messages.letters_are_one_name(symbol.base))
     at.position = found[1]
     return symbol
@@ -85,6 +86,10 @@ def _symbol(at: Cursor) -> Symbol:
 def _length_of_name(at: Cursor) -> int:
     """Letters that touch are a product, unless they are a known name or look like a word."""
     letters, length = letters_at(at.tokens, at.position), word_at(at.tokens, at.position, at.scope.words)
+    capitals = "".join(takewhile(str.isupper, letters))
+    if capitals and any(_is_of_states(state.base, at) for state in at.scope.states):
+        return len(capitals)  # where SI is a state, SSI is not S times it
+
     if length > 1:
         if letters[:length] in GREEK:
             at.doubt(messages.letters_are_one_name(letters[:length]))
@@ -94,6 +99,11 @@ def _length_of_name(at: Cursor) -> int:
         return 1
     at.doubt(messages.letters_are_one_name(word[0]))
     return len(word[0])
+
+
+def _is_of_states(name: str, at: Cursor) -> bool:
+    """Whether it has several letters, and could also be a product of states."""
+    return len(name) > 1 and all(Symbol(letter) in at.scope.states for letter in name)
 
 
 def _is_label(at: Cursor, labelled: Symbol, above: Tokens) -> bool:

@@ -21,8 +21,10 @@ def parameter_of(symbol: Symbol, facts: list[Fact], line: int, evidence: Evidenc
     taken, parameter = next(iter(numbers + spreads), (None, DraftParameter(None)))
     _name_other_values(symbol, numbers, evidence)
     _name_what_was_not_used(symbol, facts, taken, evidence)
-    if taken and evidence.stands_apart(taken):
+    if taken and (evidence.is_in_earlier_section(taken) or not evidence.is_own(taken)):
         evidence.borrowed[str(symbol)] = taken.line
+    elif taken and taken.is_supposed and not evidence.is_among_values(taken) and len(numbers) == 1:
+        evidence.manuscript.doubt(taken.line, messages.perhaps_an_example(str(symbol)))
     if spreads:
         parameter = _with_spread(symbol, parameter, *spreads[0], evidence)
     unit = parameter.unit or next((own.unit for own in facts if own.unit and not own.target.is_inverted), "")

@@ -166,6 +166,6 @@ def _in_prose(typed: str, start: int) -> Iterator[_Found]:
                 " x ", "*"
             )
         )
-        is_cut = re.match(r" ?[*/×·^(]\w|[^\W\d]", typed[found.end() : found.end() + 3])
+        is_cut = re.match(r" ?[*/×·^][\w(]|\(|[^\W\d]", typed[found.end() : found.end() + 3])
         if not is_cut:
             yield start + found.start(), start + found.end(), tex, False

@@ -14,7 +14,7 @@ _SYMBOL = re.compile(rf"({_GREEK}|[^\W\d_])([0-9]+|_(?:[0-9]+|[a-z]+[0-9]*|[A-Z]
 def as_tex(line: str) -> str:
     """A line with TeX in it is left as it is."""
     line = re.sub(r"^\s*(?:[-*+•]|[0-9]{1,2}[.)])\s+|`", "", line) if "=" in line else line.replace("`", "")
-    line = re.sub(r"^\s*\*\*(.*?)\*\*", r"\1", line)
+
     if re.search(r"\\[A-Za-z]{2}", line):
         return line
     line, *remark = re.split(

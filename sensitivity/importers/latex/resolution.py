@@ -16,7 +16,7 @@ from .limits import MAX_NESTING, LimitError, too_deep
 from .manuscript import Manuscript
 from .parameters import parameter_of
 from .scope import Call, Leaf, Scope, leaves_in, symbol_of, symbols_of
-from .starts import facts_of_start, start_spellings
+from .starts import facts_of_start, start_spellings, sure_starts
 from .symbols import Role, Symbol
 from .systems import System
 from .tokens import shown
@@ -60,8 +60,9 @@ class Resolution:
             spelling: state.start
             for state in scope.states
             for spelling in start_spellings(state)
-            if spelling not in scope.states and spelling not in system.uses
+            if spelling not in scope.states
         }
+        self._sure_starts = sure_starts(system.states, evidence)
 
     def resolved(self, formula: Node, line: int, *, at_start: bool = False) -> Node:
         """The formula, with each leaf as one that `definitions`, `parameters` or `undefined` holds, or a state."""
@@ -79,7 +80,7 @@ class Resolution:
     def _settle(self, leaf: Leaf, line: int) -> Node:
         if isinstance(leaf, Symbol) and leaf.role is Role.RATE:
             return leaf.node
-        leaf = self._usual_form(leaf)
+        leaf = self._usual_form(self._sure_starts.get(leaf, leaf) if isinstance(leaf, Symbol) else leaf)
         if leaf not in self._settled:
             if leaf in self._open:
                 raise InputError(
@@ -109,12 +110,8 @@ class Resolution:
 
     def _facts(self, leaf: Leaf) -> list[Fact]:
         symbol = symbol_of(leaf)
-        if symbol.role is Role.START:
-            spellings = [
-                own
-                for own in start_spellings(symbol.plain)
-                if own in self._starts or symbol.plain not in self._scope.states
-            ]
+        if symbol.role is Role.START:  # an I_0 that the equations use may be a threshold
+            spellings = [own for own in start_spellings(symbol.plain) if own not in self._settled]
             return facts_of_start(symbol.plain, spellings, self._system.states, self._evidence)
         return self._evidence.about(symbol)
 

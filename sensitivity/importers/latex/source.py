@@ -100,7 +100,7 @@ class _Files:
         data = read_bytes(path, MAX_MEGABYTES)
         if path.resolve() in self.is_markdown:
             return []
-        text = with_plain_subscripts(decode(data, path, self.doubts))
+        text = with_plain_subscripts(decode(data, path, self.doubts)).replace("\u00a0", " ")
         self._size += len(data)
         self._lines += text.count("\n")
         if self._size > MAX_MEGABYTES * 2**20 or self._lines > MAX_LINES:

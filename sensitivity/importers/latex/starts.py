@@ -19,6 +19,23 @@ def start_spellings(state: Symbol) -> list[Symbol]:
     return [replace(state, below=below) for below in belows] + [replace(state, above=state.above + "0")]
 
 
+def sure_starts(states: list[Symbol], evidence: Evidence) -> dict[Symbol, Symbol]:
+    """The spellings that mean a state's start even within the equations, as in N = S_0 + I_0."""
+    given = {
+        spelling: (state, fact)
+        for state in states
+        if not evidence.values(evidence.about(state.start))
+        for spelling in start_spellings(state)
+        for fact in evidence.values(evidence.about(spelling))[:1]
+        if spelling not in states and (spelling != R_0 or (fact.quantity and fact.quantity.value == 0))
+    }
+    return {
+        spelling: state.start
+        for spelling, (state, fact) in given.items()
+        if (len(given) > 1 or fact.is_initial) and _gives_start(fact, states, evidence)
+    }
+
+
 def facts_of_start(
     symbol: Symbol, spellings: list[Symbol], states: list[Symbol], evidence: Evidence
 ) -> list[Fact]:
@@ -30,7 +47,10 @@ def facts_of_start(
         is_initial = fact.is_initial and not fact.is_supposed and not _EQUILIBRIUM.search(fact.context)
         if fact.quantity and (is_initial or symbol not in states):
             facts.append(fact)
-    return facts
+    if symbol not in states:
+        return facts
+    # A state has no start before it has an equation, unless the same model was given earlier.
+    return [fact for fact in facts if not (evidence.is_in_earlier_section(fact) and evidence.is_own(fact))]
 
 
 def _gives_start(fact: Fact, states: list[Symbol], evidence: Evidence) -> bool:

@@ -156,6 +156,12 @@ def test_initial_values_are_told_from_equilibria_and_the_reproduction_number(tmp
     assert texts(imported(tmp_path, source).initial) == initial
 
 
+def test_a_threshold_that_is_named_like_an_initial_value_is_not_one(tmp_path):
+    assert not imported(tmp_path, with_rate(r"-\min(I, I_0)") + "with $I_0 = 5$.").initial
+    both = imported(tmp_path, with_rate("-SI/N") + "with $N = S_0 + I_0$, $S_0 = 95$ and $I_0 = 5$.")
+    assert (texts(both.initial), values(both)) == ({"S": "S0", "I": "I0"}, {"S0": 95, "I0": 5})
+
+
 def test_a_total_that_also_has_a_value_stays_a_definition(tmp_path):
     draft = imported(
         tmp_path, with_rate("-SI/N") + "$S + I = N$.\nWe take $N = 500$, $S(0) = N - 1$ and $I(0) = 1$."
