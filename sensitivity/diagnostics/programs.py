@@ -1,0 +1,73 @@
+"""Warnings about a model that was imported from MATLAB, R or Python. A place is such as "line 12"."""
+
+from collections.abc import Sequence
+
+from ..errors import listed
+
+
+def _starting(place: str) -> str:
+    return place[0].upper() + place[1:]
+
+
+def statement_skipped(place: str, why: str) -> str:
+    return f"{_starting(place)} {why}, and was passed over. If it sets a value of the model, correct that value in the study."
+
+
+def no_solver_called(name: str, place: str) -> str:
+    return f"No solver that is known is given {name or 'the function'} ({place}), so it was taken for the rates of change from its arguments. Check that it is."
+
+
+def arguments_taken_by_name(names: Sequence[str]) -> str:
+    return f"No call passes {listed(names, 100)} to the equations, so the program's variables of the same names were used. Check their values."
+
+
+def others_not_solved(names: Sequence[str]) -> str:
+    return f"The program also defines {listed(name or 'an unnamed system' for name in names)}, but gives no solver that. To import one, name it with --model."
+
+
+def solved_again(place: str, others: Sequence[str], differences: Sequence[str]) -> str:
+    return f"The study is the first complete run of the equations, at {place}. They are run again at {listed(others)}, with changes to {listed(differences, 20)}. To compare such runs, add [scenarios]."
+
+
+def several_values(names: Sequence[str], file_name: str) -> str:
+    return f"{file_name} gives several values for {listed(names, 100)}, so none of them was used."
+
+
+def infinity_replaced(place: str, stand_in: float) -> str:
+    return f"{_starting(place)} gives the equations an infinite value, which the study holds as {stand_in:g}."
+
+
+def taken_as_single_numbers(names: Sequence[str]) -> str:
+    return f"The program combines {listed(names, 100)} with arrays, and gives no value. Each was taken to be a single number. If one is an array, give it a value in the program and import it again."
+
+
+def state_read_as_another(state: str, other: str, place: str) -> str:
+    return f"{_starting(place)} reads {other} from the position of {state} in the initial values. The study does what the program does, which may not be what was meant."
+
+
+def rate_of_another_state(state: str, other: str, place: str) -> str:
+    return f"The rate at {place} is named after {other}, but is returned in the position of {state}. The study does what the solver does, and takes it for d{state}/dt. If that is a slip, correct the order in the program."
+
+
+def events_only_stop(place: str) -> str:
+    return f"The solver at {place} has events, which may end its run early. The study runs to the end of the time span; first_time() gives the time of an event."
+
+
+def kept_non_negative(place: str) -> str:
+    return f"The solver at {place} is told to keep states non-negative. The study follows the equations as they are."
+
+
+def log_scale_from_zero(place: str) -> str:
+    return f"LHS_Call at {place} has the lower end 0, for which it samples on a log scale from 1e-300, so nearly every value is almost 0. The study samples uniformly."
+
+
+def values_may_be_hidden(place: str) -> str:
+    return f"{_starting(place)} looks up names in a list that is only partly known. Any name that the program also sets elsewhere has that value in the study. Check the values."
+
+
+def old_division(place: str) -> str:
+    return f"{_starting(place)} divides whole numbers. The study keeps the fraction, which Python 2, for which the file is written, drops."
+
+
+def read_beside(file_names: Sequence[str]) -> str:
+    return f"Also read, since the program calls on them: {listed(file_names, 50)}."

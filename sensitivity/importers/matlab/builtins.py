@@ -1,0 +1,206 @@
+"""MATLAB's built-ins for variables, structs and functions, and the ranges of the Kirschner lab's scripts."""
+
+import fnmatch
+import sys
+
+from ...diagnostics import programs as messages
+from ...model.expression import Node, number
+from ..draft import DraftParameter
+from ..program import arrays, formulas
+from ..program.journal import ABSENT
+from ..program.labels import labelled
+from ..program.library import text, truth, uniform
+from ..program.machine import Machine
+from ..program.values import Arguments, Builtin, Items, Record, Slice, Unsupported, Value
+from .numerics import LIBRARY
+from .solvers import function_of
+
+CONSTANTS: dict[str, Value] = {
+    "pi": formulas.PI,
+    "true": formulas.TRUE,
+    "false": formulas.FALSE,
+    "eps": number(sys.float_info.epsilon),
+    **dict.fromkeys(("Inf", "inf"), formulas.INFINITY),
+}
+_LOG_SCALE_FROM = 1e20  # LHS_Call's default, for the ratio of a range's ends
+
+LIBRARY.define("(all)")(lambda machine, arguments: Slice())
+LIBRARY.define("(cells)")(lambda machine, arguments: Items(arguments.values))
+
+
+@LIBRARY.define("(global)")
+def _global(machine: Machine, arguments: Arguments) -> None:
+    scope, shared = arguments.scope, machine.language.globals  # type: ignore[attr-defined]
+    for name in map(text, arguments.values):
+        if name in scope.variables and name not in shared.variables:
+            machine.journal.write(shared, name, scope.variables[name])
+        scope.elsewhere[name] = shared
+    if shared not in machine.outer_scopes:
+        machine.outer_scopes.append(shared)
+
+
+@LIBRARY.define("(persistent)")
+def _persistent(machine: Machine, arguments: Arguments) -> None:
+    kept = machine.language.persistent[machine.note]  # type: ignore[attr-defined]
+    for name in map(text, arguments.values):
+        arguments.scope.elsewhere[name] = kept
+        kept.variables.setdefault(name, arrays.constant_array(machine, (0, 0), formulas.FALSE))
+
+
+@LIBRARY.define("clear", "clearvars")
+def _clear(machine: Machine, arguments: Arguments) -> None:
+    """Only variables that are named are cleared: a bare `clear` would lose the values of further files."""
+    patterns = [own for own in arguments.values if isinstance(own, str)]
+    if not any(own.startswith("-") for own in patterns):
+        for name in list(arguments.scope.variables):
+            if any(fnmatch.fnmatchcase(name, pattern[:63]) for pattern in patterns):
+                machine.journal.write(arguments.scope, name, ABSENT)
+
+
+@LIBRARY.define("load")
+def _load(machine: Machine, arguments: Arguments) -> Value:
+    if not arguments.wanted:
+        machine.skip("loads variables from a file")
+    return machine.unknown("takes it from load(), which is not read")
+
+
+@LIBRARY.define("eval", "evalin", "evalc", "assignin", "v2struct", "struct2vars")
+def _eval(machine: Machine, arguments: Arguments) -> Value:
+    machine.skip("runs text as code")
+    return machine.unknown("runs text as code")
+
+
+@LIBRARY.define("run")
+def _run(machine: Machine, arguments: Arguments) -> Value:
+    name = arguments.values[0] if arguments.values else None
+    script = (
+        function_of(machine, name.replace("\\", "/").rpartition("/")[2].removesuffix(".m"), arguments)
+        if isinstance(name, str)
+        else None
+    )
+    if not isinstance(script, Builtin):
+        machine.skip("runs a script that is not there")
+        return None
+    return machine.apply(script, Arguments([], [], arguments.scope, arguments.note))
+
+
+@LIBRARY.define("str2func")
+def _handle(machine: Machine, arguments: Arguments) -> Value:
+    return function_of(machine, text(arguments.match("name")[0]), arguments)
+
+
+@LIBRARY.define("feval")
+def _feval(machine: Machine, arguments: Arguments) -> Value:
+    function = function_of(machine, arguments.match("function", ignoring=None)[0], arguments)
+    return machine.apply(
+        function,
+        Arguments(
+            arguments.values[1:], arguments.names[1:], arguments.scope, arguments.note, arguments.wanted
+        ),
+    )
+
+
+@LIBRARY.define("arrayfun")
+def _arrayfun(machine: Machine, arguments: Arguments) -> Value:
+    function, values = arguments.match("function", "array")
+    return arrays.each(machine, lambda cell: machine.scalar(machine.call(function, cell)), values)
+
+
+@LIBRARY.define("exist")
+def _exist(machine: Machine, arguments: Arguments) -> Value:
+    name, kind = arguments.match("name", "kind")
+    owner = arguments.scope.owner(text(name))
+    if kind not in ("var", None):
+        raise Unsupported("looks for a file")
+    return truth(owner is not None and name not in owner.omitted)
+
+
+@LIBRARY.define("(omitted)")
+def _omitted(machine: Machine, arguments: Arguments) -> Value:
+    name, field = arguments.match("name", "field")
+    given = arguments.scope.variables.get(name)
+    return truth(
+        name in arguments.scope.omitted
+        if field is None
+        else not (isinstance(given, Record) and field in given.fields)
+    )
+
+
+@LIBRARY.define("(case)")
+def _case(machine: Machine, arguments: Arguments) -> Value:
+    subject, case = arguments.match("subject", "case")
+    tests = [
+        truth(own == subject)
+        if isinstance(own, str) and not isinstance(subject, Node)
+        else Node("==", (machine.scalar(subject), machine.scalar(own)))
+        for own in (case.items if isinstance(case, Items) else [case])
+    ]
+    return arrays.REDUCTIONS["any"](tests)
+
+
+@LIBRARY.define("strcmp", "strcmpi")
+def _same_text(machine: Machine, arguments: Arguments) -> Value:
+    first, second = map(text, arguments.match("first", "second"))
+    if first != second and first.lower() == second.lower():
+        raise Unsupported("compares texts that differ only in case")
+    return truth(first == second)
+
+
+@LIBRARY.define("struct")
+def _struct(machine: Machine, arguments: Arguments) -> Value:
+    pairs = list(zip(map(text, arguments.positional[::2]), arguments.positional[1::2], strict=False))
+    return Record(
+        {name: labelled(machine, name, value) for name, value in [*pairs, *arguments.named.items()]}
+    )
+
+
+@LIBRARY.define("odeset")
+def _odeset(machine: Machine, arguments: Arguments) -> Value:
+    earlier = [name for own in arguments.values if isinstance(own, Record) for name in own.fields]
+    names = [own for own in arguments.values if isinstance(own, str)]
+    return Record(dict.fromkeys(name.lower() for name in (*earlier, *names, *arguments.named)))
+
+
+@LIBRARY.define("isfield")
+def _isfield(machine: Machine, arguments: Arguments) -> Value:
+    record, name = arguments.match("struct", "name")
+    if isinstance(record, Record) and (text(name) in record.fields or not record.rest):
+        return truth(name in record.fields)
+    raise Unsupported("asks for the fields of a struct that is not known")
+
+
+@LIBRARY.define("deal")
+def _deal(machine: Machine, arguments: Arguments) -> Value:
+    values = arguments.values * (arguments.wanted if len(arguments.values) == 1 else 1)
+    return Items(values, kind="tuple") if arguments.wanted > 1 else arguments.match("value")[0]
+
+
+@LIBRARY.define("num2cell")
+def _num2cell(machine: Machine, arguments: Arguments) -> Value:
+    return Items(arrays.vector(machine, arguments.match("array")[0]))
+
+
+@LIBRARY.define("LHS_Call")
+def _lhs_call(machine: Machine, arguments: Arguments) -> Value:
+    """The sampler of Marino, Hogue, Ray and Kirschner (2008). Its column of samples is one parameter."""
+    low, baseline, high, sd, _, kind, threshold = arguments.match(
+        "xmin", "xmean", "xmax", "xsd", "nsample", "distrib", "threshold"
+    )
+    if kind == "norm":
+        mean = machine.constant(baseline)
+        return machine.drawn(DraftParameter(mean, distribution="normal", mean=mean, sd=machine.constant(sd)))
+    if kind != "unif":
+        raise Unsupported("gives LHS_Call a distribution other than 'unif' and 'norm'")
+    limit = _LOG_SCALE_FROM if threshold is None else machine.constant(threshold)
+    ends = machine.constant(low), machine.constant(high)
+    if ends[0] == 0 < ends[1]:
+        machine.doubt(messages.log_scale_from_zero(machine.files.place(machine.note)))
+    is_known = not machine.is_unknown(baseline)
+    return uniform(
+        machine, low, high, baseline if is_known else None, log=ends[0] > 0 and ends[1] / ends[0] >= limit
+    )
+
+
+@LIBRARY.define("unifrnd")
+def _unifrnd(machine: Machine, arguments: Arguments) -> Value:
+    return uniform(machine, *arguments.match("low", "high", ignoring=None))

@@ -1,0 +1,17 @@
+"""MATLAB files as a draft, or as values for another."""
+
+from pathlib import Path
+
+from ..draft import DraftValues, ModelDraft
+from ..program.further_values import values_of
+from ..program.reading import import_program, read_program
+from ..request import Request
+from .language import Matlab
+
+
+def import_matlab(request: Request) -> ModelDraft:
+    return import_program(Matlab(), request)
+
+
+def values_in_matlab(path: Path) -> DraftValues:
+    return values_of(read_program(Matlab(), [path]))

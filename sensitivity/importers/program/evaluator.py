@@ -1,0 +1,366 @@
+"""The walk over a program. Assignments give formulas, and whatever cannot be followed gives an unknown."""
+
+from collections.abc import Sequence
+
+from ...diagnostics import programs as messages
+from ...model.expression import ONE, ZERO, Node, number
+from . import loops, solves
+from .branches import BROKEN, RESULT, RETURNED, STOPPED, branch, flag, unless_stopped
+from .calls import call_closure, call_unknown
+from .formulas import is_test
+from .labels import entry_name, labelled
+from .machine import Machine
+from .quantities import Naming
+from .syntax import (
+    Apply,
+    Assign,
+    Binary,
+    Block,
+    Exit,
+    Field,
+    For,
+    Function,
+    If,
+    Leave,
+    Literal,
+    Name,
+    Noted,
+    Reference,
+    Syntax,
+    Unpack,
+    Unreadable,
+    While,
+    assigned_by,
+    spelling,
+)
+from .values import Arguments, Array, Builtin, Closure, Form, Holder, Items, Record, Scope, Unsupported, Value
+
+
+class Evaluator(Machine):
+    def evaluate(self, part: Syntax, scope: Scope) -> Value:
+        self.spend(1)
+        try:
+            value = self._value(part, scope)
+        except Unsupported as error:
+            return self.unknown(str(error))
+        return value.lost if isinstance(value, Holder) and value.lost else value
+
+    def _value(self, part: Syntax, scope: Scope) -> Value:
+        match part:
+            case Name():
+                return self.language.look_up(self, part.name, scope, to_apply=False)
+            case Reference():
+                return self.language.look_up(self, part.name, scope, to_apply=True)
+            case Literal():
+                return number(part.value) if isinstance(part.value, float) else part.value
+            case Binary():
+                return self._operations(part, scope)
+            case Apply():
+                return self._application(part, scope)
+            case Field():
+                return self.language.field(self, self.evaluate(part.target, scope), part.name)
+            case Noted():
+                return self._noted(part, scope)
+            case Function():
+                self.closures[part] = self.language.closure(self, part, scope)
+                return self.closures[part]
+            case Block():
+                return self._block(part.statements, scope)
+        return self._statement(part, scope)
+
+    def _statement(self, part: Syntax, scope: Scope) -> Value:
+        match part:
+            case Assign():
+                self.note, self.assigning = part.note, spelling(part.target)
+                value = self._results(
+                    part.value, scope, len(part.target.targets) if isinstance(part.target, Unpack) else 1
+                )
+                self.note = part.note
+                self.assign(part.target, value, _outer(part, scope) if part.is_outer else scope)
+                return value
+            case If():
+                return self._test(part, scope)
+            case For():
+                self.note = part.note
+                loops.run_for(self, part, scope)
+            case While():
+                loops.run_while(self, part, scope)
+            case Leave():
+                return self._leave(part, scope)
+            case Unreadable():
+                self._unreadable(part, scope)
+        return None
+
+    def _block(self, statements: Sequence[Syntax], scope: Scope) -> Value:
+        value = None
+        for position, statement in enumerate(statements):
+            if flag(scope, STOPPED) is not ZERO:
+                return unless_stopped(
+                    self, scope, lambda rest=statements[position:]: self._block(rest, scope)
+                )  # type: ignore[misc]
+            if isinstance(statement, Apply):
+                self.note = statement.note or self.note
+                value = self._results(statement, scope, 0)
+            else:
+                value = self.evaluate(statement, scope)
+        return value
+
+    def _test(self, part: If, scope: Scope) -> Value:
+        outer, self.note = self.note, part.note
+        try:
+            test = self.truth(self.evaluate(part.test, scope))
+        except Unsupported as error:
+            test = self.unknown(str(error))
+        value = branch(
+            self, test, lambda: self.evaluate(part.yes, scope), lambda: self.evaluate(part.no, scope)
+        )
+        self.note = outer
+        return value
+
+    def _leave(self, part: Leave, scope: Scope) -> Value:
+        value = self.evaluate(part.value, scope) if part.value else None
+
+        def leave() -> None:
+            self.journal.write(scope, STOPPED, ONE)
+            if part.exit is Exit.BREAK:
+                self.journal.write(scope, BROKEN, ONE)
+            elif part.exit is Exit.RETURN:
+                self.journal.write(scope, RETURNED, ONE)
+                self.journal.write(scope, RESULT, value)
+
+        unless_stopped(self, scope, leave)  # in R, what is returned may have returned already
+        return value
+
+    def _unreadable(self, part: Unreadable, scope: Scope) -> None:
+        self.note = part.note
+        self.skip("cannot be parsed")
+        for name in part.names:
+            self.assign(Name(name), self.unknown("cannot be parsed"), scope)
+
+    def skip(self, why: str) -> None:
+        if self.equations:
+            raise self.files.error(
+                self.note, f"{why}, and is inside the equations.", "Write it more plainly."
+            )
+        self.doubt(messages.statement_skipped(self.files.place(self.note), why))
+
+    def _noted(self, part: Noted, scope: Scope) -> Value:
+        outer, self.note = self.note, part.note
+        value = self.evaluate(part.value, scope)
+        if isinstance(value, Node) and value not in self.quantities.of:
+            value = self.named("", value, Naming.NONE)
+        self.note = outer
+        return value
+
+    def _operations(self, part: Binary, scope: Scope) -> Value:
+        """A long sum leans to the left, and is read without recursion."""
+        chain = [part]
+        while isinstance(chain[-1].left, Binary):
+            chain.append(chain[-1].left)
+        value = self.evaluate(chain[-1].left, scope)
+        for link in reversed(chain):
+            if link.operator in ("&&", "||"):
+                value = self._short_circuit(link, value, scope)
+            else:
+                value = self.language.operate(self, link.operator, value, self.evaluate(link.right, scope))
+        return value
+
+    def _short_circuit(self, link: Binary, left: Value, scope: Scope) -> Value:
+        test = self.truth(left)
+        if isinstance(test, bool):
+            decided = test is (link.operator == "||")
+            result = left if decided else self.evaluate(link.right, scope)
+            if not self.language.copies:  # Python gives the operand itself
+                return result
+            return (
+                number(test)
+                if decided
+                else self.language.operate(self, "!=", result, ZERO)
+                if not self._is_test(result)
+                else result
+            )
+        right = self.evaluate(link.right, scope)
+        if self.language.copies or (self._is_test(test) and self._is_test(right)):
+            return self.language.operate(self, link.operator[0], test, right)
+        return branch(
+            self,
+            test,
+            lambda: right if link.operator == "&&" else left,
+            lambda: left if link.operator == "&&" else right,
+        )
+
+    def _is_test(self, value: Value) -> bool:
+        return isinstance(value, Node) and (is_test(self.facts(value).essence) or value in (ZERO, ONE))
+
+    # Calls and indices
+
+    def _results(self, part: Syntax, scope: Scope, wanted: int) -> Value:
+        """MATLAB tells a function how many results are wanted."""
+        if not isinstance(part, Apply):
+            return self.evaluate(part, scope)
+        try:
+            value = self._application(part, scope, wanted)
+        except Unsupported as error:
+            return self.unknown(str(error))
+        return value.lost if isinstance(value, Holder) and value.lost else value
+
+    def _application(self, part: Apply, scope: Scope, wanted: int = 1) -> Value:
+        target = self.evaluate(part.target, scope)
+        if isinstance(target, Form):
+            return target.apply(self, part, scope)
+        arguments = self.arguments(part, target, scope)
+        if part.bracket != "(":
+            return self.language.index(self, target, arguments.positional, part.bracket)
+        arguments.wanted = wanted
+        outer = self.note
+        if part.note and part.note.line != outer.line:
+            self.note = part.note
+        try:
+            if self.is_unknown(target) and not self.language.is_index(self, target, arguments):
+                return call_unknown(self, spelling(part.target), arguments.values)
+            return self.apply(target, arguments)
+        except Unsupported as error:
+            return self.unknown(str(error))
+        finally:
+            self.note = outer
+
+    def apply(self, function: Value, arguments: Arguments) -> Value:
+        if isinstance(function, Builtin):
+            return function.apply(self, arguments)
+        if isinstance(function, Closure):
+            if solves.note_own_solver(self, function, arguments):
+                return self.unknown("takes it from the equations themselves")
+            return call_closure(self, function, arguments)
+        if self.is_unknown(function) and not self.language.is_index(self, function, arguments):
+            assert isinstance(function, Node)
+            own = self.quantities.of.get(function)
+            return call_unknown(self, own.name if own else "", arguments.values)
+        return self.language.call_of(self, function, arguments)
+
+    def arguments(self, part: Apply, target: Value, scope: Scope) -> Arguments:
+        found = Arguments([], [], scope, part.note or self.note)
+        is_indexed = not isinstance(target, Closure | Builtin)
+        for position, argument in enumerate(part.arguments):
+            self.indexed += [(target, position, len(part.arguments))] if is_indexed else []
+            try:
+                value = self.evaluate(argument.value, scope)
+            finally:
+                del self.indexed[len(self.indexed) - is_indexed :]
+            for name, own in self._unpacked(argument.name, value):
+                found.values.append(own)
+                found.names.append(name)
+        return found
+
+    def _unpacked(self, name: str, value: Value) -> list[tuple[str, Value]]:
+        if name == "*":
+            return [("", own) for own in self.language.elements(self, value)]
+        if name == "**":
+            if not isinstance(value, Record) or value.rest:
+                raise Unsupported("unpacks named arguments that are not known")
+            return list(value.fields.items())
+        if isinstance(value, Items) and value.kind == "dots":
+            return list(zip(value.names or [""] * len(value.items), value.items, strict=True))
+        return [(name, value)]
+
+    # Assignments
+
+    def assign(self, target: Syntax, value: Value, scope: Scope, *, named: bool = True) -> None:
+        try:
+            self._assign(target, value, scope, named)
+        except Unsupported as error:
+            self._lose(target, str(error), scope)
+
+    def _lose(self, target: Syntax, why: str, scope: Scope) -> None:
+        """An assignment that is not followed must not leave the old value standing."""
+        if isinstance(target, Unpack):
+            for own in target.targets:
+                self.assign(own, self.unknown(why), scope)
+        elif isinstance(target, Apply | Field):
+            whole = self.evaluate(target.target, scope)
+            if isinstance(whole, Holder) and not self.language.copies:
+                self.journal.write(whole, "lost", self.unknown(why))
+            else:
+                self.assign(target.target, self.unknown(why), scope)
+
+    def _assign(self, target: Syntax, value: Value, scope: Scope, named: bool) -> None:
+        match target:
+            case Name() | Reference():
+                if isinstance(value, Closure) and not value.name:
+                    value.name = target.name
+                value = labelled(self, target.name, value) if named else value
+                self.journal.write(_home(target.name, scope), target.name, value)
+            case Unpack():
+                for own, item in zip(target.targets, self._shares(target, value), strict=True):
+                    self.assign(own, item, scope, named=named)
+            case Field():
+                whole = self._so_far(target.target, scope)
+                value = labelled(self, target.name, value) if named else value
+                self._put_back(
+                    target.target, whole, self.language.with_field(self, whole, target.name, value), scope
+                )
+            case Apply():
+                whole = self._so_far(target.target, scope)
+                indices = self.arguments(target, whole, scope).positional
+                if named and not isinstance(whole, Builtin):
+                    value = self._labelled_entry(spelling(target.target), indices, value)
+                changed = self.language.with_entry(self, whole, indices, target.bracket, value)
+                self._put_back(target.target, whole, changed, scope)
+
+    def _so_far(self, target: Syntax, scope: Scope) -> Value:
+        """What is being changed. MATLAB makes a variable or a field by assigning to a part of it."""
+        if isinstance(target, Name | Reference):
+            owner = scope.owner(target.name)
+            if not owner or (target.name in owner.omitted and self.is_unknown(owner.variables[target.name])):
+                return self.undefined(target.name) if owner or not self.language.grows else None
+            return self.evaluate(Name(target.name), scope)
+        if isinstance(target, Field) and self.language.grows:
+            whole = self._so_far(target.target, scope)
+            if whole is None or (
+                isinstance(whole, Record) and not whole.rest and target.name not in whole.fields
+            ):
+                return None
+        return self.evaluate(target, scope)
+
+    def _put_back(self, target: Syntax, whole: Value, changed: Value, scope: Scope) -> None:
+        if changed is not whole:
+            self.assign(target, changed, scope, named=False)
+
+    def _labelled_entry(self, stem: str, indices: Sequence[Value], value: Value) -> Value:
+        if len(indices) == 1 and isinstance(indices[0], str):
+            return labelled(self, indices[0], value)
+        if isinstance(value, Array) and value.cells.size == 1:
+            value = value.cells.item()
+        places = [self.facts(own).value if isinstance(own, Node) else None for own in indices]
+        if not isinstance(value, Node):
+            return labelled(self, stem, value, only_new=True) if isinstance(value, Array) else value
+        shown = [round(place) for place in places if place is not None and 0 <= place < 1e9]
+        return self.named(entry_name(stem, shown) if shown else stem, value, Naming.ENTRY)
+
+    def _shares(self, target: Unpack, value: Value) -> list[Value]:
+        count, first = len(target.targets), self.language.first_index
+        if isinstance(value, Node) and self.is_unknown(value) and target.rest is None:
+            return [self.part(value, str(place + first), Naming.ENTRY) for place in range(count)]
+        if self.language.copies and count == 1:
+            return [value]
+        items = list(value.items if isinstance(value, Items) else self.language.elements(self, value))
+        if target.rest is not None and len(items) >= count - 1:
+            stop = len(items) - (count - 1 - target.rest)
+            return [*items[: target.rest], Items(items[target.rest : stop]), *items[stop:]]
+        if len(items) < count or (len(items) > count and not self.language.copies):
+            raise Unsupported(f"assigns {len(items)} values to {count} names")
+        return items[:count]
+
+
+def _home(name: str, scope: Scope) -> Scope:
+    """Where an assignment to the name goes."""
+    if name in scope.elsewhere:
+        return scope.elsewhere[name]
+    return (scope.shares_parent and scope.owner(name)) or scope
+
+
+def _outer(part: Assign, scope: Scope) -> Scope:
+    """A scope that sees the local variables, but assigns this one where R's <<- does."""
+    passing = Scope(scope)
+    for name in assigned_by(part.target):
+        passing.elsewhere[name] = (scope.parent and scope.parent.owner(name)) or scope.top
+    return passing

@@ -1,0 +1,362 @@
+"""The state of one reading of a program, and what a language must tell the evaluator about itself."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...model.expression import TIME, Node, number
+from ..draft import DraftParameter, Note
+from .files import Files
+from .journal import Journal
+from .limits import MAX_CELLS, MAX_STEPS, LimitError
+from .quantities import Facts, Kind, Naming, Quantities, Quantity
+from .syntax import Apply, Function, Syntax
+from .values import (
+    Arguments,
+    Array,
+    Closure,
+    Grid,
+    Items,
+    Record,
+    Scope,
+    Slice,
+    Unsupported,
+    Value,
+    cells_of,
+    filled,
+    now,
+)
+
+_INEQUALITIES = ("<", "<=", ">", ">=")
+
+
+@dataclass
+class Equations:
+    """What is learnt while a right-hand side is being worked out."""
+
+    states: Array
+    closure: Closure | None = None  # the function in which the equations are written
+    result: Value = None
+    state_name: str = "y"
+    doubts: list[str] = field(default_factory=list)
+
+
+class Machine(ABC):
+    """`Evaluator` adds the walk over the syntax."""
+
+    def __init__(self, language: "Language", files: Files) -> None:
+        self.language, self.files = language, files
+        self.quantities, self.journal = Quantities(), Journal()
+        self.workspace = Scope()  # of the scripts
+        self.outer_scopes = [self.workspace]  # and those of the main functions and modules
+        self.note = Note()  # of the statement that is being read
+        self.assigning = ""  # the name that it assigns
+        self.equations: Equations | None = None
+        self.doubts: list[str] = []
+        self.solves: list[Any] = []  # a `solves.Solve` for each call of a solver
+        self.solver_calls = 0
+        self.closures: dict[Function, Closure] = {}  # the latest of each function
+        self.called: set[Function] = set()
+        self.open_calls: dict[object, Node] = {}
+        self.parts: dict[tuple[Node, str], Node] = {}
+        self.taken_as_numbers: set[Node] = set()  # unknowns that were combined with an array
+        self.indexed: list[
+            tuple[Value, int, int]
+        ] = []  # for MATLAB's `end`: the array, the axis, how many axes
+        self.steps = self.depth = 0
+
+    @abstractmethod
+    def evaluate(self, part: Syntax, scope: Scope) -> Value: ...
+
+    @abstractmethod
+    def assign(self, target: Syntax, value: Value, scope: Scope, *, named: bool = True) -> None: ...
+
+    @abstractmethod
+    def apply(self, function: Value, arguments: Arguments) -> Value: ...
+
+    @abstractmethod
+    def arguments(self, part: Apply, target: Value, scope: Scope) -> Arguments: ...
+
+    @abstractmethod
+    def skip(self, why: str) -> None:
+        """Pass over a statement that might matter: with a warning, or inside the equations with an error."""
+
+    def call(self, function: Value, *values: Value, named: Mapping[str, Value] | None = None) -> Value:
+        named = named or {}
+        names = [*[""] * len(values), *named]
+        return self.apply(function, Arguments([*values, *named.values()], names, self.workspace, self.note))
+
+    def all_closures(self) -> list[Closure]:
+        return list(self.closures.values())
+
+    def spend(self, steps: int) -> None:
+        self.steps += steps
+        if self.steps > MAX_STEPS:
+            raise LimitError(
+                f"takes more than the limit of {MAX_STEPS:,} steps to follow.",
+                "Copy the model and its values into a file of their own, or write it with [groups].",
+                self.files.path_of(self.note),
+                self.note.line,
+            )
+
+    def make_room(self, shape: Iterable[int], *, is_copy: bool = False) -> None:
+        """Call it before an array of this shape is made. A mere copy takes little time."""
+        sizes = list(shape)
+        if min(sizes, default=0) < 0 or len(sizes) > 8:
+            raise Unsupported("makes an array of an impossible shape")
+        if math.prod(max(size, 1) for size in sizes) > MAX_CELLS:
+            raise Unsupported(f"makes an array of more than the limit of {MAX_CELLS:,} entries")
+        self.spend(math.prod(sizes) // (100 if is_copy else 1))
+
+    def doubt(self, sentence: str) -> None:
+        doubts = self.equations.doubts if self.equations else self.doubts
+        if sentence not in doubts:
+            doubts.append(sentence)
+
+    # Names and unknowns
+
+    def facts(self, node: Node) -> Facts:
+        return self.quantities.facts(node)
+
+    def named(self, name: str, formula: Node, naming: Naming = Naming.OWN, *, large: bool = False) -> Node:
+        if formula is TIME:
+            return formula
+        inside = self.equations is not None
+        return self.quantities.add(
+            Quantity(
+                Kind.FORMULA, name, self.note, naming, formula, in_equations=inside, in_large_table=large
+            )
+        )
+
+    def unknown(self, why: str, name: str = "") -> Node:
+        """What could not be followed. Outside the equations it is a constant, which the user can fill in."""
+        kind = Kind.PROBLEM if self.equations else Kind.GAP
+        return self.quantities.add(Quantity(kind, name, self.note, Naming.NONE, why=why, key=now()))
+
+    def undefined(self, name: str) -> Node:
+        return self.quantities.add(Quantity(Kind.GAP, name, Note()))
+
+    def drawn(self, draw: DraftParameter) -> Node:
+        if self.equations:
+            raise Unsupported("draws a random number inside the equations")
+        return self.quantities.add(Quantity(Kind.GAP, "", self.note, Naming.NONE, key=now(), draw=draw))
+
+    def part(self, whole: Node, name: str, naming: Naming) -> Node:
+        """A field or an entry of an unknown."""
+        origin = self.quantities.origin(whole)
+        own = self.quantities.of.get(origin)
+        if own and own.kind is Kind.PROBLEM:
+            return origin
+        if self.facts(whole).moves:
+            raise Unsupported(f"takes a part of {own.name + '()' if own else 'a value'}, which is not known")
+        if own is None or own.kind is not Kind.GAP:
+            own = Quantity(Kind.GAP, "", self.note, why="takes it from a value that is not known")
+        key = (origin, name)
+        if naming is Naming.ENTRY:
+            names = [self.quantities.of[alias].name for alias in self.quantities.chain(whole)]
+            stem = next(filter(None, names), "value")
+            name = f"{stem}{'_' if stem[-1].isdigit() else ''}{name}"
+        return self.parts.setdefault(
+            key, self.quantities.add(replace(own, name=name, naming=naming, key=key))
+        )
+
+    def entry_of(self, whole: Node, indices: Sequence[Value]) -> Node:
+        """An entry of an unknown array. In samples(x, 3), the row may be unknown too."""
+
+        def word(index: Value) -> str:
+            if isinstance(index, Slice):
+                return (
+                    "_".join(
+                        "" if end is None else str(end) for end in (index.start, index.stop, index.step)
+                    ).strip("_")
+                    or "all"
+                )
+            if (
+                isinstance(index, Node)
+                and index in self.quantities.of
+                and self.is_unknown(index)
+                and not self.facts(index).moves
+            ):
+                return self.quantities.of[index].name
+            return str(self.integer(index))
+
+        return self.part(whole, "_".join(map(word, indices)), Naming.ENTRY)
+
+    def is_unknown(self, value: Value) -> bool:
+        return isinstance(value, Node) and self.facts(value).is_open
+
+    # Values as numbers
+
+    def cells(self, value: Value) -> np.ndarray:
+        """Any number or numbers as an array, which has no axes for a single one."""
+        if isinstance(value, Array | Items) and value.lost:
+            value = value.lost
+        if isinstance(value, Node):
+            return filled((), value)
+        if isinstance(value, Array):
+            return value.cells
+        if isinstance(value, Grid):
+            self.make_room([value.count])
+            return self.language.row(cells_of(map(number, np.linspace(value.first, value.last, value.count))))
+        if isinstance(value, Items):
+            rows = [self.cells(item) for item in value.items]
+            rows = [row.reshape(()) if row.size == 1 and self.language.copies else row for row in rows]
+            if len({row.shape for row in rows}) > 1:
+                raise Unsupported("joins lists of different lengths")
+            self.make_room([len(rows), *(rows[0].shape if rows else ())])
+            return np.stack(rows) if rows else cells_of([])
+        if isinstance(value, Record) and value.rest:
+            raise Unsupported("uses a value that is only partly known")
+        raise Unsupported(
+            f"uses {'text' if isinstance(value, str) else 'something else'} where a number belongs"
+        )
+
+    def flat(self, value: Value) -> list[Node]:
+        """In the language's own order."""
+        return list(self.cells(value).ravel(self.language.order))
+
+    def sized(self, value: Value) -> np.ndarray:
+        """As `cells`, for a use that depends on how many there are."""
+        if self.is_unknown(value):
+            raise Unsupported(self.why_unknown(value))
+        return self.cells(value)
+
+    def scalar(self, value: Value) -> Node:
+        if isinstance(value, Node):
+            return value
+        cells = self.cells(value)
+        if cells.size != 1:
+            raise Unsupported(f"has {cells.size} numbers where one belongs")
+        return cells.item()
+
+    def constant(self, value: Value, *, fixing: bool = False) -> float:
+        """The value at the baseline. With `fixing`, the model's shape depends on it, so it cannot be varied."""
+        node = self.scalar(value)
+        known = self.facts(node).value
+        if known is None or not math.isfinite(known):
+            raise Unsupported(self.why_unknown(node))
+        if fixing and node.op != "num":
+            self.quantities.structural |= self.quantities.named_in(node)
+        return known
+
+    def integer(self, value: Value) -> int:
+        known = self.constant(value, fixing=True)
+        if abs(known - round(known)) > 1e-9:
+            raise Unsupported(f"uses {known:g} as a size or an index")
+        return round(known)
+
+    def why_unknown(self, value: Value) -> str:
+        unknowns = [self.quantities.of[node] for node in self.quantities.named_in(self.scalar(value))]
+        unknowns = sorted(
+            (own for own in unknowns if own.formula is None), key=lambda own: (own.name, own.why)
+        )
+        if any(own.kind is Kind.STATE for own in unknowns) or not unknowns:
+            return "needs a constant, where the value changes with time"
+        if unknowns[0].why:
+            return f"needs a value that is not known, since line {unknowns[0].note.line} {unknowns[0].why}"
+        return f"needs {unknowns[0].name or 'a value'}, which is not given"
+
+    def truth(self, value: Value) -> bool | Node:
+        """Whether a test holds, or its formula if that can change with the time, the states or the sample."""
+        test = self.language.truth(self, value)
+        if isinstance(test, bool):
+            return test
+        known = self.facts(test).value
+        if known is None:
+            return test
+        if self.equations:
+            limits = [part for part in self.quantities.inside([test]) if part.op in _INEQUALITIES]
+            if any(not self.quantities.named_in(limit) <= self.quantities.structural for limit in limits):
+                return test
+            self.quantities.structural |= self.quantities.named_in(test)
+        return bool(known)
+
+
+class Language(ABC):
+    """How one language differs from the others. An instance serves one reading."""
+
+    name: ClassVar[str]
+    copies: ClassVar[bool]  # whether an assignment copies an array, or only names it again
+    grows: ClassVar[bool] = False  # whether assigning to a part of a variable makes the variable
+    names_states: ClassVar[bool] = False  # whether a solver passes the states under their names
+    first_index: ClassVar[int]
+    order: ClassVar[Any]  # in which an array's entries are counted: "F" by columns, "C" by rows
+    solvers: ClassVar[frozenset[str]]  # the names by which a file that solves equations is known
+    hint: ClassVar[str]  # what a user is told that we look for
+
+    @abstractmethod
+    def parse(self, text: str, files: Files, file_name: str) -> Syntax: ...
+
+    @abstractmethod
+    def run(self, machine: Machine, path: Path, program: Syntax) -> None:
+        """Read a file that the user named."""
+
+    @abstractmethod
+    def look_up(self, machine: Machine, name: str, scope: Scope, *, to_apply: bool) -> Value: ...
+
+    @abstractmethod
+    def operate(self, machine: Machine, operator: str, left: Value, right: Value) -> Value: ...
+
+    @abstractmethod
+    def index(self, machine: Machine, target: Value, indices: Sequence[Value], bracket: str) -> Value: ...
+
+    @abstractmethod
+    def with_entry(
+        self, machine: Machine, target: Value, indices: Sequence[Value], bracket: str, value: Value
+    ) -> Value:
+        """The target after `target[indices] = value`: a copy, or itself."""
+
+    @abstractmethod
+    def field(self, machine: Machine, target: Value, name: str) -> Value: ...
+
+    @abstractmethod
+    def with_field(self, machine: Machine, target: Value, name: str, value: Value) -> Value: ...
+
+    @abstractmethod
+    def elements(self, machine: Machine, value: Value) -> Iterable[Value]:
+        """What a loop over it visits."""
+
+    @abstractmethod
+    def closure(self, machine: Machine, function: Function, scope: Scope) -> Closure: ...
+
+    def finish(self, machine: Machine) -> None:  # noqa: B027
+        """Solve any model that the files have defined in some way of the language's own, and never run."""
+
+    def enter(self, machine: Machine, function: Function, scope: Scope) -> None:  # noqa: B027
+        """Prepare the scope of a call."""
+
+    def unbound(self, machine: Machine, closure: Closure) -> Closure:
+        """A function that the program never calls, made ready for a call."""
+        return closure
+
+    def truth(self, machine: Machine, value: Value) -> bool | Node:
+        return machine.scalar(value)
+
+    def rates(self, machine: Machine, result: Value) -> Value:
+        """The rates of change, in what a right-hand side returns."""
+        return result
+
+    def aligned(self, operands: list[np.ndarray]) -> list[np.ndarray]:
+        """The operands of an operation on each entry, ready for NumPy's broadcasting."""
+        return operands
+
+    def row(self, cells: np.ndarray) -> np.ndarray:
+        """A range of numbers, in the shape that the language gives it."""
+        return cells
+
+    def column(self, cells: np.ndarray) -> np.ndarray:
+        """The states, in the shape that a solver passes them."""
+        return cells
+
+    def call_of(self, machine: Machine, target: Value, arguments: Arguments) -> Value:
+        """Round brackets after something that is not a function."""
+        raise Unsupported("calls something that is not a function")
+
+    def is_index(self, machine: Machine, target: Value, arguments: Arguments) -> bool:
+        """Whether round brackets after an unknown pick an entry of it, and do not call it."""
+        return False

@@ -1,0 +1,236 @@
+"""The files of a program, read from the top: every system of equations in them, and the one that is wanted."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ...diagnostics import programs as messages
+from ...errors import InputError
+from ..draft import DraftParameter, ModelDraft
+from ..request import Candidate, NoSystemError, Request, choose
+from .drafting import draft_of
+from .evaluator import Evaluator
+from .files import Files
+from .further_values import filled_in
+from .machine import Language, Machine
+from .solves import Solve, guessed_problem, solve, state_named_by, time_position
+from .syntax import mentioned
+from .values import Arguments, Closure, Unsupported, Value
+
+_LIKE_EQUATIONS = re.compile(
+    r"ode|deriv|rhs|dy|dx|dt|diff|eq|model|sys|dyn|rate|s\w{0,3}i\w{0,3}[rs]", re.IGNORECASE
+)
+
+
+@dataclass
+class _System:
+    """One set of equations, and each time that it is solved."""
+
+    solves: list[Solve]
+    drafts: list[ModelDraft | InputError]
+
+    @property
+    def best(self) -> int:
+        """The first call that gives the most values."""
+        return min(
+            range(len(self.drafts)),
+            key=lambda place: (self.solves[place].is_guess, _gaps(self.drafts[place])),
+        )
+
+    @property
+    def is_solved(self) -> bool:
+        return not all(own.is_guess for own in self.solves)
+
+
+def import_program(language: Language, request: Request) -> ModelDraft:
+    machine = read_program(language, request.paths)
+    _call_what_was_not_called(machine)
+    language.finish(machine)
+    _try_what_was_not_solved(machine)
+    systems = _systems(machine)
+    if not systems:
+        unread = f" {machine.doubts[0]}" if machine.doubts else ""
+        raise NoSystemError("holds no differential equations that can be found.", language.hint + unread)
+    candidates = [_candidate(machine, system) for system in systems]
+    solved = [place for place, system in enumerate(systems) if system.is_solved]
+    place = solved[0] if len(solved) == 1 and request.model is None else choose(candidates, request)
+    system = systems[place]
+    found, draft = system.solves[system.best], system.drafts[system.best]
+    if isinstance(draft, InputError):
+        raise draft
+    doubts = list(_doubts_of_choice(machine, system, draft))
+    if request.model is None and len(systems) > 1:
+        doubts.append(
+            messages.others_not_solved([own.name for own in candidates if own is not candidates[place]])
+        )
+    draft = replace(draft, doubts=(*draft.doubts, *doubts))
+    return filled_in(draft, machine) if found.is_guess or found.is_forced else draft
+
+
+def read_program(language: Language, paths: Sequence[Path]) -> Machine:
+    """Files that only give values or functions are read first, so that those that solve can use them."""
+    files = Files(paths)
+    machine = Evaluator(language, files)
+    programs = {path: files.program(path, language.parse) for path in files.given}
+    for path in sorted(programs, key=lambda path: bool(mentioned(programs[path]) & language.solvers)):
+        language.run(machine, path, programs[path])
+    return machine
+
+
+def _call_what_was_not_called(machine: Machine) -> None:
+    """A solver may stand in a function that only a fit, a button or the user calls."""
+    solvers = set(machine.language.solvers)
+    for _ in range(3):
+        waiting = [own for own in machine.all_closures() if own.function not in machine.called]
+        waiting = [own for own in waiting if mentioned(own.function.body) & solvers]
+        if not waiting:
+            return
+        for closure in waiting:
+            if closure.function not in machine.called:
+                before = len(machine.solves)
+                machine.note = closure.function.note
+                with machine.journal.trial():
+                    _without_arguments(machine, closure)
+                for found in machine.solves[before:]:
+                    found.is_forced = True
+
+
+def _without_arguments(machine: Machine, closure: Closure) -> Value:
+    try:
+        return machine.call(machine.language.unbound(machine, closure))
+    except Unsupported:
+        return None
+
+
+def _try_what_was_not_solved(machine: Machine) -> None:
+    for closure in machine.all_closures():
+        function = closure.function
+        if function in machine.called or any(own.function is function for own in machine.solves):
+            continue
+        machine.note = function.note
+        closure = machine.language.unbound(machine, closure)
+        if time_position(closure) is None or mentioned(function.body) & machine.language.solvers:
+            continue
+        formals = [
+            own for own in function.formals[len(closure.bound) + 2 :] if not own.gathers and not own.default
+        ]
+        known = {
+            own.name: scope.variables[own.name]
+            for scope in machine.outer_scopes
+            for own in formals
+            if own.name in scope.variables
+        }
+        arguments = Arguments(
+            [None, None, *known.values()], ["", "", *known], machine.workspace, function.note
+        )
+        problem = guessed_problem(machine, closure, arguments)
+        if known:
+            problem.doubts.append(messages.arguments_taken_by_name(list(known)))
+        solve(machine, problem)
+
+
+def _systems(machine: Machine) -> list[_System]:
+    systems: list[_System] = []
+    for found in machine.solves:
+        try:
+            draft: ModelDraft | InputError = draft_of(machine, found)
+        except InputError as error:
+            draft = error
+        if found.is_guess and not _is_plausible(machine, found, draft):
+            continue
+        same = next((own for own in systems if _is_same(own, found, draft)), None)
+        if same:
+            same.solves.append(found)
+            same.drafts.append(draft)
+        else:
+            systems.append(_System([found], [draft]))
+    # A guess that failed matters only if there is nothing else.
+    sound = [own for own in systems if own.is_solved or isinstance(own.drafts[own.best], ModelDraft)]
+    order = {name: place for place, name in enumerate(machine.files.read_so_far)}
+
+    def position(system: _System) -> tuple[int, int, int]:
+        found = system.solves[0]
+        note = found.function.note if found.function else found.note
+        return order.get(note.file_name, 0), note.cell, note.line
+
+    return sorted(sound or systems, key=position)
+
+
+def _is_same(system: _System, found: Solve, draft: ModelDraft | InputError) -> bool:
+    if found.function and any(own.function is found.function for own in system.solves):
+        return True
+    if isinstance(draft, InputError):
+        return not found.function and any(
+            not own.function and own.name == found.name for own in system.solves
+        )
+    drafts = [own for own in system.drafts if isinstance(own, ModelDraft)]
+    return any((own.equations, own.definitions) == (draft.equations, draft.definitions) for own in drafts)
+
+
+def _is_plausible(machine: Machine, found: Solve, draft: ModelDraft | InputError) -> bool:
+    """Whether a function that no solver is given gives rates of change, and not the next states or a curve."""
+    is_named_so = bool(_LIKE_EQUATIONS.search(found.name)) or any(
+        state_named_by(machine, own) for own in found.rates
+    )
+    if isinstance(draft, InputError):
+        return is_named_so
+    essences = [machine.facts(rate).essence for rate in found.rates]
+    uses_states = not set(machine.quantities.inside(found.rates)).isdisjoint(found.states)
+    steps = [
+        state in (rate, *(rate.args if rate.op == "add" else ()))
+        for state, rate in zip(found.states, essences, strict=True)
+    ]
+    return uses_states and not all(steps) and (is_named_so or len(found.states) > 1)
+
+
+def _gaps(draft: ModelDraft | InputError) -> float:
+    if isinstance(draft, InputError):
+        return float("inf")
+    values = sum(own.value is None and not own.range for own in draft.parameters.values())
+    return (
+        values
+        + len(draft.open_definitions)
+        + len(draft.states)
+        - len(draft.initial)
+        + (draft.end is None) / 2
+    )
+
+
+def _candidate(machine: Machine, system: _System) -> Candidate:
+    found, draft = system.solves[system.best], system.drafts[system.best]
+    place = machine.files.place(found.function.note if found.function else found.note)
+    return Candidate(found.name, place, draft.states if isinstance(draft, ModelDraft) else ())
+
+
+def _doubts_of_choice(machine: Machine, system: _System, draft: ModelDraft) -> Iterator[str]:
+    found = system.solves[system.best]
+    place = machine.files.place(found.note)
+    if found.is_guess:
+        yield messages.no_solver_called(found.name, place)
+    differences: dict[str, None] = {}
+    places: dict[str, None] = {}
+    for other, own in zip(system.solves, system.drafts, strict=True):
+        if isinstance(own, ModelDraft) and not other.is_guess and (changed := _differences(draft, own)):
+            differences |= dict.fromkeys(changed)
+            places[machine.files.place(other.note)] = None
+    if differences:
+        yield messages.solved_again(place, list(places), list(differences))
+
+
+def _differences(first: ModelDraft, second: ModelDraft) -> list[str]:
+    def value(draft: ModelDraft, name: str) -> float | None:
+        return draft.parameters.get(name, DraftParameter(None)).value
+
+    names = [
+        name
+        for name in first.parameters
+        if value(second, name) not in (value(first, name), None) and not first.parameters[name].range
+    ]
+    if (first.equations, first.definitions) != (second.equations, second.definitions):
+        names.append("the equations")
+    if first.initial != second.initial:
+        names.append("the initial values")
+    if (first.start, first.end) != (second.start, second.end) and second.end is not None:
+        names.append("the time span")
+    return names

@@ -1,0 +1,292 @@
+"""A call of a solver: its right-hand side, worked out once for states and a time that are symbols."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from ...errors import InputError
+from ...model.expression import TIME, Node
+from ..draft import Note
+from .calls import call_closure
+from .limits import MAX_STATES, LimitError
+from .machine import Equations, Machine
+from .quantities import Kind, Naming, Quantity
+from .syntax import Function, mentioned
+from .values import Arguments, Array, Closure, Grid, Items, Unsupported, Value, cells_of, now
+
+_MOST_STATES_TRIED = 60
+_TIME_NAME = re.compile(
+    r"_?(t|tt|ti|tm|time|times|tspan|temps|tiempo|tempo|zeit|day|t_?val|t_?now|current_?time(point)?)|_|~+",
+    re.IGNORECASE,
+)
+_DERIVATIVE = re.compile(
+    r"[dD]_?(?P<a>.+?)(?:[_.]?d[tT])?|(?P<b>.+?)[_.]?(?:dot|prime|prim)|(?:dot|delta|diff)[_.]?(?P<c>.+)"
+)
+
+
+@dataclass
+class Problem:
+    """What a solver is given."""
+
+    function: Value
+    rates: Callable[[Node, Array], Value]  # calls it, with the time and the states
+    start: Value = None
+    times: Value = None
+    names: tuple[str, ...] = ()  # of the states, where the language gives them some
+    doubts: list[str] = field(default_factory=list)
+    jumps: Callable[[Array], list["Jump"]] | None = None
+    is_guess: bool = False  # no solver of the language is called
+
+
+@dataclass(frozen=True)
+class Jump:
+    """At a time, the states take these values."""
+
+    time: Node
+    values: list[Node]
+
+
+@dataclass
+class Solve:
+    """The equations of one call, or else why they cannot be had."""
+
+    note: Note
+    function: Function | None
+    name: str
+    is_guess: bool
+    error: InputError | None = None
+    is_forced: bool = False  # it stands in a function that the program never calls
+    given: Function | None = None  # what the solver was given, which may only wrap `function`
+    states: list[Node] = field(default_factory=list)
+    names: tuple[str, ...] = ()
+    stem: str = "y"
+    rates: list[Node] = field(default_factory=list)
+    initial: list[Node] | None = None
+    span: tuple[float, float] | None = None
+    jumps: list[Jump] = field(default_factory=list)
+    structural: frozenset[Node] = frozenset()
+    doubts: list[str] = field(default_factory=list)
+
+
+def solve(machine: Machine, problem: Problem) -> Node:
+    """Note the equations, and give an unknown for the solution."""
+    if machine.equations:
+        raise Unsupported("calls a solver inside the equations")
+    machine.solver_calls += 1
+    closure = problem.function if isinstance(problem.function, Closure) else None
+    function, name = (closure.function, closure.name or closure.function.name) if closure else (None, "")
+    note = machine.note
+    earlier = [own for own in machine.solves if own.note == note and own.given is function]
+    if len(earlier) < 4:
+        found = Solve(note, function, name, problem.is_guess, given=function)
+        try:
+            _work_out(machine, problem, found)
+        except LimitError:
+            raise
+        except InputError as error:
+            found.error = error
+        except Unsupported as error:
+            found.error = machine.files.error(note, f"{error}.", "Write it more plainly.")
+        machine.solves.append(found)
+    machine.note = note
+    return machine.unknown("takes it from the solution of the equations")
+
+
+def refuse(machine: Machine, function: Value, cause: str, remedy: str) -> Node:
+    """Note a system that no study can express."""
+    name = (function.name or function.function.name) if isinstance(function, Closure) else ""
+    own = function.function if isinstance(function, Closure) else None
+    machine.solves.append(
+        Solve(machine.note, own, name, False, machine.files.error(machine.note, cause, remedy))
+    )
+    return machine.unknown("takes it from the solution of the equations")
+
+
+def refusing(what: str) -> Callable[[Machine, Arguments], Node]:
+    """A solver of equations of another kind."""
+
+    def apply(machine: Machine, arguments: Arguments) -> Node:
+        function = next((own for own in arguments.values if isinstance(own, Closure)), None)
+        remedy = "A study holds ordinary differential equations. Run this model yourself: see sensitivity sample --help."
+        return refuse(machine, function, f"solves {what}, which cannot be imported.", remedy)
+
+    return apply
+
+
+def _work_out(machine: Machine, problem: Problem, found: Solve) -> None:
+    if isinstance(problem.function, Node):
+        own = machine.quantities.of.get(problem.function)
+        found.name = own.name if own else ""
+        raise machine.files.error(
+            found.note,
+            f"solves the equations in {found.name or 'a function'}, which the files do not define.",
+            "Add the file that holds them, with another --from.",
+        )
+    found.span = _span(machine, problem.times)
+    found.doubts = [*machine.doubts, *problem.doubts]
+    found.names = problem.names
+    if problem.start is not None and not machine.is_unknown(problem.start):
+        found.initial = machine.flat(problem.start)
+        if not 0 < len(found.initial) <= MAX_STATES:
+            raise Unsupported(f"has {len(found.initial):,} states, and the limits are 1 and {MAX_STATES:,}")
+        _evaluate(machine, problem, found, len(found.initial))
+        if len(found.rates) != len(found.states) and not _failed(machine, found.rates):
+            raise Unsupported(
+                f"gives {len(found.states)} initial values to a function that returns {len(found.rates)} rates"
+            )
+    else:
+        _find_size(machine, problem, found)
+    found.structural = frozenset(machine.quantities.structural)
+
+
+def _failed(machine: Machine, rates: Sequence[Node]) -> bool:
+    quantities = machine.quantities
+    return any(
+        quantities.of[node].kind is Kind.PROBLEM for node in quantities.inside(rates) if node in quantities.of
+    )
+
+
+def _find_size(machine: Machine, problem: Problem, found: Solve) -> None:
+    """Without initial values, there are as many states as make the function return one rate for each."""
+    size, tried = 1, set()
+    while size <= _MOST_STATES_TRIED:
+        tried.add(size)
+        doubts, structural = list(found.doubts), set(machine.quantities.structural)
+        _evaluate(machine, problem, found, size)
+        if len(found.rates) == size and (
+            size > 1 or not machine.is_unknown(found.rates[0]) or machine.facts(found.rates[0]).moves
+        ):
+            if not _failed(machine, found.rates):
+                break
+        found.doubts, machine.quantities.structural = doubts, structural
+        longest = len(found.rates)
+        size = longest if longest not in tried and longest else min(set(range(1, len(tried) + 2)) - tried)
+        if longest > 1 and longest in tried:  # its size is plain, and something else is wrong
+            _evaluate(machine, problem, found, longest)
+            return
+    else:
+        _evaluate(machine, problem, found, 1)
+        if not _failed(machine, found.rates):
+            raise Unsupported("gives no initial values, and the number of states cannot be told without them")
+        return
+    if machine.language.names_states and not found.names:
+        names = tuple(state_named_by(machine, rate) for rate in found.rates)
+        if all(names) and len(set(names)) == len(names):
+            found.names = names
+            _evaluate(machine, problem, found, size)
+
+
+@contextmanager
+def _inside(machine: Machine, states: Array) -> Iterator[Equations]:
+    machine.equations = Equations(states)
+    try:
+        with machine.journal.trial():
+            yield machine.equations
+    finally:
+        machine.equations = None
+
+
+def _evaluate(machine: Machine, problem: Problem, found: Solve, size: int) -> None:
+    serial = now()
+    found.states = [
+        machine.quantities.add(Quantity(Kind.STATE, "", found.note, key=(serial, place)))
+        for place in range(size)
+    ]
+
+    def states() -> Array:
+        return Array(machine.language.column(cells_of(found.states)), [found.names] if found.names else ())
+
+    def rates(equations: Equations) -> list[Node]:
+        equations.states = states()
+        machine.note = found.note
+        try:
+            return machine.flat(machine.language.rates(machine, problem.rates(TIME, equations.states)))
+        except Unsupported as error:
+            return [machine.unknown(str(error))]
+
+    with _inside(machine, states()) as equations:
+        found.rates = rates(equations)
+        again = rates(equations)
+        if problem.jumps:
+            equations_of_rates = equations.closure, equations.state_name
+            equations.states = states()
+            found.jumps = problem.jumps(equations.states)
+            equations.closure, equations.state_name = equations_of_rates
+    if equations.closure:
+        found.function, found.stem = equations.closure.function, equations.state_name
+        found.name = equations.closure.function.name or equations.closure.name or found.name
+    found.doubts += equations.doubts
+    differs = [machine.facts(rate).essence for rate in found.rates] != [
+        machine.facts(rate).essence for rate in again
+    ]
+    if differs and not _failed(machine, found.rates):
+        raise machine.files.error(
+            found.function.note if found.function else found.note,
+            "has equations that remember a variable from one call to the next, so they depend on the solver's steps.",
+            "Make that variable a function of the time and the states. For a switch, a study has [[pulses]] with when.",
+        )
+
+
+def _span(machine: Machine, times: Value) -> tuple[float, float] | None:
+    try:
+        if isinstance(times, Grid):
+            first, last = times.first, times.last
+        else:
+            nodes = machine.flat(times)
+            first, last = (machine.constant(nodes[0]), machine.constant(nodes[-1])) if nodes else (0, 0)
+    except Unsupported:
+        return None
+    if last < first:
+        raise Unsupported("solves the equations backward in time")
+    return (first, float(f"{last:.14g}")) if last > first else None
+
+
+def state_named_by(machine: Machine, rate: Node) -> str:
+    """S, if the rate was assigned to dS, dSdt, dS.dt or S_dot."""
+    for node in reversed(machine.quantities.chain(rate)):
+        own = machine.quantities.of[node]
+        if own.in_equations and own.naming is Naming.OWN and (match := _DERIVATIVE.fullmatch(own.name)):
+            return match["a"] or match["b"] or match["c"]
+    return ""
+
+
+def time_position(closure: Closure) -> int | None:
+    """Which of a function's first two arguments is the time, if it looks like a right-hand side."""
+    names = [formal.name for formal in closure.function.formals[len(closure.bound) :]][:2]
+    places = [place for place, name in enumerate(names) if _TIME_NAME.fullmatch(name)]
+    if len(names) < 2 or len(places) != 1:
+        return None
+    return places[0]
+
+
+def note_own_solver(machine: Machine, closure: Closure, arguments: Arguments) -> bool:
+    """Whether this is a step of the author's own integrator, whose first arguments are then the start."""
+    place = None if machine.equations else time_position(closure)
+    if place is None or len(arguments.positional) < 2 or any(arguments.names[:2]):
+        return False
+    time, start = arguments.values[place], arguments.values[1 - place]
+    if (
+        not isinstance(time, Node)
+        or not isinstance(start, Array | Items)
+        or mentioned(closure.function) & machine.language.solvers
+    ):
+        return False
+    if not any(own.function is closure.function for own in machine.solves):
+        solve(machine, guessed_problem(machine, closure, arguments, start))
+    return any(own.function is closure.function and not own.error for own in machine.solves)
+
+
+def guessed_problem(machine: Machine, closure: Closure, arguments: Arguments, start: Value = None) -> Problem:
+    """A function that no solver is given, with the arguments that follow the time and the states."""
+
+    def rates(time: Node, states: Array) -> Value:
+        first: list[Value] = [states, time] if time_position(closure) else [time, states]
+        given = Arguments(
+            [*first, *arguments.values[2:]], ["", "", *arguments.names[2:]], arguments.scope, arguments.note
+        )
+        return call_closure(machine, closure, given)
+
+    return Problem(
+        closure, rates, start, names=start.names if isinstance(start, Array) else (), is_guess=True
+    )

@@ -1,0 +1,327 @@
+"""The functions of NumPy, SciPy and math, which share one list."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...model.expression import ONE, ZERO, Node, number
+from ..program import arrays, formulas
+from ..program.calls import call_unknown
+from ..program.library import Apply, Library, uniform
+from ..program.machine import Machine
+from ..program.values import Arguments, Array, Builtin, Grid, Items, Unsupported, Value, View
+from .indexing import positions
+
+NUMPY = Library()
+CONSTANTS: dict[str, Value] = {
+    "pi": formulas.PI,
+    "e": formulas.exp(ONE),
+    "tau": formulas.times(formulas.TWO, formulas.PI),
+    "nan": number(math.nan),
+    "newaxis": None,
+    **dict.fromkeys(("inf", "Inf", "infty"), formulas.INFINITY),
+}
+NUMPY.add_mathematics()
+NUMPY.add_passed_over("float64 float32 double float_ real nan_to_num njit jit")
+NUMPY.add_unsupported(
+    "which a study cannot express",
+    "arcsin arccos arctan arctan2 asin acos atan atan2 erf erfc gamma gammaln factorial comb quad trapz trapezoid "
+    "simpson eig eigvals inv solve expm det fsolve brentq convolve gradient CubicSpline UnivariateSpline splev",
+)
+NUMPY.add_unsupported(
+    "which is random",
+    "rand randn randint normal poisson binomial gauss exponential lognormal choice random_sample",
+)
+for _name, _operation in {
+    "fabs": formulas.function("abs"),
+    "absolute": formulas.function("abs"),
+    "trunc": formulas.truncated,
+    "expit": formulas.logistic,
+    "square": lambda x: formulas.power(x, formulas.TWO),
+    "negative": formulas.negative,
+    "logical_not": formulas.function("not"),
+}.items():
+    NUMPY.on_each_entry(_name, _operation)
+for _name, _operator in {
+    "power": "^",
+    "pow": "^",
+    "multiply": "*",
+    "divide": "/",
+    "add": "+",
+    "subtract": "-",
+    "mod": "%%",
+    "logical_and": "&",
+    "logical_or": "|",
+}.items():
+    NUMPY.on_each_entry(_name, formulas.OPERATORS[_operator], 2)
+NUMPY.on_each_entry("maximum", formulas.function("max"), 2)
+NUMPY.on_each_entry("minimum", formulas.function("min"), 2)
+NUMPY.on_each_entry("heaviside", formulas.step, 2)
+NUMPY.define("where")(
+    lambda machine, arguments: arrays.where(machine, *arguments.match("condition", "x", "y"))
+)
+NUMPY.define("round", "around", "rint")(
+    lambda machine, arguments: arrays.rounded(machine, *arguments.match("a", "decimals"))
+)
+NUMPY.define("cumsum")(lambda machine, arguments: arrays.running_totals(machine, arguments.match("a")[0]))
+NUMPY.define("uniform")(
+    lambda machine, arguments: uniform(machine, *arguments.match("low", "high", ignoring=None))
+)
+NUMPY.define("size")(lambda machine, arguments: number(math.prod(shape_of(machine, arguments.match("a")[0]))))
+NUMPY.define("shape")(
+    lambda machine, arguments: Items(map(number, shape_of(machine, arguments.match("a")[0])), kind="tuple")
+)
+NUMPY.define("ndim")(lambda machine, arguments: number(len(shape_of(machine, arguments.match("a")[0]))))
+
+
+def shape_of(machine: Machine, value: Value) -> tuple[int, ...]:
+    return (value.count,) if isinstance(value, Grid) else machine.sized(value).shape
+
+
+def _sizes(machine: Machine, value: Value) -> list[int]:
+    return [machine.integer(own) for own in machine.flat(value)]
+
+
+def _as_array(machine: Machine, value: Value) -> Array:
+    return value if isinstance(value, Array) else Array(machine.sized(value))
+
+
+@NUMPY.define("array", "copy", "astype", "tensor")
+def _array(machine: Machine, arguments: Arguments) -> Value:
+    value = arguments.match("object", "type", ignoring=["copy"])[0]
+    return value if isinstance(value, Node | Grid) else Array(machine.cells(value).copy())
+
+
+@NUMPY.define("asarray", "asanyarray", "ascontiguousarray")
+def _asarray(machine: Machine, arguments: Arguments) -> Value:
+    value = arguments.match("a", "type")[0]
+    return value if isinstance(value, Node | Grid) else _as_array(machine, value)
+
+
+def _filled(node: Node | None, *, like: bool) -> Apply:
+    def make(machine: Machine, arguments: Arguments) -> Value:
+        shape, second = arguments.match("a" if like else "shape", "type" if node else "fill_value")
+        sizes = shape_of(machine, shape) if like else _sizes(machine, shape)
+        return arrays.wrapped(arrays.constant_array(machine, sizes, node or machine.scalar(second)).cells)
+
+    return make
+
+
+for _name, _node in {"zeros": ZERO, "ones": ONE, "empty": number(math.nan), "full": None}.items():
+    NUMPY.define(_name)(_filled(_node, like=False))
+    NUMPY.define(f"{_name}_like")(_filled(_node, like=True))
+
+
+@NUMPY.define("eye", "identity")
+def _eye(machine: Machine, arguments: Arguments) -> Value:
+    size, shift = (
+        machine.integer(arguments.match("N", ignoring=["k"])[0]),
+        machine.integer(arguments.named.get("k", ZERO)),
+    )
+    machine.make_room([size])
+    return arrays.diagonal(machine, [ONE] * (size - abs(shift)), shift)
+
+
+@NUMPY.define("diag")
+def _diag(machine: Machine, arguments: Arguments) -> Value:
+    value, offset = arguments.match("v", "k")
+    cells, shift = machine.sized(value), machine.integer(offset or ZERO)
+    return (
+        Array(np.diagonal(cells, shift).copy())
+        if cells.ndim == 2
+        else arrays.diagonal(machine, arrays.vector(machine, value), shift)
+    )
+
+
+@NUMPY.define("linspace")
+def _linspace(machine: Machine, arguments: Arguments) -> Value:
+    first, last, count, closed = arguments.match("start", "stop", "num", "endpoint")
+    size = int(machine.constant(count, fixing=True)) if count else 50
+    return arrays.between(machine, first, last, size, closed=closed is None or bool(machine.constant(closed)))
+
+
+@NUMPY.define("arange")
+def arange(machine: Machine, arguments: Arguments) -> Value:
+    first, last, step = arguments.match("start", "stop", "step")
+    first, last = (ZERO, first) if last is None else (first or ZERO, last)
+    return arrays.stepping(machine, first, step or ONE, last, closed=False)
+
+
+def _reduction(name: str) -> Apply:
+    def reduce(machine: Machine, arguments: Arguments) -> Value:
+        value, axis = arguments.match("a", "axis", ignoring=["keepdims"])
+        keep = bool(machine.constant(arguments.named.get("keepdims", ZERO)))
+        return arrays.reduced(machine, name, value, machine.integer(axis) if axis else None, keep=keep)
+
+    return reduce
+
+
+for _name in arrays.REDUCTIONS:
+    NUMPY.define(_name, f"a{_name}", f"f{_name}" if _name == "sum" else _name)(_reduction(_name))
+
+
+@NUMPY.define("clip")
+def _clip(machine: Machine, arguments: Arguments) -> Value:
+    value, low, high = arguments.match(
+        "a", *(("min", "max") if arguments.named.keys() & {"min", "max"} else ("a_min", "a_max"))
+    )
+    for op, limit in (("max", low), ("min", high)):
+        if limit is not None and limit not in (formulas.INFINITY, formulas.negative(formulas.INFINITY)):
+            value = arrays.each(machine, formulas.function(op), value, limit)
+    return value
+
+
+@NUMPY.define("dot", "matmul")
+def _dot(machine: Machine, arguments: Arguments) -> Value:
+    left, right = arguments.match("a", "b")
+    if any(isinstance(own, Node) and not machine.is_unknown(own) for own in (left, right)):
+        return arrays.each(machine, formulas.times, left, right)
+    return arrays.wrapped(arrays.product(machine, left, right))
+
+
+@NUMPY.define("outer")
+def _outer(machine: Machine, arguments: Arguments) -> Value:
+    left, right = (machine.sized(own) for own in arguments.match("a", "b"))
+    return arrays.each(machine, formulas.times, Array(left.reshape(-1, 1)), Array(right.reshape(1, -1)))
+
+
+def _rearranging(rearrange: Callable[..., np.ndarray], *formals: str, is_view: bool = True) -> Apply:
+    """NumPy's own function says where each entry goes, given the positions and any whole numbers."""
+
+    def apply(machine: Machine, arguments: Arguments) -> Value:
+        value, *settings = arguments.match("a", *formals)
+        if isinstance(value, Node) and not formals:
+            return value
+        array = (
+            _as_array(machine, value)
+            if not isinstance(value, Node) or is_view
+            else Array(machine.cells(value))
+        )
+        whole = [
+            own
+            if isinstance(own, str | None)
+            else machine.integer(own)
+            if isinstance(own, Node)
+            else _sizes(machine, own)
+            for own in settings
+        ]
+        if rearrange in (np.tile, np.repeat):
+            machine.make_room(
+                [array.cells.size, *np.atleast_1d(whole[0] or 0)[: None if rearrange is np.tile else 1]]
+            )
+        try:
+            chosen = rearrange(positions(array), *whole)
+        except (ValueError, TypeError, OverflowError):
+            raise Unsupported("rearranges an array in a way that does not fit it") from None
+        machine.make_room(chosen.shape)
+        if not chosen.ndim:
+            return array.cells.item()
+        return View(array, chosen) if is_view else Array(array.cells.ravel()[chosen])
+
+    return apply
+
+
+NUMPY.define("transpose")(_rearranging(np.transpose))
+NUMPY.define("squeeze")(_rearranging(np.squeeze))
+NUMPY.define("atleast_1d")(_rearranging(np.atleast_1d))
+NUMPY.define("ravel")(_rearranging(np.ravel, "order"))
+NUMPY.define("flatten")(_rearranging(np.ravel, "order", is_view=False))
+NUMPY.define("flip")(_rearranging(np.flip, "axis"))
+NUMPY.define("roll")(_rearranging(np.roll, "shift", "axis", is_view=False))
+NUMPY.define("tile")(_rearranging(np.tile, "reps", is_view=False))
+NUMPY.define("repeat")(_rearranging(np.repeat, "repeats", "axis", is_view=False))
+_reshaped = _rearranging(
+    lambda places, shape, order: places.reshape(shape, order=order or "C"), "shape", "order"
+)
+
+
+@NUMPY.define("reshape")
+def _reshape(machine: Machine, arguments: Arguments) -> Value:
+    """As a method, it may be given the sizes one by one."""
+    value, *sizes = arguments.positional or [None]
+    return machine.call(
+        Builtin("reshape", _reshaped),
+        value,
+        *([Items(sizes)] if len(sizes) > 1 else sizes),
+        named=arguments.named,
+    )
+
+
+def _joining(prepare: Callable[[np.ndarray], np.ndarray], usual_axis: int | None = 0) -> Apply:
+    def join(machine: Machine, arguments: Arguments) -> Value:
+        given, axis = arguments.match("arrays", "axis")
+        pieces = [prepare(machine.cells(own)) for own in machine.language.elements(machine, given)]
+        if "axis" in arguments.named and axis is None:
+            return arrays.joined(machine, [own.ravel() for own in pieces], 0)
+        along = machine.integer(axis) if axis else usual_axis
+        return arrays.joined(
+            machine, pieces, along if along is not None else int(bool(pieces) and pieces[0].ndim > 1)
+        )
+
+    return join
+
+
+NUMPY.define("concatenate")(_joining(np.atleast_1d))
+NUMPY.define("hstack")(_joining(np.atleast_1d, None))
+NUMPY.define("vstack")(_joining(np.atleast_2d))
+NUMPY.define("column_stack")(_joining(lambda cells: cells.reshape(-1, 1) if cells.ndim < 2 else cells, 1))
+
+
+@NUMPY.define("stack")
+def _stack(machine: Machine, arguments: Arguments) -> Value:
+    given, axis = arguments.match("arrays", "axis")
+    cells, place = machine.sized(given), machine.integer(axis or ZERO)
+    if not -cells.ndim <= place < cells.ndim:
+        raise Unsupported("names an axis that the array does not have")
+    return Array(np.moveaxis(cells, 0, place).copy())
+
+
+@NUMPY.define("append")
+def _append(machine: Machine, arguments: Arguments) -> Value:
+    first, second = arguments.match("arr", "values")
+    return arrays.joined(machine, [machine.sized(first).ravel(), machine.cells(second).ravel()], 0)
+
+
+@NUMPY.define("split", "array_split")
+def _split(machine: Machine, arguments: Arguments) -> Value:
+    value, cuts = arguments.match("ary", "indices_or_sections")
+    array = _as_array(machine, value)
+    sections = machine.integer(cuts) if isinstance(cuts, Node) else _sizes(machine, cuts)
+    if not array.cells.ndim or (isinstance(sections, int) and not 0 < sections <= array.cells.size):
+        raise Unsupported("splits an array into more parts than it has")
+    return Items(View(array, own) for own in np.array_split(positions(array), sections))
+
+
+def _through(
+    machine: Machine, at: Value, knots: Value, heights: Value, method: str, ends: Sequence[Value]
+) -> Value:
+    if machine.is_unknown(knots) or machine.is_unknown(heights):
+        return call_unknown(machine, "interp", [at], (knots, heights))
+    return arrays.interpolated(machine, at, knots, heights, method, ends)
+
+
+@NUMPY.define("interp")
+def _interp(machine: Machine, arguments: Arguments) -> Value:
+    at, knots, heights, *ends = arguments.match("x", "xp", "fp", "left", "right")
+    return _through(machine, at, knots, heights, "linear", ends)
+
+
+@NUMPY.define("interp1d")
+def _interp1d(machine: Machine, arguments: Arguments) -> Value:
+    knots, heights, kind = arguments.match("x", "y", "kind", ignoring=["bounds_error", "fill_value"])
+    beyond = arguments.named.get("fill_value")
+    if kind not in (None, "linear", "previous", "zero"):
+        raise Unsupported("interpolates by a method other than 'linear' and 'previous'")
+    method = (
+        "previous" if kind in ("previous", "zero") else "extrapolate" if beyond == "extrapolate" else "linear"
+    )
+    ends = (
+        beyond.items
+        if isinstance(beyond, Items) and len(beyond.items) == 2
+        else [None if isinstance(beyond, str) else beyond] * 2
+    )
+    return Builtin(
+        "interp1d",
+        lambda machine, given: _through(machine, given.match("x")[0], knots, heights, method, ends),
+    )

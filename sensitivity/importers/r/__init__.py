@@ -1,0 +1,1 @@
+"""Models in R, for deSolve and odin."""

@@ -1,0 +1,17 @@
+"""R files as a draft, or as values for another."""
+
+from pathlib import Path
+
+from ..draft import DraftValues, ModelDraft
+from ..program.further_values import values_of
+from ..program.reading import import_program, read_program
+from ..request import Request
+from .language import R
+
+
+def import_r(request: Request) -> ModelDraft:
+    return import_program(R(), request)
+
+
+def values_in_r(path: Path) -> DraftValues:
+    return values_of(read_program(R(), [path]))
