@@ -26,7 +26,7 @@ def others_not_solved(names: Sequence[str]) -> str:
 
 
 def solved_again(place: str, others: Sequence[str], differences: Sequence[str]) -> str:
-    return f"The study is the first complete run of the equations, at {place}. They are run again at {listed(others)}, with changes to {listed(differences, 20)}. To compare such runs, add [scenarios]."
+    return f"The study is the first complete run of the equations, at {place}. They are run again {'there' if others == [place] else 'at ' + listed(others)}, with changes to {listed(differences, 20)}. To compare such runs, add [scenarios]."
 
 
 def several_values(names: Sequence[str], file_name: str) -> str:
@@ -67,6 +67,18 @@ def values_may_be_hidden(place: str) -> str:
 
 def old_division(place: str) -> str:
     return f"{_starting(place)} divides whole numbers. The study keeps the fraction, which Python 2, for which the file is written, drops."
+
+
+def worked_out_once(place: str, function: str) -> str:
+    return f"{_starting(place)} uses {function}, which a study cannot express. Its result at the program's values is held fixed, and does not follow the parameters that it comes from."
+
+
+def not_read_to_the_end(place: str) -> str:
+    return f"The program was followed as far as {place}, where it reached the limit on steps. Any later system of equations was not seen."
+
+
+def comments_lost(file_name: str) -> str:
+    return f"{file_name} is not in UTF-8 or Windows-1252, so the comments that could not be read are left out. To keep them, save it as UTF-8."
 
 
 def read_beside(file_names: Sequence[str]) -> str:

@@ -4,7 +4,7 @@ import fnmatch
 import sys
 
 from ...diagnostics import programs as messages
-from ...model.expression import Node, number
+from ...model.expression import ZERO, Node, number
 from ..draft import DraftParameter
 from ..program import arrays, formulas
 from ..program.journal import ABSENT
@@ -30,7 +30,7 @@ LIBRARY.define("(cells)")(lambda machine, arguments: Items(arguments.values))
 
 @LIBRARY.define("(global)")
 def _global(machine: Machine, arguments: Arguments) -> None:
-    scope, shared = arguments.scope, machine.language.globals  # type: ignore[attr-defined]
+    scope, shared = arguments.scope, machine.globals
     for name in map(text, arguments.values):
         if name in scope.variables and name not in shared.variables:
             machine.journal.write(shared, name, scope.variables[name])
@@ -41,7 +41,7 @@ def _global(machine: Machine, arguments: Arguments) -> None:
 
 @LIBRARY.define("(persistent)")
 def _persistent(machine: Machine, arguments: Arguments) -> None:
-    kept = machine.language.persistent[machine.note]  # type: ignore[attr-defined]
+    kept = machine.persistent[machine.note]
     for name in map(text, arguments.values):
         arguments.scope.elsewhere[name] = kept
         kept.variables.setdefault(name, arrays.constant_array(machine, (0, 0), formulas.FALSE))
@@ -195,7 +195,8 @@ def _lhs_call(machine: Machine, arguments: Arguments) -> Value:
     ends = machine.constant(low), machine.constant(high)
     if ends[0] == 0 < ends[1]:
         machine.doubt(messages.log_scale_from_zero(machine.files.place(machine.note)))
-    is_known = not machine.is_unknown(baseline)
+    # LHS_Call does not use the baseline, so scripts may give 0 in its place.
+    is_known = not machine.is_unknown(baseline) and (baseline is not ZERO or min(ends) <= 0 <= max(ends))
     return uniform(
         machine, low, high, baseline if is_known else None, log=ends[0] > 0 and ends[1] / ends[0] >= limit
     )

@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from ..draft import DraftValues, ModelDraft
-from ..program.further_values import values_of
-from ..program.reading import import_program, read_program
+from ..program.reading import import_program, values_in_program
 from ..request import Request
 from .language import Matlab
 
@@ -14,4 +13,4 @@ def import_matlab(request: Request) -> ModelDraft:
 
 
 def values_in_matlab(path: Path) -> DraftValues:
-    return values_of(read_program(Matlab(), [path]))
+    return values_in_program(Matlab(), path)

@@ -1,19 +1,18 @@
 """How MATLAB finds a name, and what its operators, indices and fields mean."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from ...model.expression import Node
-from ..draft import Note
 from ..program import arrays, formulas
 from ..program.calls import run_script
 from ..program.files import Files
+from ..program.language import Language
 from ..program.library import text, truth
 from ..program.limits import MAX_CALL_DEPTH
-from ..program.machine import Language, Machine
+from ..program.machine import Machine
 from ..program.quantities import Naming
 from ..program.selection import places
 from ..program.syntax import Block, Function, Syntax, mentioned
@@ -42,8 +41,6 @@ class Matlab(Language):
     hint = "We look for a call of ode45 or its kin, or a function of (t, y)."
 
     def __init__(self) -> None:
-        self.globals = Scope()
-        self.persistent: dict[Note, Scope] = defaultdict(Scope)  # by the line that declares them
         self._by_file_name: dict[str, Value] = {}  # a file's first function, or its script
         self._functions: dict[str, Scope] = {}  # of each file
         self._scripts_run: set[str] = set()
@@ -97,7 +94,9 @@ class Matlab(Language):
         local = self._functions.get(machine.note.file_name)
         if local and name in local.variables:
             return local.variables[name]
-        if name.startswith("(") or name in self.solvers or name == "LHS_Call":
+        if name.lower().startswith("lhs_call"):  # its copies are often renamed
+            return LIBRARY["LHS_Call"]
+        if name.startswith("(") or name in self.solvers:
             return LIBRARY.get(name) or SOLVERS[name]
         path = machine.files.find(f"{name}.m")
         if path:
@@ -175,6 +174,14 @@ class Matlab(Language):
         assert isinstance(target, Node)
         own = machine.quantities.of.get(target)
         is_variable = not own or own.formula is not None or bool(own.why or own.draw)
+        if (
+            len(arguments.values) == 2
+            and formulas.is_whole(arguments.values[1])
+            and machine.is_unknown(arguments.values[0])
+        ):
+            return not machine.facts(
+                machine.scalar(arguments.values[0])
+            ).moves  # a row of samples, as in LHSmatrix(x, 3)
         if any(
             isinstance(own, Array) and any(machine.facts(cell).moves for cell in own.cells.flat)
             for own in arguments.values

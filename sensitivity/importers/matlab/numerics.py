@@ -1,15 +1,17 @@
 """MATLAB's built-ins for numbers and arrays."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ...model.expression import ONE, ZERO, Node, number
 from ..program import arrays, formulas
+from ..program.baseline_values import eigenvalues, of_matrix
 from ..program.calls import call_unknown
 from ..program.library import Apply, Library, truth
 from ..program.machine import Machine
-from ..program.values import Arguments, Array, Grid, Items, Record, Unsupported, Value
+from ..program.values import Arguments, Array, Grid, Items, Record, Unsupported, Value, cells_of
 from .indexing import folded, matrix, simplest
 
 LIBRARY = Library()
@@ -18,7 +20,7 @@ LIBRARY.add_passed_over("double single real full sparse")
 LIBRARY.add_unsupported(
     "which a study cannot express",
     "asin acos atan atan2 erf erfc gamma gammaln beta factorial nchoosek normcdf gamcdf gampdf integral quad quadgk "
-    "trapz fzero fsolve eig inv expm det spline pchip ppval deval conv",
+    "trapz fzero fsolve expm det spline pchip ppval deval conv",
 )
 LIBRARY.add_unsupported("which is random", "rand randn randi normrnd poissrnd binornd exprnd gamrnd lognrnd")
 for _name, _operation in {
@@ -135,7 +137,7 @@ LIBRARY.define("NaN", "nan")(_constant(number(float("nan"))))
 @LIBRARY.define("eye")
 def _eye(machine: Machine, arguments: Arguments) -> Value:
     identity = arrays.constant_array(machine, _sizes(machine, arguments.values)[:2], ZERO)
-    np.fill_diagonal(identity.cells, ONE)  # type: ignore[arg-type]
+    np.fill_diagonal(identity.cells, ONE)
     return identity
 
 
@@ -181,7 +183,7 @@ def _of_shape(measure: Callable[[tuple[int, ...]], Node]) -> Apply:
     return lambda machine, arguments: measure(shape_of(machine, arguments.match("array")[0]))
 
 
-LIBRARY.define("numel")(_of_shape(lambda shape: number(np.prod(shape))))
+LIBRARY.define("numel")(_of_shape(lambda shape: number(math.prod(shape))))
 LIBRARY.define("length")(_of_shape(lambda shape: number(max(shape) if all(shape) else 0)))
 LIBRARY.define("isempty")(_of_shape(lambda shape: truth(not all(shape))))
 LIBRARY.define("cumsum")(
@@ -234,3 +236,39 @@ def _interp1(machine: Machine, arguments: Arguments) -> Value:
             machine, at, knots, heights, method if method == "previous" else "extrapolate"
         )
     return arrays.interpolated(machine, at, knots, heights, method or "linear", (beyond, beyond))
+
+
+@LIBRARY.define("eig")
+def _eig(machine: Machine, arguments: Arguments) -> Value:
+    """MATLAB sorts them for a symmetric matrix, and promises no order for any other."""
+    if arguments.wanted > 1:
+        raise Unsupported("asks for eigenvectors")
+    found = of_matrix(
+        machine, arguments.match("A")[0], lambda numbers: np.sort(eigenvalues(numbers)), "eig()", "eigenvalue"
+    )
+    return simplest(machine.cells(found).reshape(-1, 1))
+
+
+LIBRARY.define("inv")(
+    lambda machine, arguments: of_matrix(machine, arguments.match("A")[0], np.linalg.inv, "inv()", "inverse")
+)
+LIBRARY.define("isnumeric")(
+    lambda machine, arguments: truth(isinstance(arguments.match("A")[0], Node | Array | Grid))
+)
+LIBRARY.define("isscalar")(_of_shape(lambda shape: truth(shape == (1, 1))))
+
+
+@LIBRARY.define("isnan")
+def _is_undefined(machine: Machine, arguments: Arguments) -> Value:
+    return arrays.is_undefined(machine, arguments.match("A")[0])
+
+
+@LIBRARY.define("find")
+def _find(machine: Machine, arguments: Arguments) -> Value:
+    (value,) = arguments.match("X")
+    found = [
+        number(place)
+        for place, test in enumerate(arrays.vector(machine, value), 1)
+        if machine.constant(test, fixing=True)
+    ]
+    return simplest(cells_of(found).reshape((-1, 1) if shape_of(machine, value)[0] > 1 else (1, len(found))))

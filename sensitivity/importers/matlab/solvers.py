@@ -14,7 +14,7 @@ def function_of(machine: Machine, value: Value, arguments: Arguments) -> Value:
     """A handle, or the function that a text names."""
     if not isinstance(value, str):
         return value
-    found = machine.language.function_named(machine, value, arguments.scope)  # type: ignore[attr-defined]
+    found = machine.language.function_named(machine, value, arguments.scope)
     return found or machine.undefined(value)
 
 

@@ -223,6 +223,16 @@ def where(machine: Machine, test: Value, yes: Value, no: Value) -> Value:
     return each(machine, chosen, test, yes, no)
 
 
+def is_undefined(machine: Machine, value: Value) -> Value:
+    """Only a constant can be: a study has no way to go on from a rate that is not a number."""
+
+    def test(x: Node) -> Node:
+        known = machine.facts(x).value
+        return formulas.TRUE if known is not None and math.isnan(known) else formulas.FALSE
+
+    return each(machine, test, value)
+
+
 def rounded(machine: Machine, value: Value, digits: Value) -> Value:
     """As in R and Python."""
     scale = number(10.0 ** min(max(machine.integer(digits), -300), 300)) if digits else ONE

@@ -157,6 +157,8 @@ def call_unknown(
             else [value]
         )
         nodes = [own for own in held if isinstance(own, Node)]
+        if problem := machine.quantities.problem_in(nodes):
+            return problem
         moving = [node for node in nodes if machine.facts(node).moves]
         if len(moving) > 1 or isinstance(value, Closure):
             raise Unsupported(
@@ -166,7 +168,13 @@ def call_unknown(
         key += [machine.facts(node).essence for node in nodes] or [value if isinstance(value, str) else None]
     if numbers:
         quantity = Quantity(
-            Kind.OPEN, name, machine.note, Naming.ENTRY, arguments=tuple(numbers), key=tuple(key)
+            Kind.OPEN,
+            name,
+            machine.note,
+            Naming.ENTRY,
+            arguments=tuple(numbers),
+            key=tuple(key),
+            in_equations=True,
         )
     else:
         why = f"takes it from {shown}, which is not read"

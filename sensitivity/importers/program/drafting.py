@@ -120,6 +120,8 @@ class _Drafting:
         is_number = not names_in(formula)
         if family.others:
             return False
+        if formula is ZERO and family.naming is Naming.ENTRY:
+            return True
         if family.naming is Naming.NONE:
             return len(family.users) < 2 or formula.size < 50
         if is_number and root in self.start_roots and not any(family.users):
@@ -200,8 +202,15 @@ class _Drafting:
         found, first = self.found, self.machine.language.first_index
         size = len(found.states)
         by_rate = [state_named_by(self.machine, rate) for rate in found.rates]
-        by_start = [self._state_started_by(start) for start in found.initial or ()]
-        fallback = next((own for own in (by_rate, by_start) if all(own) and len(set(own)) == size), None)
+        by_start = [self._name_of_start(start) for start in found.initial or ()]
+        fallback = next(
+            (
+                own
+                for own in (by_rate, [state_started_by(name) for name in by_start], by_start)
+                if all(own) and len(set(own)) == size
+            ),
+            None,
+        )
         names = []
         for place, node in enumerate(found.states):
             family = self.families[node]
@@ -216,9 +225,9 @@ class _Drafting:
                 )
         return names
 
-    def _state_started_by(self, start: Node) -> str:
+    def _name_of_start(self, start: Node) -> str:
         aliases = [self.quantities.of[node] for node in self.quantities.chain(start)]
-        return next((state_started_by(own.name) for own in aliases if own.naming is Naming.OWN), "")
+        return next((own.name for own in aliases if own.naming is Naming.OWN), "")
 
     # The parts of the draft
 
@@ -226,10 +235,13 @@ class _Drafting:
         root, note = family.root, family.note
         if formula is None:
             if root.draw:
+                if root.why:
+                    self.doubts.append(
+                        messages.worked_out_once(self.machine.files.place(root.note), root.why)
+                    )
                 return replace(root.draw, note=note)
-            why = f"line {root.note.line} {root.why}" if root.why else ""
             return DraftParameter(
-                None, note=replace(note, comment="; ".join(filter(None, (note.comment, why))))
+                None, note=note, remark=f"line {root.note.line} {root.why}" if root.why else ""
             )
         value = self.machine.facts(formula).value
         assert value is not None

@@ -1,14 +1,15 @@
 """The walk over a program. Assignments give formulas, and whatever cannot be followed gives an unknown."""
 
+import functools
 from collections.abc import Sequence
 
 from ...diagnostics import programs as messages
 from ...model.expression import ONE, ZERO, Node, number
-from . import loops, solves
+from . import formulas, loops, solves
+from .assignments import assign, outer_scope
 from .branches import BROKEN, RESULT, RETURNED, STOPPED, branch, flag, unless_stopped
 from .calls import call_closure, call_unknown
-from .formulas import is_test
-from .labels import entry_name, labelled
+from .library import truth
 from .machine import Machine
 from .quantities import Naming
 from .syntax import (
@@ -30,10 +31,9 @@ from .syntax import (
     Unpack,
     Unreadable,
     While,
-    assigned_by,
     spelling,
 )
-from .values import Arguments, Array, Builtin, Closure, Form, Holder, Items, Record, Scope, Unsupported, Value
+from .values import Arguments, Builtin, Closure, Form, Holder, Items, Record, Scope, Unsupported, Value
 
 
 class Evaluator(Machine):
@@ -76,7 +76,7 @@ class Evaluator(Machine):
                     part.value, scope, len(part.target.targets) if isinstance(part.target, Unpack) else 1
                 )
                 self.note = part.note
-                self.assign(part.target, value, _outer(part, scope) if part.is_outer else scope)
+                self.assign(part.target, value, outer_scope(part, scope) if part.is_outer else scope)
                 return value
             case If():
                 return self._test(part, scope)
@@ -96,8 +96,8 @@ class Evaluator(Machine):
         for position, statement in enumerate(statements):
             if flag(scope, STOPPED) is not ZERO:
                 return unless_stopped(
-                    self, scope, lambda rest=statements[position:]: self._block(rest, scope)
-                )  # type: ignore[misc]
+                    self, scope, functools.partial(self._block, statements[position:], scope)
+                )
             if isinstance(statement, Apply):
                 self.note = statement.note or self.note
                 value = self._results(statement, scope, 0)
@@ -148,7 +148,7 @@ class Evaluator(Machine):
         outer, self.note = self.note, part.note
         value = self.evaluate(part.value, scope)
         if isinstance(value, Node) and value not in self.quantities.of:
-            value = self.named("", value, Naming.NONE)
+            value = self.named("", value, Naming.NONE, key=part)
         self.note = outer
         return value
 
@@ -166,31 +166,27 @@ class Evaluator(Machine):
         return value
 
     def _short_circuit(self, link: Binary, left: Value, scope: Scope) -> Value:
-        test = self.truth(left)
-        if isinstance(test, bool):
-            decided = test is (link.operator == "||")
-            result = left if decided else self.evaluate(link.right, scope)
-            if not self.language.copies:  # Python gives the operand itself
-                return result
-            return (
-                number(test)
-                if decided
-                else self.language.operate(self, "!=", result, ZERO)
-                if not self._is_test(result)
-                else result
-            )
+        """Python's `and` and `or` give one of their operands, and those of the other languages 1 or 0."""
+        test, is_or = self.truth(left), link.operator == "||"
+        gives_operand = not self.language.copies
+        if test is is_or:
+            return left if gives_operand else truth(is_or)
         right = self.evaluate(link.right, scope)
-        if self.language.copies or (self._is_test(test) and self._is_test(right)):
+        if isinstance(test, bool):
+            return (
+                right
+                if gives_operand or self._is_test(right)
+                else self.language.operate(self, "!=", right, ZERO)
+            )
+        if not gives_operand or (self._is_test(test) and self._is_test(right)):
             return self.language.operate(self, link.operator[0], test, right)
-        return branch(
-            self,
-            test,
-            lambda: right if link.operator == "&&" else left,
-            lambda: left if link.operator == "&&" else right,
-        )
+        if_true, if_false = (left, right) if is_or else (right, left)
+        return branch(self, test, lambda: if_true, lambda: if_false)
 
     def _is_test(self, value: Value) -> bool:
-        return isinstance(value, Node) and (is_test(self.facts(value).essence) or value in (ZERO, ONE))
+        return isinstance(value, Node) and (
+            formulas.is_test(self.facts(value).essence) or value in (ZERO, ONE)
+        )
 
     # Calls and indices
 
@@ -210,6 +206,12 @@ class Evaluator(Machine):
             return target.apply(self, part, scope)
         arguments = self.arguments(part, target, scope)
         if part.bracket != "(":
+            if self.is_unknown(target) and any(
+                isinstance(own, Node) and self.facts(own).moves for own in arguments.values
+            ):
+                return call_unknown(
+                    self, spelling(part.target), arguments.values
+                )  # a table by time, which is not known
             return self.language.index(self, target, arguments.positional, part.bracket)
         arguments.wanted = wanted
         outer = self.note
@@ -220,7 +222,8 @@ class Evaluator(Machine):
                 return call_unknown(self, spelling(part.target), arguments.values)
             return self.apply(target, arguments)
         except Unsupported as error:
-            return self.unknown(str(error))
+            name = spelling(part.target)
+            return self.unknown(str(error), name if name.isidentifier() else "")
         finally:
             self.note = outer
 
@@ -262,105 +265,5 @@ class Evaluator(Machine):
             return list(zip(value.names or [""] * len(value.items), value.items, strict=True))
         return [(name, value)]
 
-    # Assignments
-
     def assign(self, target: Syntax, value: Value, scope: Scope, *, named: bool = True) -> None:
-        try:
-            self._assign(target, value, scope, named)
-        except Unsupported as error:
-            self._lose(target, str(error), scope)
-
-    def _lose(self, target: Syntax, why: str, scope: Scope) -> None:
-        """An assignment that is not followed must not leave the old value standing."""
-        if isinstance(target, Unpack):
-            for own in target.targets:
-                self.assign(own, self.unknown(why), scope)
-        elif isinstance(target, Apply | Field):
-            whole = self.evaluate(target.target, scope)
-            if isinstance(whole, Holder) and not self.language.copies:
-                self.journal.write(whole, "lost", self.unknown(why))
-            else:
-                self.assign(target.target, self.unknown(why), scope)
-
-    def _assign(self, target: Syntax, value: Value, scope: Scope, named: bool) -> None:
-        match target:
-            case Name() | Reference():
-                if isinstance(value, Closure) and not value.name:
-                    value.name = target.name
-                value = labelled(self, target.name, value) if named else value
-                self.journal.write(_home(target.name, scope), target.name, value)
-            case Unpack():
-                for own, item in zip(target.targets, self._shares(target, value), strict=True):
-                    self.assign(own, item, scope, named=named)
-            case Field():
-                whole = self._so_far(target.target, scope)
-                value = labelled(self, target.name, value) if named else value
-                self._put_back(
-                    target.target, whole, self.language.with_field(self, whole, target.name, value), scope
-                )
-            case Apply():
-                whole = self._so_far(target.target, scope)
-                indices = self.arguments(target, whole, scope).positional
-                if named and not isinstance(whole, Builtin):
-                    value = self._labelled_entry(spelling(target.target), indices, value)
-                changed = self.language.with_entry(self, whole, indices, target.bracket, value)
-                self._put_back(target.target, whole, changed, scope)
-
-    def _so_far(self, target: Syntax, scope: Scope) -> Value:
-        """What is being changed. MATLAB makes a variable or a field by assigning to a part of it."""
-        if isinstance(target, Name | Reference):
-            owner = scope.owner(target.name)
-            if not owner or (target.name in owner.omitted and self.is_unknown(owner.variables[target.name])):
-                return self.undefined(target.name) if owner or not self.language.grows else None
-            return self.evaluate(Name(target.name), scope)
-        if isinstance(target, Field) and self.language.grows:
-            whole = self._so_far(target.target, scope)
-            if whole is None or (
-                isinstance(whole, Record) and not whole.rest and target.name not in whole.fields
-            ):
-                return None
-        return self.evaluate(target, scope)
-
-    def _put_back(self, target: Syntax, whole: Value, changed: Value, scope: Scope) -> None:
-        if changed is not whole:
-            self.assign(target, changed, scope, named=False)
-
-    def _labelled_entry(self, stem: str, indices: Sequence[Value], value: Value) -> Value:
-        if len(indices) == 1 and isinstance(indices[0], str):
-            return labelled(self, indices[0], value)
-        if isinstance(value, Array) and value.cells.size == 1:
-            value = value.cells.item()
-        places = [self.facts(own).value if isinstance(own, Node) else None for own in indices]
-        if not isinstance(value, Node):
-            return labelled(self, stem, value, only_new=True) if isinstance(value, Array) else value
-        shown = [round(place) for place in places if place is not None and 0 <= place < 1e9]
-        return self.named(entry_name(stem, shown) if shown else stem, value, Naming.ENTRY)
-
-    def _shares(self, target: Unpack, value: Value) -> list[Value]:
-        count, first = len(target.targets), self.language.first_index
-        if isinstance(value, Node) and self.is_unknown(value) and target.rest is None:
-            return [self.part(value, str(place + first), Naming.ENTRY) for place in range(count)]
-        if self.language.copies and count == 1:
-            return [value]
-        items = list(value.items if isinstance(value, Items) else self.language.elements(self, value))
-        if target.rest is not None and len(items) >= count - 1:
-            stop = len(items) - (count - 1 - target.rest)
-            return [*items[: target.rest], Items(items[target.rest : stop]), *items[stop:]]
-        if len(items) < count or (len(items) > count and not self.language.copies):
-            raise Unsupported(f"assigns {len(items)} values to {count} names")
-        return items[:count]
-
-
-def _home(name: str, scope: Scope) -> Scope:
-    """Where an assignment to the name goes."""
-    if name in scope.elsewhere:
-        return scope.elsewhere[name]
-    return (scope.shares_parent and scope.owner(name)) or scope
-
-
-def _outer(part: Assign, scope: Scope) -> Scope:
-    """A scope that sees the local variables, but assigns this one where R's <<- does."""
-    passing = Scope(scope)
-    for name in assigned_by(part.target):
-        passing.elsewhere[name] = (scope.parent and scope.parent.owner(name)) or scope.top
-    return passing
+        assign(self, target, value, scope, named=named)

@@ -28,8 +28,7 @@ def families(
 
     A number keeps the name under which the equations use it: beta, after `beta = p(1)`.
     """
-    in_equations = set(quantities.inside(rates))
-    used = in_equations | set(quantities.inside(others))
+    used = set(quantities.inside([*rates, *others]))
     origins: dict[Node, Node] = {}
     members: dict[Node, list[Node]] = defaultdict(list)
     of_states = set(states)
@@ -38,23 +37,16 @@ def families(
         if node in used or origins[node] in of_states:
             members[origins[node]].append(node)
     users: dict[Node, list[Node | None]] = defaultdict(list)
-    spoken: set[Node] = set()  # as they stand in a formula
-    spoken_in_equations: set[Node] = set()
-    formulas = [(None, node) for node in (*rates, *others)]
+    spoken: set[Node] = set()  # as they stand in a formula of the equations
+    formulas: list[tuple[Node | None, Node]] = [(None, node) for node in (*rates, *others)]
     formulas += [(root, node) for root in members for node in _formulas_of(quantities.of[root])]
     for user, formula in formulas:
+        is_in_equations = quantities.of[user].in_equations if user else formula in rates
         for node, count in _symbols(formula, quantities).items():
             users[origins[node]] += [user] * count
-            if user or node is not formula:
+            if is_in_equations and (user or node is not formula):
                 spoken.add(node)
-                if (user or formula) in in_equations:
-                    spoken_in_equations.add(node)
-    return {
-        root: _family(
-            quantities, nodes, (spoken_in_equations & set(nodes)) or (spoken & set(nodes)), users[root]
-        )
-        for root, nodes in members.items()
-    }
+    return {root: _family(quantities, nodes, spoken, users[root]) for root, nodes in members.items()}
 
 
 def _formulas_of(quantity: Quantity) -> tuple[Node, ...]:
@@ -79,14 +71,12 @@ def _family(quantities: Quantities, nodes: list[Node], spoken: set[Node], users:
     }
     if len({own.name for own in in_formulas.values()}) == 1 and root.kind is not Kind.STATE:
         chosen = next(iter(in_formulas.values()))
-    elif own_names[root.kind is Kind.STATE :]:
-        chosen = own_names[root.kind is Kind.STATE]
+    elif own_names:
+        chosen = own_names[0]
     else:
         chosen = next((own for own in reversed(members) if own.naming is Naming.ENTRY), root)
-    placed = [own.note for own in members[root.kind is Kind.STATE :] if own.note.line]
-    comment = next(
-        (own.note.comment for own in members if own.note.comment and own.kind is not Kind.STATE), ""
-    )
+    placed = [own.note for own in members if own.note.line]
+    comment = next((own.note.comment for own in members if own.note.comment), "")
     note = replace(placed[0], comment=comment) if placed else Note()
     others = {node: own for node, own in in_formulas.items() if own.name != chosen.name}
     return Family(root, chosen.name, chosen.naming if chosen.name else Naming.NONE, note, users, others)

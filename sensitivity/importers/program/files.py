@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path, PureWindowsPath
 
+from ...diagnostics import programs as messages
 from ...errors import InputError
 from ...readers.text import decode, read_bytes
 from ..draft import Note
@@ -37,7 +38,13 @@ class Files:
             )
         self.read_so_far[path.name] = path
         limit = MAX_DOCUMENT_MEGABYTES if path.suffix.lower() in DOCUMENTS else MAX_MEGABYTES
-        return decode(read_bytes(path, limit), path, self.doubts)
+        data = read_bytes(path, limit)
+        try:
+            return decode(data, path, self.doubts)
+        except InputError:  # the code itself is ASCII, whatever code page its comments are in
+            text = decode(data.decode(errors="replace").encode(), path, [])
+            self.doubts.append(messages.comments_lost(path.name))
+            return text
 
     def count_tokens(self, count: int) -> None:
         self._tokens += count

@@ -70,7 +70,7 @@ def _parameter(machine: Machine, node: Node) -> DraftParameter | None:
 def filled_in(draft: ModelDraft, machine: Machine) -> ModelDraft:
     """Where no call passes values to the equations, the variables of the same names stand in for them."""
     values = values_of(machine)
-    gaps = [name for name, own in draft.parameters.items() if own.value is None and not own.range]
+    gaps = [name for name, own in draft.parameters.items() if own.is_gap]
     parameters = {name: values.parameters[name] for name in gaps if name in values.parameters}
     starts = {
         name: number(own.value) for name, own in values.parameters.items() if own.value is not None

@@ -68,7 +68,7 @@ def _labelled_cells(machine: Machine, name: str, cells: np.ndarray, only_new: bo
     named = cells.copy()
     for place in np.ndindex(cells.shape):
         own = entry_name(name, [place[axis] + machine.language.first_index for axis in axes])
-        named[place] = _labelled_entry(machine, own, cells[place], only_new, large=large)
+        named[place] = _labelled_entry(machine, own, cells.item(place), only_new, large=large)
     return named
 
 

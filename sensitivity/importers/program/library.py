@@ -62,9 +62,11 @@ def text(value: Value) -> str:
 
 
 def uniform(machine: Machine, low: Value, high: Value, baseline: Value = None, *, log: bool = False) -> Node:
-    """A number that is drawn from a range, or set by a slider, is a parameter with that range."""
+    """A number that is drawn from a range, or set by a slider, is a parameter with that range, in either order."""
     ends = machine.constant(low), machine.constant(high)
-    if ends[0] > ends[1]:
-        raise Unsupported("has a range whose ends are reversed")
+    if ends[0] == ends[1]:
+        return machine.drawn(DraftParameter(ends[0], fixed_because="its range has equal ends"))
     value = None if baseline is None else machine.constant(baseline)
-    return machine.drawn(DraftParameter(value, ends, distribution="loguniform" if log else ""))
+    return machine.drawn(
+        DraftParameter(value, (min(ends), max(ends)), distribution="loguniform" if log else "")
+    )

@@ -19,6 +19,10 @@ class LimitError(InputError):
     """Unlike what merely cannot be followed, this ends the reading."""
 
 
+class TooManyStepsError(LimitError):
+    """What was found before it may still be used."""
+
+
 def too_deep(line: int | None) -> LimitError:
     return LimitError(
         f"is nested more than {MAX_NESTING} deep, which is the limit.", "Simplify it.", line=line

@@ -1,11 +1,11 @@
-"""The state of one reading of a program, and what a language must tell the evaluator about itself."""
+"""The state of one reading of a program, and its values seen as numbers."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ...model.expression import TIME, Node, number
 from ..draft import DraftParameter, Note
 from .files import Files
 from .journal import Journal
-from .limits import MAX_CELLS, MAX_STEPS, LimitError
+from .limits import MAX_CELLS, MAX_STEPS, TooManyStepsError
 from .quantities import Facts, Kind, Naming, Quantities, Quantity
 from .syntax import Apply, Function, Syntax
 from .values import (
@@ -31,6 +31,10 @@ from .values import (
     filled,
     now,
 )
+
+if TYPE_CHECKING:
+    from .language import Language
+    from .solves import Solve
 
 _INEQUALITIES = ("<", "<=", ">", ">=")
 
@@ -54,11 +58,13 @@ class Machine(ABC):
         self.quantities, self.journal = Quantities(), Journal()
         self.workspace = Scope()  # of the scripts
         self.outer_scopes = [self.workspace]  # and those of the main functions and modules
+        self.globals = Scope()  # MATLAB's
+        self.persistent: dict[Note, Scope] = defaultdict(Scope)  # by the line that declares them
         self.note = Note()  # of the statement that is being read
         self.assigning = ""  # the name that it assigns
         self.equations: Equations | None = None
         self.doubts: list[str] = []
-        self.solves: list[Any] = []  # a `solves.Solve` for each call of a solver
+        self.solves: list[Solve] = []
         self.solver_calls = 0
         self.closures: dict[Function, Closure] = {}  # the latest of each function
         self.called: set[Function] = set()
@@ -91,13 +97,10 @@ class Machine(ABC):
         names = [*[""] * len(values), *named]
         return self.apply(function, Arguments([*values, *named.values()], names, self.workspace, self.note))
 
-    def all_closures(self) -> list[Closure]:
-        return list(self.closures.values())
-
     def spend(self, steps: int) -> None:
         self.steps += steps
         if self.steps > MAX_STEPS:
-            raise LimitError(
+            raise TooManyStepsError(
                 f"takes more than the limit of {MAX_STEPS:,} steps to follow.",
                 "Copy the model and its values into a file of their own, or write it with [groups].",
                 self.files.path_of(self.note),
@@ -123,13 +126,28 @@ class Machine(ABC):
     def facts(self, node: Node) -> Facts:
         return self.quantities.facts(node)
 
-    def named(self, name: str, formula: Node, naming: Naming = Naming.OWN, *, large: bool = False) -> Node:
+    def named(
+        self,
+        name: str,
+        formula: Node,
+        naming: Naming = Naming.OWN,
+        *,
+        large: bool = False,
+        key: Hashable = None,
+    ) -> Node:
         if formula is TIME:
             return formula
         inside = self.equations is not None
         return self.quantities.add(
             Quantity(
-                Kind.FORMULA, name, self.note, naming, formula, in_equations=inside, in_large_table=large
+                Kind.FORMULA,
+                name,
+                self.note,
+                naming,
+                formula,
+                key=key,
+                in_equations=inside,
+                in_large_table=large,
             )
         )
 
@@ -145,6 +163,13 @@ class Machine(ABC):
         if self.equations:
             raise Unsupported("draws a random number inside the equations")
         return self.quantities.add(Quantity(Kind.GAP, "", self.note, Naming.NONE, key=now(), draw=draw))
+
+    def frozen(self, value: float, name: str, function: str) -> Node:
+        """The result of a function that has no formula, at the baseline."""
+        draw = DraftParameter(value, fixed_because=f"from {function}")
+        return self.quantities.add(
+            Quantity(Kind.GAP, name, self.note, Naming.ENTRY, why=function, key=(name, value), draw=draw)
+        )
 
     def part(self, whole: Node, name: str, naming: Naming) -> Node:
         """A field or an entry of an unknown."""
@@ -257,6 +282,8 @@ class Machine(ABC):
         )
         if any(own.kind is Kind.STATE for own in unknowns) or not unknowns:
             return "needs a constant, where the value changes with time"
+        if unknowns[0].why.startswith("needs"):
+            return unknowns[0].why
         if unknowns[0].why:
             return f"needs a value that is not known, since line {unknowns[0].note.line} {unknowns[0].why}"
         return f"needs {unknowns[0].name or 'a value'}, which is not given"
@@ -275,88 +302,3 @@ class Machine(ABC):
                 return test
             self.quantities.structural |= self.quantities.named_in(test)
         return bool(known)
-
-
-class Language(ABC):
-    """How one language differs from the others. An instance serves one reading."""
-
-    name: ClassVar[str]
-    copies: ClassVar[bool]  # whether an assignment copies an array, or only names it again
-    grows: ClassVar[bool] = False  # whether assigning to a part of a variable makes the variable
-    names_states: ClassVar[bool] = False  # whether a solver passes the states under their names
-    first_index: ClassVar[int]
-    order: ClassVar[Any]  # in which an array's entries are counted: "F" by columns, "C" by rows
-    solvers: ClassVar[frozenset[str]]  # the names by which a file that solves equations is known
-    hint: ClassVar[str]  # what a user is told that we look for
-
-    @abstractmethod
-    def parse(self, text: str, files: Files, file_name: str) -> Syntax: ...
-
-    @abstractmethod
-    def run(self, machine: Machine, path: Path, program: Syntax) -> None:
-        """Read a file that the user named."""
-
-    @abstractmethod
-    def look_up(self, machine: Machine, name: str, scope: Scope, *, to_apply: bool) -> Value: ...
-
-    @abstractmethod
-    def operate(self, machine: Machine, operator: str, left: Value, right: Value) -> Value: ...
-
-    @abstractmethod
-    def index(self, machine: Machine, target: Value, indices: Sequence[Value], bracket: str) -> Value: ...
-
-    @abstractmethod
-    def with_entry(
-        self, machine: Machine, target: Value, indices: Sequence[Value], bracket: str, value: Value
-    ) -> Value:
-        """The target after `target[indices] = value`: a copy, or itself."""
-
-    @abstractmethod
-    def field(self, machine: Machine, target: Value, name: str) -> Value: ...
-
-    @abstractmethod
-    def with_field(self, machine: Machine, target: Value, name: str, value: Value) -> Value: ...
-
-    @abstractmethod
-    def elements(self, machine: Machine, value: Value) -> Iterable[Value]:
-        """What a loop over it visits."""
-
-    @abstractmethod
-    def closure(self, machine: Machine, function: Function, scope: Scope) -> Closure: ...
-
-    def finish(self, machine: Machine) -> None:  # noqa: B027
-        """Solve any model that the files have defined in some way of the language's own, and never run."""
-
-    def enter(self, machine: Machine, function: Function, scope: Scope) -> None:  # noqa: B027
-        """Prepare the scope of a call."""
-
-    def unbound(self, machine: Machine, closure: Closure) -> Closure:
-        """A function that the program never calls, made ready for a call."""
-        return closure
-
-    def truth(self, machine: Machine, value: Value) -> bool | Node:
-        return machine.scalar(value)
-
-    def rates(self, machine: Machine, result: Value) -> Value:
-        """The rates of change, in what a right-hand side returns."""
-        return result
-
-    def aligned(self, operands: list[np.ndarray]) -> list[np.ndarray]:
-        """The operands of an operation on each entry, ready for NumPy's broadcasting."""
-        return operands
-
-    def row(self, cells: np.ndarray) -> np.ndarray:
-        """A range of numbers, in the shape that the language gives it."""
-        return cells
-
-    def column(self, cells: np.ndarray) -> np.ndarray:
-        """The states, in the shape that a solver passes them."""
-        return cells
-
-    def call_of(self, machine: Machine, target: Value, arguments: Arguments) -> Value:
-        """Round brackets after something that is not a function."""
-        raise Unsupported("calls something that is not a function")
-
-    def is_index(self, machine: Machine, target: Value, arguments: Arguments) -> bool:
-        """Whether round brackets after an unknown pick an entry of it, and do not call it."""
-        return False

@@ -1,7 +1,7 @@
 """Every number that a program names, and every one that it leaves unknown, each behind a symbol of its own."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
@@ -37,7 +37,8 @@ class Quantity:
     why: str = ""  # it is unknown: continues "Line 12 …"
     arguments: tuple[Node, ...] = ()  # of an open function
     key: Hashable = None  # tells apart unknowns that are otherwise alike
-    draw: DraftParameter | None = None  # its range, if it is drawn at random or set by a slider
+    # What is known of a gap: its range, if it is drawn at random or set by a slider, or its value at the baseline.
+    draw: DraftParameter | None = field(default=None, compare=False)
     in_equations: bool = False
     in_large_table: bool = False
 
@@ -103,6 +104,18 @@ class Quantities:
                 if quantity := self.of.get(node):
                     stack += [quantity.formula] if quantity.formula else []
                     stack += quantity.arguments
+
+    def problem_in(self, roots: Iterable[Node]) -> Node | None:
+        """Something in the formulas that could not be followed."""
+        doubtful = [root for root in roots if self.facts(root).is_open]
+        return next(
+            (
+                node
+                for node in self.inside(doubtful)
+                if node in self.of and self.of[node].kind is Kind.PROBLEM
+            ),
+            None,
+        )
 
     def named_in(self, node: Node) -> set[Node]:
         return {part for part in self.inside([node]) if part in self.of}

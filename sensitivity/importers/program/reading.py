@@ -1,26 +1,34 @@
 """The files of a program, read from the top: every system of equations in them, and the one that is wanted."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...diagnostics import programs as messages
 from ...errors import InputError
-from ..draft import DraftParameter, ModelDraft
+from ..draft import DraftParameter, DraftValues, ModelDraft
 from ..request import Candidate, NoSystemError, Request, choose
 from .drafting import draft_of
 from .evaluator import Evaluator
 from .files import Files
-from .further_values import filled_in
-from .machine import Language, Machine
+from .further_values import filled_in, values_of
+from .language import Language
+from .limits import TooManyStepsError
+from .machine import Machine
 from .solves import Solve, guessed_problem, solve, state_named_by, time_position
 from .syntax import mentioned
-from .values import Arguments, Closure, Unsupported, Value
+from .values import Arguments, Array, Closure, Grid, Items, Unsupported, Value
 
 _LIKE_EQUATIONS = re.compile(
-    r"ode|deriv|rhs|dy|dx|dt|diff|eq|model|sys|dyn|rate|s\w{0,3}i\w{0,3}[rs]", re.IGNORECASE
+    r"ode|deriv|rhs|d[a-z]_?dt|^d[xy]|diff|eq[sn]|equation|system|dynamics|\bs\w{0,3}i\w{0,3}[rs]",
+    re.IGNORECASE,
 )
+_START = re.compile(
+    r"[xyzu]_?(0|ini|init|start)|inits?|initial[._]?(state|values?|conditions?)?s?|(init[._]?)?state0?|ics?",
+    re.IGNORECASE,
+)
+_TIMES = ("tspan", "t_span", "times", "time", "t")
 
 
 @dataclass
@@ -39,15 +47,28 @@ class _System:
         )
 
     @property
+    def is_meant(self) -> bool:
+        """Whether a solver is given it, other than as the missing argument of a function that nothing calls."""
+        return any(not own.is_guess and (own.function or not own.is_forced) for own in self.solves)
+
+    @property
     def is_solved(self) -> bool:
         return not all(own.is_guess for own in self.solves)
 
 
 def import_program(language: Language, request: Request) -> ModelDraft:
-    machine = read_program(language, request.paths)
-    _call_what_was_not_called(machine)
-    language.finish(machine)
-    _try_what_was_not_solved(machine)
+    machine = Evaluator(language, Files(request.paths))
+    try:
+        _read(machine)
+        _call_what_was_not_called(machine)
+        language.finish(machine)
+        _try_what_was_not_solved(machine)
+    except TooManyStepsError:
+        if all(found.error for found in machine.solves):
+            raise
+        machine.files.doubts.append(messages.not_read_to_the_end(machine.files.place(machine.note)))
+    if beside := [name for name, path in machine.files.read_so_far.items() if path not in request.paths]:
+        machine.files.doubts.append(messages.read_beside(beside))
     systems = _systems(machine)
     if not systems:
         unread = f" {machine.doubts[0]}" if machine.doubts else ""
@@ -68,32 +89,44 @@ def import_program(language: Language, request: Request) -> ModelDraft:
     return filled_in(draft, machine) if found.is_guess or found.is_forced else draft
 
 
-def read_program(language: Language, paths: Sequence[Path]) -> Machine:
+def values_in_program(language: Language, path: Path) -> DraftValues:
+    machine = Evaluator(language, Files([path]))
+    _read(machine)
+    return values_of(machine)
+
+
+def _read(machine: Machine) -> None:
     """Files that only give values or functions are read first, so that those that solve can use them."""
-    files = Files(paths)
-    machine = Evaluator(language, files)
-    programs = {path: files.program(path, language.parse) for path in files.given}
+    language = machine.language
+    programs = {path: machine.files.program(path, language.parse) for path in machine.files.given}
     for path in sorted(programs, key=lambda path: bool(mentioned(programs[path]) & language.solvers)):
         language.run(machine, path, programs[path])
-    return machine
 
 
 def _call_what_was_not_called(machine: Machine) -> None:
     """A solver may stand in a function that only a fit, a button or the user calls."""
-    solvers = set(machine.language.solvers)
-    for _ in range(3):
-        waiting = [own for own in machine.all_closures() if own.function not in machine.called]
-        waiting = [own for own in waiting if mentioned(own.function.body) & solvers]
-        if not waiting:
-            return
-        for closure in waiting:
-            if closure.function not in machine.called:
-                before = len(machine.solves)
-                machine.note = closure.function.note
-                with machine.journal.trial():
-                    _without_arguments(machine, closure)
-                for found in machine.solves[before:]:
-                    found.is_forced = True
+    tried = set(machine.called)
+    while closure := next((own for own in _solving(machine) if own.function not in tried), None):
+        tried.add(closure.function)
+        before = len(machine.solves)
+        machine.note = closure.function.note
+        with machine.journal.trial():
+            _without_arguments(machine, closure)
+        for found in machine.solves[before:]:
+            found.is_forced = True
+
+
+def _solving(machine: Machine) -> list[Closure]:
+    """The functions that lead to a solver. Those furthest from it come first, since they give it the most."""
+    names: set[str] = set(machine.language.solvers)
+    found: list[Closure] = []
+    waiting = list(machine.closures.values())
+    while nearest := [own for own in waiting if names & mentioned(own.function)]:
+        found = nearest + found
+        names = {own.name or own.function.name for own in nearest}
+        waiting = [own for own in waiting if own not in nearest]
+        machine.spend(len(waiting))
+    return found
 
 
 def _without_arguments(machine: Machine, closure: Closure) -> Value:
@@ -104,30 +137,37 @@ def _without_arguments(machine: Machine, closure: Closure) -> Value:
 
 
 def _try_what_was_not_solved(machine: Machine) -> None:
-    for closure in machine.all_closures():
+    for closure in list(machine.closures.values()):
         function = closure.function
         if function in machine.called or any(own.function is function for own in machine.solves):
             continue
         machine.note = function.note
         closure = machine.language.unbound(machine, closure)
-        if time_position(closure) is None or mentioned(function.body) & machine.language.solvers:
+        if time_position(closure) is None or mentioned(function) & machine.language.solvers:
             continue
+        variables = {name: own for scope in machine.outer_scopes for name, own in scope.variables.items()}
         formals = [
-            own for own in function.formals[len(closure.bound) + 2 :] if not own.gathers and not own.default
+            own.name for own in function.formals[len(closure.bound) :] if not own.gathers and not own.default
         ]
-        known = {
-            own.name: scope.variables[own.name]
-            for scope in machine.outer_scopes
-            for own in formals
-            if own.name in scope.variables
-        }
+        known = {name: variables[name] for name in formals[2:] if name in variables}
         arguments = Arguments(
             [None, None, *known.values()], ["", "", *known], machine.workspace, function.note
         )
-        problem = guessed_problem(machine, closure, arguments)
-        if known:
-            problem.doubts.append(messages.arguments_taken_by_name(list(known)))
-        solve(machine, problem)
+        start = next(
+            (
+                name
+                for name, own in variables.items()
+                if _START.fullmatch(name) and isinstance(own, Array | Items)
+            ),
+            "",
+        )
+        times = next((name for name in _TIMES if isinstance(variables.get(name), Array | Items | Grid)), "")
+        for name in dict.fromkeys((start, "")):  # the start may be that of another function
+            problem = guessed_problem(machine, closure, arguments, variables.get(name))
+            problem.times = variables.get(times)
+            if taken := [*known, *filter(None, (name, times))]:
+                problem.doubts.append(messages.arguments_taken_by_name(taken))
+            solve(machine, problem)
 
 
 def _systems(machine: Machine) -> list[_System]:
@@ -146,7 +186,7 @@ def _systems(machine: Machine) -> list[_System]:
         else:
             systems.append(_System([found], [draft]))
     # A guess that failed matters only if there is nothing else.
-    sound = [own for own in systems if own.is_solved or isinstance(own.drafts[own.best], ModelDraft)]
+    sound = [own for own in systems if own.is_meant or isinstance(own.drafts[own.best], ModelDraft)]
     order = {name: place for place, name in enumerate(machine.files.read_so_far)}
 
     def position(system: _System) -> tuple[int, int, int]:
@@ -187,7 +227,7 @@ def _is_plausible(machine: Machine, found: Solve, draft: ModelDraft | InputError
 def _gaps(draft: ModelDraft | InputError) -> float:
     if isinstance(draft, InputError):
         return float("inf")
-    values = sum(own.value is None and not own.range for own in draft.parameters.values())
+    values = sum(own.is_gap for own in draft.parameters.values())
     return (
         values
         + len(draft.open_definitions)
@@ -211,7 +251,11 @@ def _doubts_of_choice(machine: Machine, system: _System, draft: ModelDraft) -> I
     differences: dict[str, None] = {}
     places: dict[str, None] = {}
     for other, own in zip(system.solves, system.drafts, strict=True):
-        if isinstance(own, ModelDraft) and not other.is_guess and (changed := _differences(draft, own)):
+        if (
+            isinstance(own, ModelDraft)
+            and not (other.is_guess or other.is_forced)
+            and (changed := _differences(draft, own))
+        ):
             differences |= dict.fromkeys(changed)
             places[machine.files.place(other.note)] = None
     if differences:

@@ -7,7 +7,7 @@ from ..draft import Note
 
 _MAX_LENGTH = 200
 _MAX_OPENING_LINES = 8
-_CODE = re.compile(r"[\w.()\[\]]+\s*(<-|=).*;\s*$|^[\w.]+\s*<-|^!|^-\*-")
+_CODE = re.compile(r"[\w.()\[\]]+\s*(<-|=).*;\s*$|^[\w.]+\s*<-|^!|\ufffd|^-\*-")
 
 
 @dataclass

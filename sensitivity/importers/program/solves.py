@@ -1,7 +1,7 @@
 """A call of a solver: its right-hand side, worked out once for states and a time that are symbols."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -118,10 +118,19 @@ def _work_out(machine: Machine, problem: Problem, found: Solve) -> None:
     if isinstance(problem.function, Node):
         own = machine.quantities.of.get(problem.function)
         found.name = own.name if own else ""
+        root = machine.quantities.of.get(machine.quantities.origin(problem.function))
+        why = (
+            f"which is not known, since line {root.note.line} {root.why}"
+            if root and root.why
+            else "which the files do not define"
+        )
+        remedy = (
+            "Write them as a plain function."
+            if root and root.why
+            else "Add the file that holds them, with another --from."
+        )
         raise machine.files.error(
-            found.note,
-            f"solves the equations in {found.name or 'a function'}, which the files do not define.",
-            "Add the file that holds them, with another --from.",
+            found.note, f"solves the equations in {found.name or 'a function'}, {why}.", remedy
         )
     found.span = _span(machine, problem.times)
     found.doubts = [*machine.doubts, *problem.doubts]
@@ -131,7 +140,7 @@ def _work_out(machine: Machine, problem: Problem, found: Solve) -> None:
         if not 0 < len(found.initial) <= MAX_STATES:
             raise Unsupported(f"has {len(found.initial):,} states, and the limits are 1 and {MAX_STATES:,}")
         _evaluate(machine, problem, found, len(found.initial))
-        if len(found.rates) != len(found.states) and not _failed(machine, found.rates):
+        if len(found.rates) != len(found.states) and not machine.quantities.problem_in(found.rates):
             raise Unsupported(
                 f"gives {len(found.states)} initial values to a function that returns {len(found.rates)} rates"
             )
@@ -140,34 +149,21 @@ def _work_out(machine: Machine, problem: Problem, found: Solve) -> None:
     found.structural = frozenset(machine.quantities.structural)
 
 
-def _failed(machine: Machine, rates: Sequence[Node]) -> bool:
-    quantities = machine.quantities
-    return any(
-        quantities.of[node].kind is Kind.PROBLEM for node in quantities.inside(rates) if node in quantities.of
-    )
-
-
 def _find_size(machine: Machine, problem: Problem, found: Solve) -> None:
     """Without initial values, there are as many states as make the function return one rate for each."""
-    size, tried = 1, set()
-    while size <= _MOST_STATES_TRIED:
-        tried.add(size)
+    for size in range(1, _MOST_STATES_TRIED + 1):
         doubts, structural = list(found.doubts), set(machine.quantities.structural)
         _evaluate(machine, problem, found, size)
-        if len(found.rates) == size and (
-            size > 1 or not machine.is_unknown(found.rates[0]) or machine.facts(found.rates[0]).moves
-        ):
-            if not _failed(machine, found.rates):
-                break
-        found.doubts, machine.quantities.structural = doubts, structural
-        longest = len(found.rates)
-        size = longest if longest not in tried and longest else min(set(range(1, len(tried) + 2)) - tried)
-        if longest > 1 and longest in tried:  # its size is plain, and something else is wrong
-            _evaluate(machine, problem, found, longest)
+        count, first = len(found.rates), machine.facts(found.rates[0]) if found.rates else None
+        is_whole_unknown = count == 1 and first is not None and first.is_open and not first.moves
+        if count == size and not is_whole_unknown and not machine.quantities.problem_in(found.rates):
+            break
+        if 1 < count < size:  # its size is plain, and something else is wrong
+            _evaluate(machine, problem, found, count)
             return
+        found.doubts, machine.quantities.structural = doubts, structural
     else:
-        _evaluate(machine, problem, found, 1)
-        if not _failed(machine, found.rates):
+        if not machine.quantities.problem_in(found.rates):
             raise Unsupported("gives no initial values, and the number of states cannot be told without them")
         return
     if machine.language.names_states and not found.names:
@@ -175,6 +171,11 @@ def _find_size(machine: Machine, problem: Problem, found: Solve) -> None:
         if all(names) and len(set(names)) == len(names):
             found.names = names
             _evaluate(machine, problem, found, size)
+        if size > 1 and set(found.states).isdisjoint(machine.quantities.inside(found.rates)):
+            cause = "has equations that take their states by name, and nothing says which names those are."
+            raise machine.files.error(
+                found.note, cause, "Add the script that gives the initial values, with another --from."
+            )
 
 
 @contextmanager
@@ -190,7 +191,7 @@ def _inside(machine: Machine, states: Array) -> Iterator[Equations]:
 def _evaluate(machine: Machine, problem: Problem, found: Solve, size: int) -> None:
     serial = now()
     found.states = [
-        machine.quantities.add(Quantity(Kind.STATE, "", found.note, key=(serial, place)))
+        machine.quantities.add(Quantity(Kind.STATE, "", Note(), Naming.NONE, key=(serial, place)))
         for place in range(size)
     ]
 
@@ -220,7 +221,7 @@ def _evaluate(machine: Machine, problem: Problem, found: Solve, size: int) -> No
     differs = [machine.facts(rate).essence for rate in found.rates] != [
         machine.facts(rate).essence for rate in again
     ]
-    if differs and not _failed(machine, found.rates):
+    if differs and not machine.quantities.problem_in(found.rates):
         raise machine.files.error(
             found.function.note if found.function else found.note,
             "has equations that remember a variable from one call to the next, so they depend on the solver's steps.",

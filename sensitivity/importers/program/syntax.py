@@ -10,6 +10,8 @@ from ..draft import Note
 class Syntax:
     """A part of a program."""
 
+    names_within: frozenset[str] | None = None  # kept by `mentioned`
+
 
 @dataclass(eq=False)
 class Literal(Syntax):
@@ -166,9 +168,13 @@ def parts(root: Syntax, *, into_functions: bool = True) -> Iterator[Syntax]:
                 ]
 
 
-def mentioned(root: Syntax) -> set[str]:
+def mentioned(root: Syntax) -> frozenset[str]:
     """Every name and field in it."""
-    return {part.name for part in parts(root) if isinstance(part, Name | Reference | Field)}
+    if root.names_within is None:
+        root.names_within = frozenset(
+            part.name for part in parts(root) if isinstance(part, Name | Reference | Field)
+        )
+    return root.names_within
 
 
 def assigned_by(target: Syntax) -> list[str]:

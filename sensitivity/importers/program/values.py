@@ -166,7 +166,7 @@ class Arguments:
         matched = [named[name] if name in named else next(positional, None) for name in formals]
         if ignoring is not None:
             others = sorted(named.keys() - {*formals, *ignoring, "dtype", "na.rm"})
-            if others or list(positional):
+            if others or any(True for _ in positional):
                 raise Unsupported(f"has an argument that is not read{': ' + others[0] if others else ''}")
         return matched
 
@@ -190,7 +190,8 @@ class Form:
 Value: TypeAlias = Node | Array | Items | Record | Grid | Slice | Closure | Builtin | Form | str | None
 
 
-def cells_of(nodes: Iterable[Node]) -> np.ndarray:
+def cells_of(nodes: Iterable[Value]) -> np.ndarray:
+    """The caller sees to it that each is a formula."""
     return np.array(list(nodes), dtype=object)
 
 

@@ -1,12 +1,9 @@
-"""Python's own built-ins, and the methods of its lists and dicts."""
+"""Python's own built-ins."""
 
-from collections.abc import Callable
-
-from ...model.expression import ZERO, Node, number
+from ...model.expression import Node, number
 from ..program import arrays, formulas
 from ..program.labels import labelled, replace_cells
 from ..program.library import Apply, Library, text, truth
-from ..program.loops import within_limits
 from ..program.machine import Machine
 from ..program.values import (
     Arguments,
@@ -20,15 +17,13 @@ from ..program.values import (
     Unsupported,
     Value,
 )
-from .indexing import key_of, value_of_key
-from .numerics import NUMPY, arange
+from .containers import CONTAINERS, LIST_METHODS
+from .numerics import NUMPY
 
 BUILTINS = Library(
     {name: NUMPY[name] for name in ("abs", "pow", "round", "any", "all", "(negative)", "(not)")}
 )
-LIST_METHODS, DICT_METHODS = Library(), Library()
-BUILTINS.define("(list)")(lambda machine, arguments: Items(arguments.values))
-BUILTINS.define("(tuple)")(lambda machine, arguments: Items(arguments.values, kind="tuple"))
+BUILTINS |= CONTAINERS
 BUILTINS.define("(slice)", "slice")(lambda machine, arguments: _slice(machine, arguments.values))
 BUILTINS.define("print")(lambda machine, arguments: None)
 
@@ -40,12 +35,6 @@ def _slice(machine: Machine, ends: list[Value]) -> Slice:
             for own in ([None, *ends] if len(ends) == 1 else ends[:3])
         )
     )
-
-
-def _elements(machine: Machine, value: Value) -> list[Value]:
-    if isinstance(value, Grid):
-        machine.make_room([value.count])
-    return list(machine.language.elements(machine, value)) if value is not None else []
 
 
 @BUILTINS.define("(unsupported)")
@@ -120,62 +109,6 @@ def _int(machine: Machine, arguments: Arguments) -> Value:
     return formulas.whole_part(machine.scalar(_float(machine, arguments)))
 
 
-@BUILTINS.define("len")
-def _len(machine: Machine, arguments: Arguments) -> Value:
-    (value,) = arguments.match("obj")
-    return number(
-        value.count
-        if isinstance(value, Grid)
-        else len(value.cells)
-        if isinstance(value, Array) and value.cells.ndim
-        else len(_elements(machine, value))
-    )
-
-
-@BUILTINS.define("range", "xrange")
-def _range(machine: Machine, arguments: Arguments) -> Value:
-    found = arange(machine, arguments)
-    return found if isinstance(found, Grid) else Items(_elements(machine, found), kind="tuple")
-
-
-def _sequence(kind: str, arrange: Callable[[list[Value]], list[Value]] = list) -> Apply:
-    def make(machine: Machine, arguments: Arguments) -> Value:
-        (value,) = arguments.match("iterable")
-        if arrange is list and (isinstance(value, Grid) or machine.is_unknown(value)):
-            return value
-        return Items(arrange(_elements(machine, value)), kind=kind)
-
-    return make
-
-
-BUILTINS.define("list")(_sequence("list"))
-BUILTINS.define("tuple")(_sequence("tuple"))
-BUILTINS.define("reversed")(_sequence("list", lambda items: items[::-1]))
-
-
-@BUILTINS.define("zip")
-def _zip(machine: Machine, arguments: Arguments) -> Value:
-    return Items(
-        Items(row, kind="tuple")
-        for row in zip(*(_elements(machine, own) for own in arguments.positional), strict=False)
-    )
-
-
-@BUILTINS.define("enumerate")
-def _enumerate(machine: Machine, arguments: Arguments) -> Value:
-    value, start = arguments.match("iterable", "start")
-    return Items(
-        Items([number(place), own], kind="tuple")
-        for place, own in enumerate(_elements(machine, value), machine.integer(start or ZERO))
-    )
-
-
-@BUILTINS.define("map")
-def _map(machine: Machine, arguments: Arguments) -> Value:
-    function, value = arguments.match("function", "iterable")
-    return Items(machine.call(function, own) for own in within_limits(machine, _elements(machine, value)))
-
-
 @BUILTINS.define("sum")
 def _sum(machine: Machine, arguments: Arguments) -> Value:
     value, start = arguments.match("iterable", "start")
@@ -232,88 +165,3 @@ def _setattr(machine: Machine, arguments: Arguments) -> None:
         machine.language.with_field(machine, holder, name, labelled(machine, name, value))
     elif isinstance(holder, Record):
         machine.journal.write(holder, "lost", machine.unknown("sets an attribute whose name is not known"))
-
-
-@BUILTINS.define("(dict)")
-def _dict_display(machine: Machine, arguments: Arguments) -> Value:
-    """Each argument is a pair, or a dict that is unpacked."""
-    fields: dict[object, Value] = {}
-    for own in arguments.values:
-        fields |= _pairs(machine, Items([own]) if isinstance(own, Items) else own)
-    return Record(fields, kind="dict")
-
-
-@BUILTINS.define("dict")
-def _dict(machine: Machine, arguments: Arguments) -> Value:
-    named = Items(Items(pair) for pair in arguments.named.items())
-    return Record(
-        _pairs(machine, next(iter(arguments.positional), None)) | _pairs(machine, named), kind="dict"
-    )
-
-
-def _pairs(machine: Machine, value: Value) -> dict[object, Value]:
-    if isinstance(value, Record) and not value.rest:
-        return value.fields
-    pairs = [_elements(machine, own) for own in _elements(machine, value)]
-    if any(len(pair) != 2 for pair in pairs):
-        raise Unsupported("makes a dict from something other than pairs")
-    return {
-        key_of(machine, key): labelled(machine, key, own) if isinstance(key, str) else own
-        for key, own in pairs
-    }
-
-
-# Each method has its list or dict as its first argument.
-
-
-def _lengthening(added: Callable[[Machine, Value], list[Value]]) -> Apply:
-    def lengthen(machine: Machine, arguments: Arguments) -> None:
-        holder, value = arguments.match("self", "object")
-        items = (*holder.items, *added(machine, value))
-        machine.make_room([len(items)], is_copy=True)
-        machine.journal.write(holder, "items", items)
-
-    return lengthen
-
-
-LIST_METHODS.define("append")(_lengthening(lambda machine, value: [value]))
-LIST_METHODS.define("extend")(_lengthening(_elements))
-LIST_METHODS.define("copy")(_sequence("list"))
-
-
-@LIST_METHODS.define("index")
-def _index(machine: Machine, arguments: Arguments) -> Value:
-    holder, wanted = arguments.match("self", "value")
-    keys = [key_of(machine, own) for own in holder.items]
-    if key_of(machine, wanted) not in keys:
-        raise Unsupported("looks for an entry that is not in the list")
-    return number(keys.index(key_of(machine, wanted)))
-
-
-DICT_METHODS.define("keys")(_sequence("list"))
-DICT_METHODS.define("copy")(
-    lambda machine, arguments: Record(arguments.values[0].fields, arguments.values[0].rest, "dict")
-)  # type: ignore[union-attr]
-DICT_METHODS.define("values")(lambda machine, arguments: Items(_pairs(machine, arguments.values[0]).values()))
-DICT_METHODS.define("items")(
-    lambda machine, arguments: Items(
-        Items([value_of_key(key), own], kind="tuple")
-        for key, own in _pairs(machine, arguments.values[0]).items()
-    )
-)
-
-
-@DICT_METHODS.define("get")
-def _get(machine: Machine, arguments: Arguments) -> Value:
-    holder, key, default = arguments.match("self", "key", "default")
-    if key_of(machine, key) in holder.fields or holder.rest:
-        return machine.language.index(machine, holder, [key], "[")
-    return labelled(machine, key, default) if isinstance(key, str) else default
-
-
-@DICT_METHODS.define("update")
-def _update(machine: Machine, arguments: Arguments) -> None:
-    holder, *others = arguments.positional
-    changes = machine.call(BUILTINS["dict"], *others, named=arguments.named)
-    assert isinstance(holder, Record) and isinstance(changes, Record)
-    machine.journal.write(holder, "fields", holder.fields | changes.fields)

@@ -6,10 +6,9 @@ from ...readers.text import decode, read_bytes
 from ..draft import DraftValues, ModelDraft
 from ..matlab.language import Matlab
 from ..program.documents import notebook_language
-from ..program.further_values import values_of
+from ..program.language import Language
 from ..program.limits import MAX_DOCUMENT_MEGABYTES
-from ..program.machine import Language
-from ..program.reading import import_program, read_program
+from ..program.reading import import_program, values_in_program
 from ..r.language import R
 from ..request import Request
 from .language import Python
@@ -20,7 +19,7 @@ def import_python(request: Request) -> ModelDraft:
 
 
 def values_in_python(path: Path) -> DraftValues:
-    return values_of(read_program(_language(path), [path]))
+    return values_in_program(_language(path), path)
 
 
 def _language(path: Path) -> Language:

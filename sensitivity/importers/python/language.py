@@ -7,8 +7,9 @@ from ...model.expression import Node, number
 from ..program import arrays, formulas
 from ..program.files import Files
 from ..program.labels import labelled
+from ..program.language import Language
 from ..program.library import Library, truth
-from ..program.machine import Language, Machine
+from ..program.machine import Machine
 from ..program.quantities import Naming
 from ..program.syntax import Function, Syntax
 from ..program.values import (
@@ -25,7 +26,8 @@ from ..program.values import (
     Value,
 )
 from . import indexing, objects
-from .builtins import BUILTINS, DICT_METHODS, LIST_METHODS
+from .builtins import BUILTINS
+from .containers import DICT_METHODS, LIST_METHODS
 from .modules import Modules
 from .numerics import NUMPY
 from .parser import parse_python
@@ -175,10 +177,10 @@ class Python(Language):
         return indexing.change(machine, target, indices, value)
 
     def field(self, machine: Machine, target: Value, name: str) -> Value:
-        if isinstance(target, Node) and name in (
+        if isinstance(target, Node | Array) and name in (
             "value",
             "real",
-        ):  # of a slider, or of one of lmfit's parameters
+        ):  # a slider and lmfit's parameter have a value
             return target
         if isinstance(target, Node) and machine.is_unknown(target):
             return target if name == "T" and not machine.equations else machine.part(target, name, Naming.OWN)

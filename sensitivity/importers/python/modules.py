@@ -5,7 +5,7 @@ from pathlib import Path
 from ..program.calls import run_script
 from ..program.library import text
 from ..program.machine import Machine
-from ..program.values import Arguments, Builtin, Record, Scope, Value
+from ..program.values import Arguments, Builtin, Items, Record, Scope, Value
 from .numerics import CONSTANTS, NUMPY
 from .objects import HOLDERS
 from .solvers import SOLVERS
@@ -50,14 +50,20 @@ _INNER = (
     "widgets",
     "auto",
 )
+_NOT_REPLACED = ("min", "max", "abs", "round", "pow", "copy")  # Python's own, after `from numpy import *`
 
 
 class Modules:
     def __init__(self) -> None:
         self.numerical = Record(
-            {**NUMPY, **CONSTANTS, **SOLVERS, "ndarray": Builtin("ndarray", NUMPY["empty"].apply)},
+            {
+                **NUMPY,
+                **CONSTANTS,
+                **SOLVERS,
+                "ndarray": Builtin("ndarray", lambda machine, given: machine.apply(NUMPY["empty"], given)),
+            },
             kind="module",
-        )  # type: ignore[arg-type]
+        )
         self.holding = Record({**HOLDERS, "copy": HOLDERS["deepcopy"]}, kind="module")
         for library in (self.numerical, self.holding):
             library.fields |= dict.fromkeys(_INNER, library)
@@ -80,11 +86,12 @@ class Modules:
         module, name = arguments.match("module", "name")
         found = self._module(machine, text(module))
         if name == "*":
-            for key, value in found.fields.items() if isinstance(found, Record) else ():
-                if key != "__name__" and not (
-                    found.kind == "module" and key in ("min", "max", "abs", "round", "pow", "copy")
-                ):
-                    machine.journal.write(arguments.scope, key, value)
+            if isinstance(found, Record):
+                for key in found.fields.keys() - {
+                    "__name__",
+                    *(_NOT_REPLACED if found.kind == "module" else ()),
+                }:
+                    machine.journal.write(arguments.scope, key, found.fields[key])
             return None
         if name is None:
             return found
@@ -96,8 +103,12 @@ class Modules:
         root = name.partition(".")[0]
         if root in _NUMERICAL or root in _HOLDING:
             return self.numerical if root in _NUMERICAL else self.holding
+        if name == "sys":  # as in a run with no arguments
+            return Record({"argv": Items([""])}, kind="module")
         path = machine.files.find(f"{name.replace('.', '/')}.py") if name else None
-        if path is None:
+        if (
+            path is None or path.name == machine.note.file_name
+        ):  # a script may be named as a module that it uses
             return machine.undefined(name.rpartition(".")[2])
         module = Record(kind="file")
         module.fields = self.scope_of(machine, path, name).variables

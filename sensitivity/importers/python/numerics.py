@@ -1,19 +1,20 @@
 """The functions of NumPy, SciPy and math, which share one list."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...model.expression import ONE, ZERO, Node, number
 from ..program import arrays, formulas
+from ..program.baseline_values import eigenvalues, of_matrix
 from ..program.calls import call_unknown
 from ..program.library import Apply, Library, uniform
 from ..program.machine import Machine
-from ..program.values import Arguments, Array, Builtin, Grid, Items, Unsupported, Value, View
-from .indexing import positions
+from ..program.values import Arguments, Array, Builtin, Grid, Items, Unsupported, Value
+from .shapes import SHAPES, as_array, sizes_in
 
-NUMPY = Library()
+NUMPY = Library(SHAPES)
 CONSTANTS: dict[str, Value] = {
     "pi": formulas.PI,
     "e": formulas.exp(ONE),
@@ -27,7 +28,7 @@ NUMPY.add_passed_over("float64 float32 double float_ real nan_to_num njit jit")
 NUMPY.add_unsupported(
     "which a study cannot express",
     "arcsin arccos arctan arctan2 asin acos atan atan2 erf erfc gamma gammaln factorial comb quad trapz trapezoid "
-    "simpson eig eigvals inv solve expm det fsolve brentq convolve gradient CubicSpline UnivariateSpline splev",
+    "simpson solve expm det fsolve brentq convolve gradient CubicSpline UnivariateSpline splev",
 )
 NUMPY.add_unsupported(
     "which is random",
@@ -79,14 +80,6 @@ def shape_of(machine: Machine, value: Value) -> tuple[int, ...]:
     return (value.count,) if isinstance(value, Grid) else machine.sized(value).shape
 
 
-def _sizes(machine: Machine, value: Value) -> list[int]:
-    return [machine.integer(own) for own in machine.flat(value)]
-
-
-def _as_array(machine: Machine, value: Value) -> Array:
-    return value if isinstance(value, Array) else Array(machine.sized(value))
-
-
 @NUMPY.define("array", "copy", "astype", "tensor")
 def _array(machine: Machine, arguments: Arguments) -> Value:
     value = arguments.match("object", "type", ignoring=["copy"])[0]
@@ -96,13 +89,13 @@ def _array(machine: Machine, arguments: Arguments) -> Value:
 @NUMPY.define("asarray", "asanyarray", "ascontiguousarray")
 def _asarray(machine: Machine, arguments: Arguments) -> Value:
     value = arguments.match("a", "type")[0]
-    return value if isinstance(value, Node | Grid) else _as_array(machine, value)
+    return value if isinstance(value, Node | Grid) else as_array(machine, value)
 
 
 def _filled(node: Node | None, *, like: bool) -> Apply:
     def make(machine: Machine, arguments: Arguments) -> Value:
         shape, second = arguments.match("a" if like else "shape", "type" if node else "fill_value")
-        sizes = shape_of(machine, shape) if like else _sizes(machine, shape)
+        sizes = shape_of(machine, shape) if like else sizes_in(machine, shape)
         return arrays.wrapped(arrays.constant_array(machine, sizes, node or machine.scalar(second)).cells)
 
     return make
@@ -186,113 +179,6 @@ def _outer(machine: Machine, arguments: Arguments) -> Value:
     return arrays.each(machine, formulas.times, Array(left.reshape(-1, 1)), Array(right.reshape(1, -1)))
 
 
-def _rearranging(rearrange: Callable[..., np.ndarray], *formals: str, is_view: bool = True) -> Apply:
-    """NumPy's own function says where each entry goes, given the positions and any whole numbers."""
-
-    def apply(machine: Machine, arguments: Arguments) -> Value:
-        value, *settings = arguments.match("a", *formals)
-        if isinstance(value, Node) and not formals:
-            return value
-        array = (
-            _as_array(machine, value)
-            if not isinstance(value, Node) or is_view
-            else Array(machine.cells(value))
-        )
-        whole = [
-            own
-            if isinstance(own, str | None)
-            else machine.integer(own)
-            if isinstance(own, Node)
-            else _sizes(machine, own)
-            for own in settings
-        ]
-        if rearrange in (np.tile, np.repeat):
-            machine.make_room(
-                [array.cells.size, *np.atleast_1d(whole[0] or 0)[: None if rearrange is np.tile else 1]]
-            )
-        try:
-            chosen = rearrange(positions(array), *whole)
-        except (ValueError, TypeError, OverflowError):
-            raise Unsupported("rearranges an array in a way that does not fit it") from None
-        machine.make_room(chosen.shape)
-        if not chosen.ndim:
-            return array.cells.item()
-        return View(array, chosen) if is_view else Array(array.cells.ravel()[chosen])
-
-    return apply
-
-
-NUMPY.define("transpose")(_rearranging(np.transpose))
-NUMPY.define("squeeze")(_rearranging(np.squeeze))
-NUMPY.define("atleast_1d")(_rearranging(np.atleast_1d))
-NUMPY.define("ravel")(_rearranging(np.ravel, "order"))
-NUMPY.define("flatten")(_rearranging(np.ravel, "order", is_view=False))
-NUMPY.define("flip")(_rearranging(np.flip, "axis"))
-NUMPY.define("roll")(_rearranging(np.roll, "shift", "axis", is_view=False))
-NUMPY.define("tile")(_rearranging(np.tile, "reps", is_view=False))
-NUMPY.define("repeat")(_rearranging(np.repeat, "repeats", "axis", is_view=False))
-_reshaped = _rearranging(
-    lambda places, shape, order: places.reshape(shape, order=order or "C"), "shape", "order"
-)
-
-
-@NUMPY.define("reshape")
-def _reshape(machine: Machine, arguments: Arguments) -> Value:
-    """As a method, it may be given the sizes one by one."""
-    value, *sizes = arguments.positional or [None]
-    return machine.call(
-        Builtin("reshape", _reshaped),
-        value,
-        *([Items(sizes)] if len(sizes) > 1 else sizes),
-        named=arguments.named,
-    )
-
-
-def _joining(prepare: Callable[[np.ndarray], np.ndarray], usual_axis: int | None = 0) -> Apply:
-    def join(machine: Machine, arguments: Arguments) -> Value:
-        given, axis = arguments.match("arrays", "axis")
-        pieces = [prepare(machine.cells(own)) for own in machine.language.elements(machine, given)]
-        if "axis" in arguments.named and axis is None:
-            return arrays.joined(machine, [own.ravel() for own in pieces], 0)
-        along = machine.integer(axis) if axis else usual_axis
-        return arrays.joined(
-            machine, pieces, along if along is not None else int(bool(pieces) and pieces[0].ndim > 1)
-        )
-
-    return join
-
-
-NUMPY.define("concatenate")(_joining(np.atleast_1d))
-NUMPY.define("hstack")(_joining(np.atleast_1d, None))
-NUMPY.define("vstack")(_joining(np.atleast_2d))
-NUMPY.define("column_stack")(_joining(lambda cells: cells.reshape(-1, 1) if cells.ndim < 2 else cells, 1))
-
-
-@NUMPY.define("stack")
-def _stack(machine: Machine, arguments: Arguments) -> Value:
-    given, axis = arguments.match("arrays", "axis")
-    cells, place = machine.sized(given), machine.integer(axis or ZERO)
-    if not -cells.ndim <= place < cells.ndim:
-        raise Unsupported("names an axis that the array does not have")
-    return Array(np.moveaxis(cells, 0, place).copy())
-
-
-@NUMPY.define("append")
-def _append(machine: Machine, arguments: Arguments) -> Value:
-    first, second = arguments.match("arr", "values")
-    return arrays.joined(machine, [machine.sized(first).ravel(), machine.cells(second).ravel()], 0)
-
-
-@NUMPY.define("split", "array_split")
-def _split(machine: Machine, arguments: Arguments) -> Value:
-    value, cuts = arguments.match("ary", "indices_or_sections")
-    array = _as_array(machine, value)
-    sections = machine.integer(cuts) if isinstance(cuts, Node) else _sizes(machine, cuts)
-    if not array.cells.ndim or (isinstance(sections, int) and not 0 < sections <= array.cells.size):
-        raise Unsupported("splits an array into more parts than it has")
-    return Items(View(array, own) for own in np.array_split(positions(array), sections))
-
-
 def _through(
     machine: Machine, at: Value, knots: Value, heights: Value, method: str, ends: Sequence[Value]
 ) -> Value:
@@ -325,3 +211,17 @@ def _interp1d(machine: Machine, arguments: Arguments) -> Value:
         "interp1d",
         lambda machine, given: _through(machine, given.match("x")[0], knots, heights, method, ends),
     )
+
+
+@NUMPY.define("eigvals")
+def _eigvals(machine: Machine, arguments: Arguments) -> Value:
+    return of_matrix(machine, arguments.match("a")[0], eigenvalues, "eigvals()", "eigenvalue")
+
+
+NUMPY.define("eig")(
+    lambda machine, arguments: Items([_eigvals(machine, arguments), machine.unknown("asks for eigenvectors")])
+)
+NUMPY.define("inv")(
+    lambda machine, arguments: of_matrix(machine, arguments.match("a")[0], np.linalg.inv, "inv()", "inverse")
+)
+NUMPY.define("isnan")(lambda machine, arguments: arrays.is_undefined(machine, arguments.match("x")[0]))

@@ -234,7 +234,9 @@ def _interact(machine: Machine, arguments: Arguments) -> Value:
     formals = {own.name for own in function.function.formals} if isinstance(function, Closure) else set()
     for name, own in named.items():
         if isinstance(own, Items) and own.kind == "tuple" and len(own.items) in (2, 3):
-            named[name] = uniform(machine, *own.items[:2], function.defaults.get(name) if formals else None)
+            named[name] = uniform(
+                machine, own.items[0], own.items[1], function.defaults.get(name) if formals else None
+            )
     return machine.call(function, named={name: own for name, own in named.items() if name in formals})
 
 

@@ -174,7 +174,9 @@ class _Builder:
 
     def formals(self, given: ast.arguments) -> tuple[Formal, ...]:
         def formal(own: ast.arg, default: ast.expr | None) -> Formal:
-            return Formal(own.arg, default and syntax.Noted(self.expression(default), self.note(default)))
+            return Formal(
+                own.arg, syntax.Noted(self.expression(default), self.note(default)) if default else None
+            )
 
         plain = [*given.posonlyargs, *given.args]
         defaults = [*[None] * (len(plain) - len(given.defaults)), *given.defaults]
@@ -226,10 +228,8 @@ class _Builder:
                     self.expression(part.operand),
                 )
             case ast.IfExp():
-                return If(
-                    *map(self.expression, (part.test, part.body, part.orelse)),
-                    self.remarks.place(part.lineno),
-                )
+                test, yes, no = map(self.expression, (part.test, part.body, part.orelse))
+                return If(test, yes, no, self.remarks.place(part.lineno))
             case ast.NamedExpr():
                 return Assign(self.target(part.target), self.expression(part.value), self.note(part))
             case ast.Lambda():

@@ -134,7 +134,10 @@ def _events(
         if not 0 < len(times) <= _MAX_EVENTS:
             raise Unsupported(f"has events with no times, or with over {_MAX_EVENTS:,}")
         jumps = [
-            Jump(time, machine.flat(machine.call(given("func"), time, states, parameters, named=extras)))
+            Jump(
+                time,
+                list(machine.sized(machine.call(given("func"), time, states, parameters, named=extras)).flat),
+            )
             for time in times
         ]
         if any(len(jump.values) != states.cells.size for jump in jumps):

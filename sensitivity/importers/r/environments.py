@@ -202,7 +202,7 @@ def _exists(machine: Machine, arguments: Arguments) -> Value:
 def _do_call(machine: Machine, arguments: Arguments) -> Value:
     function, given = arguments.match("what", "args")
     if isinstance(function, str):
-        function = machine.language.look_up(machine, function, arguments.scope, to_apply=True)
+        function = machine.language.function_named(machine, function, arguments.scope)
     values = counted(machine, given)
     return machine.apply(
         function,

@@ -164,7 +164,7 @@ def changed(machine: Machine, target: Value, indices: Sequence[Value], bracket: 
         gathered(held, all_names)
         if size > 1 or not isinstance(held[0], Node) or any(all_names)
         else Array(cells_of(held))
-    )  # type: ignore[arg-type]
+    )
 
 
 def _recycled(values: Sequence[Value], count: int) -> list[Value]:

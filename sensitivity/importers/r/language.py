@@ -8,11 +8,12 @@ import numpy as np
 from ..program import arrays, formulas
 from ..program.calls import run_script
 from ..program.files import Files
+from ..program.language import Language
 from ..program.library import truth
-from ..program.machine import Language, Machine
+from ..program.machine import Machine
 from ..program.syntax import Function, Syntax
 from ..program.values import Arguments, Builtin, Closure, Form, Grid, Items, Record, Scope, Unsupported, Value
-from . import environments, generators, indexing, lists, numerics
+from . import environments, generators, indexing, lists, matrices, numerics
 from .desolve import SOLVERS
 from .odin import is_odin
 from .parser import PACKAGES, parse_r
@@ -53,6 +54,7 @@ class R(Language):
         self.generators = generators.Generators()
         self.library = {
             **numerics.LIBRARY,
+            **matrices.LIBRARY,
             **lists.LIBRARY,
             **environments.LIBRARY,
             **SOLVERS,

@@ -38,7 +38,7 @@ def statements(text: str, remarks: Remarks) -> list[list[Token]]:
             sign = "" if own.type else own.value
             if is_ended and sign != "else":
                 found[-1].append(token("", ";", line)) if opened else found.append([])
-            is_complete = bool(own.type) or sign in ("break", "next")
+            is_complete = own.type not in ("", "SPECIAL") or sign in ("break", "next")
             if sign in _CLOSING and opened:
                 is_complete = opened.pop() != "head"
             elif sign in ("(", "[", "[[", "{"):

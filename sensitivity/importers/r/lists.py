@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from ...model.expression import Node, number
 from ..program import arrays, formulas
 from ..program.library import Apply, Library, truth
@@ -12,7 +10,7 @@ from ..program.machine import Machine
 from ..program.quantities import Naming
 from ..program.values import Arguments, Array, Grid, Items, Slice, Unsupported, Value, cells_of
 from .indexing import changed, picked
-from .numerics import labelled_axes
+from .matrices import labelled_axes
 from .vectors import (
     FRAME,
     combined,
@@ -207,13 +205,9 @@ def _is_null(machine: Machine, arguments: Arguments) -> Value:
     return truth(arguments.match("x")[0] is None)
 
 
-@LIBRARY.define("is.na", "is.nan")
-def _is_missing(machine: Machine, arguments: Arguments) -> Value:
-    def test(x: Node) -> Node:
-        value = machine.facts(x).value
-        return truth(value is not None and bool(np.isnan(value)))
-
-    return arrays.each(machine, test, arguments.match("x")[0])
+LIBRARY.define("is.na", "is.nan")(
+    lambda machine, arguments: arrays.is_undefined(machine, arguments.match("x")[0])
+)
 
 
 def _results(machine: Machine, arguments: Arguments) -> tuple[list[Value], Sequence[str]]:

@@ -25,6 +25,10 @@ def counted(machine: Machine, value: Value) -> list[Value]:
     return entries(machine, value)
 
 
+def length_of(machine: Machine, value: Value) -> int:
+    return value.count if isinstance(value, Grid) else len(counted(machine, value))
+
+
 def names_of(value: Value) -> tuple[str, ...]:
     return value.names if isinstance(value, Array | Items) else ()
 
@@ -51,7 +55,7 @@ def gathered(values: Sequence[Value], names: Sequence[str] = (), *, as_list: boo
     if not as_list and all(isinstance(own, Node) for own in values):
         if len(values) == 1 and not names:
             return values[0]
-        return Array(cells_of(values), [names] if names else ())  # type: ignore[arg-type]
+        return Array(cells_of(values), [names] if names else ())
     if not as_list and all(isinstance(own, str) for own in values):
         return values[0] if len(values) == 1 and not names else Items(values, names, TEXTS)
     return Items(values, names)
