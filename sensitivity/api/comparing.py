@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..audit.comparison.pairing import Verdict
 from ..audit.comparison.side import Side
-from ..audit.comparison.verdict import Verdict, compare
+from ..audit.comparison.verdict import compare
 from ..errors import InputError
 from ..importers.registry import PLAIN_TEXT, naming
 from ..importers.sources import Sources, each_source

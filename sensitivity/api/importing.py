@@ -33,7 +33,9 @@ def import_study(paths: Sequence[Path], model: str | None = None) -> Imported:
     with naming(sources.path):
         draft, told = whole_draft(sources)
         spec = spec_of(draft)
-        idle = [name for name in idle_parameters(spec) if not draft.parameters[name].is_gap]
+        # The formula that fills a gap may need any of the parameters.
+        unused = [] if draft.open_definitions else idle_parameters(spec)
+        idle = [name for name in unused if not draft.parameters[name].is_gap]
         draft = draft.holding_fixed(idle, f"no {draft.word_for_state} depends on it")
         held = [messages.unused_held_fixed(idle, draft.word_for_state)] if idle else []
         narrowed: list[str] = []

@@ -184,6 +184,18 @@ def test_two_entries_of_a_vector_that_are_swapped_show_in_their_values(against):
     assert [line[:13] for line in differences] == ["delta1 is 0.7", "delta2 is 0.3"]
 
 
+def test_a_misprinted_subscript_is_not_taken_for_another_name(against):
+    misprinted = changed("delta2 = 0.3", 'delta3 = "?"', "delta2", "delta3")
+    assert against(misprinted)[0] == ["In dU2/dt, a.toml:4 has -delta2*U2 where b.toml:4 has -delta3*U2."]
+
+
+def test_a_number_among_the_definitions_is_compared_as_a_value(against):
+    first = changed("k = 0.8\n", "", "[definitions]", "[definitions]\nk = 0.8")
+    second = changed("k = 0.8", "D = 1.25", "[definitions]", '[definitions]\nk = "1/D"')
+    assert against(second, first)[0] == []
+    assert against(second.replace("1.25", "2"), first)[0] == ["k is 0.8 in a.toml:7, and 0.5 in b.toml:7."]
+
+
 def test_gaps_on_either_side_are_not_compared(against):
     gaps = changed("k = 0.8", 'k = "?"', "S = 3", 'S = "?"', '"beta*S*U1/(1 + alpha*U1)"', '"?"')
     for first, second in ((gaps, USERS), (USERS, gaps)):

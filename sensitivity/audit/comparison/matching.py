@@ -1,10 +1,11 @@
 """Which of their names is which of ours: by spelling first, and what is left by its place in the equations.
 
 A match is one to one and holds throughout, and the values of matched parameters are compared afterwards. So a wrong
-match can show a difference that is not there, and cannot hide one that is.
+match can show a difference that is not there, and can hide one only where a value is missing.
 """
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from functools import cache
 
 from ...importers.spelling import same_names
 from ...model.expression import Node, names_in
+from ...model.names import canonical
 from ...model.normal_form import NormalForm
 from ...model.polynomial import Monomial, Polynomial, atoms
 from .side import Side
@@ -19,6 +21,7 @@ from .side import Side
 _MOST_SEARCHED = 60  # unmatched states, past which only their order is tried
 _LEAST_LIKENESS = 0.2  # of two states, for them to be matched
 _SHORT_EQUATION = 5  # terms
+_SUBSCRIPTED = re.compile(r"([^\W\d_]+)(?:_\w+|\d+)")
 
 _Marks = dict[tuple[object, ...], float]  # each with its weight
 _Naming = Callable[[str], str]
@@ -172,8 +175,16 @@ class _Matcher:
             marks, number = self._theirs.marks(name, known[1]), _number(self._theirs.side, name)
             for i in sorted({i for mark in marks for i in holders.get(mark, ())}):
                 is_equal = math.isclose(numbers[i], number, rel_tol=1e-9)
+                if not is_equal and name not in self._theirs.terms and _are_siblings(name, ours[i]):
+                    continue
                 options[name, ours[i]] = (_likeness(mine[i], marks), is_equal, -abs(i - j), -j, -i)
         return options
+
+
+def _are_siblings(first: str, second: str) -> bool:
+    """Whether they differ only in a subscript, as delta2 and delta3 do. That is likelier a slip than another name."""
+    stems = [_SUBSCRIPTED.fullmatch(canonical(name)) for name in (first, second)]
+    return bool(stems[0] and stems[1] and stems[0][1] == stems[1][1])
 
 
 def _number(side: Side, name: str) -> float:

@@ -1,0 +1,83 @@
+"""The values, ranges and initial values of two sources, compared."""
+
+import math
+from dataclasses import fields
+
+from ...design.distributions import Distribution
+from ...diagnostics import comparison as messages
+from .pairing import Pairing
+from .side import Value
+
+_TOLERANCE = 1e-9
+
+
+def compare_values(both: Pairing) -> None:
+    ours, theirs, verdict = both.ours, both.theirs, both.verdict
+    unknown: dict[str, list[str]] = {}
+    values = ranges = 0
+    for name in both.in_both(ours.values, theirs.values):
+        own, other = ours.values[name], theirs.values[both.pairs[name]]
+        if own.number is not None and other.number is not None:
+            values += 1
+            if not _is_close(own.number, other.number):
+                numbers = own.number, other.number
+                verdict.differences.append(
+                    messages.values_differ(name, numbers, both.places("parameters", name))
+                )
+        elif _lies_outside(own, other) or _lies_outside(other, own):
+            shown = _described(own), _described(other)
+            verdict.differences.append(messages.outside_range(name, shown, both.places("parameters", name)))
+        elif not (own.distribution and other.distribution):
+            lacks = theirs.is_open(both.pairs[name]) or own.number is not None
+            unknown.setdefault(theirs.name if lacks else ours.name, []).append(name)
+        if own.distribution and other.distribution:
+            ranges += 1
+            if not _is_same(own.distribution, other.distribution):
+                shown = str(own.distribution), str(other.distribution)
+                verdict.differences.append(
+                    messages.ranges_differ(name, shown, both.places("parameters", name))
+                )
+    verdict.not_compared += [messages.no_values_in(file, names) for file, names in unknown.items()]
+    if not theirs.model.rates and (
+        lone := [name for name in theirs.values if name not in both.matches.names]
+    ):
+        verdict.not_compared.append(messages.not_in_study(theirs.name, lone))
+    verdict.compared |= {"value": values, "range": ranges}
+
+
+def compare_starts(both: Pairing) -> None:
+    ours, theirs, verdict = both.ours, both.theirs, both.verdict
+    states, unknown = both.in_both(ours.model.rates, theirs.model.rates), []
+    for state in states:
+        own, other = ours.initial.get(state), theirs.initial.get(both.pairs[state])
+        first, second = ours.number(own) if own else None, theirs.number(other) if other else None
+        if first is not None and second is not None:
+            if not _is_close(first, second):
+                verdict.differences.append(
+                    messages.values_differ(f"{state}(0)", (first, second), both.places("initial", state))
+                )
+        elif not own or not other or both.terms.differing(own, both.translated(other)):
+            unknown.append(state)
+    if unknown:
+        verdict.not_compared.append(messages.no_starts(unknown))
+    verdict.compared["initial value"] = len(states) - len(unknown)
+
+
+def _is_close(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=_TOLERANCE)
+
+
+def _lies_outside(valued: Value, ranged: Value) -> bool:
+    span = ranged.distribution
+    return bool(span and valued.number is not None and not span.low <= valued.number <= span.high)
+
+
+def _described(value: Value) -> str:
+    return str(value.distribution) if value.number is None else f"{value.number:.12g}"
+
+
+def _is_same(first: Distribution, second: Distribution) -> bool:
+    pairs = ((getattr(first, own.name), getattr(second, own.name)) for own in fields(first))
+    return all(
+        a == b or (isinstance(a, float) and isinstance(b, float) and _is_close(a, b)) for a, b in pairs
+    )
