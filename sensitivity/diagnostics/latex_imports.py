@@ -116,6 +116,10 @@ def perhaps_an_example(name: str) -> str:
     return f"has the only value of {name}, which was taken, although it may be just an example."
 
 
+def rate_given_as_duration(name: str, unit: str) -> str:
+    return f"calls {name} a rate, but gives it in {unit}. It was taken as it stands; check whether its inverse is meant."
+
+
 def value_of_another_model(name: str, value: float) -> str:
     return f"has {name} = {value:g}, which stands with another model, and was not used."
 

@@ -25,46 +25,34 @@ from .tokens import every_token, shown
 
 def scope_of(manuscript: Manuscript, system: System, evidence: Evidence) -> Scope:
     states, facts = frozenset(system.states), manuscript.facts
-    times = [rate.derivative.time for rate in system.rates if rate.derivative.time]
-    words = {state.base for state in states} | {
-        own.base for own in facts if _is_word(own, facts[own], states)
-    }
-    formulas = {
-        symbol: evidence.formulas(own)
-        for symbol, own in facts.items()
-        if symbol not in states and symbol.role is Role.VALUE
-    }
-    uses = {
-        symbol: symbols_in(own[0].formula, own[0].bindings, words) for symbol, own in formulas.items() if own
-    }
+    words = {own.base for own in facts if _is_word(own, facts[own], states)} | {own.base for own in states}
     valued = frozenset(symbol for symbol, own in facts.items() if evidence.values(own))
+    formals, uses = {}, {}
+    for symbol in facts.keys() - states:
+        if symbol.role is Role.VALUE and (formulas := evidence.formulas(facts[symbol])):
+            uses[symbol] = symbols_in(formulas[0].formula, formulas[0].bindings, words)
+            formals[symbol] = next((own.target.formals for own in formulas if own.target.formals), ())
     of_states = {symbol for symbol, used in uses.items() if used & states}
     of_states |= {symbol for symbol, used in uses.items() if used & of_states and symbol not in valued}
+    operands: set[Symbol] = set()
+    for rate in system.rates:
+        operands |= symbols_in(tuple(own for own in rate.formula if own.sign != "^"), rate.bindings, words)
+    squares = {
+        own
+        for own in facts
+        if own.above.isdigit() and own.above != "0" and replace(own, above="1") not in facts
+    }
     return Scope(
         states,
-        times[0] if times else Symbol("t"),
+        next(filter(None, (rate.derivative.time for rate in system.rates)), Symbol("t")),
         manuscript.indices,
         manuscript.doubt,
         words=frozenset(words),
-        declared=frozenset(
-            own
-            for own in facts
-            if not (own.above.isdigit() and int(own.above[:9]) > 1 and replace(own, above="1") not in facts)
-        ),
+        declared=frozenset(facts.keys() - squares),
         valued=valued,
-        formals={
-            symbol: fact.target.formals
-            for symbol, own in formulas.items()
-            for fact in reversed(own)
-            if fact.target.formals
-        },
+        formals={symbol: own for symbol, own in formals.items() if own},
         of_states=frozenset(of_states),
-        operands=frozenset().union(
-            *(
-                symbols_in(tuple(token for token in rate.formula if token.sign != "^"), rate.bindings, words)
-                for rate in system.rates
-            )
-        ),
+        operands=frozenset(operands),
         is_partial=any(rate.derivative.is_partial for rate in system.rates),
     )
 

@@ -31,6 +31,9 @@ _UNIT_AFTER = re.compile(
 )
 
 
+_SCALE_AFTER = re.compile(r"(?:[\s~(]+[a-z]+){1,2}\s(per[\s~]\$?(?:[0-9][0-9,.]*|thousand|million))")
+
+
 @dataclass(frozen=True)
 class Target:
     """A side that names one thing: β, S(0), f(U), or 1/γ."""
@@ -108,7 +111,10 @@ class FactReader:
 
     def facts(self, passage: Passage) -> Iterator[Fact]:
         before, after = self._prose.before(passage), self._prose.after(passage)
-        unit, sentence = _UNIT_AFTER.match(after), self._prose.sentence_start(passage)
+        unit, sentence = (
+            _SCALE_AFTER.match(after) or _UNIT_AFTER.match(after),
+            self._prose.sentence_start(passage),
+        )
         is_supposed = bool(
             _SUPPOSING.search(before.replace("~", "")[-120:]) or _CONSEQUENCE.search(after[:40])
         )

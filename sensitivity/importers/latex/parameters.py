@@ -1,6 +1,7 @@
 """One parameter from all that a manuscript says of it. Whatever disagrees is named."""
 
 import math
+import re
 from dataclasses import replace
 
 from ...diagnostics import latex_imports as messages
@@ -28,8 +29,12 @@ def parameter_of(symbol: Symbol, facts: list[Fact], line: int, evidence: Evidenc
     if spreads:
         parameter = _with_spread(symbol, parameter, *spreads[0], evidence)
     unit = parameter.unit or next((own.unit for own in facts if own.unit and not own.target.is_inverted), "")
+    description = evidence.description(facts)
+    is_duration = re.fullmatch(r"(day|week|month|year|hour)s?", unit) and not parameter.arithmetic
+    if taken and is_duration and re.search(r"\brate\b", description) and (parameter.value or 0) > 1:
+        evidence.manuscript.doubt(taken.line, messages.rate_given_as_duration(str(symbol), unit))
     note = evidence.manuscript.source.note(taken.line if taken else line)
-    return replace(parameter, description=evidence.description(facts), unit=unit, note=note)
+    return replace(parameter, description=description, unit=unit, note=note)
 
 
 def label_of_parameter(symbol: Symbol, name: str) -> str:

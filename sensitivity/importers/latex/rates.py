@@ -13,7 +13,7 @@ from .indices import Indices
 from .passages import Passage
 from .statements import Statement
 from .symbols import Bindings, Symbol
-from .tokens import Kind, Tokens, every_token, shown, sign_at, with_depths
+from .tokens import Kind, Tokens, closing_of, every_token, shown, sign_at, with_depths
 
 _FUNCTIONS = ("f", "F", "g", "G")
 _OF_HAMILTONIAN = re.compile(r"\\partial ?(\\mathcal\()?[HL]\)?(\([^()]*\))?\)?/")
@@ -45,8 +45,8 @@ class Rate:
     @property
     def is_generic(self) -> bool:
         """As x' = f(x) is."""
-        target = target_of(self.formula, {})
-        return bool(target and self.state in target.formals and target.symbol.base in _FUNCTIONS)
+        is_a_call = sign_at(self.formula, 1) == "(" and closing_of(self.formula, 1) == len(self.formula) - 1
+        return is_a_call and self.formula[0].text in _FUNCTIONS
 
     @property
     def line(self) -> int:
@@ -94,6 +94,8 @@ def _rate(statement: Statement, passage: Passage, bindings: Bindings) -> Rate | 
         not own.obstacle for own in others
     )
     obstacle = found.obstacle or ("a partial derivative" if is_partial else "")
+    if r"\vec" in found.state.accents:
+        obstacle = obstacle or "a vector as a state"
     is_sum = any(token.sign in ("+", "-", ",") and not depth for token, depth in with_depths(factor[1:]))
     if (found.is_prime and factor and shown(factor) != "-") or (
         not obstacle and (others or is_sum or (addend and sign_at(addend, 0) not in ("+", "-")))

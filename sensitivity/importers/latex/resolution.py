@@ -52,8 +52,9 @@ class Resolution:
         self.lines: dict[Leaf, int] = {}  # of each parameter's value
         self._settled: dict[Leaf, Node] = {state: state.node for state in scope.states}
         self._open: list[Leaf] = []  # those whose definitions are being followed
+        systems = manuscript.systems.models + manuscript.systems.parts
         self._foreign = {
-            state for model in manuscript.systems.models for state in model.states
+            state for own in systems for state in own.states if state.base.isascii()
         } - scope.states
         self._judge = Judge(system, scope, evidence, self._foreign)
         self._starts = {

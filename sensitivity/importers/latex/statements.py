@@ -12,10 +12,13 @@ from .tokens import Gap, Kind, Token, Tokens, closing_of, shown, sign_at, split_
 ROW = "\\\\"
 _LAYOUT = ("&", ROW, r"\quad")
 _PUNCTUATION = (",", ";", ":", r"\forall", r"\implies")
-_CONNECTIVE = re.compile(
-    r"\W*(and|or|where|with|for|if|when|while|otherwise|else|at|all|per|subject|such|since|then|so|i\.e|et|avec|si|con|donde|onde|und|mit)\b",
-    re.IGNORECASE,
+_CONNECTIVE = re.compile(r"\W*([Aa]nd|or|[Ww]here|[Ww]ith|[Ff]or|[Ii]f|[Ww]hen|while|[Oo]therwise|else)\b")
+# These could also be names, so they count only with a space beside them.
+_SPACED_CONNECTIVE = re.compile(
+    r"(?=.* )\W*(at|all|per|subject|such|since|then|so|i\.e|et|avec|si|con|donde|onde|und|mit)\b"
 )
+
+_TAG = re.compile(r"(\\dots ?|- ?-+ ?)*\( ?([0-9]+(\.[0-9]+)?[a-z]?|[ivx]+) ?\)")
 _BINDING = {*commands.OPERATORS, *commands.RELATIONS}
 
 
@@ -60,7 +63,7 @@ def statements_of(tokens: Tokens) -> list[Statement]:
         if joined and not joined[-1].remark:
             first_row = next((i for i, token in enumerate(part.breaks) if token.sign == ROW), None)
             joined[-1].remark = _Part(part.breaks[:first_row]).words
-        if not part.tokens or _is_tag(part, following, joined):
+        if not part.tokens or _is_tag(part, joined):
             following.breaks[:0] = part.breaks
             continue
         link = _link(joined[-1].tokens, has_relation, part, following) if joined else None
@@ -68,19 +71,14 @@ def statements_of(tokens: Tokens) -> list[Statement]:
             joined.append(part)
             has_relation = False
         else:
-            joined[-1].tokens += [
-                *link,
-                replace(
-                    part.tokens[0],
-                    gap=max(part.tokens[0].gap, Gap.SPACE if part.follows(*_LAYOUT) else Gap.NONE),
-                ),
-                *part.tokens[1:],
-            ]
+            first, *rest = part.tokens
+            first = replace(first, gap=Gap.SPACE) if part.follows(*_LAYOUT) else first
+            joined[-1].tokens += [*link, first, *rest]
         has_relation = has_relation or _has_relation(part.tokens)
     return [own for part in joined for own in _statements(part)]
 
 
-def is_piecewise(block: Token) -> bool:
+def _is_piecewise(block: Token) -> bool:
     """Whether a block's rows are values with conditions, and not statements."""
     cells = [cell for cell in split_at(split_at(block.parts[0], ROW)[0], "&", ",", r"\quad") if cell]
     if not cells or any(token.kind is Kind.BLOCK and not token.text.endswith("cases") for token in cells[0]):
@@ -94,7 +92,9 @@ def is_piecewise(block: Token) -> bool:
 
 
 def is_connective(token: Token) -> bool:
-    return token.kind is Kind.WORDS and bool(_CONNECTIVE.match(token.text))
+    return token.kind is Kind.WORDS and bool(
+        _CONNECTIVE.match(token.text) or _SPACED_CONNECTIVE.match(token.text)
+    )
 
 
 def _flattened(tokens: Tokens) -> Iterator[Token]:
@@ -107,7 +107,7 @@ def _flattened(tokens: Tokens) -> Iterator[Token]:
         if token.sign == r"\}" and position and tokens[position - 1].kind is Kind.BLOCK:
             continue
         is_braced = token.text.endswith("cases") or sign_at(tokens, position - 1) == r"\{"
-        if is_block and is_braced and last not in (ROW, ":") and is_piecewise(token):
+        if is_block and is_braced and last not in (ROW, ":") and _is_piecewise(token):
             yield replace(token, text="cases")
         elif is_block and (
             re.fullmatch("[pbvBV]matrix", token.text) or sign_at(tokens, position - 1) in ("(", "[")
@@ -137,13 +137,8 @@ def _parts(tokens: Tokens) -> list[_Part]:
     parts, depth = [_Part()], 0
     for position, token in enumerate(tokens):
         part = parts[-1]
-        if (
-            depth
-            and token.sign == ROW
-            and derivative_at(
-                tuple(own for own in tokens[position + 1 : position + 30] if own.sign != "&"), 0, {}
-            )
-        ):
+        next_row = position + 1 + (sign_at(tokens, position + 1) == "&")
+        if depth and token.sign == ROW and derivative_at(tokens, next_row, {}):
             depth = 0  # a bracket that was left open must not swallow the next equation
         if depth and token.sign in _LAYOUT:
             continue
@@ -168,7 +163,7 @@ def _is_break(tokens: Tokens, position: int, part: _Part) -> bool:
         ROW,
     )
     after = next((own.sign for own in tokens[position + 1 : position + 4] if own.sign != "&"), ROW)
-    if is_connective(token) and after not in ("^", "_"):
+    if is_connective(token) and before not in commands.OPERATORS and after not in ("^", "_"):
         return True
     if before in _BINDING or after in ("^", "_", "/", "*"):
         return False
@@ -205,16 +200,10 @@ def _has_relation(tokens: list[Token] | Tokens) -> bool:
     return any(token.sign in commands.RELATIONS and not depth for token, depth in with_depths(tokens))
 
 
-def _is_tag(part: _Part, following: _Part, joined: list[_Part]) -> bool:
+def _is_tag(part: _Part, joined: list[_Part]) -> bool:
     """Whether it is an equation's number, typed by hand."""
     is_operand = bool(joined) and joined[-1].tokens[-1].sign in _BINDING
-    return (
-        len(part.tokens) < 30
-        and not is_operand
-        and bool(
-            re.fullmatch(r"(\\dots ?|- ?-+ ?)*\( ?([0-9]+(\.[0-9]+)?[a-z]?|[ivx]+) ?\)", shown(part.tokens))
-        )
-    )
+    return not is_operand and len(part.tokens) < 30 and bool(_TAG.fullmatch(shown(part.tokens)))
 
 
 def _link(current: list[Token], has_relation: bool, part: _Part, following: _Part) -> list[Token] | None:

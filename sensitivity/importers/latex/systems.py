@@ -13,6 +13,7 @@ from .tokens import split_at
 
 _TOUCHING, _ADJACENT, _FAR = 2, 12, 400  # words between two displays
 _REACH = 40  # lines between an equation and what completes it
+_MOST_FOLLOWED = 500  # symbols, from one equation
 _ADJOINT = re.compile(r"adjoint|co-?state|adjunt", re.IGNORECASE)
 
 
@@ -135,18 +136,16 @@ class _Finder:
         return blocks
 
     def _uses(self, rate: Rate) -> set[Symbol]:
-        """Its own symbols, and the states in the nearest definition of each."""
-        uses = set(self._used[rate])
-        for symbol in self._used[rate] - self._heads:
-            near = [
-                fact
-                for fact in self._facts.get(symbol, [])[:50]
-                if fact.formula and abs(fact.line - rate.line) < _REACH
-            ]
-            if near:
+        """Its own symbols, and the states to which their nearest definitions lead."""
+        seen, ahead = set(self._used[rate]), list(self._used[rate] - self._heads)
+        while ahead and len(seen) < _MOST_FOLLOWED:
+            facts = self._facts.get(ahead.pop(), [])[:50]
+            if near := [fact for fact in facts if fact.formula and abs(fact.line - rate.line) < _REACH]:
                 fact = min(near, key=lambda own: abs(own.line - rate.line))
-                uses |= symbols_in(fact.formula, fact.bindings, self._words) & self._heads
-        return uses
+                new = symbols_in(fact.formula[:_MOST_FOLLOWED], fact.bindings, self._words) - seen
+                seen |= new
+                ahead += sorted(new - self._heads, key=repr)
+        return self._used[rate] | (seen & self._heads)
 
     def _is_total(self, symbol: Symbol, states: Collection[Symbol] = ()) -> bool:
         """Whether it is defined as a sum of these states, or else of any."""
@@ -219,13 +218,15 @@ class _Finder:
         return leans and (states < theirs or not states & theirs)
 
     def _complete(self, model: System, others: list[System]) -> None:
-        """Takes in a lone equation for something that the model uses, and that nothing else defines."""
-        for other in [own for own in others if len(own.rates) == 1 and own.uses]:
-            if abs(other.first_line - model.last_line) < _REACH and model.needs(other):
-                is_given = any(fact.formula or fact.quantity for fact in self._facts.get(other.states[0], []))
-                if not is_given and not self._is_analysis(other):
-                    model.take(other)
-                    others.remove(other)
+        """Takes in nearby equations for something that the model uses, and that nothing else defines."""
+        for other in [own for own in others if own.uses and abs(own.first_line - model.last_line) < _REACH]:
+            needed = [state for state in other.states if state in model.uses]
+            is_given = any(
+                fact.formula or fact.quantity for own in needed for fact in self._facts.get(own, [])
+            )
+            if needed and not (is_given or set(other.states) & set(model.states) or self._is_analysis(other)):
+                model.take(other)
+                others.remove(other)
 
     def _leave_out_totals(self, model: System, others: list[System]) -> None:
         """N = S + I + R says all that an equation for N does, and needs no initial value."""

@@ -100,6 +100,7 @@ def test_a_manuscript_keeps_its_lines_ranges_units_and_words(tmp_path):
         (r"$\beta = 0.1$--$0.4$", None),
         (r"If $\beta = 0$, all is well.", None),
         (r"The critical value is $\beta = 0.25$.", None),
+        (r"$\beta = 25$ contacts per 1000 people", None),
         (r"$\beta < 0.25$", None),
         (r"$\beta^* = 0.25$", None),
         (r"$2\beta = 0.25$", None),
@@ -129,6 +130,12 @@ def test_several_values_for_one_name_are_all_named_and_the_table_wins(tmp_path):
             (0.5, None),
         ),
         (r"Parameter & Value & Unit \\ $\beta$ & 50 & \% \\ $\gamma$ & 3 & $10^{-2}$/day", (0.5, None)),
+        (r"Parameter & Value \\ $\beta$ (\%) & 50 \\ $\gamma$ (day$^{-1}$) & 0.1", (0.5, 0.1)),
+        (
+            r"Parameter & Meaning & Value \\ $\beta$ & Cases per 1000 & 5 \\ $\gamma$ & Share (\%) & 10",
+            (None, 0.1),
+        ),
+        (r"Parameter & Value $\times 10^{3}$ \\ $\beta$ & 5 \\ $\gamma$ & 1", (None, None)),
         (r"Parameter & Sensitivity index \\ $\beta$ & 1 \\ $\gamma$ & -1", (None, None)),
         (r"Parameter & Italy & Spain \\ $\beta$ & 0.5 & 0.6 \\ $\gamma$ & 0.1 & 0.2", (None, None)),
     ],
@@ -206,6 +213,12 @@ def test_a_system_that_is_repeated_or_split_over_displays_is_one(tmp_path):
     assert texts(imported(tmp_path, f"{SIR} Again: {SIR}").equations) == SIR_RATES
     split = r"\[ \dot S = -SW, \quad \dot I = SW \] The water follows \[ \dot B = I - B, \quad \dot W = B \]"
     assert imported(tmp_path, split).states == ("S", "I", "B", "W")
+
+
+def test_equations_belong_together_if_definitions_link_them(tmp_path):
+    source = r"""\[ \lambda = \beta W, \quad W = B + P \] People follow \[ \dot S = -\lambda S, \quad \dot I = \lambda S \]
+    \section{Water} Free bacteria follow \[ \dot B = I - B \] and attached ones \[ \dot P = B \]"""
+    assert imported(tmp_path, source).states == ("S", "I", "B", "P")
 
 
 def test_an_equation_that_stands_apart_is_named(tmp_path):
