@@ -18,8 +18,9 @@ def nothing_changes(state: str) -> str:
     return f"The model has no species, rate rule or event. A study needs an equation, so it is given {state}, which stays 0."
 
 
-def order_left_open(first: str, second: str) -> str:
+def order_left_open(pairs: Sequence[str]) -> str:
+    others = f" So can {len(pairs) - 1:,} more pair(s)." if len(pairs) > 1 else ""
     return (
-        f"The events {first} and {second} can happen together, and their order may matter. "
-        "The SBML does not give it, so they act in the order written. To change it, swap their pulses."
+        f"The events {pairs[0]} can happen together, and their order may matter.{others} "
+        "The SBML gives no order, so they act as written. To change that, swap their pulses."
     )

@@ -281,7 +281,8 @@ class Trajectories:
         if solution.lateness.any():
             with np.errstate(all="ignore"):
                 speed = np.nan_to_num(self._speed(call, value, problem, solution), posinf=0)
-            bound = bound + (solution.lateness * speed.T).T
+            # This is a rough estimate, which must not be what makes a value count as zero.
+            bound = bound + np.minimum((solution.lateness * speed.T).T, np.abs(value) / 2)
         return value, bound
 
     def _speed(self, call: Node, value: np.ndarray, problem: _Problem, solution: Solution) -> np.ndarray:
@@ -289,13 +290,16 @@ class Trajectories:
         node = call.args[0]
         if call.value in ("peak_time", "first_time"):
             return np.ones(len(value))
+        average = (np.abs(value).T / problem.end).T  # for what has added up over time
         if call.value == "integral":
-            return np.abs(value) / problem.end
+            return average
         if call.value == "series":
-            return np.abs(np.gradient(value, axis=1)) * (value.shape[1] - 1) / problem.end[:, None]
+            return average + np.abs(np.gradient(value, axis=1)) * (value.shape[1] - 1) / problem.end[:, None]
         time, state = self._moment(call, problem, solution)
         point = self._point(problem.values, time, state)
-        return np.abs(tabulate(along_trajectory([node], self._model.rates), point, len(state))[:, 0])
+        return average + np.abs(
+            tabulate(along_trajectory([node], self._model.rates), point, len(state))[:, 0]
+        )
 
     def _moment(self, call: Node, problem: _Problem, solution: Solution) -> tuple[np.ndarray, np.ndarray]:
         """The time at which final(), at() or peak() is read, and the state then."""

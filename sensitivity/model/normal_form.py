@@ -305,6 +305,7 @@ def irreducible_factors(terms: Polynomial) -> tuple[float, list[tuple[Polynomial
         for node, exponent in monomial:
             uses.setdefault(node, []).append(exponent)
     is_plain = all(exponent in range(1, 9) for found in uses.values() for exponent in found)
+    is_plain &= all(map(math.isfinite, terms.values()))
     # A product would repeat each atom, or raise it to a power.
     if [1] in uses.values() or len(terms) > _MOST_FACTORED or len(uses) > 20 or not is_plain:
         return 1.0, [(terms, 1)]

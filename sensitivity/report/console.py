@@ -15,7 +15,7 @@ from ..model.parser import NAME
 from ..results.model_record import ModelRecord
 from ..results.record import ParameterRecord, RunRecord
 from ..results.tables import Tables
-from . import displays, gaps, strains, threshold
+from . import displays, formulas, gaps, strains, threshold
 from .derivation import Passage, Passages, derivation_of
 from .labels import Labels
 from .narrative import paragraphs
@@ -128,6 +128,7 @@ def description(record: RunRecord, r0: str, equilibria: pd.DataFrame) -> str:
         lines = [f"  d{head}/dt = {body}" for head, body in model.equations]
         lines += [f"  {head} = {body}" for head, body in model.definitions]
         parts.append("\n".join([f"The model, with {counted(model.states, 'state')}:", *lines]))
+        parts += map(_wrapped, formulas.pulses(record, Labels(record)))
         if r0:
             parts += _derivation(model, Labels(record), r0)
         elif lines := _passages(Passages(model, Labels(record)).endemic()):

@@ -16,6 +16,7 @@ from .rich import Math, Rich, joined
 
 _SIGNS = {"≈": r"\approx"}
 _MOST = 60  # formulas in a block
+_MOST_PULSES = 10
 
 
 @dataclass(frozen=True)
@@ -68,15 +69,28 @@ def equations(record: RunRecord, labels: Labels) -> Iterator[Block]:
         if isinstance(weights := study.groups[name].weights, str):
             lead += [", with weights in proportion to ", labels.expression(weights)]
         yield Block([lead, "; angle brackets are means over it."], [])
-    for pulse in study.pulses[:10]:
-        lead = _at_set_times(pulse) if pulse.when is None else _on_condition(pulse, pulse.when, labels)
-        yield from _block(lead, pulse.set.items(), labels, "{%s}^{+}")
+    for pulse in study.pulses[:_MOST_PULSES]:
+        yield from _block(_timing(pulse, labels), pulse.set.items(), labels, "{%s}^{+}")
+    if len(study.pulses) > _MOST_PULSES:
+        yield Block(f"The study file holds all {len(study.pulses)} pulses.", [])
     noise = "Each of these states gains its own Itô noise g dW, with"
     yield from _block(noise, study.noise.items(), labels, "g_{%s}")
     yield from _block("The initial state is", study.initial.items(), labels, "%s(0)")
 
 
-def _at_set_times(pulse: _TypedPulse) -> list[Rich]:
+def pulses(record: RunRecord, labels: Labels) -> Iterator[Rich]:
+    """A sentence for each, with its new values as they were typed."""
+    typed = convert(record.study, _TypedStudy).pulses
+    for pulse in typed[:_MOST_PULSES]:
+        changes = [f"{state} to {value}" for state, value in pulse.set.items()]
+        yield [_timing(pulse, labels), " ", joined(changes) if changes else "nothing", "."]
+    if len(typed) > _MOST_PULSES:
+        yield f"The study file holds all {len(typed)} pulses."
+
+
+def _timing(pulse: _TypedPulse, labels: Labels) -> list[Rich]:
+    if pulse.when is not None:
+        return _on_condition(pulse, pulse.when, labels)
     times = {"at time": pulse.at, "at intervals of": pulse.every}
     when = [f"{words} {_listed(time)}" for words, time in times.items() if time is not None]
     return ["A pulse ", joined(when, " and then "), " sets"]
@@ -88,7 +102,7 @@ def _on_condition(pulse: _TypedPulse, condition: str, labels: Labels) -> list[Ri
         lead.append(", or holds at the start")
     lead.append(", a pulse")
     if pulse.delay is not None:
-        lead += [" waits for a time ", labels.expression(str(pulse.delay)), " and"]
+        lead += [" waits for a time of ", labels.expression(str(pulse.delay)), " and"]
     if pulse.must_hold:
         lead.append(", if the condition has held until then,")
     lead.append(" sets")

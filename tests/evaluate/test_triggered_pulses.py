@@ -10,8 +10,10 @@ from scipy.integrate import solve_ivp
 from scipy.stats import norm
 
 from sensitivity import Study
+from sensitivity.audit.parameter_use import idle_parameters
 from sensitivity.errors import InputError
 from sensitivity.evaluate.causes import Failure
+from sensitivity.evaluate.fingerprint import digest
 from tests.support import column, values
 
 LOCKDOWN = {
@@ -100,6 +102,17 @@ def test_the_error_bounds_cover_the_errors(rtol):
     batch = simulator.evaluator(simulator.inputs.baseline_values, 1)
     for name, true in zip(outputs, lockdown_by_scipy(), strict=True):
         assert abs(batch.outputs[name][0] - true) <= batch.errors[name][0] <= 5000 * rtol * true
+
+
+def test_the_error_bounds_allow_for_a_level_that_is_crossed_slowly():
+    study = toy({"when": "y > 1 - 1e-4", "set": {"m": 1, "n": "t"}}, end=2000, y="(1 - y)/100")
+    when = 100 * math.log(1e4)
+    expected = {"integral(m)": 2000 - when, "final(n)": when, "first_time(m > 0)": when}
+    study["time"] |= {"rtol": 1e-6, "max_step": 2000}
+    simulator = Study(**study, outputs={f"y{i}": text for i, text in enumerate(expected)})._simulator
+    batch = simulator.evaluator({}, 1)
+    for i, true in enumerate(expected.values()):
+        assert 1e-5 * true < abs(batch.outputs[f"y{i}"][0] - true) < batch.errors[f"y{i}"][0]
 
 
 def test_a_culled_population_follows_its_sawtooth():
@@ -288,6 +301,14 @@ def test_a_periodic_r0_leaves_them_out():
     assert values(study, "R0") == pytest.approx(3 * mean_susceptible, rel=1e-6)
 
 
+def test_a_checkpoint_tells_pulses_apart_by_each_of_their_keys():
+    keys = [{}, {"when": "x > 4"}, {"delay": 1}, {"at_start": False}, {"must_hold": True}]
+    models = [
+        Study(**toy(count("x > 3") | own), outputs={"y": "final(n)"})._simulator.spec.model for own in keys
+    ]
+    assert len(set(map(digest, models))) == len(keys)
+
+
 def test_a_whole_run_follows_the_pulses_and_tells_of_them(tmp_path):
     outputs = {"R0": "R0", "cases": "final(R)", "strict": {"of": "final(R)", "set": {"high": 60}}}
     study = Study(
@@ -303,7 +324,11 @@ def test_a_whole_run_follows_the_pulses_and_tells_of_them(tmp_path):
     elasticity = column(results.elasticities, "cases", "numeric")["high"]
     assert elasticity == pytest.approx(math.log(up / down) / 2e-4, rel=1e-4)
     assert column(results.elasticities, "cases", "analytic").isna().all()
-    assert not [text for text in results.warnings if "high" in text and "nothing" in text]
+    assert not idle_parameters(study._simulator.spec)
+    assert (
+        "Each time that I < 20 turns true, or holds at the start, a pulse sets locked to 0."
+        in study.describe()
+    )
     results.save(tmp_path / "out", figures=False)
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert "turns true, or holds at the start, a pulse sets" in page

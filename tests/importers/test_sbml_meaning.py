@@ -296,3 +296,13 @@ def test_a_piecewise_formula_is_undefined_where_it_has_no_piece(at_ten):
     made(model, "AssignmentRule", Variable="y", Math="piecewise(1, I > 0.5)")
     with pytest.raises(AssertionError, match="is undefined"):
         at_ten(document, "y")
+
+
+def test_a_diagram_that_a_level_2_file_declares_wrongly_is_passed_over(command, tmp_path):
+    document, _ = decay()
+    assert document.setLevelAndVersion(2, 4, False)
+    layout = 'xmlns:layout="http://www.sbml.org/sbml/level3/version1/layout/version1" layout:required="false"'
+    (tmp_path / "model.xml").write_text(
+        libsbml.writeSBMLToString(document).replace("<sbml ", f"<sbml {layout} ")
+    )
+    assert values(imported(command, "model.xml")[0], "at(I, 10)") == pytest.approx(math.exp(-2))

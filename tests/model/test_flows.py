@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sensitivity import Study
-from sensitivity.model.expression import evaluate, names_in
+from sensitivity.model.expression import evaluate, names_in, symbol
 from sensitivity.model.flows import flows_of
-from sensitivity.model.normal_form import NormalForm
+from sensitivity.model.normal_form import NormalForm, irreducible_factors
 from sensitivity.model.parser import parse
 from sensitivity.model.polynomial import as_node
 from tests.random_models.generator import random_model
@@ -205,3 +205,9 @@ def test_a_product_too_long_to_multiply_out_still_gives_r0():
     force = "*".join(f"(1 - {name})" for name in shares)
     study = model({"S": f"1 - {force}*S*I - S", "I": f"{force}*S*I - 0.1*I"}, "I", **shares)
     assert values(study, "R0") == pytest.approx(10 * np.prod([1 - share for share in shares.values()]))
+
+
+def test_a_sum_whose_coefficients_overflowed_is_left_unfactored():
+    x, y = symbol("x"), symbol("y")
+    terms = {frozenset({(x, 2)}): float("nan"), frozenset({(y, 2)}): 1.0}
+    assert irreducible_factors(terms) == (1.0, [(terms, 1)])

@@ -53,7 +53,7 @@ def _read(path: Path, warnings: list[str]) -> Any:
     _require_plain_xml(text)
     document = libsbml.readSBMLFromString(f'<?xml version="1.0" encoding="UTF-8"?>{text}')
     for error in map(document.getError, range(document.getNumErrors())):
-        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR:
+        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and not _is_about_a_drawing(error):
             detail = " ".join(error.getMessage().strip().splitlines()[-1].split())[:300]
             raise InputError(
                 f"is not valid SBML: {error.getShortMessage()}. {detail}",
@@ -66,6 +66,12 @@ def _read(path: Path, warnings: list[str]) -> Any:
         if package not in (*_DECORATIVE, "comp"):
             raise refuse(f'the SBML package "{package}"')
     return document
+
+
+def _is_about_a_drawing(error: Any) -> bool:
+    """Some exporters declare Level 3's packages for diagrams in a Level 2 file, which libsbml reads all the same."""
+    is_misplaced = re.search(r"L3 package '(layout|render)\w*' cannot be used", error.getMessage())
+    return bool(is_misplaced) or error.getPackage() in ("layout", "render")
 
 
 def _read_external(path: Path, warnings: list[str]) -> Any:

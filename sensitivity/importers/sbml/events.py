@@ -15,6 +15,8 @@ from .timetable import Timetable
 from .translated import TranslatedModel
 from .triggers import truth
 
+_MOST_EVENTS = 1000  # a study takes no more pulses
+
 MathReader = Callable[[Any], Node]  # gives an element's formula
 
 
@@ -49,6 +51,8 @@ def read_event(element: Any, model: TranslatedModel, read: MathReader) -> Event:
 
 def pulses_of(events: list[Event], model: TranslatedModel) -> list[DraftPulse]:
     """In the order in which they act, if they fall together."""
+    if len(events) > _MOST_EVENTS:
+        raise refuse(f"over {_MOST_EVENTS:,} events")
     return _Events(events, model).pulses() if events else []
 
 
@@ -61,6 +65,12 @@ class _Events:
         self._times = [[model.baseline(pulse.time) for pulse in own or ()] for own in self._timed]
         self._reads = [self._names(*event.pulse.changes.values()) for event in self._events]
         self._watches = [self._names(event.pulse.when or ZERO, event.pulse.delay) for event in self._events]
+        # For each event: the comparisons of its trigger, and the events that watch what it sets.
+        self._tests = [set(comparisons(model.written_out(own.pulse.when or ZERO))) for own in self._events]
+        self._stirs = [
+            {k for k, watched in enumerate(self._watches) if not watched.isdisjoint(event.pulse.changes)}
+            for event in self._events
+        ]
 
     def pulses(self) -> list[DraftPulse]:
         places = range(len(self._events))
@@ -70,8 +80,7 @@ class _Events:
             self._model.warnings += self._timetable.warnings
             return [pulse for own in self._timed for pulse in own or ()]
         ranks = {i: self._rank(i) for i in {i for pair in rivals for i in pair}}
-        for i, j in together:
-            self._require_an_order(i, j, ranks[i], ranks[j])
+        self._check_order(together, ranks)
         order = sorted(places, key=lambda i: math.inf if (rank := ranks.get(i)) is None else -rank)
         return [self._with_condition(i) for i in order]
 
@@ -99,7 +108,7 @@ class _Events:
         return bool(
             ours & {*theirs, *self._reads[j], *self._watches[j]}
             or theirs & {*self._reads[i], *self._watches[i]}
-            or any(ours & watched and theirs & watched for watched in self._watches)
+            or self._stirs[i] & self._stirs[j]
         )
 
     def _coincide(self, i: int, j: int) -> bool:
@@ -107,10 +116,7 @@ class _Events:
         if self._timed[i] is not None and self._timed[j] is not None:
             return any(math.isclose(a, b, rel_tol=1e-11) for a in self._times[i] for b in self._times[j])
         ours, theirs = self._events[i].pulse, self._events[j].pulse
-        return ours.delay is theirs.delay and bool(self._comparisons(ours) & self._comparisons(theirs))
-
-    def _comparisons(self, pulse: DraftPulse) -> set[Node]:
-        return set(comparisons(self._model.written_out(pulse.when or ZERO)))
+        return ours.delay is theirs.delay and bool(self._tests[i] & self._tests[j])
 
     def _rank(self, i: int) -> float | None:
         """The event's priority, which no sample may then change."""
@@ -122,16 +128,20 @@ class _Events:
         model.held |= dict.fromkeys(self._names(event.priority), "a priority, which ordered the pulses")
         return model.baseline(event.priority)
 
-    def _require_an_order(self, i: int, j: int, ours: float | None, theirs: float | None) -> None:
+    def _check_order(self, together: list[tuple[int, int]], ranks: dict[int, float | None]) -> None:
         """Without priorities SBML allows any order, but with equal ones it asks for a random order."""
-        first, second = self._events[i].pulse.label, self._events[j].pulse.label
-        if ours is None or theirs is None:
-            self._model.warnings.append(messages.order_left_open(first, second))
-        elif ours == theirs:
-            raise refuse(
-                f"the simultaneous events {first} and {second}, whose equal priorities ask for a random order",
-                self._events[j].element,
-            )
+        unordered = []
+        for i, j in together:
+            pair = f"{self._events[i].pulse.label} and {self._events[j].pulse.label}"
+            if ranks[i] is None or ranks[j] is None:
+                unordered.append(pair)
+            elif ranks[i] == ranks[j]:
+                raise refuse(
+                    f"the simultaneous events {pair}, whose equal priorities ask for a random order",
+                    self._events[j].element,
+                )
+        if unordered:
+            self._model.warnings.append(messages.order_left_open(unordered))
 
     def _with_condition(self, i: int) -> DraftPulse:
         """Without the keys that can make no difference to it."""
