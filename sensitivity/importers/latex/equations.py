@@ -10,7 +10,7 @@ from . import refusals
 from .cursor import Setting
 from .derivatives import derivative_at
 from .evidence import Evidence
-from .facts import Fact, limits_time
+from .facts import Fact, is_time_span, limits_time
 from .formulas import formula_of
 from .indices import USUAL
 from .manuscript import Manuscript
@@ -154,5 +154,5 @@ def _check_statement(statement: Statement, scope: Scope) -> None:
         )
     is_stray = not statement.relations and (has_states or len(first) > 1 or first[0].text not in USUAL)
     is_switch = re.match(r"(if|when|while)\b", statement.before)
-    if limits_time(statement) or derivatives or is_switch or is_stray:
+    if (limits_time(statement) and not is_time_span(statement)) or derivatives or is_switch or is_stray:
         scope.doubt(statement.line, messages.statement_left_out(str(statement)))

@@ -111,10 +111,7 @@ class FactReader:
 
     def facts(self, passage: Passage) -> Iterator[Fact]:
         before, after = self._prose.before(passage), self._prose.after(passage)
-        unit, sentence = (
-            _SCALE_AFTER.match(after) or _UNIT_AFTER.match(after),
-            self._prose.sentence_start(passage),
-        )
+        unit = _SCALE_AFTER.match(after) or _UNIT_AFTER.match(after)
         is_supposed = bool(
             _SUPPOSING.search(before.replace("~", "")[-120:]) or _CONSEQUENCE.search(after[:40])
         )
@@ -127,7 +124,7 @@ class FactReader:
                 target=Target(Symbol("")),
                 line=statement.line,
                 context=f"{before} {statement.before} {statement.remark} {after}",
-                sentence=sentence,
+                sentence=passage.start - len(before),
                 is_introduced=bool(_INTRODUCING.search(f"{before} {statement.before}")),
                 in_display=passage.is_display,
                 is_supposed=is_supposed or bool(re.match(r"(if|when)\b", statement.before)),
@@ -137,12 +134,12 @@ class FactReader:
             )
             for sides in _chains(statement):
                 first = target_of(sides[0], {})
-                for bindings in self.families(first.symbol, statement.line) if first else [{}]:
+                for bindings in self._families(first.symbol, statement.line) if first else [{}]:
                     for fact in self._of_chain(sides, replace(blank, bindings=bindings), words):
                         yield (_for_a_while(fact, statement, limit) if limit else fact)
             yield from self._of_interval(statement, blank)
 
-    def families(self, symbol: Symbol, line: int) -> list[dict[str, str]]:
+    def _families(self, symbol: Symbol, line: int) -> list[dict[str, str]]:
         """μ_i may be one name, or stand for every member of a family."""
         try:
             return [{}, *filter(None, self._indices.bindings(symbol, line))]
@@ -248,9 +245,12 @@ def limits_time(statement: Statement) -> bool:
     )
 
 
+def is_time_span(statement: Statement) -> bool:
+    return bool(re.fullmatch(r"0 <=? t <=? .*|t \\in .0,.*", str(statement)))
+
+
 def _for_a_while(fact: Fact, statement: Statement, condition: Statement) -> Fact:
     """What holds only for some of the time is neither a value nor a definition."""
-    is_span = re.fullmatch(r"0 <=? t <=? .*|t \\in .0,.*", str(condition)) and not fact.target.formals
-    if fact.target.symbol.role is Role.START or is_span:
+    if fact.target.symbol.role is Role.START or (is_time_span(condition) and not fact.target.formals):
         return fact
     return replace(fact, quantity=None, formula=(), unread=f"{shown(statement.sides[-1])} for {condition}")

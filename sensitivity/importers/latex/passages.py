@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from .lexer import tokens_of
@@ -22,6 +22,7 @@ _INLINE = re.compile(
     r"(?:[^$\\\n{]|\\(?:text|mbox)\{[^{}]{0,200}\}|\\.|\{|\n(?![ \t]*\n)){1,3000}+\$", re.DOTALL
 )
 _RELATION = re.compile(r"[=≈≡<>≤∈]|\\(in|approx|simeq|leq?|leqslant|equiv|coloneqq?|triangleq|doteq)\b")
+_GOES_ON = re.compile(r"(?:\\begin\{[\w*]+\}|\\q?quad|\\nonumber|[\s&~]){0,50}[-+]")
 _BRACED = re.compile(r"(?:[^{}]|\{(?:[^{}]|\{[^{}]{0,200}+\}){0,200}+\}){0,500}+\}")
 # What carries a formula on past its closing dollar, as in `$\beta$ = 0.5` and `$2$ $\times 10^{-3}$`.
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)*(?:[eE][-+]?[0-9]+)?"
@@ -54,7 +55,7 @@ def passages_of(text: str) -> list[Passage]:
     line_starts = [0, *(found.end() for found in re.finditer("\n", text))]
     budget = Budget(MAX_SYMBOLS, "characters of mathematics")
     passages = []
-    for start, end, tex, is_display in _with_plain(text):
+    for start, end, tex, is_display in _with_continuations(_with_plain(_mended(text)), text):
         if _RELATION.search(tex):
             line = bisect_right(line_starts, start)
             size = len("".join(tex.split()))
@@ -65,6 +66,38 @@ def passages_of(text: str) -> list[Passage]:
 
 
 _Found = tuple[int, int, str, bool]
+
+
+def _mended(text: str) -> str:
+    r"""An equation that goes in and out of dollars on its line, as `$\dot S$ = -$\beta$SI` does, without them."""
+    lines = text.split("\n")
+    for position, line in enumerate(lines):
+        if "=" in line and "$" in line and "$$" not in line and line.count("$") % 2 == 0 and len(line) < 2000:
+            outside = re.sub(r"\\[A-Za-z]+", "", " ".join(line.split("$")[::2]))
+            is_in_parts = (line.count("$") > 2 or "=" in outside) and not re.search(r"\\(text|mbox)", line)
+            if is_in_parts and not re.search(r"[a-z]{3}|\|", outside) and _RATE.search(line.replace("$", "")):
+                lines[position] = line.replace("$", "~")
+    return "\n".join(lines)
+
+
+def _with_continuations(found: Iterable[_Found], text: str) -> Iterator[_Found]:
+    """Mathematics that starts with + or -, right after an equation, is the rest of it."""
+    last: _Found | None = None
+    for start, end, tex, is_display in found:
+        between = text[last[1] : start] if last and last[3] and start - last[1] < 40 else "?"
+        if (
+            last
+            and not re.sub(r"\\[A-Za-z]+|[\s\\&]", "", between)
+            and _GOES_ON.match(tex)
+            and "=" not in tex
+        ):
+            last = last[0], end, last[2] + "\n" * between.count("\n") + r" \\ " + tex, True
+            continue
+        if last:
+            yield last
+        last = start, end, tex, is_display
+    if last:
+        yield last
 
 
 def _with_plain(text: str) -> Iterator[_Found]:
@@ -96,22 +129,14 @@ def _delimited(text: str) -> Iterator[_Found]:
             if end < 0:
                 unclosed.add(opening[0])
                 continue
-            tex, position = (
-                text[start:end] + closing if opening[1] else text[position:end],
-                end + len(closing),
-            )
+            tex = text[start:end] + closing if opening[1] else text[position:end]
+            position = end + len(closing)
         is_inline = opening[0] in ("$", r"\(") or opening[0].startswith(r"\ensuremath")
         if (is_inline or opening[0] == "$$") and (more := _CARRIED_ON.match(text, position)):
-            tex, position = (
-                tex + more[0].replace("$", "").replace("--", "-").replace(" x", r" \times"),
-                more.end(),
-            )
-        yield (
-            start,
-            position,
-            tex.replace("$$", r"\\"),
-            not is_inline or _stands_alone(text, start, position) or r"\begin" in tex,
-        )
+            tex += more[0].replace("$", "").replace("--", "-").replace(" x", r" \times")
+            position = more.end()
+        is_display = not is_inline or _stands_alone(text, start, position) or r"\begin" in tex
+        yield start, position, tex.replace("$$", r"\\"), is_display
 
 
 def _is_money(body: str) -> bool:
@@ -160,12 +185,9 @@ def _is_formula(line: str, *, continues: bool, after: str) -> bool:
 
 
 def _in_prose(typed: str, start: int) -> Iterator[_Found]:
+    """Such as "beta = 0.3" and "N = S + I + R", unless the formula goes on in a way that is not followed."""
     for found in _PLAIN_VALUE.finditer(typed if "=" in typed or "≈" in typed else ""):
-        tex = as_tex(
-            re.sub(r"[`]|\*\*", "", found[0].rstrip(".,eE") if found[0][-1] in ".," else found[0]).replace(
-                " x ", "*"
-            )
-        )
-        is_cut = re.match(r" ?[*/×·^][\w(]|\(|[^\W\d]", typed[found.end() : found.end() + 3])
-        if not is_cut:
-            yield start + found.start(), start + found.end(), tex, False
+        goes_on = r" ?[*/×·^+] ?[\w(]|\(|[^\W\d]" + ("" if found[0][-1].isdigit() else r"| ?- ?\w")
+        if not re.match(goes_on, typed[found.end() : found.end() + 4]) or found[0][-1] in ".,":
+            formula = re.sub(r"`|\*\*|[.,]$", "", found[0]).replace(" x ", "*")
+            yield start + found.start(), start + found.end(), as_tex(formula), False

@@ -6,6 +6,8 @@ from ...model.names import GREEK
 from . import commands
 
 _WORD = re.compile(r"\\[A-Za-z]+|[0-9.]+[eE][-+]?[0-9]+|[A-Za-z\u0391-\u03c9][A-Za-z0-9_\u0391-\u03c9]*")
+_BULLET = re.compile(r"^\s*(?:[-*+•]|[0-9]{1,2}[.)])\s+")
+_REMARK = re.compile(r"\s(?:#|//|%|<-|←|—|--)\s?|\s(?=[(\[][^\W\d]{4,}[^-+*/=()\[\]]*[)\]]\s*$)")
 _GREEK = "|".join(sorted(GREEK, key=len, reverse=True))
 # One symbol of a product that has no signs, as in βS_hI_v.
 _SYMBOL = re.compile(rf"({_GREEK}|[^\W\d_])([0-9]+|_(?:[0-9]+|[a-z]+[0-9]*|[A-Z]+[0-9]*)(?!_))?(_0)?")
@@ -13,41 +15,45 @@ _SYMBOL = re.compile(rf"({_GREEK}|[^\W\d_])([0-9]+|_(?:[0-9]+|[a-z]+[0-9]*|[A-Z]
 
 def as_tex(line: str) -> str:
     """A line with TeX in it is left as it is."""
-    line = re.sub(r"^\s*(?:[-*+•]|[0-9]{1,2}[.)])\s+|`", "", line) if "=" in line else line.replace("`", "")
-
+    line = line.replace("`", "")
+    if "=" in line:
+        line = _BULLET.sub("", line)
     if re.search(r"\\[A-Za-z]{2}", line):
         return line
-    line, *remark = re.split(
-        r"\s(?:#|//|%|<-|←|—|--)\s?|\s(?=[(\[][^\W\d]{4,}[^-+*/=()\[\]]*[)\]]\s*$)", line, maxsplit=1
-    )
-    line = _WORD.sub(
-        _word,
-        line.replace("**", "^").rstrip().removesuffix("\\") if not line.rstrip().endswith("\\\\") else line,
-    )
-    line = re.sub(r"(?<=\S)(?: {3,}|\t+)(?=\([0-9])", r" \\quad ", line)
+    line, *remark = _REMARK.split(line, maxsplit=1)
+    line = re.sub(r"(?<!\\)\\\s*$", "", line.replace("**", "^"))  # Markdown's line break
+    line = re.sub(r"(?<=\S)(?: {3,}|\t+)(?=\([0-9])", r" \\quad ", _WORD.sub(_word, line))
     words = re.sub(r"[^\w\s,.()/-]", "", "".join(remark))
     return line + (rf" \quad\text{{ {words} }}" if re.search(r"[^\W\d_]{2}", words) else "")
 
 
 def _word(found: re.Match[str]) -> str:
-    word = found[0]
-    if not word[0].isalpha():
+    word, before, after = found[0], found.string[: found.start()], found.string[found.end() :]
+    if not word[0].isalpha() or word == "dt":
         return word
     if f"\\{word}" in commands.FUNCTIONS or word == "sqrt":
         return f"\\{word} "
-    is_differential = word[0] == "d" and re.match(
-        r"(\([^()]*\))?\s*/\s*d(t|τ)\b", found.string[found.end() :]
-    )
-    d, word = ("d", word[1:]) if is_differential else ("", word)
-    symbols = list(_SYMBOL.finditer(word))
-    lone_letters = [own for own in symbols if len(own[1]) == 1 and own[1].isascii() and own[1].islower()]
+    d = "d" if word[0] == "d" and re.match(r"(\([^()]*\))?\s*/\s*d(t|τ)\b", after) else ""
+    word = word.removeprefix(d)
+    stands_alone = "*" in found.string or (not before.strip() and re.match(r"\s*(=|$)", after))
+    if not _is_one_name(word, stands_alone=bool(stands_alone)):
+        symbols = "".join(_symbol(*own.groups(default="")) for own in _SYMBOL.finditer(word))
+        return d + symbols + "_" * word.endswith("_")
     stem, _, below = re.sub(r"(?<=[a-z])(?=[0-9]+$)", "_", word).partition("_")
-    is_word = len(lone_letters) > 1 and word != "dt" and (len(lone_letters) > 2 or len(word) > 3)
-    if is_word or "".join(own[0] for own in symbols) != word.removesuffix("_"):
-        spaced = found.string[: found.start()].rstrip()[-1:] not in "=+-*/(" and not is_differential
-        name = GREEK.get(stem) or (rf"\text{{{' ' * spaced}{stem}}}" if len(stem) > 1 else stem)
-        return d + name + (rf"_{{\text{{{below}}}}}" if below else "")
-    return d + "".join(_symbol(*own.groups(default="")) for own in symbols) + "_" * word.endswith("_")
+    starts_prose = not d and before.rstrip()[-1:] not in "=+-*/("
+    name = GREEK.get(stem) or (rf"\text{{{' ' * starts_prose}{stem}}}" if len(stem) > 1 else stem)
+    return d + name + (rf"_{{\text{{{below}}}}}" if below else "")
+
+
+def _is_one_name(word: str, *, stands_alone: bool) -> bool:
+    """βSI is a product, and births a name. Where products are written with *, so is Nh."""
+    symbols = list(_SYMBOL.finditer(word))
+    if "".join(own[0] for own in symbols) != word.removesuffix("_"):
+        return True
+    if stands_alone and word.isascii() and len(symbols) > 1 and not word.isupper():
+        return True
+    small = sum(len(own[1]) == 1 and own[1].isascii() and own[1].islower() for own in symbols)
+    return small > 2 or (small == 2 and len(word) > 3)
 
 
 def _symbol(letter: str, below: str, start: str) -> str:

@@ -53,9 +53,6 @@ class Prose:
     def heading(self, line: int) -> str:
         return as_words(self.headings.get(self.heading_line(line), "").partition("}")[0])
 
-    def sentence_start(self, passage: Passage) -> int:
-        return passage.start - len(self.before(passage))
-
     def before(self, passage: Passage) -> str:
         """Its sentence, up to it, with blanks in place of mathematics."""
         words = self._words[max(0, passage.start - 600) : passage.start]

@@ -54,6 +54,8 @@ def test_each_way_to_write_a_derivative_is_read(tmp_path, derivative):
         r"\begin{equation}\begin{split} A &= B \\ C &= D, \\ &\quad E \end{split}\end{equation}",
         r"First, \[ A = B. \] \subsection{Next} These fall ill, so \[ C = D E \]",
         r"\[ A = B \quad\text{and}\quad C = D E \quad (2) \]",
+        "$A$ = $B$ \\\\\n$C = D$ $E$",
+        r"\[ A = B \] \[ C = D \] \[ \quad E \]",
         r"We have $A = B$ and $C = D E$.",
         r"\[ \begin{pmatrix} A \\ C \end{pmatrix} = \begin{pmatrix} B \\ D E \end{pmatrix} \]",
         "$$\nA = B\nC = D\nE\n$$",

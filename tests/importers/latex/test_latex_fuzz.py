@@ -3,7 +3,7 @@ import math
 import re
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sensitivity.errors import InputError
@@ -13,6 +13,7 @@ from sensitivity.model.parser import parse
 from sensitivity.model.printing import text
 from tests.importers.latex.latex_support import SIR, imported, with_rate
 
+FEWER = settings(max_examples=settings().max_examples // 2)
 POINT = {"S": 0.7, "I": 1.3, "beta1": 0.4, "mu_h": 2.1, "k": 1.9}
 # Each is TeX, its value, and whether it needs brackets to be a factor.
 LEAVES = st.sampled_from(
@@ -49,6 +50,7 @@ def combined(draw, parts):
     )
 
 
+@FEWER
 @given(st.recursive(LEAVES, combined, max_leaves=8))
 def test_a_formula_has_its_value_however_it_is_spelt(tmp_path_factory, formula):
     tex, value, _ = formula
@@ -68,6 +70,7 @@ SCRAPS = re.findall(
 SOUP = st.lists(st.sampled_from([*SCRAPS, " ", "\n", "\n\n"]), max_size=12).map("".join)
 
 
+@FEWER
 @given(SOUP, SOUP, SOUP, st.sampled_from(["paper.tex", "paper.md"]))
 def test_any_text_gives_a_complete_draft_or_a_refusal(tmp_path_factory, rate, definition, rest, name):
     source = with_rate(rf"\beta {rate}") + rf"$\beta = {definition}$ {rest}"

@@ -276,6 +276,13 @@ def test_markdown_is_read_with_or_without_tex(tmp_path, source):
     assert (texts(draft.equations), values(draft)) == (SIR_RATES, {"beta": 0.3, "gamma": 0.25})
 
 
+def test_where_products_have_signs_letters_that_touch_are_a_name(tmp_path):
+    source = "dSh/dt = muh*Nh - b*Sh*Iv/Nh\ndIv/dt = -Iv\n\nTake muh = 0.1, and Nh = Sh + Recovered."
+    draft = imported(tmp_path, source, name="notes.txt")
+    assert texts(draft.equations) == {"Sh": "muh*Nh - b*Sh*Iv/Nh", "Iv": "-Iv"}
+    assert values(draft) == {"muh": 0.1, "Nh": None, "b": None}
+
+
 def test_a_file_with_no_system_still_gives_its_values(tmp_path):
     with pytest.raises(NoSystemError):
         imported(
