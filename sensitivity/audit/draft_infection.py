@@ -1,8 +1,8 @@
 """The [infection] of an imported model, and the outputs that go with it. Each is tried before it is written."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from ..simulate.equation_simulator import EquationSimulator
 from ..study.drafts import read_back
 from ..study.equation_spec import EquationSpec
 from ..study.infection import why_imported
-from .r0_definition import emptied_susceptibles
+from .r0_definition import emptied_susceptibles, has_r0
 
 _TRIAL_ROWS = 20
 _MOST_FAILURES = 0.2  # of the trial rows
@@ -45,9 +45,10 @@ def infection_of(draft: ModelDraft, spec: EquationSpec) -> tuple[DraftInfection,
     except InputError as error:
         return _none(messages.infection_refused(reading.states, error.cause))
     remarks = []
-    if start := trial.susceptible_start():
-        infection = replace(infection, disease_free=start)
-        trial, remarks = _Trial(tried, infection), [messages.r0_at_start()]
+    if reading.ends and (start := trial.susceptible_start()):
+        given = replace(infection, disease_free=start)
+        if (at_start := _Trial(tried, given)).r0()[0]:
+            infection, trial, remarks = given, at_start, [messages.r0_at_start()]
     r0, r0_told = trial.r0() if reading.ends else ({}, [messages.output_left_out("R0", messages.NEVER_ENDS)])
     sizes, sizes_told = trial.sizes()
     choice = messages.infected_from_flows(reading.states, is_named=reading.verdict is Verdict.NAMED)
@@ -104,18 +105,25 @@ class _Trial:
         self._simulator = None if has_gaps(draft) or self._is_large else EquationSimulator(spec)
 
     def susceptible_start(self) -> dict[str, Node]:
-        """The start with everyone susceptible, if the susceptible drain away even without infection.
+        """The start with everyone susceptible, if the long run without infection is no place to take R0.
 
-        Authors then give the R0 of that start, and not that of a population in which all are vaccinated.
+        That is so where all get vaccinated, or where no state is found for a closed population to settle in.
+        Authors then give the R0 of the start.
         """
         infection, model = self._infection, self._spec.model
-        if not self._simulator or not infection.susceptible:
+        if not self._simulator or not infection.susceptible or not has_r0(self._spec):
             return {}
-        with suppress(InputError, RunError):  # the trial of R0 gives the reason
-            if emptied_susceptibles(self._simulator):
-                moving = model.at_outset().without_counters().keys() - infection.new.keys()
-                return {state: start for state, start in infection.susceptible[0].items() if state in moving}
-        return {}
+        is_needed = not self._persists if self._r0.failure else bool(emptied_susceptibles(self._simulator))
+        moving = model.at_outset().without_counters().keys() - infection.new.keys() if is_needed else ()
+        return {state: start for state, start in infection.susceptible[0].items() if state in moving}
+
+    @cached_property
+    def _r0(self) -> _Outcome:
+        return self._tried("R0()")
+
+    @cached_property
+    def _persists(self) -> bool:
+        return can_persist(flows_of(self._spec.model.rates, self._infection.new))
 
     def r0(self) -> tuple[dict[str, str], list[str]]:
         """The output, if it has a value, and what to tell the user."""
@@ -125,7 +133,7 @@ class _Trial:
             return {}, [messages.output_left_out("R0", reason)]
         if self._is_large:
             return {}, [messages.output_left_out("R0", messages.TOO_SLOW_TO_TRY)]
-        found = self._tried("R0()")
+        found = self._r0
         if found.failure:
             return {}, [messages.output_left_out("R0", found.failure)]
         emptied = list(map(str, emptied_susceptibles(self._simulator))) if self._simulator else []
@@ -148,7 +156,7 @@ class _Trial:
         model, infected = self._spec.model, list(self._infection.new)
         if not model.autonomous:
             reason = messages.DEPENDS_ON_TIME
-        elif not can_persist(flows_of(model.rates, infected)):
+        elif not self._persists:
             reason = messages.BURNS_OUT
         elif len(model.rates) > _MOST_FOR_ENDEMIC:
             reason = messages.TOO_SLOW

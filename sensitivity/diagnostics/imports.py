@@ -110,7 +110,7 @@ def r0_at_baseline(name: str, value: float, *, at_outset: bool) -> str:
 
 
 def r0_at_start() -> str:
-    return "The susceptible drain away even without infection, so R0 is taken at the start, which disease_free gives. Remove that for the R0 of the long run."
+    return "R0 is taken at the start, with the infected and the recovered made susceptible, as disease_free says. Without infection, the susceptible drain away or have no one size."
 
 
 def r0_differs_from_source(own: float) -> str:

@@ -164,6 +164,14 @@ def test_vaccination_without_births_has_the_r0_of_its_start(new):
     assert results()["R0"] == pytest.approx(3) and "R0 is taken at the start" in told
 
 
+def test_a_closed_population_with_deaths_in_hospital_has_an_r0(new):
+    equations = "S = -b*S*I/N; I = b*S*I/N - a*I; J = a*I - (g + d)*J; R = g*J"
+    study, _ = new(
+        draft_of(equations, "S = 100; I = 1; J = 0; R = 0", "N = S + I + J + R", b=0.4, a=0.2, g=0.1, d=0.02)
+    )
+    assert study["infection"]["compartments"] == ["I"] and results()["R0"] == pytest.approx(2)
+
+
 def test_seasonal_rates_get_their_period(new):
     seasonal = OPEN.replace("b*", "b*(1 + 0.5*cos(2*pi*(t - 3)/52) + 0.1*sin(4*pi*t/52))*")
     study, _ = new(draft_of(seasonal, "S = 0.9; I = 0.1", b=0.6, g=0.1, m=0.1))

@@ -67,6 +67,8 @@ class Side:
         """With 1 in each gap, and with each open or held definition as a parameter."""
         document: Document = copy.deepcopy({key: self.root.data[key] for key in _TABLES if key in self.root})
         for table, key in open_entries(self.root.data):
+            if table == "definitions" and "[" in key:
+                raise self.root.error((table, key), "is a gap with indices.", "Fill it in before the check.")
             document[table][key] = 1
         root = Section(document, self.root.source)
         names = [*dict(self.held), *(name for name, table in self.gaps.items() if table == "definitions")]
