@@ -23,6 +23,7 @@ _INLINE = re.compile(
 )
 _RELATION = re.compile(r"[=≈≡<>≤∈]|\\(in|approx|simeq|leq?|leqslant|equiv|coloneqq?|triangleq|doteq)\b")
 _GOES_ON = re.compile(r"(?:\\begin\{[\w*]+\}|\\q?quad|\\nonumber|[\s&~]){0,50}[-+]")
+_PROSE = re.compile(r"[^\W\d_A-Z\u0370-\u03ff]{3}|\|")  # a word in any script but Greek, or a table's cell
 _BRACED = re.compile(r"(?:[^{}]|\{(?:[^{}]|\{[^{}]{0,200}+\}){0,200}+\}){0,500}+\}")
 # What carries a formula on past its closing dollar, as in `$\beta$ = 0.5` and `$2$ $\times 10^{-3}$`.
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)*(?:[eE][-+]?[0-9]+)?"
@@ -75,7 +76,7 @@ def _mended(text: str) -> str:
         if "=" in line and "$" in line and "$$" not in line and line.count("$") % 2 == 0 and len(line) < 2000:
             outside = re.sub(r"\\[A-Za-z]+", "", " ".join(line.split("$")[::2]))
             is_in_parts = (line.count("$") > 2 or "=" in outside) and not re.search(r"\\(text|mbox)", line)
-            if is_in_parts and not re.search(r"[a-z]{3}|\|", outside) and _RATE.search(line.replace("$", "")):
+            if is_in_parts and not _PROSE.search(outside) and _RATE.search(line.replace("$", "")):
                 lines[position] = line.replace("$", "~")
     return "\n".join(lines)
 
