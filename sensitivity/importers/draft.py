@@ -120,7 +120,11 @@ class ModelDraft:
         """The value of a formula that depends on parameters alone. It is NaN if one of them is a gap."""
         values = {name: own.typical for name, own in self.parameters.items()}
         known = {name: math.nan if value is None else value for name, value in values.items()}
-        return value_of(formula, self.definitions, known | dict.fromkeys(self.open_definitions, math.nan))
+        return value_of(
+            formula,
+            self.definitions,
+            known | dict.fromkeys([*self.open_definitions, *self.equations], math.nan),
+        )
 
     def holding_fixed(self, names: Collection[str], reason: str) -> "ModelDraft":
         """A copy in which these parameters are held fixed."""
