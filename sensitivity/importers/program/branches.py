@@ -78,7 +78,7 @@ def _settle(machine: Machine, slot: Slot, test: Node, yes: Any, no: Any) -> None
     except Unsupported as error:
         value = machine.unknown(str(error))
         key = key if isinstance(holder, Scope) else "lost"
-    if isinstance(holder, Scope) and isinstance(value, Node) and value.op == "if" and key != RESULT:
+    if isinstance(holder, Scope) and isinstance(value, Node) and value not in (yes, no) and key != RESULT:
         value = machine.named(key, value)
     machine.journal.write(holder, key, value)
 

@@ -74,7 +74,7 @@ class _Drafting:
         return ModelDraft(
             language=self.machine.language.name,
             file_name=self.machine.files.path_of(found.note).name,
-            title=found.name or self.machine.files.path_of(found.note).stem,
+            title=self.machine.files.path_of(found.note).stem,
             states=tuple(states),
             equations=equations,
             parameters=parameters,

@@ -85,7 +85,8 @@ def import_program(language: Language, request: Request) -> ModelDraft:
         doubts.append(
             messages.others_not_solved([own.name for own in candidates if own is not candidates[place]])
         )
-    draft = replace(draft, doubts=(*draft.doubts, *doubts))
+    title = f"{draft.title}: {found.name}" if len(systems) > 1 and found.name else draft.title
+    draft = replace(draft, title=title, doubts=(*draft.doubts, *doubts))
     return filled_in(draft, machine) if found.is_guess or found.is_forced else draft
 
 
