@@ -18,7 +18,7 @@ from tests.support import ROOT, STUDIES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-FILE_NAME = re.compile(r"# (\w+\.\w+)")
+FILE_NAME = re.compile(r"[#%] (\w+\.\w+)")
 
 
 def read(page):

@@ -19,7 +19,7 @@ LIBRARY.add_mathematics()
 LIBRARY.add_passed_over("double single real full sparse")
 LIBRARY.add_unsupported(
     "which a study cannot express",
-    "asin acos atan atan2 erf erfc gamma gammaln beta factorial nchoosek normcdf gamcdf gampdf integral quad quadgk "
+    "atan2 erf erfc gamma gammaln beta factorial nchoosek normcdf gamcdf gampdf integral quad quadgk "
     "trapz fzero fsolve expm det spline pchip ppval deval conv",
 )
 LIBRARY.add_unsupported("which is random", "rand randn randi normrnd poissrnd binornd exprnd gamrnd lognrnd")

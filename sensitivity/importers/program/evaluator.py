@@ -4,6 +4,7 @@ import functools
 from collections.abc import Sequence
 
 from ...diagnostics import programs as messages
+from ...errors import InputError
 from ...model.expression import ONE, ZERO, Node, number
 from . import formulas, loops, solves
 from .assignments import assign, outer_scope
@@ -229,7 +230,12 @@ class Evaluator(Machine):
 
     def apply(self, function: Value, arguments: Arguments) -> Value:
         if isinstance(function, Builtin):
-            return function.apply(self, arguments)
+            try:
+                return function.apply(self, arguments)
+            except (TypeError, ValueError, LookupError, OverflowError) as error:
+                if isinstance(error, InputError):
+                    raise
+                raise Unsupported(f"gives {function.name}() arguments that it does not take") from None
         if isinstance(function, Closure):
             if solves.note_own_solver(self, function, arguments):
                 return self.unknown("takes it from the equations themselves")

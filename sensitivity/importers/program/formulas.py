@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Callable, Iterable, Sequence
 
-from ...model.expression import COMPARISONS, LOGIC, ONE, ZERO, Node, build, gathered, number
+from ...model.expression import COMPARISONS, FUNCTIONS, LOGIC, ONE, ZERO, Node, build, gathered, number
 
 PI = Node("pi")
 # Tests, so that they can be told from 1 and 0 in an index. They are written as those numbers.
@@ -154,10 +154,7 @@ OPERATORS: dict[str, Callable[..., Node]] = {
 
 # The functions of one number that all three languages have, under these names or others.
 OF_ONE_NUMBER: dict[str, Callable[[Node], Node]] = {
-    **{
-        op: function(op)
-        for op in ("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "tanh", "abs", "floor", "ceil")
-    },
+    **{op: function(op) for op in FUNCTIONS if op not in ("min", "max")},
     "log2": lambda x: over(log(x), log(TWO)),
     "log1p": lambda x: log(plus(ONE, x)),
     "expm1": lambda x: minus(exp(x), ONE),

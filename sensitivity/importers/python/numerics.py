@@ -27,7 +27,7 @@ NUMPY.add_mathematics()
 NUMPY.add_passed_over("float64 float32 double float_ real nan_to_num njit jit")
 NUMPY.add_unsupported(
     "which a study cannot express",
-    "arcsin arccos arctan arctan2 asin acos atan atan2 erf erfc gamma gammaln factorial comb quad trapz trapezoid "
+    "arctan2 atan2 erf erfc gamma gammaln factorial comb quad trapz trapezoid "
     "simpson solve expm det fsolve brentq convolve gradient CubicSpline UnivariateSpline splev",
 )
 NUMPY.add_unsupported(
@@ -35,6 +35,7 @@ NUMPY.add_unsupported(
     "rand randn randint normal poisson binomial gauss exponential lognormal choice random_sample",
 )
 for _name, _operation in {
+    **{f"arc{name}": formulas.function(f"a{name}") for name in ("sin", "cos", "tan")},
     "fabs": formulas.function("abs"),
     "absolute": formulas.function("abs"),
     "trunc": formulas.truncated,

@@ -162,7 +162,7 @@ def changed(machine: Machine, target: Value, indices: Sequence[Value], bracket: 
         return Items(held, all_names if any(all_names) else (), target.kind)
     return (
         gathered(held, all_names)
-        if size > 1 or not isinstance(held[0], Node) or any(all_names)
+        if size != 1 or not isinstance(held[0], Node) or any(all_names)
         else Array(cells_of(held))
     )
 

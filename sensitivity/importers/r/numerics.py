@@ -17,8 +17,7 @@ LIBRARY = Library()
 LIBRARY.add_mathematics()
 LIBRARY.add_unsupported(
     "which a study cannot express",
-    "asin acos atan atan2 gamma lgamma beta factorial choose pnorm pgamma dgamma integrate uniroot det "
-    "splinefun spline",
+    "atan2 gamma lgamma beta factorial choose pnorm pgamma dgamma integrate uniroot det splinefun spline",
 )
 LIBRARY.add_unsupported("which is random", "rnorm rpois rbinom rexp rgamma rlnorm rbeta rmultinom sample")
 LIBRARY.add_unsupported("which is a delay", "lagvalue lagderiv delay")
