@@ -243,6 +243,8 @@ def rounded(machine: Machine, value: Value, digits: Value) -> Value:
 
 def entry_at(machine: Machine, nodes: Sequence[Node], place: Node) -> Node:
     """The entry at a place that changes with time, as a step function. Past the ends it is the nearest."""
+    if len(nodes) == 1 or any(machine.facts(node).moves for node in nodes):
+        raise Unsupported("indexes a single number or a state by the time, as a delay would")
     if not 0 < len(nodes) <= _MAX_TABLE:
         raise Unsupported(f"looks up a table that has no entries, or over {_MAX_TABLE:,}")
     machine.spend(len(nodes))

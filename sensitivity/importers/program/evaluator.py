@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ...diagnostics import programs as messages
 from ...errors import InputError
 from ...model.expression import ONE, ZERO, Node, number
-from . import formulas, loops, solves
+from . import formulas, guesses, loops
 from .assignments import assign, outer_scope
 from .branches import BROKEN, RESULT, RETURNED, STOPPED, branch, flag, unless_stopped
 from .calls import call_closure, call_unknown
@@ -207,20 +207,15 @@ class Evaluator(Machine):
             return target.apply(self, part, scope)
         arguments = self.arguments(part, target, scope)
         if part.bracket != "(":
-            if self.is_unknown(target) and any(
-                isinstance(own, Node) and self.facts(own).moves for own in arguments.values
-            ):
-                return call_unknown(
-                    self, spelling(part.target), arguments.values
-                )  # a table by time, which is not known
+            is_by_time = any(isinstance(own, Node) and self.facts(own).moves for own in arguments.values)
+            if is_by_time and self.is_unknown(target):
+                return call_unknown(self, spelling(part.target), arguments.values)
             return self.language.index(self, target, arguments.positional, part.bracket)
         arguments.wanted = wanted
         outer = self.note
         if part.note and part.note.line != outer.line:
             self.note = part.note
         try:
-            if self.is_unknown(target) and not self.language.is_index(self, target, arguments):
-                return call_unknown(self, spelling(part.target), arguments.values)
             return self.apply(target, arguments)
         except Unsupported as error:
             name = spelling(part.target)
@@ -237,7 +232,7 @@ class Evaluator(Machine):
                     raise
                 raise Unsupported(f"gives {function.name}() arguments that it does not take") from None
         if isinstance(function, Closure):
-            if solves.note_own_solver(self, function, arguments):
+            if guesses.note_own_solver(self, function, arguments):
                 return self.unknown("takes it from the equations themselves")
             return call_closure(self, function, arguments)
         if self.is_unknown(function) and not self.language.is_index(self, function, arguments):

@@ -8,18 +8,13 @@ from dataclasses import dataclass, field
 from ...errors import InputError
 from ...model.expression import TIME, Node
 from ..draft import Note
-from .calls import call_closure
 from .limits import MAX_STATES, LimitError
 from .machine import Equations, Machine
 from .quantities import Kind, Naming, Quantity
-from .syntax import Function, mentioned
-from .values import Arguments, Array, Closure, Grid, Items, Unsupported, Value, cells_of, now
+from .syntax import Function
+from .values import Arguments, Array, Closure, Grid, Unsupported, Value, cells_of, now
 
 _MOST_STATES_TRIED = 60
-_TIME_NAME = re.compile(
-    r"_?(t|tt|ti|tm|time|times|tspan|temps|tiempo|tempo|zeit|day|t_?val|t_?now|current_?time(point)?)|_|~+",
-    re.IGNORECASE,
-)
 _DERIVATIVE = re.compile(
     r"[dD]_?(?P<a>.+?)(?:[_.]?d[tT])?|(?P<b>.+?)[_.]?(?:dot|prime|prim)|(?:dot|delta|diff)[_.]?(?P<c>.+)"
 )
@@ -116,22 +111,7 @@ def refusing(what: str) -> Callable[[Machine, Arguments], Node]:
 
 def _work_out(machine: Machine, problem: Problem, found: Solve) -> None:
     if isinstance(problem.function, Node):
-        own = machine.quantities.of.get(problem.function)
-        found.name = own.name if own else ""
-        root = machine.quantities.of.get(machine.quantities.origin(problem.function))
-        why = (
-            f"which is not known, since line {root.note.line} {root.why}"
-            if root and root.why
-            else "which the files do not define"
-        )
-        remedy = (
-            "Write them as a plain function."
-            if root and root.why
-            else "Add the file that holds them, with another --from."
-        )
-        raise machine.files.error(
-            found.note, f"solves the equations in {found.name or 'a function'}, {why}.", remedy
-        )
+        raise _not_defined(machine, problem.function, found)
     found.span = _span(machine, problem.times)
     found.doubts = [*machine.doubts, *problem.doubts]
     found.names = problem.names
@@ -147,6 +127,17 @@ def _work_out(machine: Machine, problem: Problem, found: Solve) -> None:
     else:
         _find_size(machine, problem, found)
     found.structural = frozenset(machine.quantities.structural)
+
+
+def _not_defined(machine: Machine, function: Node, found: Solve) -> InputError:
+    names = [machine.quantities.of[node] for node in machine.quantities.chain(function)]
+    found.name = names[0].name if names else ""
+    cause = f"solves the equations in {found.name or 'a function'}, which"
+    if names and names[-1].why:
+        why = f"is not known, since line {names[-1].note.line} {names[-1].why}"
+        return machine.files.error(found.note, f"{cause} {why}.", "Write them as a plain function.")
+    remedy = "Add the file that holds them, with another --from."
+    return machine.files.error(found.note, f"{cause} the files do not define.", remedy)
 
 
 def _find_size(machine: Machine, problem: Problem, found: Solve) -> None:
@@ -250,44 +241,3 @@ def state_named_by(machine: Machine, rate: Node) -> str:
         if own.in_equations and own.naming is Naming.OWN and (match := _DERIVATIVE.fullmatch(own.name)):
             return match["a"] or match["b"] or match["c"]
     return ""
-
-
-def time_position(closure: Closure) -> int | None:
-    """Which of a function's first two arguments is the time, if it looks like a right-hand side."""
-    names = [formal.name for formal in closure.function.formals[len(closure.bound) :]][:2]
-    places = [place for place, name in enumerate(names) if _TIME_NAME.fullmatch(name)]
-    if len(names) < 2 or len(places) != 1:
-        return None
-    return places[0]
-
-
-def note_own_solver(machine: Machine, closure: Closure, arguments: Arguments) -> bool:
-    """Whether this is a step of the author's own integrator, whose first arguments are then the start."""
-    place = None if machine.equations else time_position(closure)
-    if place is None or len(arguments.positional) < 2 or any(arguments.names[:2]):
-        return False
-    time, start = arguments.values[place], arguments.values[1 - place]
-    if (
-        not isinstance(time, Node)
-        or not isinstance(start, Array | Items)
-        or mentioned(closure.function) & machine.language.solvers
-    ):
-        return False
-    if not any(own.function is closure.function for own in machine.solves):
-        solve(machine, guessed_problem(machine, closure, arguments, start))
-    return any(own.function is closure.function and not own.error for own in machine.solves)
-
-
-def guessed_problem(machine: Machine, closure: Closure, arguments: Arguments, start: Value = None) -> Problem:
-    """A function that no solver is given, with the arguments that follow the time and the states."""
-
-    def rates(time: Node, states: Array) -> Value:
-        first: list[Value] = [states, time] if time_position(closure) else [time, states]
-        given = Arguments(
-            [*first, *arguments.values[2:]], ["", "", *arguments.names[2:]], arguments.scope, arguments.note
-        )
-        return call_closure(machine, closure, given)
-
-    return Problem(
-        closure, rates, start, names=start.names if isinstance(start, Array) else (), is_guess=True
-    )

@@ -175,6 +175,7 @@ def test_a_function_that_is_not_defined_is_one_gap(tmp_path):
         (program("dy = y;\ndy(1) = y(1) +* 2;"), 4, "cannot be parsed"),
         (program("dy = y;\neval('dy(1) = 0');"), 4, "runs text as code"),
         (program("persistent on\nif isempty(on), on = 0; end\nif y(2) > 5, on = 1; end\nif y(2) < 1, on = 0; end\nif t > 3, on = on + 1; end\ndy = on*y;"), 2, "remember"),
+        (program("I = y(2);\ndy = y*I(t - 1);"), 4, "as a delay would"),
         (program("dy = [1; 2];"), 1, "3 initial values to a function that returns 2"),
         ("\nx = 1;\nsol = dde23(@(t, y, Z) -Z, 1, 1, [0 5]);", 2, "delays"),
         ("o = odeset('Mass', 2);\node15s(@(t, y) -y, [0 1], 1, o);", 2, "mass matrix"),
