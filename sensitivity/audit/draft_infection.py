@@ -108,13 +108,16 @@ class _Trial:
         """The start with everyone susceptible, if the long run without infection is no place to take R0.
 
         That is so where all get vaccinated, or where no state is found for a closed population to settle in.
-        Authors then give the R0 of the start.
+        Authors then give the R0 of the start. It is known only if the susceptible have equations of their own.
         """
         infection, model = self._infection, self._spec.model
         if not self._simulator or not infection.susceptible or not has_r0(self._spec):
             return {}
-        is_needed = not self._persists if self._r0.failure else bool(emptied_susceptibles(self._simulator))
-        moving = model.at_outset().without_counters().keys() - infection.new.keys() if is_needed else ()
+        if self._persists or not infection.populations or infection.totals:
+            return {}
+        if not (self._r0.failure or emptied_susceptibles(self._simulator)):
+            return {}
+        moving = model.at_outset().without_counters().keys() - infection.new.keys()
         return {state: start for state, start in infection.susceptible[0].items() if state in moving}
 
     @cached_property

@@ -172,6 +172,12 @@ def test_a_closed_population_with_deaths_in_hospital_has_an_r0(new):
     assert study["infection"]["compartments"] == ["I"] and results()["R0"] == pytest.approx(2)
 
 
+def test_the_recovered_are_not_taken_for_the_susceptible_who_have_no_equation(new):
+    equations = "I = b*I*(1 - I - R) + e*b*I*R - g*I; R = g*I - w*R - e*b*I*R"
+    new(draft_of(equations, "I = 0.1; R = 0.3", b=0.4, e=0.5, g=0.1, w=0.02))
+    assert results()["R0"] == pytest.approx(4)
+
+
 def test_seasonal_rates_get_their_period(new):
     seasonal = OPEN.replace("b*", "b*(1 + 0.5*cos(2*pi*(t - 3)/52) + 0.1*sin(4*pi*t/52))*")
     study, _ = new(draft_of(seasonal, "S = 0.9; I = 0.1", b=0.6, g=0.1, m=0.1))
