@@ -17,6 +17,10 @@ def no_solver_called(name: str, place: str) -> str:
     return f"No solver that is known is given {name or 'the function'} ({place}), so it was taken for the rates of change from its arguments. Check that it is."
 
 
+def never_called(place: str) -> str:
+    return f"The solver at {place} is in a function that the program does not call directly, so that function's defaults were used."
+
+
 def arguments_taken_by_name(names: Sequence[str]) -> str:
     return f"No call passes {listed(names, 100)} to the equations, so the program's variables of the same names were used. Check their values."
 
@@ -25,8 +29,41 @@ def others_not_solved(names: Sequence[str]) -> str:
     return f"The program also defines {listed(name or 'an unnamed system' for name in names)}, but gives no solver that. To import one, name it with --model."
 
 
+_OTHER_RUNS = "For runs that are compared, add [scenarios]. For runs that continue one another, lengthen time.end, and add [[pulses]] or a test of t."
+
+
 def solved_again(place: str, others: Sequence[str], differences: Sequence[str]) -> str:
-    return f"The study is the first complete run of the equations, at {place}. They are run again {'there' if others == [place] else 'at ' + listed(others)}, with changes to {listed(differences, 20)}. To compare such runs, add [scenarios]."
+    where = "there" if others == [place] else f"at {listed(others)}"
+    return f"The study is only the run at {place}. The equations are also solved {where}, with changes to {listed(differences, 20)}. {_OTHER_RUNS}"
+
+
+def solved_in_loop(place: str, differences: Sequence[str]) -> str:
+    second = f" The second changes {listed(differences, 20)}." if differences else ""
+    return f"The solver at {place} is called in a loop, and the study is only its first round.{second} {_OTHER_RUNS}"
+
+
+def names_joined(place: str, outer: str, inner: str) -> str:
+    return f"{_starting(place)} names a value {outer} that is already named {inner}, so R calls it {outer}.{inner}, and so does the study. If {outer} was meant, use [[ ]] or unname() in the program."
+
+
+def fixed_steps(place: str) -> str:
+    return f"The solver at {place} takes Euler steps from one output time to the next. The study solves the equations accurately, so its results may differ."
+
+
+def tests_decided(names: Sequence[str]) -> str:
+    return f"The equations test {listed(names, 100)}. The study has only the side that the program's value selects. For the other, change the value in the program and import it again."
+
+
+def table_has_ends(place: str) -> str:
+    return f"{_starting(place)} looks up a table by an index that changes. Past the table's ends, the study takes the nearest entry."
+
+
+def handler_not_read(place: str) -> str:
+    return f"{_starting(place)} catches an error. The study has only what happens without one."
+
+
+def fraction_in_whole_array(place: str) -> str:
+    return f"{_starting(place)} puts a fraction into an array that began with whole numbers. If those were integers, NumPy drops the fraction, and the study keeps it."
 
 
 def several_values(names: Sequence[str], file_name: str) -> str:
@@ -62,7 +99,7 @@ def log_scale_from_zero(place: str) -> str:
 
 
 def values_may_be_hidden(place: str) -> str:
-    return f"{_starting(place)} looks up names in a list that is only partly known. Any name that the program also sets elsewhere has that value in the study. Check the values."
+    return f"{_starting(place)} looks up names in a list whose names are not all known. Any name that the program also sets elsewhere has that value in the study. Check the values."
 
 
 def old_division(place: str) -> str:

@@ -7,11 +7,12 @@ from ...diagnostics import programs as messages
 from ...model.expression import ZERO, Node, number
 from ..draft import DraftParameter
 from ..program import arrays, formulas
+from ..program.calls import call_unknown
 from ..program.journal import ABSENT
 from ..program.labels import labelled
-from ..program.library import text, truth, uniform
+from ..program.library import several_uniform, text, truth, uniform
 from ..program.machine import Machine
-from ..program.values import Arguments, Builtin, Items, Record, Slice, Unsupported, Value
+from ..program.values import Arguments, Array, Builtin, Items, Record, Slice, Unsupported, Value, cells_of
 from .numerics import LIBRARY
 from .solvers import function_of
 
@@ -22,6 +23,32 @@ CONSTANTS: dict[str, Value] = {
     "eps": number(sys.float_info.epsilon),
     **dict.fromkeys(("Inf", "inf"), formulas.INFINITY),
 }
+_COMMANDS = [
+    "clc",
+    "clf",
+    "cla",
+    "close",
+    "figure",
+    "hold",
+    "grid",
+    "box",
+    "axis",
+    "legend",
+    "colorbar",
+    "drawnow",
+    "shg",
+    "pause",
+    "tic",
+    "toc",
+    "format",
+    "warning",
+    "more",
+    "beep",
+    "keyboard",
+    "ans",
+    "who",
+    "whos",
+]
 _LOG_SCALE_FROM = 1e20  # LHS_Call's default, for the ratio of a range's ends
 
 LIBRARY.define("(all)")(lambda machine, arguments: Slice())
@@ -42,6 +69,7 @@ def _global(machine: Machine, arguments: Arguments) -> None:
 @LIBRARY.define("(persistent)")
 def _persistent(machine: Machine, arguments: Arguments) -> None:
     kept = machine.persistent[machine.note]
+    kept.born = machine.workspace.born  # it outlasts the call, so the journal must undo its changes
     for name in map(text, arguments.values):
         arguments.scope.elsewhere[name] = kept
         kept.variables.setdefault(name, arrays.constant_array(machine, (0, 0), formulas.FALSE))
@@ -49,19 +77,30 @@ def _persistent(machine: Machine, arguments: Arguments) -> None:
 
 @LIBRARY.define("clear", "clearvars")
 def _clear(machine: Machine, arguments: Arguments) -> None:
-    """Only variables that are named are cleared: a bare `clear` would lose the values of further files."""
-    patterns = [own for own in arguments.values if isinstance(own, str)]
-    if not any(own.startswith("-") for own in patterns):
-        for name in list(arguments.scope.variables):
-            if any(fnmatch.fnmatchcase(name, pattern[:63]) for pattern in patterns):
-                machine.journal.write(arguments.scope, name, ABSENT)
+    """A bare `clear` leaves the values of further files, which would otherwise be of no use."""
+    words = [own[:63] for own in arguments.values if isinstance(own, str) and own not in ("all", "variables")]
+    cut = words.index("-except") if "-except" in words else len(words)
+    patterns, spared = words[:cut], words[cut + 1 :]
+    if any(own.startswith("-") or own == "global" for own in patterns):
+        return
+
+    def matches(name: str, options: list[str]) -> bool:
+        return any(fnmatch.fnmatchcase(name, option) for option in options)
+
+    scope = arguments.scope
+    for name in filter(str.isidentifier, [*scope.variables, *scope.elsewhere]):
+        if not matches(name, spared) and (
+            matches(name, patterns) if patterns else name not in machine.further_names
+        ):
+            machine.journal.write(scope, name, ABSENT)
+            scope.elsewhere.pop(name, None)
 
 
 @LIBRARY.define("load")
 def _load(machine: Machine, arguments: Arguments) -> Value:
     if not arguments.wanted:
         machine.skip("loads variables from a file")
-    return machine.unknown("takes it from load(), which is not read")
+    return call_unknown(machine, "load", arguments.values)
 
 
 @LIBRARY.define("eval", "evalin", "evalc", "assignin", "v2struct", "struct2vars")
@@ -82,6 +121,22 @@ def _run(machine: Machine, arguments: Arguments) -> Value:
         machine.skip("runs a script that is not there")
         return None
     return machine.apply(script, Arguments([], [], arguments.scope, arguments.note))
+
+
+@LIBRARY.define("(bare name)")
+def _bare_name(machine: Machine, arguments: Arguments) -> None:
+    """It shows a variable, or runs a script."""
+    name = text(arguments.values[0])
+    if not arguments.scope.owner(name) and name not in (*arguments.scope.elsewhere, *_COMMANDS, *CONSTANTS):
+        script = machine.language.function_named(machine, name, arguments.scope)
+        if script:
+            machine.apply(script, Arguments([], [], arguments.scope, arguments.note, 0))
+        else:
+            machine.doubt(
+                messages.statement_skipped(
+                    machine.files.place(machine.note), f"runs {name}, which is not there"
+                )
+            )
 
 
 @LIBRARY.define("str2func")
@@ -138,12 +193,28 @@ def _case(machine: Machine, arguments: Arguments) -> Value:
     return arrays.REDUCTIONS["any"](tests)
 
 
-@LIBRARY.define("strcmp", "strcmpi")
+LIBRARY.define("lower")(lambda machine, arguments: text(arguments.match("str")[0]).lower())
+LIBRARY.define("upper")(lambda machine, arguments: text(arguments.match("str")[0]).upper())
+LIBRARY.define("strcmpi")(
+    lambda machine, arguments: truth(
+        len({text(own).lower() for own in arguments.match("first", "second")}) == 1
+    )
+)
+LIBRARY.define("fieldnames")(lambda machine, arguments: Items(_known_fields(arguments.match("S")[0])))
+
+
+def _known_fields(value: Value) -> dict[str, Value]:
+    if not isinstance(value, Record) or value.rest:
+        raise Unsupported("asks for the fields of a struct that is not known")
+    return value.fields
+
+
+@LIBRARY.define("strcmp")
 def _same_text(machine: Machine, arguments: Arguments) -> Value:
-    first, second = map(text, arguments.match("first", "second"))
-    if first != second and first.lower() == second.lower():
-        raise Unsupported("compares texts that differ only in case")
-    return truth(first == second)
+    first, second = sorted(arguments.match("first", "second"), key=lambda own: isinstance(own, Items))
+    if isinstance(second, Items):
+        return Array(cells_of(truth(text(first) == text(own)) for own in second.items).reshape(1, -1))
+    return truth(text(first) == text(second))
 
 
 @LIBRARY.define("struct")
@@ -164,9 +235,9 @@ def _odeset(machine: Machine, arguments: Arguments) -> Value:
 @LIBRARY.define("isfield")
 def _isfield(machine: Machine, arguments: Arguments) -> Value:
     record, name = arguments.match("struct", "name")
-    if isinstance(record, Record) and (text(name) in record.fields or not record.rest):
-        return truth(name in record.fields)
-    raise Unsupported("asks for the fields of a struct that is not known")
+    return truth(
+        (isinstance(record, Record) and text(name) in record.fields) or text(name) in _known_fields(record)
+    )
 
 
 @LIBRARY.define("deal")
@@ -204,4 +275,6 @@ def _lhs_call(machine: Machine, arguments: Arguments) -> Value:
 
 @LIBRARY.define("unifrnd")
 def _unifrnd(machine: Machine, arguments: Arguments) -> Value:
-    return uniform(machine, *arguments.match("low", "high", ignoring=None))
+    low, high, *sizes = arguments.values
+    shape = [machine.integer(size) for own in sizes for size in machine.flat(own)]
+    return several_uniform(machine, low, high, shape * 2 if len(shape) == 1 else shape)

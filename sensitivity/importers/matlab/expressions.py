@@ -125,7 +125,7 @@ class _Builder(Transformer_NonRecursive[Token, Syntax]):
         return call("str2func", Literal(str(children[0])))
 
     def entry(self, meta: Meta, children: list[Any]) -> Syntax:
-        if self.first == self.last:
+        if self.first == self.last and not isinstance(children[0], Binary):
             return children[0]
         return Noted(children[0], self.remarks.note(meta.line, meta.end_line))
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...model.expression import ZERO, Node
-from ..program.arrays import entry_at, grid_entry
+from ...model.expression import ZERO, Node, number
+from ..program.arrays import each, entry_at, grid_entry
 from ..program.machine import Machine
 from ..program.selection import is_mask, places, under_mask
 from ..program.values import Array, Grid, Slice, Unsupported, Value, filled
@@ -41,8 +41,13 @@ def picked(machine: Machine, target: Value, indices: Sequence[Value]) -> Value:
     if not indices:
         return target
     seen = cells.reshape(folded(cells.shape, len(indices)), order="F")
-    if len(indices) == 1 and isinstance(indices[0], Node) and machine.facts(indices[0]).moves:
-        return entry_at(machine, list(seen), indices[0])
+    for axis, index in enumerate(indices):
+        if isinstance(index, Node) and machine.facts(index).moves:
+            others = (
+                picked(machine, target, [*indices[:axis], number(place + 1), *indices[axis + 1 :]])
+                for place in range(seen.shape[axis])
+            )
+            return each(machine, lambda *cells, index=index: entry_at(machine, cells, index), *others)
     chosen = [places(machine, index, size) for index, size in zip(indices, seen.shape, strict=True)]
     machine.make_room(map(len, chosen))
     result = seen[np.ix_(*chosen)]

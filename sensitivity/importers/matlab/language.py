@@ -11,11 +11,10 @@ from ..program.calls import run_script
 from ..program.files import Files
 from ..program.language import Language
 from ..program.library import text, truth
-from ..program.limits import MAX_CALL_DEPTH
 from ..program.machine import Machine
 from ..program.quantities import Naming
 from ..program.selection import places
-from ..program.syntax import Block, Function, Syntax, mentioned
+from ..program.syntax import Block, Function, Name, Reference, Syntax, mentioned, parts
 from ..program.values import (
     Arguments,
     Array,
@@ -28,6 +27,7 @@ from ..program.values import (
     Slice,
     Unsupported,
     Value,
+    cells_of,
 )
 from . import indexing
 from .builtins import CONSTANTS, LIBRARY
@@ -74,14 +74,8 @@ class Matlab(Language):
 
     def _script(self, path: Path, script: Block) -> Builtin:
         def run(machine: Machine, arguments: Arguments) -> Value:
-            if machine.depth >= MAX_CALL_DEPTH:
-                raise Unsupported("runs scripts that run each other")
             self._scripts_run.add(path.stem)
-            machine.depth += 1
-            try:
-                run_script(machine, script, arguments.scope)
-            finally:
-                machine.depth -= 1
+            run_script(machine, script, arguments.scope)
             return None
 
         return Builtin(path.stem, run)
@@ -113,7 +107,7 @@ class Matlab(Language):
             return owner.variables[name]
         if name in scope.elsewhere:
             return machine.undefined(name)
-        if name in CONSTANTS:
+        if name in CONSTANTS and not (to_apply and name in LIBRARY):
             return CONSTANTS[name]
         function = self.function_named(machine, name, scope)
         is_missing_value = (
@@ -139,15 +133,27 @@ class Matlab(Language):
     def enter(self, machine: Machine, function: Function, scope: Scope) -> None:
         """A nested function can be called from anywhere in its parent, and shares the parent's variables."""
         scope.shares_parent = bool(scope.parent and scope.parent.variables)
-        for own in function.body.statements if isinstance(function.body, Block) else ():
-            if isinstance(own, Function):
-                scope.variables[f"@{own.name}"] = machine.evaluate(own, scope)
-        if not machine.depth - 1 and not machine.equations and not function.formals:
+        nested = [own for own in getattr(function.body, "statements", ()) if isinstance(own, Function)]
+        for own in nested:
+            scope.variables[f"@{own.name}"] = machine.evaluate(own, scope)
+        if nested:
+            scope.used = {
+                own.name
+                for own in parts(function.body, into_functions=False)
+                if isinstance(own, Name | Reference)
+            }
+        if machine.depth == 1 and not machine.equations and not function.formals:
             machine.outer_scopes.append(scope)
 
     def operate(self, machine: Machine, operator: str, left: Value, right: Value) -> Value:
         if isinstance(left, str) and isinstance(right, str) and operator in ("==", "!="):
-            return truth((left == right) is (operator == "=="))
+            if len(left) != len(right):
+                raise Unsupported("compares texts of different lengths, letter by letter")
+            return Array(
+                self.row(
+                    cells_of(truth((a == b) is (operator == "==")) for a, b in zip(left, right, strict=True))
+                )
+            )
         if operator in ("\\", ".\\"):
             return self.operate(machine, operator.replace("\\", "/"), right, left)
         if operator in ("*", "/", "^") and not (isinstance(left, Node) and isinstance(right, Node)):
@@ -164,7 +170,9 @@ class Matlab(Language):
 
     def is_index(self, machine: Machine, target: Value, arguments: Arguments) -> bool:
         def is_position(value: Value) -> bool:
-            return isinstance(value, Slice | Array) or (
+            if isinstance(value, Array):
+                return all(map(is_position, value.cells.flat))
+            return isinstance(value, Slice) or (
                 isinstance(value, Node)
                 and value.op == "num"
                 and value.value >= 1
@@ -290,7 +298,7 @@ class Matlab(Language):
         return cells.reshape(len(cells), 1)
 
 
-_WITHOUT_ARGUMENTS = ("clear", "clearvars", "struct", "odeset", "rand", "randn", "load")
+_WITHOUT_ARGUMENTS = ("struct", "odeset", "rand", "randn", "load")
 
 
 def _positions(machine: Machine, indices: Sequence[Value], size: int, *, growing: bool = False) -> list[int]:

@@ -1,5 +1,6 @@
 """MATLAB's built-ins for numbers and arrays."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 
@@ -17,6 +18,7 @@ from .indexing import folded, matrix, simplest
 LIBRARY = Library()
 LIBRARY.add_mathematics()
 LIBRARY.add_passed_over("double single real full sparse")
+LIBRARY.on_each_entry("logical", lambda x: Node("!=", (x, ZERO)))
 LIBRARY.add_unsupported(
     "which a study cannot express",
     "atan2 erf erfc gamma gammaln beta factorial nchoosek normcdf gamcdf gampdf integral quad quadgk "
@@ -41,9 +43,7 @@ for _name, _operator in {
 }.items():
     LIBRARY.on_each_entry(_name, formulas.OPERATORS[_operator], 2)
 LIBRARY.on_each_entry("not", formulas.OF_ONE_NUMBER["(not)"])
-LIBRARY.on_each_entry(
-    "rem", lambda x, y: formulas.minus(x, formulas.times(y, formulas.truncated(formulas.over(x, y)))), 2
-)
+LIBRARY.on_each_entry("rem", formulas.remainder, 2)
 
 
 def shape_of(machine: Machine, value: Value) -> tuple[int, ...]:
@@ -130,6 +130,8 @@ def _constant(node: Node) -> Apply:
 
 
 LIBRARY.define("zeros")(_constant(ZERO))
+LIBRARY.define("true")(_constant(formulas.TRUE))
+LIBRARY.define("false")(_constant(formulas.FALSE))
 LIBRARY.define("ones")(_constant(ONE))
 LIBRARY.define("NaN", "nan")(_constant(number(float("nan"))))
 
@@ -235,7 +237,9 @@ def _interp1(machine: Machine, arguments: Arguments) -> Value:
         return arrays.interpolated(
             machine, at, knots, heights, method if method == "previous" else "extrapolate"
         )
-    return arrays.interpolated(machine, at, knots, heights, method or "linear", (beyond, beyond))
+    return arrays.interpolated(
+        machine, at, knots, heights, method or "linear", (beyond, beyond), is_undefined_outside=beyond is None
+    )
 
 
 @LIBRARY.define("eig")
@@ -265,10 +269,40 @@ def _is_undefined(machine: Machine, arguments: Arguments) -> Value:
 
 @LIBRARY.define("find")
 def _find(machine: Machine, arguments: Arguments) -> Value:
-    (value,) = arguments.match("X")
+    value, count, direction = arguments.match("X", "n", "direction")
+    if count is ONE and any(machine.facts(test).moves for test in arrays.vector(machine, value)):
+        tests = list(enumerate(arrays.vector(machine, value), 1))[:: 1 if direction == "last" else -1]
+        return functools.reduce(
+            lambda other, own: formulas.choice(own[1], number(own[0]), other), tests[1:], number(tests[0][0])
+        )
     found = [
         number(place)
         for place, test in enumerate(arrays.vector(machine, value), 1)
         if machine.constant(test, fixing=True)
     ]
+    if count is not None:
+        found = found[-machine.integer(count) :] if direction == "last" else found[: machine.integer(count)]
     return simplest(cells_of(found).reshape((-1, 1) if shape_of(machine, value)[0] > 1 else (1, len(found))))
+
+
+LIBRARY.define("diff")(lambda machine, arguments: arrays.differences(machine, arguments.match("X")[0]))
+LIBRARY.define("bsxfun")(lambda machine, arguments: machine.call(*arguments.match("fun", "A", "B")))
+
+
+def _rearranging(rearrange: Callable[[np.ndarray], np.ndarray]) -> Apply:
+    return lambda machine, arguments: simplest(rearrange(matrix(machine.sized(arguments.match("A")[0]))))
+
+
+LIBRARY.define("fliplr")(_rearranging(np.fliplr))
+LIBRARY.define("flipud")(_rearranging(np.flipud))
+LIBRARY.define("flip")(_rearranging(lambda cells: np.flip(cells, int(cells.shape[0] == 1))))
+LIBRARY.define("squeeze")(
+    _rearranging(lambda cells: cells if cells.ndim < 3 else np.atleast_2d(cells.squeeze().T).T)
+)
+
+
+@LIBRARY.define("circshift")
+def _circshift(machine: Machine, arguments: Arguments) -> Value:
+    value, shift = arguments.match("A", "K")
+    cells = matrix(machine.sized(value))
+    return simplest(np.roll(cells, machine.integer(shift), axis=int(cells.shape[0] == 1)))

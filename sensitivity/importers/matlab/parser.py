@@ -97,7 +97,10 @@ class _Parser:
                 return call(
                     f"({keyword})", *(Literal(str(own)) for own in rest if own.type == "NAME"), note=note
                 )
-        return syntax.Leave(_EXITS[keyword]) if keyword in _EXITS else self.simple(tokens, note)
+        if keyword in _EXITS:
+            return syntax.Leave(_EXITS[keyword])
+        found = self.simple(tokens, note)
+        return call("(bare name)", Literal(found.name), note=note) if isinstance(found, Name) else found
 
     def simple(self, tokens: Sequence[Token], note: Note) -> Syntax:
         if tokens and tokens[0].type == "COMMAND":
@@ -110,7 +113,7 @@ class _Parser:
             before = tokens[: signs.index("=")] if "=" in signs else []
             names = [str(own) for own in (before if signs[0] == "[" else before[:1]) if own.type == "NAME"]
             return syntax.Unreadable(note, tuple(names))
-        return syntax.Noted(parsed, note) if isinstance(parsed, Name) else parsed
+        return parsed
 
     def test(self, condition: Sequence[Token], note: Note, depth: int) -> Syntax:
         arms = [(self.simple(condition, note), self.block(depth + 1), note)]
@@ -168,7 +171,7 @@ class _Parser:
         if self.functions_end:
             self.take()
         outputs = syntax.assigned_by(head.target) if isinstance(head, Assign) else []
-        head = head.value if isinstance(head, Assign | syntax.Noted) else head
+        head = head.value if isinstance(head, Assign) else head
         names = [syntax.spelling(own.value) for own in head.arguments] if isinstance(head, Apply) else []
         if not syntax.spelling(head) or not all(names):
             return syntax.Unreadable(note)

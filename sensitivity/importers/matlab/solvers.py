@@ -50,7 +50,7 @@ def _ode(machine: Machine, arguments: Arguments) -> Value:
         return machine.call(function, time, states, *extras)
 
     problem = Problem(function, rates, start, times)
-    settings = options.fields if isinstance(options, Record) else {}
+    settings = [name.lower() for name in options.fields] if isinstance(options, Record) else []
     if "mass" in settings:
         return refuse(
             machine,

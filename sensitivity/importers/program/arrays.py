@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...model.expression import ONE, ZERO, Node, number
+from ...diagnostics import programs as messages
+from ...model.expression import ONE, ZERO, Node, number, walk
 from . import formulas
 from .machine import Machine
 from .values import Array, Grid, Unsupported, Value, cells_of, filled
@@ -97,7 +98,14 @@ def _joined(op: str, empty: Node | None = None) -> Callable[[Sequence[Node]], No
         if len(nodes) > 2:  # in halves, which keeps it shallow
             return Node(op, (join(nodes[: len(nodes) // 2]), join(nodes[len(nodes) // 2 :])))
         if nodes:
-            return Node(op, tuple(nodes)) if len(nodes) == 2 else nodes[0]
+            is_bare = len(nodes) == 1 and empty is not None and not formulas.is_test(nodes[0])
+            return (
+                Node(op, tuple(nodes))
+                if len(nodes) == 2
+                else Node("!=", (nodes[0], ZERO))
+                if is_bare
+                else nodes[0]
+            )
         if empty is None:
             raise Unsupported(f"takes the {op} of nothing")
         return empty
@@ -140,6 +148,12 @@ def running_totals(machine: Machine, value: Value) -> Value:
     machine.spend(len(cells) ** 2 // 8)
     totals = cells_of(total(cells[: count + 1]) for count in range(len(cells)))
     return Array(totals.reshape(machine.cells(value).shape))
+
+
+def differences(machine: Machine, value: Value) -> Value:
+    nodes = vector(machine, value)
+    shape = [size - (size == len(nodes)) for size in machine.cells(value).shape]
+    return Array(cells_of(map(formulas.minus, nodes[1:], nodes)).reshape(shape))
 
 
 def vector(machine: Machine, value: Value) -> list[Node]:
@@ -220,17 +234,33 @@ def where(machine: Machine, test: Value, yes: Value, no: Value) -> Value:
             (first if holds else second) if isinstance(holds, bool) else formulas.choice(holds, first, second)
         )
 
-    return each(machine, chosen, test, yes, no)
+    with machine.keeping_tests():
+        return each(machine, chosen, test, yes, no)
 
 
 def is_undefined(machine: Machine, value: Value) -> Value:
-    """Only a constant can be: a study has no way to go on from a rate that is not a number."""
+    """A constant can be, or an interpolation past its table. A study has no other way to go on from NaN."""
 
     def test(x: Node) -> Node:
-        known = machine.facts(x).value
-        return formulas.TRUE if known is not None and math.isnan(known) else formulas.FALSE
+        facts = machine.facts(x)
+        if facts.essence in machine.undefined_when:
+            return machine.undefined_when[facts.essence]
+        if not machine.undefined_when.keys().isdisjoint(walk([facts.essence])):
+            raise Unsupported("tests whether a formula of an interpolation is undefined")
+        return formulas.TRUE if facts.value is not None and math.isnan(facts.value) else formulas.FALSE
 
     return each(machine, test, value)
+
+
+def logarithm(machine: Machine, value: Value, base: Value) -> Value:
+    if base is None:
+        return each(machine, formulas.log, value)
+    return each(machine, lambda x, base: formulas.over(formulas.log(x), formulas.log(base)), value, base)
+
+
+def count_passed(machine: Machine, x: Value, starts: Value, test: str) -> Node:
+    """How many of the sorted starts x has passed."""
+    return formulas.plus(*(Node(test, (machine.scalar(x), start)) for start in vector(machine, starts)))
 
 
 def rounded(machine: Machine, value: Value, digits: Value) -> Value:
@@ -248,6 +278,7 @@ def entry_at(machine: Machine, nodes: Sequence[Node], place: Node) -> Node:
     if not 0 < len(nodes) <= _MAX_TABLE:
         raise Unsupported(f"looks up a table that has no entries, or over {_MAX_TABLE:,}")
     machine.spend(len(nodes))
+    machine.doubt(messages.table_has_ends(machine.files.place(machine.note)))
     first = machine.language.first_index
     return formulas.looked_up(place, [number(first + count) for count in range(1, len(nodes))], nodes)
 
@@ -259,6 +290,8 @@ def interpolated(
     heights: Value,
     method: str = "linear",
     ends: Sequence[Value] = (None, None),
+    *,
+    is_undefined_outside: bool = False,
 ) -> Value:
     """Through a table: "linear", "previous" or "extrapolate". Past the table it is `ends`, or else the nearest."""
     xs, ys = vector(machine, knots), vector(machine, heights)
@@ -268,7 +301,7 @@ def interpolated(
         )
     places = [machine.constant(x, fixing=True) for x in xs]
     if places != sorted(set(places)):
-        raise Unsupported("interpolates in a table that is not in order")
+        raise Unsupported("interpolates in a table that is not in order, or repeats a point")
     xs = [number(place) for place in places]
     machine.spend(5 * len(xs))
 
@@ -288,6 +321,10 @@ def interpolated(
             own if end is None else machine.scalar(end)
             for own, end in zip((ys[0], ys[-1]), ends, strict=True)
         )
-        return formulas.looked_up(x, xs, [below, *lines, above])
+        found = formulas.looked_up(x, xs, [below, *lines, above])
+        if is_undefined_outside:
+            outside = Node("or", (Node("<", (x, xs[0])), Node(">", (x, xs[-1]))))
+            machine.undefined_when[machine.facts(found).essence] = outside
+        return found
 
     return each(machine, curve, at)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...model.expression import Node
 from . import formulas
-from .labels import entry_name, labelled
+from .labels import entry_name, labelled, lose
 from .machine import Machine
 from .quantities import Naming
 from .selection import is_mask
@@ -37,7 +37,7 @@ def _lose(machine: Machine, target: Syntax, why: str, scope: Scope) -> None:
     elif isinstance(target, Apply | Field):
         whole = machine.evaluate(target.target, scope)
         if isinstance(whole, Holder) and not machine.language.copies:
-            machine.journal.write(whole, "lost", machine.unknown(why))
+            lose(machine, whole, why)
         else:
             assign(machine, target.target, machine.unknown(why), scope)
 
@@ -125,7 +125,9 @@ def _home(name: str, scope: Scope) -> Scope:
     """Where an assignment to the name goes."""
     if name in scope.elsewhere:
         return scope.elsewhere[name]
-    return (scope.shares_parent and scope.owner(name)) or scope
+    if not scope.shares_parent or not scope.parent or name in scope.private:
+        return scope
+    return scope.owner(name) or (scope.parent if name in scope.parent.used else scope)
 
 
 def outer_scope(part: Assign, scope: Scope) -> Scope:

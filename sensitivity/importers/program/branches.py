@@ -9,6 +9,7 @@ from ...model.expression import ONE, ZERO, Node
 from . import formulas
 from .journal import ABSENT, Slot
 from .machine import Machine
+from .quantities import Naming
 from .values import Array, Holder, Items, Record, Scope, Unsupported, Value, filled
 
 # Variables that no program can name. The first three are 1, 0, or a formula for when they are 1.
@@ -26,7 +27,7 @@ def branch(machine: Machine, test: bool | Node, yes: Callable[[], Value], no: Ca
         second = no()
     machine.note = note
     for slot in {**if_yes, **if_no}:
-        before = _before(slot)
+        before = _before(machine, slot)
         _settle(machine, slot, test, if_yes.get(slot, before), if_no.get(slot, before))
     try:
         return _merged(machine, test, first, second)
@@ -56,13 +57,15 @@ def unless_stopped(machine: Machine, scope: Scope, rest: Callable[[], Value]) ->
     return branch(machine, stopped, lambda: ABSENT, going_on)
 
 
-def _before(slot: Slot) -> Any:
+def _before(machine: Machine, slot: Slot) -> Any:
     if not isinstance(slot.holder, Scope):
         return slot.read()
     if slot.key in FLAGS:
         return flag(slot.holder, slot.key)
     owner = slot.holder if slot.key == RESULT else slot.holder.owner(slot.key)
-    return Slot(owner, slot.key).read() if owner else ABSENT
+    if owner:
+        return Slot(owner, slot.key).read()
+    return machine.undefined(slot.key) if machine.may_be_given(slot.key, slot.holder) else ABSENT
 
 
 def _settle(machine: Machine, slot: Slot, test: Node, yes: Any, no: Any) -> None:
@@ -73,6 +76,8 @@ def _settle(machine: Machine, slot: Slot, test: Node, yes: Any, no: Any) -> None
             holder, key, formulas.either(test, no) if holds else formulas.choice(test, yes, no)
         )
         return
+    if key == "fields" and isinstance(holder, Record) and holder.rest:
+        yes, no = (_with_parts(machine, holder.rest, own, yes.keys() | no.keys()) for own in (yes, no))
     try:
         value = (yes or no) if key == "lost" else _merged(machine, test, yes, no)
     except Unsupported as error:
@@ -96,10 +101,12 @@ def _merged(machine: Machine, test: Node, yes: Any, no: Any) -> Any:
         return no.lost
     match yes, no:
         case Node(), Node():
-            if machine.equations:
+            if machine.equations or not any(map(machine.is_unknown, (test, yes, no))):
                 return formulas.choice(test, yes, no)
             if machine.facts(yes).essence is machine.facts(no).essence:
                 return yes
+            if not machine.is_unknown(test):
+                return yes if machine.constant(test) else no
             return machine.unknown("sets it under a test that cannot be decided")
         case np.ndarray(), np.ndarray() if yes.shape == no.shape:
             cells = filled(yes.shape, ZERO)
@@ -114,15 +121,34 @@ def _merged(machine: Machine, test: Node, yes: Any, no: Any) -> Any:
             }
         case Items(), Items() if yes.names == no.names:
             return Items(_merged(machine, test, yes.items, no.items), yes.names, yes.kind)
-        case Record(), Record():
-            return Record(_merged(machine, test, yes.fields, no.fields), yes.rest or no.rest, yes.kind)
-        case Array(), Array() if yes.labels == no.labels:
+        case (Record(), Record()) | (Record(rest=Node()), Node()) | (Node(), Record(rest=Node())):
+            return _merged_records(
+                machine, test, *(own if isinstance(own, Record) else Record(rest=own) for own in (yes, no))
+            )
+        case Array(), Array() if yes.labels == no.labels and yes.cells.shape == no.cells.shape:
             return Array(_merged(machine, test, yes.cells, no.cells), yes.labels)
         case (Array() | Items() | Node(), Array() | Items() | Node()):
             first, second = machine.cells(yes), machine.cells(no)
             if first.size == second.size == 1:
                 return _merged(machine, test, first.item(), second.item())
-            return Array(_merged(machine, test, first, second))
+            if first.shape == second.shape:
+                return Array(_merged(machine, test, first, second))
         case str(), str() if yes == no:
             return yes
+    if not machine.equations and not machine.is_unknown(test):
+        return yes if machine.constant(test) else no
     raise Unsupported("has a test whose two sides give values of different kinds or sizes")
+
+
+def _merged_records(machine: Machine, test: Node, yes: Record, no: Record) -> Record:
+    rest, keys = yes.rest or no.rest, yes.fields.keys() | no.fields.keys()
+    sides = (_with_parts(machine, rest, own.fields, keys) if rest else own.fields for own in (yes, no))
+    return Record(_merged(machine, test, *sides), rest, yes.kind)
+
+
+def _with_parts(machine: Machine, rest: Node, fields: dict[Any, Value], keys: set[Any]) -> dict[Any, Value]:
+    """A field that one side leaves alone is a part of the unknown rest."""
+    return {
+        **{key: machine.part(rest, str(key), Naming.OWN) for key in sorted(keys - fields.keys(), key=str)},
+        **fields,
+    }

@@ -1,6 +1,7 @@
 """Calls of the user's own functions, and of functions that are not known."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from ...model.expression import ZERO, Node, number
 from .branches import FLAGS, RESULT, RETURNED, branch, flag
@@ -14,22 +15,20 @@ from .values import Arguments, Array, Closure, Items, Record, Scope, Unsupported
 
 
 def call_closure(machine: Machine, closure: Closure, arguments: Arguments) -> Value:
-    if machine.depth >= MAX_CALL_DEPTH:
-        raise Unsupported(f"has calls more than {MAX_CALL_DEPTH} deep, which is the limit")
     function, equations = closure.function, machine.equations
     machine.called.add(function)
     scope = Scope(closure.scope)
     given = matched(
         function.formals, [*closure.bound, *arguments.values], [*[""] * len(closure.bound), *arguments.names]
     )
-    state_name = next((name for name, value in given.items() if equations and value is equations.states), "")
+    state_name = next(
+        (name for name, value in given.items() if equations and value is equations.states is not None), ""
+    )
     # A small helper of the equations has its own words for its arguments, which are not the model's.
     keeps_names = equations is not None and not state_name
     for name, value in given.items():
         scope.variables[name] = value if name == state_name else _as_formal(machine, name, value, keeps_names)
-    note = machine.note
-    machine.depth += 1
-    try:
+    with _deeper(machine):
         machine.note = function.note
         _fill_omitted(machine, closure, scope)
         machine.language.enter(machine, function, scope)
@@ -37,19 +36,26 @@ def call_closure(machine: Machine, closure: Closure, arguments: Arguments) -> Va
             result = value_of_body(machine, function.body, scope)
         else:
             result = _outputs(machine, function, scope, len(arguments.values), arguments.wanted)
-    finally:
-        machine.depth -= 1
-        machine.note = note
     if equations and state_name and result is not equations.result:  # and so it is no mere wrapper
         equations.closure, equations.result, equations.state_name = closure, result, state_name
     return result
 
 
+@contextmanager
+def _deeper(machine: Machine) -> Iterator[None]:
+    if machine.depth >= MAX_CALL_DEPTH:
+        raise Unsupported(f"has calls more than {MAX_CALL_DEPTH} deep, which is the limit")
+    note, machine.depth = machine.note, machine.depth + 1
+    try:
+        yield
+    finally:
+        machine.note, machine.depth = note, machine.depth - 1
+
+
 def run_script(machine: Machine, script: Syntax, scope: Scope) -> None:
     """A script's `return` ends only the script."""
-    note = machine.note
-    machine.evaluate(script, scope)
-    machine.note = note
+    with _deeper(machine):
+        machine.evaluate(script, scope)
     for name in FLAGS:
         if flag(scope, name) is not ZERO:
             machine.journal.write(scope, name, ZERO)

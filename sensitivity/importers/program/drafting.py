@@ -15,9 +15,10 @@ from . import formulas
 from .families import Family, families
 from .labels import entry_name
 from .machine import Machine
-from .naming import Names, state_started_by
+from .naming import Names
 from .quantities import Kind, Naming
 from .solves import Solve, state_named_by
+from .state_names import state_names
 
 _MAX_SIZE = 15_000  # of one formula, in operations
 _FOR_INFINITY = 1e290
@@ -56,7 +57,7 @@ class _Drafting:
             name = self.names[node].value
             if family.root.kind is Kind.OPEN:
                 arguments = tuple(self._final(own) for own in family.root.arguments)
-                shown = f"{family.root.name}({', '.join(map(printing.text, arguments))})"
+                shown = f"{family.root.name or 'f'}({', '.join(map(printing.text, arguments))})"
                 open_definitions[name] = OpenDefinition(shown, arguments, family.note)
             elif formula is not None and names_in(formula):
                 definitions[name], notes[name] = self._spoken(formula, family.note), family.note
@@ -68,7 +69,7 @@ class _Drafting:
             for state, *pair in zip(states, found.states, found.rates, strict=True)
         }
         starts = dict(zip(states, found.initial or (), strict=False))
-        start, end = found.span or (0.0, None)
+        start, end = found.span
         self._doubt_shapes_and_order(states)
         source = (found.function.note if found.function else found.note).file_name
         return ModelDraft(
@@ -120,7 +121,7 @@ class _Drafting:
         is_number = not names_in(formula)
         if family.others:
             return False
-        if formula is ZERO and family.naming is Naming.ENTRY:
+        if formula is ZERO and family.naming is Naming.ENTRY and family.root.in_equations:
             return True
         if family.naming is Naming.NONE:
             return len(family.users) < 2 or formula.size < 50
@@ -178,7 +179,9 @@ class _Drafting:
         used = set(self.quantities.inside(everything))
         names = Names({name for name, node in (("t", TIME), ("pi", formulas.PI)) if node in used})
         states = []
-        for node, wanted in zip(self.found.states, self._state_names(), strict=True):
+        for node, wanted in zip(
+            self.found.states, state_names(self.machine, self.found, self.families, self.doubts), strict=True
+        ):
             states.append(names.take(wanted, Note()))
             self.names[node] = symbol(states[-1])
         numbers = {
@@ -196,38 +199,6 @@ class _Drafting:
                 wanted = entry_name(wanted, [0])
             self.names[node] = symbol(names.take(wanted, family.note))
         return states
-
-    def _state_names(self) -> list[str]:
-        """As the solver, the equations, the rates or the initial values call them, or else y1, y2 and so on."""
-        found, first = self.found, self.machine.language.first_index
-        size = len(found.states)
-        by_rate = [state_named_by(self.machine, rate) for rate in found.rates]
-        by_start = [self._name_of_start(start) for start in found.initial or ()]
-        fallback = next(
-            (
-                own
-                for own in (by_rate, [state_started_by(name) for name in by_start], by_start)
-                if all(own) and len(set(own)) == size
-            ),
-            None,
-        )
-        names = []
-        for place, node in enumerate(found.states):
-            family = self.families[node]
-            given = found.names[place] if found.names and found.names.count(found.names[place]) == 1 else ""
-            by_place = found.stem if size == 1 else entry_name(found.stem, [place + first])
-            names.append(given or family.name or (fallback[place] if fallback and size > 1 else by_place))
-            if family.name != names[-1] and family.name in found.names:
-                self.doubts.append(
-                    messages.state_read_as_another(
-                        names[-1], family.name, self.machine.files.place(family.note)
-                    )
-                )
-        return names
-
-    def _name_of_start(self, start: Node) -> str:
-        aliases = [self.quantities.of[node] for node in self.quantities.chain(start)]
-        return next((own.name for own in aliases if own.naming is Naming.OWN), "")
 
     # The parts of the draft
 
@@ -248,7 +219,7 @@ class _Drafting:
         fixed = ""
         if not math.isfinite(value):
             value, formula, fixed = self._finite(number(value), note).value, ZERO, "it stands for infinity"
-        elif node in self.found.structural:
+        elif node in self.found.structural or (node in self.found.tested and value.is_integer()):
             fixed = "it is also a size, an index or a switch"
         elif root.in_large_table:
             fixed = "an entry of a large table"
@@ -298,8 +269,19 @@ class _Drafting:
         gaps = [
             node
             for node, (family, _) in self.kept.items()
-            if family.root.formula is None and not family.root.draw
+            if family.root.formula is None and self.machine.is_unknown(node)
         ]
+        tested = (
+            own
+            for node, own in self.quantities.of.items()
+            if node in self.found.tested - self.found.structural
+        )
+        if switches := [
+            own.name
+            for own in tested
+            if own.naming is Naming.OWN and own.formula and not own.in_equations and not names_in(own.formula)
+        ]:
+            self.doubts.append(messages.tests_decided(list(dict.fromkeys(switches))))
         if shapeless := [self.names[node].value for node in gaps if node in self.machine.taken_as_numbers]:
             self.doubts.append(messages.taken_as_single_numbers(shapeless))
         for state, node, rate in zip(states, self.found.states, self.found.rates, strict=True):

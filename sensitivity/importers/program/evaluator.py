@@ -2,11 +2,13 @@
 
 import functools
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from ...diagnostics import programs as messages
 from ...errors import InputError
 from ...model.expression import ONE, ZERO, Node, number
 from . import formulas, guesses, loops
+from .arrays import each
 from .assignments import assign, outer_scope
 from .branches import BROKEN, RESULT, RETURNED, STOPPED, branch, flag, unless_stopped
 from .calls import call_closure, call_unknown
@@ -32,9 +34,11 @@ from .syntax import (
     Unpack,
     Unreadable,
     While,
+    mentioned,
+    parts,
     spelling,
 )
-from .values import Arguments, Builtin, Closure, Form, Holder, Items, Record, Scope, Unsupported, Value
+from .values import Arguments, Array, Builtin, Closure, Form, Holder, Items, Record, Scope, Unsupported, Value
 
 
 class Evaluator(Machine):
@@ -76,7 +80,7 @@ class Evaluator(Machine):
                 value = self._results(
                     part.value, scope, len(part.target.targets) if isinstance(part.target, Unpack) else 1
                 )
-                self.note = part.note
+                self.note, self.site = part.note, part
                 self.assign(part.target, value, outer_scope(part, scope) if part.is_outer else scope)
                 return value
             case If():
@@ -109,7 +113,8 @@ class Evaluator(Machine):
     def _test(self, part: If, scope: Scope) -> Value:
         outer, self.note = self.note, part.note
         try:
-            test = self.truth(self.evaluate(part.test, scope))
+            with self.keeping_tests() if not self.equations and self._only_chooses(part) else nullcontext():
+                test = self.truth(self.evaluate(part.test, scope))
         except Unsupported as error:
             test = self.unknown(str(error))
         value = branch(
@@ -117,6 +122,14 @@ class Evaluator(Machine):
         )
         self.note = outer
         return value
+
+    def _only_chooses(self, part: If) -> bool:
+        """Whether its sides only give values, so that reading the one not taken does no harm."""
+        functions = {own.name or own.function.name for own in self.closures.values()} | self.language.solvers
+        return mentioned(part).isdisjoint(functions) and not any(
+            isinstance(own, For | While | Function) or (isinstance(own, Leave) and own.value is None)
+            for own in parts(part)
+        )
 
     def _leave(self, part: Leave, scope: Scope) -> Value:
         value = self.evaluate(part.value, scope) if part.value else None
@@ -150,6 +163,8 @@ class Evaluator(Machine):
         value = self.evaluate(part.value, scope)
         if isinstance(value, Node) and value not in self.quantities.of:
             value = self.named("", value, Naming.NONE, key=part)
+        elif isinstance(value, Array) and self.equations and isinstance(part.value, Binary):
+            value = each(self, lambda cell: self.named("", cell, Naming.NONE, key=part), value)
         self.note = outer
         return value
 
@@ -207,21 +222,25 @@ class Evaluator(Machine):
             return target.apply(self, part, scope)
         arguments = self.arguments(part, target, scope)
         if part.bracket != "(":
+            if arguments.named:
+                raise Unsupported(f"gives an index {next(iter(arguments.named))}, which is not read")
             is_by_time = any(isinstance(own, Node) and self.facts(own).moves for own in arguments.values)
             if is_by_time and self.is_unknown(target):
                 return call_unknown(self, spelling(part.target), arguments.values)
             return self.language.index(self, target, arguments.positional, part.bracket)
-        arguments.wanted = wanted
+        arguments.wanted, self.site = wanted, part
         outer = self.note
         if part.note and part.note.line != outer.line:
             self.note = part.note
         try:
-            return self.apply(target, arguments)
+            result = self.apply(target, arguments)
         except Unsupported as error:
             name = spelling(part.target)
-            return self.unknown(str(error), name if name.isidentifier() else "")
-        finally:
-            self.note = outer
+            result = self.unknown(str(error), name if name.isidentifier() else "")
+        if self.is_unknown(result) and not isinstance(target, Closure):
+            self.language.after_unknown_call(self, part, arguments)
+        self.note = outer
+        return result
 
     def apply(self, function: Value, arguments: Arguments) -> Value:
         if isinstance(function, Builtin):
@@ -261,7 +280,7 @@ class Evaluator(Machine):
         if name == "**":
             if not isinstance(value, Record) or value.rest:
                 raise Unsupported("unpacks named arguments that are not known")
-            return list(value.fields.items())
+            return list(value.own_fields.items())
         if isinstance(value, Items) and value.kind == "dots":
             return list(zip(value.names or [""] * len(value.items), value.items, strict=True))
         return [(name, value)]

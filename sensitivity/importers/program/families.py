@@ -76,7 +76,14 @@ def _family(quantities: Quantities, nodes: list[Node], spoken: set[Node], users:
     else:
         chosen = next((own for own in reversed(members) if own.naming is Naming.ENTRY), root)
     placed = [own.note for own in members if own.note.line]
-    comment = next((own.note.comment for own in members if own.note.comment), "")
+    # An entry that has a line of its own does not take the comment of the list's first line.
+    has_own_line = root.naming is Naming.NONE and root.kind is Kind.FORMULA
+    beside = [
+        own
+        for own in members
+        if own is root or not has_own_line or own.in_equations or own.note.line >= root.note.line
+    ]
+    comment = next((own.note.comment for own in beside if own.note.comment), "")
     note = replace(placed[0], comment=comment) if placed else Note()
     others = {node: own for node, own in in_formulas.items() if own.name != chosen.name}
     return Family(root, chosen.name, chosen.naming if chosen.name else Naming.NONE, note, users, others)

@@ -35,9 +35,9 @@ def times(*factors: Node) -> Node:
     if ZERO in factors:
         return ZERO
     kept = _spread("mul", (factor for factor in factors if factor is not ONE))
-    if len(kept) > 1 and kept[0] is number(-1):
-        return negative(gathered("mul", kept[1:]))
-    return gathered("mul", kept) if kept else ONE
+    if len(kept) > 1 and kept[0].op == "num" and kept[0].value < 0:
+        return negative(times(negative(kept[0]), *kept[1:]))
+    return as_number(gathered("mul", kept)) if kept else ONE
 
 
 def over(top: Node, bottom: Node) -> Node:
@@ -55,6 +55,11 @@ def is_whole(value: object) -> bool:
 
 def is_test(node: Node) -> bool:
     return node.op in COMPARISONS or node.op in LOGIC
+
+
+def as_number(x: Node) -> Node:
+    """A test as 1 or 0, which as an index is a position and no longer a mask."""
+    return Node("if", (x, ONE, ZERO)) if is_test(x) else x
 
 
 def choice(test: Node, yes: Node, no: Node) -> Node:
@@ -88,11 +93,16 @@ def truncated(x: Node) -> Node:
 
 def whole_part(x: Node) -> Node:
     """As int() gives it."""
-    return x if is_test(x) or is_whole(x) else truncated(x)
+    return x if is_test(x) or is_whole(x) or x.op in ("floor", "ceil") else truncated(x)
 
 
 def modulo(x: Node, y: Node) -> Node:
     return minus(x, times(y, floor(over(x, y))))
+
+
+def remainder(x: Node, y: Node) -> Node:
+    """It has the sign of x."""
+    return minus(x, times(y, truncated(over(x, y))))
 
 
 def sign(x: Node) -> Node:
@@ -132,6 +142,8 @@ def rebuilt(node: Node, operands: Sequence[Node]) -> Node:
     """The same operation on other operands."""
     if node in (TRUE, FALSE):
         return ONE if node is TRUE else ZERO
+    if node.op == "if" and is_test(operands[0]) and tuple(operands[1:]) == (ONE, ZERO):
+        return operands[0]
     if node.op == "add":
         return plus(*operands)
     if node.op == "mul":

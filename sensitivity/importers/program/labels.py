@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...model.expression import ONE, ZERO, Node, number
+from .formulas import FALSE, TRUE
 from .machine import Machine
 from .quantities import Naming
-from .values import Array, Items, Value, View
+from .values import Array, Holder, Items, Value, View
 
 _MAX_NAMED = 1000
 _LARGE_VECTOR, _LARGE_MATRIX = 100, 36
-_PLAIN = (ZERO, ONE, number(-1))
+_PLAIN = (ZERO, ONE, number(-1), TRUE, FALSE)
 
 
 def entry_name(stem: str, places: Sequence[int]) -> str:
@@ -31,7 +32,12 @@ def labelled(machine: Machine, name: str, value: Value, *, only_new: bool = Fals
         if machine.language.copies:
             return Array(cells, value.labels)
         replace_cells(machine, value, cells)
-    elif isinstance(value, Items) and len(value.items) <= _MAX_NAMED and not value.names:
+    elif (
+        isinstance(value, Items)
+        and len(value.items) <= _MAX_NAMED
+        and not value.names
+        and any(own is not ZERO for own in value.items)
+    ):
         first = machine.language.first_index
         items = tuple(
             _labelled_entry(
@@ -59,6 +65,11 @@ def replace_cells(machine: Machine, array: Array, cells: np.ndarray) -> None:
     machine.journal.write(array, "own", cells)
 
 
+def lose(machine: Machine, holder: Holder, why: str) -> None:
+    """It has been changed in place, in a way that was not followed."""
+    machine.journal.write(holder.base if isinstance(holder, View) else holder, "lost", machine.unknown(why))
+
+
 def _labelled_cells(machine: Machine, name: str, cells: np.ndarray, only_new: bool) -> np.ndarray:
     if all(cell in _PLAIN for cell in cells.flat):  # a pattern, such as an identity matrix
         return cells
@@ -68,12 +79,15 @@ def _labelled_cells(machine: Machine, name: str, cells: np.ndarray, only_new: bo
     named = cells.copy()
     for place in np.ndindex(cells.shape):
         own = entry_name(name, [place[axis] + machine.language.first_index for axis in axes])
-        named[place] = _labelled_entry(machine, own, cells.item(place), only_new, large=large)
+        if len(axes) < 2 or cells.item(place) is not ZERO:  # the zeros of a matrix are its pattern
+            named[place] = _labelled_entry(machine, own, cells.item(place), only_new, large=large)
     return named
 
 
 def _labelled_entry(machine: Machine, name: str, cell: Node, only_new: bool, *, large: bool) -> Node:
     known = machine.quantities.of.get(cell)
-    if cell is ZERO or (only_new and known and known.naming is not Naming.NONE):
+    if (cell is ZERO and (large or machine.equations)) or (
+        only_new and known and known.naming is not Naming.NONE
+    ):
         return cell
     return machine.named(name, cell, Naming.ENTRY, large=large)

@@ -10,7 +10,7 @@ import numpy as np
 from ...model.expression import Node
 from .files import Files
 from .machine import Machine
-from .syntax import Function, Syntax
+from .syntax import Apply, Function, Syntax
 from .values import (
     Arguments,
     Closure,
@@ -26,6 +26,7 @@ class Language(ABC):
     name: ClassVar[str]
     copies: ClassVar[bool]  # whether an assignment copies an array, or only names it again
     grows: ClassVar[bool] = False  # whether assigning to a part of a variable makes the variable
+    sees_outer_names: ClassVar[bool] = False  # whether a name that a function sets can also come from outside
     names_states: ClassVar[bool] = False  # whether a solver passes the states under their names
     first_index: ClassVar[int]
     order: ClassVar[Any]  # in which an array's entries are counted: "F" by columns, "C" by rows
@@ -70,6 +71,9 @@ class Language(ABC):
     def function_named(self, machine: Machine, name: str, scope: Scope) -> Value:
         """The function that a text names."""
         return self.look_up(machine, name, scope, to_apply=True)
+
+    def after_unknown_call(self, machine: Machine, call: Apply, arguments: Arguments) -> None:  # noqa: B027
+        """Forget what a call that was not followed may have changed."""
 
     def finish(self, machine: Machine) -> None:  # noqa: B027
         """Solve any model that the files have defined in some way of the language's own, and never run."""

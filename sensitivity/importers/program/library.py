@@ -1,14 +1,16 @@
 """Built-ins that the three languages share, under their own names."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 
 from ...model.expression import Node
 from ..draft import DraftParameter
 from . import formulas
 from .arrays import each
 from .machine import Machine
-from .values import Arguments, Builtin, Form, Unsupported, Value
+from .values import Arguments, Array, Builtin, Form, Unsupported, Value, cells_of
 
+_FEW_DRAWS = 20
 Apply = Callable[[Machine, Arguments], Value]
 
 
@@ -70,3 +72,10 @@ def uniform(machine: Machine, low: Value, high: Value, baseline: Value = None, *
     return machine.drawn(
         DraftParameter(value, (min(ends), max(ends)), distribution="loguniform" if log else "")
     )
+
+
+def several_uniform(machine: Machine, low: Value, high: Value, shape: Sequence[int]) -> Value:
+    """A few draws are so many parameters. Many are a sample of one."""
+    if not 1 < math.prod(shape) <= _FEW_DRAWS:
+        return uniform(machine, low, high)
+    return Array(cells_of(uniform(machine, low, high) for _ in range(math.prod(shape))).reshape(shape))

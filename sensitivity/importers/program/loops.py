@@ -9,7 +9,7 @@ from . import formulas
 from .branches import BROKEN, FLAGS, RETURNED, STOPPED, flag, unless_stopped
 from .limits import MAX_STEPS, MAX_STEPS_OF_A_LOOP
 from .machine import Machine
-from .syntax import Apply, Assign, For, Name, Syntax, Unpack, While, assigned_by, parts, spelling
+from .syntax import Apply, Assign, For, Name, Syntax, Unpack, While, parts, spelling
 from .values import Holder, Items, Record, Scope, Unsupported, Value
 
 _MAX_SOLVES = 2  # enough to see that a model is solved again
@@ -32,7 +32,12 @@ def run_for(machine: Machine, loop: For, scope: Scope) -> None:
             for pair in zip(target.targets, element.items, strict=True):
                 enter(*pair)
         else:
-            machine.assign(target, element, scope, named=is_sweep or not formulas.is_whole(element))
+            machine.assign(
+                target,
+                element,
+                scope,
+                named=is_sweep or not (machine.equations or formulas.is_whole(element)),
+            )
 
     def rounds() -> Iterator[Callable[[], None]]:
         for element in machine.language.elements(machine, machine.evaluate(loop.over, scope)):
@@ -57,11 +62,13 @@ def within_limits(
     machine: Machine, rounds: Iterable[_Round], *, is_endless: bool = False
 ) -> Iterator[_Round]:
     """The rounds of a loop, until it is plainly a simulation or a sweep. Those of the equations have no limit of their own."""
-    steps, solver_calls = machine.steps, machine.solver_calls
+    steps, solver_calls, solves = machine.steps, machine.solver_calls, len(machine.solves)
     allowed = MAX_STEPS_OF_A_LOOP if steps < MAX_STEPS // 3 else MAX_STEPS_OF_A_LOOP // 30
     for own in rounds:
         is_long = machine.steps - steps > allowed and (is_endless or not machine.equations)
         if is_long or machine.solver_calls - solver_calls >= _MAX_SOLVES:
+            for found in machine.solves[solves:]:
+                found.is_in_loop = True
             raise Unsupported("goes on too long to be followed")
         machine.spend(1)
         yield own
@@ -103,7 +110,7 @@ def _give_up(machine: Machine, loop: For | While, scope: Scope, why: str) -> Non
         machine.evaluate(loop.body, scope)
     machine.note = loop.note
     targets = [part.target for part in parts(loop, into_functions=False) if isinstance(part, Assign | For)]
-    for name in {name for target in targets if isinstance(target, Name) for name in assigned_by(target)}:
+    for name in dict.fromkeys(target.name for target in targets if isinstance(target, Name)):
         machine.assign(Name(name), machine.unknown(why), scope)
     for slot, changed in changes.items():
         if slot.key not in FLAGS:
@@ -118,7 +125,10 @@ def _forget(machine: Machine, holder: Holder, key: str, before: object, after: o
     """Of a struct or an object, only the fields that the loop changes are lost."""
 
     def fields(old: dict[object, Value], new: dict[object, Value]) -> dict[object, Value]:
-        return {name: own if old.get(name) is own else machine.unknown(why) for name, own in new.items()}
+        return {
+            name: own if old.get(name) is own else machine.named(str(name), machine.unknown(why))
+            for name, own in new.items()
+        }
 
     if isinstance(before, dict) and isinstance(after, dict) and all(isinstance(name, str) for name in after):
         machine.journal.write(holder, key, fields(before, after))
@@ -127,4 +137,8 @@ def _forget(machine: Machine, holder: Holder, key: str, before: object, after: o
             holder, key, Record(fields(before.fields, after.fields), after.rest, after.kind)
         )
     else:
-        machine.journal.write(holder, key if isinstance(holder, Scope) else "lost", machine.unknown(why))
+        lost = machine.unknown(why)
+        is_variable = isinstance(holder, Scope)
+        machine.journal.write(
+            holder, key if is_variable else "lost", machine.named(key, lost) if is_variable else lost
+        )

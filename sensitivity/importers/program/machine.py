@@ -3,7 +3,8 @@
 import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -43,10 +44,14 @@ _INEQUALITIES = ("<", "<=", ">", ">=")
 class Equations:
     """What is learnt while a right-hand side is being worked out."""
 
-    states: Array
+    is_guess: bool  # no solver is given them, so nothing says what else they can see
+    has_effects: bool = False  # on variables outside them
+    states: Array | None = None
+    undefined: set[str] = field(default_factory=set)
     closure: Closure | None = None  # the function in which the equations are written
     result: Value = None
     state_name: str = "y"
+    tested: set[Node] = field(default_factory=set)  # the quantities of tests that were decided
     doubts: list[str] = field(default_factory=list)
 
 
@@ -58,7 +63,8 @@ class Machine(ABC):
         self.quantities, self.journal = Quantities(), Journal()
         self.workspace = Scope()  # of the scripts
         self.outer_scopes = [self.workspace]  # and those of the main functions and modules
-        self.globals = Scope()  # MATLAB's
+        self.further_names: set[str] = set()  # the variables that earlier files have left
+        self.globals = Scope()  # MATLAB's, and what R has attached
         self.persistent: dict[Note, Scope] = defaultdict(Scope)  # by the line that declares them
         self.note = Note()  # of the statement that is being read
         self.assigning = ""  # the name that it assigns
@@ -68,6 +74,7 @@ class Machine(ABC):
         self.solver_calls = 0
         self.closures: dict[Function, Closure] = {}  # the latest of each function
         self.called: set[Function] = set()
+        self.undefined_when: dict[Node, Node] = {}  # for an interpolation: when it is past its table
         self.open_calls: dict[object, Node] = {}
         self.parts: dict[tuple[Node, str], Node] = {}
         self.taken_as_numbers: set[Node] = set()  # unknowns that were combined with an array
@@ -75,6 +82,8 @@ class Machine(ABC):
             tuple[Value, int, int]
         ] = []  # for MATLAB's `end`: the array, the axis, how many axes
         self.steps = self.depth = 0
+        self.keeps_tests = False
+        self.site: Syntax | None = None  # the call or assignment that is naming values
 
     @abstractmethod
     def evaluate(self, part: Syntax, scope: Scope) -> Value: ...
@@ -138,6 +147,8 @@ class Machine(ABC):
         if formula is TIME:
             return formula
         inside = self.equations is not None
+        if key is None and self.facts(formula).essence is formula:  # each number that is typed is its own
+            key = self.site
         return self.quantities.add(
             Quantity(
                 Kind.FORMULA,
@@ -156,7 +167,18 @@ class Machine(ABC):
         kind = Kind.PROBLEM if self.equations else Kind.GAP
         return self.quantities.add(Quantity(kind, name, self.note, Naming.NONE, why=why, key=now()))
 
+    def may_be_given(self, name: str, scope: Scope) -> bool:
+        """Whether a name that has no value may yet have one when the program runs, from what was not read."""
+        if scope is self.globals or (self.equations and name in self.equations.undefined):
+            return True
+        is_incomplete = (
+            scope.has_unknown_names or bool(self.doubts) or bool(self.equations and self.equations.is_guess)
+        )
+        return self.language.sees_outer_names and is_incomplete
+
     def undefined(self, name: str) -> Node:
+        if self.equations:
+            self.equations.undefined.add(name)
         return self.quantities.add(Quantity(Kind.GAP, name, Note()))
 
     def drawn(self, draw: DraftParameter) -> Node:
@@ -214,6 +236,13 @@ class Machine(ABC):
 
     def is_unknown(self, value: Value) -> bool:
         return isinstance(value, Node) and self.facts(value).is_open
+
+    def is_nothing(self, value: Value) -> bool:
+        """Whether it is None. A name that is merely not given stands for a value, which the user will give."""
+        origin = self.quantities.of.get(self.quantities.origin(value)) if isinstance(value, Node) else None
+        if origin and origin.why and not origin.draw and origin.kind is not Kind.OPEN:
+            raise Unsupported(self.why_unknown(value))
+        return value is None
 
     # Values as numbers
 
@@ -293,12 +322,22 @@ class Machine(ABC):
         test = self.language.truth(self, value)
         if isinstance(test, bool):
             return test
-        known = self.facts(test).value
+        known, quantities = self.facts(test).value, self.quantities
         if known is None:
             return test
-        if self.equations:
-            limits = [part for part in self.quantities.inside([test]) if part.op in _INEQUALITIES]
-            if any(not self.quantities.named_in(limit) <= self.quantities.structural for limit in limits):
+        if self.equations or self.keeps_tests:
+            limits = [part for part in quantities.inside([test]) if part.op in _INEQUALITIES]
+            if any(not quantities.named_in(limit) <= quantities.structural for limit in limits):
                 return test
-            self.quantities.structural |= self.quantities.named_in(test)
+        if self.equations:
+            self.equations.tested |= quantities.named_in(test)
         return bool(known)
+
+    @contextmanager
+    def keeping_tests(self) -> Iterator[None]:
+        """Outside the equations, a test of parameters is otherwise decided at their values."""
+        before, self.keeps_tests = self.keeps_tests, True
+        try:
+            yield
+        finally:
+            self.keeps_tests = before

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...diagnostics import programs as messages
 from ...errors import InputError
-from ..draft import DraftValues, ModelDraft
+from ..draft import DraftValues, ModelDraft, Note
 from ..request import NoSystemError, Request, choose
 from .evaluator import Evaluator
 from .files import Files
@@ -26,10 +26,14 @@ def import_program(language: Language, request: Request) -> ModelDraft:
         _call_what_was_not_called(machine)
         language.finish(machine)
         try_what_was_not_solved(machine)
-    except TooManyStepsError:
+    except TooManyStepsError as error:
         if all(found.error for found in machine.solves):
             raise
-        machine.files.doubts.append(messages.not_read_to_the_end(machine.files.place(machine.note)))
+        machine.files.doubts.append(
+            messages.not_read_to_the_end(
+                machine.files.place(Note(Path(str(error.file)).name, error.line or 0))
+            )
+        )
     if beside := [name for name, path in machine.files.read_so_far.items() if path not in request.paths]:
         machine.files.doubts.append(messages.read_beside(beside))
     systems = systems_of(machine)
@@ -65,6 +69,7 @@ def _read(machine: Machine) -> None:
     programs = {path: machine.files.program(path, language.parse) for path in machine.files.given}
     for path in sorted(programs, key=lambda path: bool(mentioned(programs[path]) & language.solvers)):
         language.run(machine, path, programs[path])
+        machine.further_names |= machine.workspace.variables.keys()
 
 
 def _call_what_was_not_called(machine: Machine) -> None:

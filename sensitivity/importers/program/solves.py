@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 from ...errors import InputError
@@ -52,15 +52,17 @@ class Solve:
     is_guess: bool
     error: InputError | None = None
     is_forced: bool = False  # it stands in a function that the program never calls
+    is_in_loop: bool = False  # of which the later rounds were not read
     given: Function | None = None  # what the solver was given, which may only wrap `function`
     states: list[Node] = field(default_factory=list)
     names: tuple[str, ...] = ()
     stem: str = "y"
     rates: list[Node] = field(default_factory=list)
     initial: list[Node] | None = None
-    span: tuple[float, float] | None = None
+    span: tuple[float, float | None] = (0.0, None)
     jumps: list[Jump] = field(default_factory=list)
     structural: frozenset[Node] = frozenset()
+    tested: frozenset[Node] = frozenset()
     doubts: list[str] = field(default_factory=list)
 
 
@@ -112,10 +114,14 @@ def refusing(what: str) -> Callable[[Machine, Arguments], Node]:
 def _work_out(machine: Machine, problem: Problem, found: Solve) -> None:
     if isinstance(problem.function, Node):
         raise _not_defined(machine, problem.function, found)
-    found.span = _span(machine, problem.times)
+    found.span = span_of(machine, problem.times)
     found.doubts = [*machine.doubts, *problem.doubts]
     found.names = problem.names
-    if problem.start is not None and not machine.is_unknown(problem.start):
+    if (
+        problem.start is not None
+        and not machine.is_unknown(problem.start)
+        and not getattr(problem.start, "rest", None)
+    ):
         found.initial = machine.flat(problem.start)
         if not 0 < len(found.initial) <= MAX_STATES:
             raise Unsupported(f"has {len(found.initial):,} states, and the limits are 1 and {MAX_STATES:,}")
@@ -170,49 +176,61 @@ def _find_size(machine: Machine, problem: Problem, found: Solve) -> None:
 
 
 @contextmanager
-def _inside(machine: Machine, states: Array) -> Iterator[Equations]:
-    machine.equations = Equations(states)
+def _inside(machine: Machine, problem: Problem) -> Iterator[Equations]:
+    machine.equations = Equations(problem.is_guess)
     try:
-        with machine.journal.trial():
+        with machine.journal.trial() as changes:
             yield machine.equations
+        machine.equations.has_effects = bool(changes)
     finally:
         machine.equations = None
 
 
 def _evaluate(machine: Machine, problem: Problem, found: Solve, size: int) -> None:
-    serial = now()
-    found.states = [
-        machine.quantities.add(Quantity(Kind.STATE, "", Note(), Naming.NONE, key=(serial, place)))
-        for place in range(size)
-    ]
+    def symbols(count: int) -> list[Node]:
+        return [
+            machine.quantities.add(Quantity(Kind.STATE, "", Note(), Naming.NONE, key=now()))
+            for _ in range(count)
+        ]
 
-    def states() -> Array:
-        return Array(machine.language.column(cells_of(found.states)), [found.names] if found.names else ())
+    def given(equations: Equations, states: list[Node]) -> Array:
+        equations.states = Array(
+            machine.language.column(cells_of(states)), [found.names] if found.names else ()
+        )
+        return equations.states
 
-    def rates(equations: Equations) -> list[Node]:
-        equations.states = states()
+    def rates(equations: Equations, time: Node, states: list[Node]) -> list[Node]:
         machine.note = found.note
         try:
-            return machine.flat(machine.language.rates(machine, problem.rates(TIME, equations.states)))
+            return machine.flat(
+                machine.language.rates(machine, problem.rates(time, given(equations, states)))
+            )
         except Unsupported as error:
             return [machine.unknown(str(error))]
 
-    with _inside(machine, states()) as equations:
-        found.rates = rates(equations)
-        again = rates(equations)
-        if problem.jumps:
-            equations_of_rates = equations.closure, equations.state_name
-            equations.states = states()
-            found.jumps = problem.jumps(equations.states)
-            equations.closure, equations.state_name = equations_of_rates
+    found.states = symbols(size)
+    with _inside(machine, problem) as equations:
+        found.rates = rates(equations, TIME, found.states)
     if equations.closure:
         found.function, found.stem = equations.closure.function, equations.state_name
         found.name = equations.closure.function.name or equations.closure.name or found.name
     found.doubts += equations.doubts
+    found.tested = frozenset(equations.tested)
+    if machine.quantities.problem_in(found.rates) or not (equations.has_effects or problem.jumps):
+        return
+    if problem.jumps:
+        with _inside(machine, problem) as equations:
+            found.jumps = problem.jumps(given(equations, found.states))
+    # After a call at another time and state, and after any event, they must be the same.
+    with _inside(machine, problem) as equations:
+        rates(equations, symbols(1)[0], symbols(size))
+        if problem.jumps:
+            problem.jumps(given(equations, symbols(size)))
+        again = rates(equations, TIME, found.states)
     differs = [machine.facts(rate).essence for rate in found.rates] != [
         machine.facts(rate).essence for rate in again
     ]
-    if differs and not machine.quantities.problem_in(found.rates):
+    if differs:
         raise machine.files.error(
             found.function.note if found.function else found.note,
             "has equations that remember a variable from one call to the next, so they depend on the solver's steps.",
@@ -220,18 +238,18 @@ def _evaluate(machine: Machine, problem: Problem, found: Solve, size: int) -> No
         )
 
 
-def _span(machine: Machine, times: Value) -> tuple[float, float] | None:
-    try:
+def span_of(machine: Machine, times: Value) -> tuple[float, float | None]:
+    """The start is 0 if it is not known, and the end None."""
+    first, last = 0.0, None
+    with suppress(Unsupported):
         if isinstance(times, Grid):
             first, last = times.first, times.last
-        else:
-            nodes = machine.flat(times)
-            first, last = (machine.constant(nodes[0]), machine.constant(nodes[-1])) if nodes else (0, 0)
-    except Unsupported:
-        return None
-    if last < first:
+        elif nodes := machine.flat(times):
+            first = machine.constant(nodes[0])
+            last = machine.constant(nodes[-1])
+    if last is not None and last < first:
         raise Unsupported("solves the equations backward in time")
-    return (first, float(f"{last:.14g}")) if last > first else None
+    return first, float(f"{last:.14g}") if last is not None and last > first else None
 
 
 def state_named_by(machine: Machine, rate: Node) -> str:

@@ -61,7 +61,7 @@ class Field(Syntax):
 
 @dataclass(eq=False)
 class Noted(Syntax):
-    """An entry of a list that spans several lines, with its own line and comment."""
+    """An entry of a list, with its own line and comment."""
 
     value: Syntax
     note: Note

@@ -100,21 +100,30 @@ def doubts_of_choice(machine: Machine, system: System, draft: ModelDraft) -> Ite
     place = machine.files.place(found.note)
     if found.is_guess:
         yield messages.no_solver_called(found.name, place)
-    differences: dict[str, None] = {}
-    places: dict[str, None] = {}
-    for other, own in zip(system.solves, system.drafts, strict=True):
-        if (
-            isinstance(own, ModelDraft)
-            and not (other.is_guess or other.is_forced)
-            and (changed := _differences(draft, own))
-        ):
-            differences |= dict.fromkeys(changed)
-            places[machine.files.place(other.note)] = None
-    if differences:
-        yield messages.solved_again(place, list(places), list(differences))
+    if found.is_forced:
+        yield messages.never_called(place)
+    others = [
+        (other, own)
+        for other, own in zip(system.solves, system.drafts, strict=True)
+        if other is not found and not (other.is_guess or other.is_forced)
+    ]
+    changes = {other.note: changed for other, own in others if (changed := _differences(draft, own))}
+    is_sample = any(own.has_range for own in draft.parameters.values())
+    differences = list(dict.fromkeys(name for changed in changes.values() for name in changed))
+    if is_sample and set(changes) <= {found.note}:  # the loop over the samples
+        return
+    if found.is_in_loop and not found.is_guess:
+        yield messages.solved_in_loop(place, differences)
+    elif changes:
+        yield messages.solved_again(
+            place, list(dict.fromkeys(map(machine.files.place, changes))), differences
+        )
 
 
-def _differences(first: ModelDraft, second: ModelDraft) -> list[str]:
+def _differences(first: ModelDraft, second: ModelDraft | InputError) -> list[str]:
+    if isinstance(second, InputError):
+        return ["what could not be followed"]
+
     def value(draft: ModelDraft, name: str) -> float | None:
         return draft.parameters.get(name, DraftParameter(None)).value
 

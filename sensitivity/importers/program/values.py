@@ -36,6 +36,7 @@ class Array(Holder):
     def __init__(self, cells: np.ndarray, labels: Sequence[Sequence[str]] = ()) -> None:
         super().__init__()
         self.own = cells
+        self.may_be_integers = False  # NumPy's then drop the fraction of what is put into them
         self.labels = tuple(map(tuple, labels))
 
     @property
@@ -56,7 +57,7 @@ class View(Array):
 
     @property
     def cells(self) -> np.ndarray:
-        return self.base.cells.ravel()[self.own]
+        return filled(self.own.shape, self.base.lost) if self.base.lost else self.base.cells.ravel()[self.own]
 
 
 class Items(Holder):
@@ -76,6 +77,13 @@ class Record(Holder):
         super().__init__()
         self.fields, self.rest, self.kind = dict(fields or {}), rest, kind
 
+    @property
+    def own_fields(self) -> dict[Any, "Value"]:
+        """Without those that we add, such as an object's class."""
+        return {
+            key: own for key, own in self.fields.items() if not (isinstance(key, str) and key.startswith("("))
+        }
+
 
 class Scope(Holder):
     """The variables of a script, or of one call of a function."""
@@ -86,7 +94,11 @@ class Scope(Holder):
         self.parent = parent
         self.shares_parent = False  # MATLAB's nested functions assign to their parent's variables
         self.private: set[str] = set()  # all but these
+        self.used: set[str] = set()  # by a parent, which shares them even before it has set them
         self.elsewhere: dict[str, Scope] = {}  # names that are declared global, and where they live
+        self.has_unknown_names: bool = bool(
+            parent and parent.has_unknown_names
+        )  # as in R's with(), of an unknown
         self.omitted: set[str] = set()  # formals that the call did not give
 
     def owner(self, name: str) -> "Scope | None":

@@ -1,8 +1,9 @@
 """Python's own built-ins."""
 
+from ...diagnostics import programs as messages
 from ...model.expression import Node, number
 from ..program import arrays, formulas
-from ..program.labels import labelled, replace_cells
+from ..program.labels import labelled, lose, replace_cells
 from ..program.library import Apply, Library, text, truth
 from ..program.machine import Machine
 from ..program.values import (
@@ -17,8 +18,9 @@ from ..program.values import (
     Unsupported,
     Value,
 )
-from .containers import CONTAINERS, LIST_METHODS
+from .containers import CONTAINERS, DICT_METHODS, LIST_METHODS
 from .numerics import NUMPY
+from .objects import class_of
 
 BUILTINS = Library(
     {name: NUMPY[name] for name in ("abs", "pow", "round", "any", "all", "(negative)", "(not)")}
@@ -40,6 +42,20 @@ def _slice(machine: Machine, ends: list[Value]) -> Slice:
 @BUILTINS.define("(unsupported)")
 def _unsupported(machine: Machine, arguments: Arguments) -> Value:
     raise Unsupported("has an expression of a kind that is not read")
+
+
+@BUILTINS.define("(handler)")
+def _handler(machine: Machine, arguments: Arguments) -> None:
+    if machine.equations or arguments.values:
+        machine.doubt(messages.handler_not_read(machine.files.place(machine.note)))
+
+
+@BUILTINS.define("divmod")
+def _divmod(machine: Machine, arguments: Arguments) -> Value:
+    return Items(
+        [machine.language.operate(machine, sign, *arguments.match("x", "y")) for sign in ("%/%", "%%")],
+        kind="tuple",
+    )
 
 
 @BUILTINS.define("(false)")
@@ -65,11 +81,14 @@ def _in_place(machine: Machine, arguments: Arguments) -> Value:
     if isinstance(old, Items) and old.kind == "list" and operator == "+":
         machine.call(LIST_METHODS["extend"], old, operand)
         return old
+    if isinstance(old, Record) and operator == "|":
+        machine.call(DICT_METHODS["update"], old, operand)
+        return old
     try:
         new = machine.language.operate(machine, text(operator), old, operand)
     except Unsupported as error:
         if isinstance(old, Array):
-            machine.journal.write(old, "lost", machine.unknown(str(error)))
+            lose(machine, old, str(error))
         raise
     if isinstance(old, Array) and isinstance(new, Array) and new.cells.shape == old.cells.shape:
         replace_cells(machine, old, new.cells)
@@ -87,10 +106,7 @@ def _declare(machine: Machine, arguments: Arguments) -> None:
 @BUILTINS.define("exec", "eval", "globals", "locals", "vars", "execfile")
 def _dynamic(machine: Machine, arguments: Arguments) -> Value:
     if len(arguments.values) == 1 and isinstance(arguments.values[0], Record):  # vars(options)
-        return Record(
-            {key: own for key, own in arguments.values[0].fields.items() if not key.startswith("(")},
-            kind="dict",
-        )
+        return arguments.values[0]
     machine.skip("reaches its variables by text")
     raise Unsupported("reaches its variables by text")
 
@@ -138,7 +154,10 @@ def _callable(machine: Machine, arguments: Arguments) -> Value:
 def _isinstance(machine: Machine, arguments: Arguments) -> Value:
     value, kinds = arguments.match("obj", "class")
     names = {getattr(own, "name", None) for own in (kinds.items if isinstance(kinds, Items) else [kinds])}
-    if None in names or (isinstance(value, Node) and len(names & {"int", "float"}) == 1):
+    may_be_int = (
+        isinstance(value, Node) and not machine.facts(value).moves and machine.constant(value).is_integer()
+    )
+    if None in names or (may_be_int and len(names & {"int", "float"}) == 1):
         raise Unsupported("tests for a type that cannot be told")
     own = (
         "float"
@@ -152,9 +171,22 @@ def _isinstance(machine: Machine, arguments: Arguments) -> Value:
     return truth(own in names)
 
 
+def _has(holder: Value, name: Value) -> bool:
+    if isinstance(holder, Record) and not holder.rest:
+        return any(own and text(name) in own.fields for own in (holder, class_of(holder)))
+    if name in ("__len__", "__iter__", "shape") and isinstance(holder, Node | Array):
+        return isinstance(holder, Array)
+    raise Unsupported("asks for the attributes of something that is not known")
+
+
+BUILTINS.define("hasattr")(lambda machine, arguments: truth(_has(*arguments.match("object", "name"))))
+
+
 @BUILTINS.define("getattr")
 def _getattr(machine: Machine, arguments: Arguments) -> Value:
-    holder, name = arguments.match("object", "name")
+    holder, name, default = arguments.match("object", "name", "default")
+    if len(arguments.values) == 3 and not _has(holder, name):
+        return labelled(machine, name, default)
     return machine.language.field(machine, holder, text(name))
 
 
@@ -164,4 +196,4 @@ def _setattr(machine: Machine, arguments: Arguments) -> None:
     if isinstance(name, str):
         machine.language.with_field(machine, holder, name, labelled(machine, name, value))
     elif isinstance(holder, Record):
-        machine.journal.write(holder, "lost", machine.unknown("sets an attribute whose name is not known"))
+        lose(machine, holder, "sets an attribute whose name is not known")

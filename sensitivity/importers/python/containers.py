@@ -1,10 +1,12 @@
 """Python's lists, tuples and dicts: what makes them, and their methods."""
 
+import itertools
 from collections.abc import Callable
+from typing import Any
 
 from ...model.expression import ZERO, number
 from ..program.labels import labelled
-from ..program.library import Apply, Library
+from ..program.library import Apply, Library, truth
 from ..program.loops import within_limits
 from ..program.machine import Machine
 from ..program.values import (
@@ -19,7 +21,7 @@ from ..program.values import (
 from .indexing import key_of, value_of_key
 from .numerics import arange
 
-CONTAINERS, LIST_METHODS, DICT_METHODS = Library(), Library(), Library()
+CONTAINERS, LIST_METHODS, DICT_METHODS, TEXT_METHODS = Library(), Library(), Library(), Library()
 
 
 def _elements(machine: Machine, value: Value) -> list[Value]:
@@ -103,7 +105,7 @@ def _dict(machine: Machine, arguments: Arguments) -> Value:
 
 def _pairs(machine: Machine, value: Value) -> dict[object, Value]:
     if isinstance(value, Record) and not value.rest:
-        return value.fields
+        return value.own_fields
     pairs = [_elements(machine, own) for own in _elements(machine, value)]
     if any(len(pair) != 2 for pair in pairs):
         raise Unsupported("makes a dict from something other than pairs")
@@ -172,5 +174,69 @@ def _update(machine: Machine, arguments: Arguments) -> None:
     machine.journal.write(holder, "fields", holder.fields | changes.fields)
 
 
+CONTAINERS.define("(set)")(
+    lambda machine, arguments: Items({key_of(machine, own): own for own in arguments.values}.values())
+)
 CONTAINERS.define("(list)")(lambda machine, arguments: Items(arguments.values))
 CONTAINERS.define("(tuple)")(lambda machine, arguments: Items(arguments.values, kind="tuple"))
+
+
+@DICT_METHODS.define("pop")
+def _pop(machine: Machine, arguments: Arguments) -> Value:
+    holder, key, _ = arguments.match("self", "key", "default")
+    value, gone = _get(machine, arguments), key_of(machine, key)
+    machine.journal.write(
+        holder, "fields", {name: own for name, own in holder.fields.items() if name != gone}
+    )
+    return value
+
+
+@DICT_METHODS.define("setdefault")
+def _set_default(machine: Machine, arguments: Arguments) -> Value:
+    value = _get(machine, arguments)
+    machine.language.with_entry(machine, arguments.values[0], arguments.values[1:2], "[", value)
+    return value
+
+
+@DICT_METHODS.define("_replace", "replace")
+def replaced(machine: Machine, arguments: Arguments) -> Value:
+    """A named tuple or a dataclass, with other values."""
+    holder = arguments.match("self", ignoring=arguments.named)[0]
+    if "__post_init__" in getattr(holder.fields.get("(class)"), "fields", ()):
+        raise Unsupported("copies a dataclass that works out further fields")
+    return Record(
+        holder.fields | _pairs(machine, Items(map(Items, arguments.named.items()))), kind=holder.kind
+    )
+
+
+DICT_METHODS.define("_asdict")(_dict)
+
+
+@CONTAINERS.define("sorted")
+def _sorted(machine: Machine, arguments: Arguments) -> Value:
+    value, backward = arguments.match("iterable", "reverse")
+    items = _elements(machine, value)
+    # Pairs are sorted by their first entries, so that the second need not be held fixed.
+    keys: list[Any] = [key_of(machine, own.items[0] if isinstance(own, Items) else own) for own in items]
+    if len(set(keys)) < len(keys):
+        raise Unsupported("sorts a list with equal entries")
+    order = sorted(range(len(items)), key=keys.__getitem__, reverse=machine.truth(backward) is True)
+    return Items(items[place] for place in order)
+
+
+def product(machine: Machine, arguments: Arguments) -> Value:
+    lists = [_elements(machine, own) for own in arguments.match(*[""] * len(arguments.positional))]
+    machine.make_room(map(len, lists))
+    return Items(Items(row, kind="tuple") for row in itertools.product(*lists))
+
+
+def _of_text(change: Callable[[str], str]) -> Apply:
+    return lambda machine, arguments: change(arguments.match("self")[0])
+
+
+for _change in (str.lower, str.upper, str.strip):
+    TEXT_METHODS.define(_change.__name__)(_of_text(_change))
+TEXT_METHODS.define("split")(lambda machine, arguments: Items(str.split(*arguments.match("self", "sep"))))
+TEXT_METHODS.define("startswith")(
+    lambda machine, arguments: truth(str.startswith(*arguments.match("self", "prefix")))
+)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...diagnostics import programs as messages
 from ...model.expression import Node, number
 from ..program import selection
 from ..program.arrays import entry_at, grid_entry
@@ -18,6 +19,7 @@ ELLIPSIS = Slice(step=0)
 
 def key_of(machine: Machine, value: Value) -> Hashable:
     """A dict's key."""
+    machine.spend(1)
     if isinstance(value, Items):
         return tuple(key_of(machine, own) for own in value.items)
     return value if isinstance(value, str | None) else machine.constant(value, fixing=True)
@@ -129,10 +131,17 @@ def change(machine: Machine, target: Value, indices: Sequence[Value], value: Val
             items[place] = own
         machine.journal.write(target, "items", tuple(items))
     elif isinstance(target, Array):
+        if getattr(target, "base", target).may_be_integers and not is_whole(machine, value):
+            machine.doubt(messages.fraction_in_whole_array(machine.files.place(machine.note)))
         replace_cells(machine, target, _changed_cells(machine, target, indices, value))
     else:
         raise Unsupported("assigns to an entry of something that has none")
     return target
+
+
+def is_whole(machine: Machine, value: Value) -> bool:
+    known = [machine.facts(cell).value for cell in machine.flat(value)]
+    return all(own is not None and own.is_integer() for own in known)
 
 
 def _changed_cells(machine: Machine, array: Array, indices: Sequence[Value], value: Value) -> np.ndarray:

@@ -6,12 +6,12 @@ from pathlib import Path
 from ...model.expression import Node, number
 from ..program import arrays, formulas
 from ..program.files import Files
-from ..program.labels import labelled
+from ..program.labels import labelled, lose
 from ..program.language import Language
-from ..program.library import Library, truth
+from ..program.library import Library, text, truth
 from ..program.machine import Machine
 from ..program.quantities import Naming
-from ..program.syntax import Function, Syntax
+from ..program.syntax import Apply, Function, Syntax, assigned_by, spelling
 from ..program.values import (
     Arguments,
     Array,
@@ -27,7 +27,7 @@ from ..program.values import (
 )
 from . import indexing, objects
 from .builtins import BUILTINS
-from .containers import DICT_METHODS, LIST_METHODS
+from .containers import DICT_METHODS, LIST_METHODS, TEXT_METHODS
 from .modules import Modules
 from .numerics import NUMPY
 from .parser import parse_python
@@ -71,6 +71,7 @@ _CHANGING = (
     "resize",
     "itemset",
 )
+_ONLY_WRITING = ("save", "append", "plot", "debug", "info", "warn", "write", "print")
 
 
 class Python(Language):
@@ -122,8 +123,10 @@ class Python(Language):
         ):
             return self._same(machine, operator, left, right)
         if operator in ("in", "not in"):
-            keys = [indexing.key_of(machine, own) for own in self.elements(machine, right)]
-            return truth((indexing.key_of(machine, left) in keys) is (operator == "in"))
+            found = self._among(machine, left, right)
+            return found if operator == "in" else Node("not", (found,))
+        if operator == "|" and isinstance(left, Record) and isinstance(right, Record):
+            return machine.call(BUILTINS["(dict)"], left, right)
         if operator == "@":
             return arrays.wrapped(arrays.product(machine, left, right))
         if isinstance(left, str) and isinstance(right, str) and operator == "+":
@@ -138,10 +141,21 @@ class Python(Language):
             )
         return arrays.each(machine, formulas.OPERATORS[operator], left, right)
 
+    def _among(self, machine: Machine, wanted: Value, holder: Value) -> Node:
+        if isinstance(holder, str):
+            return truth(text(wanted) in holder)
+        options = list(self.elements(machine, holder))
+        if isinstance(wanted, Node) and machine.facts(wanted).moves:
+            return arrays.REDUCTIONS["any"]([Node("==", (wanted, machine.scalar(own))) for own in options])
+        return truth(indexing.key_of(machine, wanted) in [indexing.key_of(machine, own) for own in options])
+
     def _same(self, machine: Machine, operator: str, left: Value, right: Value) -> Value:
-        """A gap is a value that the user will give, and so is not None."""
-        for own, other in ((left, right), (right, left)):
-            if machine.is_unknown(own) and other is not None:
+        if left is None or right is None:
+            return truth(
+                (machine.is_nothing(left) and machine.is_nothing(right)) is (operator in ("is", "=="))
+            )
+        for own in (left, right):
+            if machine.is_unknown(own):
                 raise Unsupported(machine.why_unknown(own))
         if isinstance(left, Node) and isinstance(right, Node):
             return Node("==" if operator == "is" else "!=", (left, right))
@@ -159,6 +173,21 @@ class Python(Language):
         machine.make_room([len(items.items), max(machine.integer(count), 0)], is_copy=True)
         return Items(items.items * machine.integer(count), kind=items.kind)
 
+    def after_unknown_call(self, machine: Machine, call: Apply, arguments: Arguments) -> None:
+        """One whose result is not used is there for its effect, as np.putmask(a, …) is. Plots have none."""
+        changed = [arguments.named.get("out")]
+        root = next(iter(assigned_by(call)), "")
+        is_numerical = self.look_up(machine, root, arguments.scope, to_apply=False) is self.modules.numerical
+        if (
+            not arguments.wanted
+            and (machine.equations or is_numerical)
+            and not spelling(call).startswith(_ONLY_WRITING)
+        ):
+            changed += arguments.values[:1]
+        for own in changed:
+            if isinstance(own, Holder):
+                lose(machine, own, f"gives it to {spelling(call)}(), which may change it and is not read")
+
     def call_of(self, machine: Machine, target: Value, arguments: Arguments) -> Value:
         if isinstance(target, Record) and target.kind == "class":
             return objects.instance_of(machine, target, arguments)
@@ -167,8 +196,11 @@ class Python(Language):
         return super().call_of(machine, target, arguments)
 
     def index(self, machine: Machine, target: Value, indices: Sequence[Value], bracket: str) -> Value:
+        if target is NUMPY["r_"]:
+            return machine.call(target, *indices)
+        is_named_tuple = objects.class_of(target) and not isinstance(indices[0], str)
         return indexing.picked(
-            machine, Items(self.elements(machine, target)) if objects.class_of(target) else target, indices
+            machine, Items(self.elements(machine, target)) if is_named_tuple else target, indices
         )
 
     def with_entry(
@@ -188,6 +220,8 @@ class Python(Language):
             return self._attribute(machine, target, name)
         if isinstance(target, Array | Grid | Node) and name in _ARRAY_ATTRIBUTES:
             return machine.call(NUMPY[_ARRAY_ATTRIBUTES[name]], target)
+        if isinstance(target, str):
+            return _method(target, name, TEXT_METHODS)
         methods = (
             DICT_METHODS
             if isinstance(target, Record)
@@ -203,13 +237,25 @@ class Python(Language):
             return target.fields[name]
         if kind and name in kind.fields:
             return objects.member(machine, target, kind, name)
-        if name in _CHANGING or name == "__dict__":
-            return _method(target, name, {}) if name != "__dict__" else _attributes(target)
+        if target.kind == "property" and name == "setter":
+            return Builtin(
+                name, lambda machine, given: Record({**target.fields, name: given.values[0]}, kind="property")
+            )
+        if name == "__dict__":  # the object itself serves, with the methods of a dict
+            return target
+        if (
+            target.kind in ("dict", "object")
+            and not target.rest
+            and (name in _CHANGING or name in DICT_METHODS)
+        ):
+            return _method(target, name, DICT_METHODS)
         return machine.part(target.rest, name, Naming.OWN) if target.rest else machine.undefined(name)
 
     def with_field(self, machine: Machine, target: Value, name: str, value: Value) -> Value:
         if isinstance(target, Record) and target.kind == "file":
             machine.journal.write(self.modules.scope_holding(target), name, value)
+        elif setter := objects.setter_of(target, name):
+            machine.call(setter, target, value)
         elif isinstance(target, Record):
             machine.journal.write(target, "fields", {**target.fields, name: value})
         elif isinstance(target, Node) and machine.is_unknown(target):
@@ -250,11 +296,6 @@ class Python(Language):
         )
 
 
-def _attributes(holder: Record) -> Record:
-    """An object's __dict__, which is changed through the object itself."""
-    return Record({"update": _method(holder, "update", DICT_METHODS)}, kind="object")
-
-
 def _method(target: Value, name: str, methods: Library | dict[str, Builtin]) -> Builtin:
     """One that is not followed may have changed its object, which is then lost."""
 
@@ -265,7 +306,7 @@ def _method(target: Value, name: str, methods: Library | dict[str, Builtin]) -> 
             return machine.call(methods[name], target, *arguments.positional, named=arguments.named)
         except Unsupported as error:
             if isinstance(target, Holder) and name in (*_CHANGING, "append", "extend", "update"):
-                machine.journal.write(target, "lost", machine.unknown(str(error)))
+                lose(machine, target, str(error))
             raise
 
     return Builtin(name, apply)

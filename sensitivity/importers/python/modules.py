@@ -18,6 +18,7 @@ _NUMERICAL = (
     "jax",
     "autograd",
     "numba",
+    "bisect",
     "random",
     "ddeint",
     "sdeint",
@@ -30,6 +31,7 @@ _HOLDING = (
     "types",
     "dataclasses",
     "functools",
+    "itertools",
     "copy",
     "argparse",
     "lmfit",
@@ -50,7 +52,8 @@ _INNER = (
     "widgets",
     "auto",
 )
-_NOT_REPLACED = ("min", "max", "abs", "round", "pow", "copy")  # Python's own, after `from numpy import *`
+# These stay Python's own, or the author's, after `from numpy import *`.
+_NOT_REPLACED = ("min", "max", "abs", "round", "pow", "copy", "tau", "gamma")
 
 
 class Modules:
@@ -64,7 +67,7 @@ class Modules:
             },
             kind="module",
         )
-        self.holding = Record({**HOLDERS, "copy": HOLDERS["deepcopy"]}, kind="module")
+        self.holding = Record(HOLDERS, kind="module")
         for library in (self.numerical, self.holding):
             library.fields |= dict.fromkeys(_INNER, library)
         self._scopes: dict[Path, Scope] = {}
@@ -94,6 +97,10 @@ class Modules:
                     machine.journal.write(arguments.scope, key, found.fields[key])
             return None
         if name is None:
+            return found
+        if name == "(whole)":  # `import epi.model` binds epi, which holds model
+            for inner in reversed(module.split(".")[1:] if getattr(found, "kind", "") == "file" else ()):
+                found = Record({inner: found}, kind="module")
             return found
         if isinstance(found, Record):
             return found.fields[name] if name in found.fields else machine.undefined(name)

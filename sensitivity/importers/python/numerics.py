@@ -1,20 +1,21 @@
 """The functions of NumPy, SciPy and math, which share one list."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
 
 import numpy as np
 
 from ...model.expression import ONE, ZERO, Node, number
 from ..program import arrays, formulas
 from ..program.baseline_values import eigenvalues, of_matrix
-from ..program.calls import call_unknown
-from ..program.library import Apply, Library, uniform
+from ..program.library import Apply, Library, text, truth, uniform
 from ..program.machine import Machine
-from ..program.values import Arguments, Array, Builtin, Grid, Items, Unsupported, Value
+from ..program.values import Arguments, Array, Grid, Items, Value, cells_of
+from .indexing import is_whole
+from .piecewise import PIECEWISE
 from .shapes import SHAPES, as_array, sizes_in
 
-NUMPY = Library(SHAPES)
+NUMPY = Library(SHAPES | PIECEWISE)
 CONSTANTS: dict[str, Value] = {
     "pi": formulas.PI,
     "e": formulas.exp(ONE),
@@ -81,10 +82,26 @@ def shape_of(machine: Machine, value: Value) -> tuple[int, ...]:
     return (value.count,) if isinstance(value, Grid) else machine.sized(value).shape
 
 
+def _is_integer_type(kind: Value) -> bool:
+    return (kind if isinstance(kind, str) else getattr(kind, "name", "")).startswith(("int", "uint"))
+
+
 @NUMPY.define("array", "copy", "astype", "tensor")
 def _array(machine: Machine, arguments: Arguments) -> Value:
-    value = arguments.match("object", "type", ignoring=["copy"])[0]
-    return value if isinstance(value, Node | Grid) else Array(machine.cells(value).copy())
+    value, kind = arguments.match("object", "dtype", ignoring=["copy"])
+    made: Value = value if isinstance(value, Node | Grid) else Array(machine.cells(value).copy())
+    if _is_integer_type(kind):
+        made = arrays.each(machine, formulas.whole_part, made)
+    if isinstance(made, Array):
+        is_new = isinstance(value, Items) and not kind and is_whole(machine, made)
+        made.may_be_integers = (
+            is_new or _is_integer_type(kind) or (not kind and getattr(value, "may_be_integers", False))
+        )
+    return made
+
+
+for _name in ("int32", "int64", "int_"):
+    NUMPY.on_each_entry(_name, formulas.whole_part)
 
 
 @NUMPY.define("asarray", "asanyarray", "ascontiguousarray")
@@ -97,7 +114,15 @@ def _filled(node: Node | None, *, like: bool) -> Apply:
     def make(machine: Machine, arguments: Arguments) -> Value:
         shape, second = arguments.match("a" if like else "shape", "type" if node else "fill_value")
         sizes = shape_of(machine, shape) if like else sizes_in(machine, shape)
-        return arrays.wrapped(arrays.constant_array(machine, sizes, node or machine.scalar(second)).cells)
+        made, kind = (
+            arrays.constant_array(machine, sizes, node or machine.scalar(second)),
+            arguments.named.get("dtype", node and second),
+        )
+        inherited = (
+            getattr(shape, "may_be_integers", False) if like else not node and is_whole(machine, second)
+        )
+        made.may_be_integers = _is_integer_type(kind) if kind else inherited
+        return made if sizes else made.cells.item()
 
     return make
 
@@ -155,6 +180,42 @@ for _name in arrays.REDUCTIONS:
     NUMPY.define(_name, f"a{_name}", f"f{_name}" if _name == "sum" else _name)(_reduction(_name))
 
 
+@NUMPY.define("log")
+def _log(machine: Machine, arguments: Arguments) -> Value:
+    return arrays.logarithm(machine, *arguments.match("x", "base"))
+
+
+@NUMPY.define("fill_diagonal")
+def _fill_diagonal(machine: Machine, arguments: Arguments) -> None:
+    array, value = arguments.match("a", "val")
+    diagonal = Items(map(number, range(min(machine.sized(array).shape))))
+    machine.language.with_entry(machine, array, [diagonal, diagonal], "[", value)
+
+
+NUMPY.define("diff")(lambda machine, arguments: arrays.differences(machine, arguments.match("a")[0]))
+
+
+NUMPY.define("isscalar")(
+    lambda machine, arguments: truth(isinstance(arguments.match("element")[0], Node | str))
+)
+NUMPY.on_each_entry("fmod", formulas.remainder, 2)
+
+
+@NUMPY.define("einsum")
+def _einsum(machine: Machine, arguments: Arguments) -> Value:
+    inputs, result = text(arguments.values[0]).replace(" ", "").split("->")
+    operands = list(zip(inputs.split(","), map(machine.sized, arguments.values[1:]), strict=True))
+    sizes = {axis: size for axes, cells in operands for axis, size in zip(axes, cells.shape, strict=True)}
+    machine.make_room(sizes.values())
+    terms: dict[tuple[int, ...], list[Node]] = defaultdict(list)
+    for place in np.ndindex(*sizes.values()):
+        at = dict(zip(sizes, place, strict=True))
+        factors = (cells.item(tuple(at[axis] for axis in axes)) for axes, cells in operands)
+        terms[tuple(at[axis] for axis in result)].append(formulas.times(*factors))
+    totals = cells_of(arrays.total(terms[place]) for place in sorted(terms))
+    return arrays.wrapped(totals.reshape([sizes[axis] for axis in result]))
+
+
 @NUMPY.define("clip")
 def _clip(machine: Machine, arguments: Arguments) -> Value:
     value, low, high = arguments.match(
@@ -178,40 +239,6 @@ def _dot(machine: Machine, arguments: Arguments) -> Value:
 def _outer(machine: Machine, arguments: Arguments) -> Value:
     left, right = (machine.sized(own) for own in arguments.match("a", "b"))
     return arrays.each(machine, formulas.times, Array(left.reshape(-1, 1)), Array(right.reshape(1, -1)))
-
-
-def _through(
-    machine: Machine, at: Value, knots: Value, heights: Value, method: str, ends: Sequence[Value]
-) -> Value:
-    if machine.is_unknown(knots) or machine.is_unknown(heights):
-        return call_unknown(machine, "interp", [at], (knots, heights))
-    return arrays.interpolated(machine, at, knots, heights, method, ends)
-
-
-@NUMPY.define("interp")
-def _interp(machine: Machine, arguments: Arguments) -> Value:
-    at, knots, heights, *ends = arguments.match("x", "xp", "fp", "left", "right")
-    return _through(machine, at, knots, heights, "linear", ends)
-
-
-@NUMPY.define("interp1d")
-def _interp1d(machine: Machine, arguments: Arguments) -> Value:
-    knots, heights, kind = arguments.match("x", "y", "kind", ignoring=["bounds_error", "fill_value"])
-    beyond = arguments.named.get("fill_value")
-    if kind not in (None, "linear", "previous", "zero"):
-        raise Unsupported("interpolates by a method other than 'linear' and 'previous'")
-    method = (
-        "previous" if kind in ("previous", "zero") else "extrapolate" if beyond == "extrapolate" else "linear"
-    )
-    ends = (
-        beyond.items
-        if isinstance(beyond, Items) and len(beyond.items) == 2
-        else [None if isinstance(beyond, str) else beyond] * 2
-    )
-    return Builtin(
-        "interp1d",
-        lambda machine, given: _through(machine, given.match("x")[0], knots, heights, method, ends),
-    )
 
 
 @NUMPY.define("eigvals")

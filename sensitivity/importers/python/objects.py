@@ -17,6 +17,7 @@ from ..program.values import (
     Unsupported,
     Value,
 )
+from .containers import CONTAINERS, product, replaced
 
 CLASS, DECLARED, BASES = "(class)", "(declared)", "(bases)"
 HOLDERS = Library()  # what is imported from libraries, by its own name
@@ -97,6 +98,20 @@ def member(machine: Machine, holder: Record, kind: Record, name: str) -> Value:
     return value
 
 
+def setter_of(holder: Value, name: str) -> Value:
+    kind = class_of(holder)
+    held = kind.fields.get(name) if kind else None
+    return held.fields.get("setter") if isinstance(held, Record) and held.kind == "property" else None
+
+
+@SYNTAX.define("(decorated)")
+def _decorated(machine: Machine, arguments: Arguments) -> Value:
+    """The author's own decorators are applied. A library's, such as numba's, leave the mathematics as it is."""
+    decorator, function = arguments.values
+    is_own = isinstance(decorator, Closure) or (isinstance(decorator, Builtin) and decorator.name == "setter")
+    return machine.call(decorator, function) if is_own else function
+
+
 def _bound(method: Closure, holder: Record) -> Closure:
     return Closure(method.function, method.scope, method.defaults, method.name, (holder,))
 
@@ -161,11 +176,10 @@ def _partial(machine: Machine, arguments: Arguments) -> Value:
     )
 
 
-@HOLDERS.define("deepcopy")
-def copied(machine: Machine, arguments: Arguments) -> Value:
+def _copied(machine: Machine, arguments: Arguments, deepest: int) -> Value:
     def copy(value: Value, depth: int) -> Value:
         machine.spend(1)
-        if depth > 10 or getattr(value, "lost", None):
+        if depth > deepest or getattr(value, "lost", None):
             return value
         if isinstance(value, Record) and value.kind in ("dict", "object"):
             return Record(
@@ -176,6 +190,10 @@ def copied(machine: Machine, arguments: Arguments) -> Value:
         return Array(value.cells.copy()) if isinstance(value, Array) else value
 
     return copy(arguments.match("x")[0], 0)
+
+
+HOLDERS.define("copy")(lambda machine, arguments: _copied(machine, arguments, 0))
+HOLDERS.define("deepcopy")(lambda machine, arguments: _copied(machine, arguments, 10))
 
 
 @HOLDERS.define("ArgumentParser")
@@ -192,10 +210,20 @@ def _argument_parser(machine: Machine, arguments: Arguments) -> Value:
         )
         switches: dict[object, Value] = {"store_true": FALSE, "store_false": TRUE}
         value = given.named.get("default", switches.get(given.named.get("action")))
-        defaults[name] = machine.undefined(name) if value is None else labelled(machine, name, value)
+        is_needed = not flags[0].startswith("-") or "required" in given.named
+        defaults[name] = (
+            machine.undefined(name) if value is None and is_needed else labelled(machine, name, value)
+        )
 
-    parse = Builtin("parse_args", lambda machine, given: Record(defaults, kind="object"))
-    return Record({"add_argument": Builtin("add_argument", add), "parse_args": parse}, kind="object")
+    def parse(machine: Machine, given: Arguments) -> Value:
+        if any(getattr(own, "items", True) for own in given.values):
+            raise Unsupported("takes it from arguments that are given as texts")
+        return Record(defaults, kind="object")
+
+    return Record(
+        {"add_argument": Builtin("add_argument", add), "parse_args": Builtin("parse_args", parse)},
+        kind="object",
+    )
 
 
 @HOLDERS.define("Parameters")
@@ -241,3 +269,6 @@ def _interact(machine: Machine, arguments: Arguments) -> Value:
 
 
 HOLDERS.add_passed_over("fixed tqdm")
+HOLDERS.define("product")(product)
+HOLDERS.define("replace")(replaced)
+HOLDERS |= dict.fromkeys(("OrderedDict", "asdict"), CONTAINERS["dict"])

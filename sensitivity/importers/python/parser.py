@@ -119,14 +119,18 @@ class _Builder:
                 ]
                 return Block((*named, self.block(part.body)))
             case ast.Try():
-                return self.block([*part.body, *part.orelse, *part.finalbody])
+                return Block(
+                    (_warning_of(part, place), self.block([*part.body, *part.orelse, *part.finalbody]))
+                )
             case ast.FunctionDef():
                 return Assign(Name(part.name), self.definition(part, place), place)
             case ast.ClassDef():
                 declared = [
                     Literal(own.target.id)
                     for own in part.body
-                    if isinstance(own, ast.AnnAssign) and isinstance(own.target, ast.Name)
+                    if isinstance(own, ast.AnnAssign)
+                    and isinstance(own.target, ast.Name)
+                    and _is_argument(own)
                 ]
                 made = call(
                     "(class)",
@@ -145,6 +149,10 @@ class _Builder:
                 )
             case ast.Pass() | ast.Assert() | ast.Raise() | ast.AnnAssign():
                 return Block()
+            case ast.Delete([ast.Subscript(holder, key)]):
+                return Apply(
+                    Field(self.expression(holder), "pop"), (Argument(self.expression(key)),), note=place
+                )
             case ast.Delete() if all(isinstance(own, ast.Name) for own in part.targets):
                 return Block()
         assigned = (
@@ -153,23 +161,21 @@ class _Builder:
         return syntax.Unreadable(place, tuple(assigned))
 
     def imported(self, alias: ast.alias, place: Note) -> Syntax:
-        module = alias.name if alias.asname else alias.name.partition(".")[0]
-        return Assign(Name(alias.asname or module), call("(import)", Literal(module)), place)
+        imported = call("(import)", Literal(alias.name), Literal(None if alias.asname else "(whole)"))
+        return Assign(Name(alias.asname or alias.name.partition(".")[0]), imported, place)
 
     def imported_from(self, module: str, alias: ast.alias, place: Note) -> Syntax:
         imported = call("(import)", Literal(module), Literal(alias.name), note=place)
         return imported if alias.name == "*" else Assign(Name(alias.asname or alias.name), imported, place)
 
     def definition(self, part: ast.FunctionDef, place: Note) -> Syntax:
-        """Decorators such as numba's leave the mathematics as it is."""
         body = Block((*self.block(part.body).statements, Literal(None)))
         function: Syntax = syntax.Function(part.name, self.formals(part.args), body, place)
-        for name in (syntax.spelling(self.expression(own)) for own in part.decorator_list):
-            function = (
-                call("(wrapped)", function, Literal(name.removeprefix("cached_")))
-                if name in _WRAPPERS
-                else function
-            )
+        for decorator in map(self.expression, reversed(part.decorator_list)):
+            if (name := syntax.spelling(decorator)) in _WRAPPERS:
+                function = call("(wrapped)", function, Literal(name.removeprefix("cached_")))
+            else:
+                function = call("(decorated)", decorator, function)
         return function
 
     def formals(self, given: ast.arguments) -> tuple[Formal, ...]:
@@ -257,7 +263,9 @@ class _Builder:
                         for own in (part.lower, part.upper, part.step)
                     ),
                 )
-            case ast.List() | ast.Tuple() | ast.Set():
+            case ast.Set():
+                return call("(set)", *map(self.expression, part.elts))
+            case ast.List() | ast.Tuple():
                 return Apply(
                     syntax.Reference("(tuple)" if isinstance(part, ast.Tuple) else "(list)"),
                     self.entries(part.elts, part),
@@ -273,7 +281,7 @@ class _Builder:
                         for key, value in pairs
                     ),
                 )
-            case ast.ListComp() | ast.GeneratorExp() | ast.SetComp():
+            case ast.ListComp() | ast.GeneratorExp():
                 return self.comprehension(self.expression(part.elt), part)
             case ast.DictComp():
                 return call(
@@ -305,10 +313,8 @@ class _Builder:
         return whole
 
     def entry(self, part: ast.expr, holder: ast.expr | None) -> Syntax:
-        is_spread_out = holder is not None and holder.lineno != holder.end_lineno
-        return (
-            syntax.Noted(self.expression(part), self.note(part)) if is_spread_out else self.expression(part)
-        )
+        is_noted = holder is not None and (holder.lineno != holder.end_lineno or isinstance(part, ast.BinOp))
+        return syntax.Noted(self.expression(part), self.note(part)) if is_noted else self.expression(part)
 
     def entries(self, parts: Sequence[ast.expr], holder: ast.expr | None) -> tuple[Argument, ...]:
         return tuple(
@@ -331,6 +337,25 @@ class _Builder:
         return Apply(
             syntax.Function("", (), Block((Assign(_RESULT, call("(list)"), place), body, _RESULT)), place), ()
         )
+
+
+def _warning_of(attempt: ast.Try, place: Note) -> Syntax:
+    """Only the way without an error is read. That matters if values hang on an import, or inside the equations."""
+    kinds = {type(own) for own in attempt.body}
+    if ast.Assign in kinds and not kinds.isdisjoint((ast.Import, ast.ImportFrom)):
+        return call("(handler)", Literal("anywhere"), note=place)
+    handled = (own for handler in attempt.handlers for own in handler.body)
+    return (
+        call("(handler)", note=place)
+        if any(isinstance(own, ast.Assign | ast.Return) for own in handled)
+        else Block()
+    )
+
+
+def _is_argument(declared: ast.AnnAssign) -> bool:
+    """Whether a dataclass takes this field as an argument."""
+    text = ast.unparse(declared)
+    return "ClassVar" not in text and "init=False" not in text
 
 
 def _chained(operator: str, operands: Sequence[Syntax]) -> Syntax:

@@ -35,9 +35,8 @@ def _rearranging(rearrange: Callable[..., np.ndarray], *formals: str, is_view: b
             for own in settings
         ]
         if rearrange in (np.tile, np.repeat):
-            machine.make_room(
-                [array.cells.size, *np.atleast_1d(whole[0] or 0)[: None if rearrange is np.tile else 1]]
-            )
+            counts = [int(own) for own in np.atleast_1d(whole[0] or 0)]
+            machine.make_room([array.cells.size, *(counts if rearrange is np.tile else [max(counts)])])
         try:
             chosen = rearrange(positions(array), *whole)
         except (ValueError, TypeError, OverflowError):
@@ -127,3 +126,9 @@ def sizes_in(machine: Machine, value: Value) -> list[int]:
 
 def as_array(machine: Machine, value: Value) -> Array:
     return value if isinstance(value, Array) else Array(machine.sized(value))
+
+
+@SHAPES.define("r_")
+def _row(machine: Machine, arguments: Arguments) -> Value:
+    """It is indexed, and not called."""
+    return arrays.joined(machine, [np.atleast_1d(machine.cells(own)) for own in arguments.values], 0)

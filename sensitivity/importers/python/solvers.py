@@ -1,11 +1,13 @@
 """SciPy's solvers. odeint passes the states first, and the others the time."""
 
+from collections.abc import Iterable
+
 from ...diagnostics import programs as messages
-from ...model.expression import Node
+from ...model.expression import Node, number
 from ..program.library import Library
 from ..program.machine import Machine
 from ..program.solves import Problem, refusing, solve
-from ..program.values import Arguments, Array, Builtin, Items, Record, Value
+from ..program.values import Arguments, Array, Builtin, Closure, Items, Record, Value
 
 SOLVERS = Library()
 
@@ -14,10 +16,17 @@ def _problem(
     machine: Machine, function: Value, start: Value, times: Value, extras: Value, *, is_time_first: bool
 ) -> Problem:
     def rates(time: Node, states: Array) -> Value:
-        # Arguments that are not known are left out, and so become gaps under the function's own names.
-        further = (
-            [] if extras is None or machine.is_unknown(extras) else machine.language.elements(machine, extras)
-        )
+        if isinstance(extras, Node) and machine.is_unknown(
+            extras
+        ):  # then there is one for each further formal
+            count = (
+                len(function.function.formals) - len(function.bound) - 2
+                if isinstance(function, Closure)
+                else 0
+            )
+            further: Iterable[Value] = [machine.entry_of(extras, [number(place)]) for place in range(count)]
+        else:
+            further = machine.language.elements(machine, extras) if extras is not None else ()
         return machine.call(function, *((time, states) if is_time_first else (states, time)), *further)
 
     return Problem(function, rates, start, times)
@@ -34,9 +43,10 @@ def _odeint(machine: Machine, arguments: Arguments) -> Value:
 
 @SOLVERS.define("solve_ivp")
 def _solve_ivp(machine: Machine, arguments: Arguments) -> Value:
-    function, span, start = arguments.match("fun", "t_span", "y0", ignoring=None)
-    problem = _problem(machine, function, start, span, arguments.named.get("args"), is_time_first=True)
-    if arguments.named.get("events") is not None:
+    formals = ("fun", "t_span", "y0", "method", "t_eval", "dense_output", "events", "vectorized", "args")
+    function, span, start, *_, events, _, extras = arguments.match(*formals, ignoring=None)
+    problem = _problem(machine, function, start, span, extras, is_time_first=True)
+    if events is not None:
         problem.doubts.append(messages.events_only_stop(machine.files.place(machine.note)))
     return solve(machine, problem)
 
@@ -62,13 +72,9 @@ def _ode(machine: Machine, arguments: Arguments) -> Value:
         return Builtin(name, note)
 
     def integrate(machine: Machine, given: Arguments) -> Value:
-        start = next(iter(settings.get("set_initial_value", ())), None)
-        return solve(
-            machine,
-            _problem(
-                machine, function, start, None, Items(settings.get("set_f_params", ())), is_time_first=True
-            ),
-        )
+        start, first = [*settings.get("set_initial_value", ()), None, None][:2]
+        extras = Items(settings.get("set_f_params", ()))
+        return solve(machine, _problem(machine, function, start, first, extras, is_time_first=True))
 
     made.fields = {name: setter(name) for name in ("set_integrator", "set_initial_value", "set_f_params")}
     made.fields["integrate"] = Builtin("integrate", integrate)

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 from ...diagnostics import programs as messages
-from ...model.expression import Node
+from ...model.expression import Node, number
 from ..program import formulas
 from ..program.library import Library
 from ..program.machine import Machine
+from ..program.quantities import Naming
 from ..program.solves import Jump, Problem, refuse, refusing, solve
 from ..program.values import Arguments, Array, Items, Unsupported, Value
 from .indexing import places
@@ -64,6 +65,7 @@ _SETTINGS = frozenset(
     ]
 )
 _MAX_EVENTS = 1000
+_COLUMNS = ("var", "time", "value", "method")
 _METHODS = ("replace", "add", "multiply")
 
 
@@ -78,7 +80,6 @@ _METHODS = ("replace", "add", "multiply")
         "radau",
         "rk",
         "rk4",
-        "euler",
         "daspk",
         "ode.1D",
         "ode.band",
@@ -87,7 +88,7 @@ _METHODS = ("replace", "add", "multiply")
 )
 def _ode(machine: Machine, arguments: Arguments) -> Value:
     start, times, function, parameters = arguments.completed(*_FORMALS, ignoring=None)
-    named = arguments.named
+    named = {_completed(name): own for name, own in arguments.named.items()}
     extras = {
         name: own
         for name, own in named.items()
@@ -102,9 +103,11 @@ def _ode(machine: Machine, arguments: Arguments) -> Value:
         return machine.call(function, time, states, parameters, named=extras)
 
     problem = Problem(function, rates, start, times, names_of(start))
+    if named.get("method") == "euler":
+        problem.doubts.append(messages.fixed_steps(machine.files.place(machine.note)))
     events = named.get("events")
     if events is not None:
-        if named.get("rootfunc") is not None or not isinstance(events, Items):
+        if named.get("rootfunc") is not None or not isinstance(events, Items) or "root" in events.names:
             remedy = (
                 'Remove them, import the model, and add them to the study as [[pulses]], with when = "…".'
             )
@@ -117,6 +120,17 @@ def _ode(machine: Machine, arguments: Arguments) -> Value:
     return solve(machine, problem)
 
 
+def _completed(name: str) -> str:
+    return next(
+        (own for own in ("events", "rootfunc", "method") if len(name) > 3 and own.startswith(name)), name
+    )
+
+
+SOLVERS.define("euler")(
+    lambda machine, arguments: machine.call(
+        SOLVERS["ode"], *arguments.positional, named={**arguments.named, "method": "euler"}
+    )
+)
 SOLVERS.define("dede")(refusing("equations with delays"))
 SOLVERS.define("ode.2D", "ode.3D")(refusing("partial differential equations"))
 
@@ -130,7 +144,7 @@ def _events(
         )
 
     def by_function(states: Array) -> list[Jump]:
-        times = [machine.scalar(own) for own in counted(machine, given("time"))]
+        times = [_time_of_event(machine, own) for own in counted(machine, given("time"))]
         if not 0 < len(times) <= _MAX_EVENTS:
             raise Unsupported(f"has events with no times, or with over {_MAX_EVENTS:,}")
         jumps = [
@@ -145,17 +159,29 @@ def _events(
         return jumps
 
     def by_table(states: Array) -> list[Jump]:
-        columns = [counted(machine, own) for own in counted(machine, given("data"))]
+        table = dict(zip(names_of(given("data")), counted(machine, given("data")), strict=False))
+        columns = [
+            counted(machine, table[name]) for name in (_COLUMNS if table.keys() == set(_COLUMNS) else table)
+        ]
         if len(columns) != 4 or len(set(map(len, columns))) != 1 or len(columns[0]) > _MAX_EVENTS:
             raise Unsupported("has a table of events that is not var, time, value and method")
         jumps: dict[float, Jump] = {}
         for state, time, amount, method in zip(*columns, strict=True):
-            jump = jumps.setdefault(machine.constant(time), Jump(machine.scalar(time), machine.flat(states)))
+            jump = jumps.setdefault(
+                machine.constant(time), Jump(_time_of_event(machine, time), machine.flat(states))
+            )
             (place,) = places(machine, state, len(jump.values), states.names)
             jump.values[place] = _after(texts(machine, method)[0], jump.values[place], machine.scalar(amount))
         return list(jumps.values())
 
     return by_table if given("data") is not None else by_function
+
+
+def _time_of_event(machine: Machine, time: Value) -> Node:
+    """Only a time that has a name of its own is a parameter."""
+    names = [machine.quantities.of[own] for own in machine.quantities.named_in(machine.scalar(time))]
+    is_plain = all(own.naming is not Naming.OWN for own in names)
+    return number(machine.constant(time)) if is_plain else machine.scalar(time)
 
 
 def _after(method: str, old: Node, amount: Node) -> Node:

@@ -5,11 +5,13 @@ from collections.abc import Callable
 from ...diagnostics import programs as messages
 from ...model.expression import ONE, ZERO, Node
 from ..program.branches import branch
-from ..program.calls import value_of_body
-from ..program.library import Library, text, truth, uniform
+from ..program.calls import run_script, value_of_body
+from ..program.formulas import FALSE
+from ..program.journal import ABSENT
+from ..program.library import Library, several_uniform, text, truth, uniform
 from ..program.machine import Machine
-from ..program.syntax import Apply, Assign, Function, Name, Syntax, assigned_by, parts, spelling
-from ..program.values import Arguments, Form, Items, Record, Scope, Unsupported, Value
+from ..program.syntax import Apply, Assign, Function, Name, Syntax, assigned_by, mentioned, parts, spelling
+from ..program.values import Arguments, Form, Items, Record, Scope, Slice, Unsupported, Value
 from .indexing import rest_of
 from .vectors import counted, entries, names_of
 
@@ -50,6 +52,12 @@ def _with(machine: Machine, part: Apply, scope: Scope) -> Value:
     data, inner = machine.evaluate(given, scope), Scope(scope)
     inner.variables |= _variables(machine, data)
     if machine.equations and rest_of(machine, data):
+        inner.has_unknown_names = True
+        if "pi" in mentioned(body) and mentioned(body).isdisjoint(
+            ("sin", "cos")
+        ):  # a rate of recruitment, say
+            inner.variables.setdefault("pi", machine.undefined("pi"))
+    if machine.equations and not isinstance(data, Record) and not all(names_of(data) or [data is None]):
         own = {name for step in parts(body) if isinstance(step, Assign) for name in assigned_by(step.target)}
         outer = {step.name for step in parts(body) if isinstance(step, Name)} - own - inner.variables.keys()
         if any(
@@ -101,7 +109,7 @@ def _switch(machine: Machine, part: Apply, scope: Scope) -> Value:
     else:
         first = machine.integer(subject) - 1
     for case in cases[first:] if first >= 0 else ():  # an empty case falls through to the next
-        if (value := machine.evaluate(case.value, scope)) is not None:
+        if not isinstance(value := machine.evaluate(case.value, scope), Slice):
             return value
     return None
 
@@ -154,25 +162,61 @@ LIBRARY.define("numericInput")(_input("inputId", "label", "value", "min", "max")
 LIBRARY.define("checkboxInput")(_input("inputId", "label", "value"))
 
 
-@LIBRARY.define("runif", "qunif")
-def _uniform(machine: Machine, arguments: Arguments) -> Value:
-    _, low, high = arguments.match("p" if "p" in arguments.named else "n", "min", "max")
+@LIBRARY.define("runif")
+def _runif(machine: Machine, arguments: Arguments) -> Value:
+    count, low, high = arguments.match("n", "min", "max")
+    return several_uniform(
+        machine, low or ZERO, high or ONE, [] if machine.is_unknown(count) else [machine.integer(count)]
+    )
+
+
+@LIBRARY.define("qunif")
+def _qunif(machine: Machine, arguments: Arguments) -> Value:
+    """Of a share that is not known, such as a column of a Latin hypercube."""
+    share, low, high = arguments.match("p", "min", "max")
+    if not machine.is_unknown(share):
+        raise Unsupported("takes a quantile, which is not read")
     return uniform(machine, low or ZERO, high or ONE)
 
 
-@LIBRARY.define("attach", "list2env")
-def _attach(machine: Machine, arguments: Arguments) -> Value:
-    """Attached names stand behind the global ones, and those of list2env() in the caller's place."""
-    data, where = arguments.match("x", "envir", ignoring=None)
+def _spread(machine: Machine, data: Value, scope: Scope) -> None:
     if machine.is_unknown(data):
         machine.skip("makes variables from a list that is not known")
-    scope = arguments.scope if where == "(here)" else machine.workspace
     for name, value in _variables(machine, data).items():
-        if where is not None or name not in scope.variables:
-            machine.journal.write(scope, name, value)
-    return None
+        machine.journal.write(scope, name, value)
 
 
+@LIBRARY.define("attach")
+def _attach(machine: Machine, arguments: Arguments) -> None:
+    """Attached names stand behind the global ones."""
+    _spread(machine, arguments.match("what", ignoring=None)[0], machine.globals)
+
+
+@LIBRARY.define("list2env")
+def _list_to_variables(machine: Machine, arguments: Arguments) -> None:
+    data, where = arguments.match("x", "envir")
+    if where not in ("(here)", "(global)"):
+        raise Unsupported("makes an environment, which is not read")
+    _spread(machine, data, arguments.scope if where == "(here)" else machine.workspace)
+
+
+@_form("rm", "remove")
+def _remove(machine: Machine, part: Apply, scope: Scope) -> None:
+    """rm(list = ls()) leaves the values of further files, which would otherwise be of no use."""
+    names = {spelling(own.value) for own in part.arguments if not own.name}
+    if any(own.name == "list" and spelling(own.value) == "ls" for own in part.arguments):
+        names = {name for name in scope.variables if not name.startswith("(")} - machine.further_names
+    for name in sorted(names):
+        machine.journal.write(scope, name, ABSENT)
+
+
+@_form("match.arg")
+def _match_argument(machine: Machine, part: Apply, scope: Scope) -> Value:
+    """The first choice, unless the caller made one."""
+    return next(iter(entries(machine, machine.evaluate(_unread(part, "arg")[0], scope))), None)
+
+
+LIBRARY.define("new.env")(lambda machine, arguments: Record(kind="environment"))
 LIBRARY.define("environment")(lambda machine, arguments: "(here)")
 LIBRARY.define("globalenv")(lambda machine, arguments: "(global)")
 
@@ -180,7 +224,7 @@ LIBRARY.define("globalenv")(lambda machine, arguments: "(global)")
 @LIBRARY.define("assign")
 def _assign(machine: Machine, arguments: Arguments) -> Value:
     name, value, where = arguments.match("x", "value", "envir", ignoring=None)
-    if isinstance(name, str) and where in (None, "(here)", "(global)"):
+    if isinstance(name, str) and "pos" not in arguments.named and where in (None, "(here)", "(global)"):
         machine.assign(Name(name), value, machine.workspace if where == "(global)" else arguments.scope)
     else:
         machine.skip("assigns to a variable whose name is not known")
@@ -212,12 +256,11 @@ def _do_call(machine: Machine, arguments: Arguments) -> Value:
 
 @LIBRARY.define("source")
 def _source(machine: Machine, arguments: Arguments) -> Value:
-    name = arguments.match("file", ignoring=None)[0]
+    name, is_local = arguments.match("file", "local", ignoring=None)
     path = machine.files.find(name) if isinstance(name, str) else None
     if path:
-        note = machine.note
-        machine.language.run(machine, path, machine.files.program(path, machine.language.parse))
-        machine.note = note
+        program = machine.files.program(path, machine.language.parse)
+        run_script(machine, program, machine.workspace if is_local in (None, FALSE) else arguments.scope)
     else:
         machine.skip("reads a script that is not there")
     return None

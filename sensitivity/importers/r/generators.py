@@ -20,6 +20,9 @@ class Generators:
     def __init__(self) -> None:
         self.models: dict[Block, OdinModel] = {}
         self.library = Library({name: Form(name, self._generator) for name in NAMES})
+        self.library.define("dust_system_set_state", "dust_system_set_time", "dust_system_update_pars")(
+            lambda machine, arguments: machine.skip("changes the system")
+        )
         self.library.define("dust_system_create")(self._create)
         self.library.define("dust_system_simulate", "dust_system_run_to_time")(self._simulate)
 
@@ -48,14 +51,19 @@ class Generators:
             model = self.of_file(machine, path)
 
         def new(machine: Machine, arguments: Arguments) -> Value:
-            return _instance(model, _given(machine, arguments))
+            made = _instance(model, _given(machine, arguments))
+            made.fields["new"] = Builtin("new", new)  # in odin2, calling the generator gives it again
+            return made
 
         return Record({"new": Builtin("new", new)}, kind="generator")
 
     def _create(self, machine: Machine, arguments: Arguments) -> Value:
         generator, values = arguments.match("generator", "pars", ignoring=None)
         if not isinstance(generator, Record) or "new" not in generator.fields:
+            machine.skip("creates a system whose model is not known")
             raise Unsupported("creates a system whose model is not known")
+        if "time" in arguments.named:
+            machine.skip("starts the system at another time")
         return machine.call(generator.fields["new"], named={"user": values})
 
     def _simulate(self, machine: Machine, arguments: Arguments) -> Value:

@@ -11,7 +11,7 @@ from ..program.files import Files
 from ..program.language import Language
 from ..program.library import truth
 from ..program.machine import Machine
-from ..program.syntax import Function, Syntax
+from ..program.syntax import Apply, Function, Name, Syntax
 from ..program.values import Arguments, Builtin, Closure, Form, Grid, Items, Record, Scope, Unsupported, Value
 from . import environments, generators, indexing, lists, matrices, numerics
 from .desolve import SOLVERS
@@ -47,6 +47,7 @@ _PASSED_BY_NAME = frozenset(
 
 class R(Language):
     name, copies, names_states, first_index, order = "R", True, True, 1, "F"
+    sees_outer_names = True
     solvers = frozenset({*SOLVERS, *generators.NAMES})
     hint = "We look for a call of deSolve's ode() or its kin, odin's deriv(), or a function of (t, y, parms)."
 
@@ -60,7 +61,6 @@ class R(Language):
             **SOLVERS,
             **self.generators.library,
         }
-        self._running: list[Path] = []
 
     def parse(self, text: str, files: Files, file_name: str) -> Syntax:
         return parse_r(text, files, file_name)
@@ -68,10 +68,8 @@ class R(Language):
     def run(self, machine: Machine, path: Path, program: Syntax) -> None:
         if is_odin(program):
             self.generators.of_file(machine, path)
-        elif path not in self._running:
-            self._running.append(path)
+        else:
             run_script(machine, program, machine.workspace)
-            self._running.pop()
 
     def finish(self, machine: Machine) -> None:
         self.generators.solve_the_rest(machine)
@@ -93,11 +91,15 @@ class R(Language):
                 and environments.INPUTS in machine.workspace.variables
             )
             return machine.workspace.variables[environments.INPUTS] if is_app else owner.variables[name]
+        if name in machine.globals.variables and not (to_apply and name in self.library):
+            return machine.globals.variables[name]
         if name == PACKAGES:
             return Record(self.library)
         if name in self.library and (to_apply or name in _PASSED_BY_NAME):
             return self.library[name]
-        if name in ("T", "F") and not machine.equations:
+        if name in ("T", "F") and not (
+            machine.equations and (scope.has_unknown_names or machine.equations.is_guess)
+        ):
             return truth(name == "T")
         return _CONSTANTS.get(name) or machine.undefined(name)
 
@@ -128,6 +130,10 @@ class R(Language):
                 )
         return [np.resize(own.ravel("F"), longest.size).reshape(longest.shape, order="F") for own in operands]
 
+    def after_unknown_call(self, machine: Machine, call: Apply, arguments: Arguments) -> None:
+        if any(isinstance(own.value, Name) and own.value.name == "assign" for own in call.arguments):
+            machine.skip("assigns to variables whose names are not known")
+
     def call_of(self, machine: Machine, target: Value, arguments: Arguments) -> Value:
         if isinstance(target, Record) and target.kind == "generator":
             return machine.apply(target.fields["new"], arguments)
@@ -139,6 +145,8 @@ class R(Language):
     def with_entry(
         self, machine: Machine, target: Value, indices: Sequence[Value], bracket: str, value: Value
     ) -> Value:
+        if isinstance(target, Record):
+            return self.with_field(machine, target, texts(machine, indices[0])[0], value)
         return indexing.changed(machine, target, indices, bracket, value)
 
     def field(self, machine: Machine, target: Value, name: str) -> Value:
@@ -155,6 +163,9 @@ class R(Language):
         return indexing.picked(machine, target, [longer[0] if len(longer) == 1 else name], "[[")
 
     def with_field(self, machine: Machine, target: Value, name: str, value: Value) -> Value:
+        if isinstance(target, Record):  # an environment, which is changed in place
+            machine.journal.write(target, "fields", {**target.fields, name: value})
+            return target
         whole = target if isinstance(target, Items) else Items(entries(machine, target), names_of(target))
         return indexing.changed(machine, whole, [name], "[[", value)
 

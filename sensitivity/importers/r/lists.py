@@ -1,5 +1,6 @@
 """R's built-ins for lists, names and texts, and those that apply a function to each entry."""
 
+import itertools
 from collections.abc import Sequence
 
 from ...model.expression import Node, number
@@ -32,11 +33,13 @@ LIBRARY.define("c")(lambda machine, arguments: combined(machine, arguments.value
 LIBRARY.define("append")(
     lambda machine, arguments: combined(machine, arguments.match("x", "values"), ["", ""])
 )
-LIBRARY.define("unlist")(
-    lambda machine, arguments: combined(
-        machine, arguments.match("x", ignoring=["use.names"]), [""], deep=True
-    )
-)
+
+
+@LIBRARY.define("unlist")
+def _unlist(machine: Machine, arguments: Arguments) -> Value:
+    value, keeps_names = arguments.match("x", "use.names")
+    flat = combined(machine, [value], [""], deep=True)
+    return flat if keeps_names is None or machine.constant(keeps_names) else gathered(entries(machine, flat))
 
 
 @LIBRARY.define("list", "reactiveValues")
@@ -66,17 +69,13 @@ def _as_list(machine: Machine, arguments: Arguments) -> Value:
 @LIBRARY.define("as.numeric", "as.double", "as.vector")
 def _bare(machine: Machine, arguments: Arguments) -> Value:
     (value,) = arguments.match("x")
-    if isinstance(value, Node | Grid):
-        return (
-            formulas.plus(value, formulas.FALSE)
-            if isinstance(value, Node) and value in (formulas.TRUE, formulas.FALSE)
-            else value
-        )
+    if isinstance(value, Grid):
+        return value
     held = [
         own.cells.item() if isinstance(own, Array) and own.cells.size == 1 else own
         for own in entries(machine, value)
     ]
-    return gathered(held)
+    return gathered([formulas.as_number(own) if isinstance(own, Node) else own for own in held])
 
 
 @LIBRARY.define("unname")
@@ -96,7 +95,7 @@ def _names(machine: Machine, arguments: Arguments) -> Value:
 
 @LIBRARY.define("names<-", "setNames", "set_names")
 def _set_names(machine: Machine, arguments: Arguments) -> Value:
-    value, given = (*arguments.values, None, None)[:2]
+    value, given = arguments.match("object", "value" if "value" in arguments.named else "nm")
     names = texts(machine, given)
     if isinstance(value, Node) and machine.is_unknown(value):
         held: list[Value] = [
@@ -132,7 +131,7 @@ def _naming_axis(axis: int | None) -> Apply:
 
 for _name, _axis in (("rownames<-", 0), ("colnames<-", 1), ("dimnames<-", None)):
     LIBRARY.define(_name)(_naming_axis(_axis))
-LIBRARY.add_passed_over("class<- attr<- storage.mode<- mode<- structure")
+LIBRARY.add_passed_over("class<- storage.mode<- mode<-")
 
 
 @LIBRARY.define("modifyList")
@@ -141,6 +140,16 @@ def _modify_list(machine: Machine, arguments: Arguments) -> Value:
     for name, value in zip(names_of(changes), counted(machine, changes), strict=False):
         whole = changed(machine, whole, [name], "[[", value)
     return whole
+
+
+def _setting(bracket: str) -> Apply:
+    return lambda machine, arguments: changed(
+        machine, arguments.values[0], arguments.values[1:-1], bracket, arguments.values[-1]
+    )
+
+
+for _bracket in ("[", "[["):
+    LIBRARY.define(f"{_bracket}<-")(_setting(_bracket))
 
 
 @LIBRARY.define("replace")
@@ -199,12 +208,7 @@ def _among(machine: Machine, arguments: Arguments) -> Value:
     )
 
 
-@LIBRARY.define("is.null")
-def _is_null(machine: Machine, arguments: Arguments) -> Value:
-    """A value that is a gap is one that the user will give."""
-    return truth(arguments.match("x")[0] is None)
-
-
+LIBRARY.define("is.null")(lambda machine, arguments: truth(machine.is_nothing(arguments.match("x")[0])))
 LIBRARY.define("is.na", "is.nan")(
     lambda machine, arguments: arrays.is_undefined(machine, arguments.match("x")[0])
 )
@@ -222,7 +226,7 @@ def _results(machine: Machine, arguments: Arguments) -> tuple[list[Value], Seque
         machine.call(function, own, *extras, named=named)
         for own in within_limits(machine, counted(machine, over))
     ]
-    return results, names_of(over)
+    return results, names_of(over) or (texts(machine, over) if is_texts(over) else ())
 
 
 def _simplified(machine: Machine, results: Sequence[Value], names: Sequence[str] = ()) -> Value:
@@ -235,7 +239,11 @@ def _simplified(machine: Machine, results: Sequence[Value], names: Sequence[str]
     return Items(results, names)
 
 
-LIBRARY.define("lapply", "map")(lambda machine, arguments: Items(*_results(machine, arguments)))
+LIBRARY.define("lapply", "map")(
+    lambda machine, arguments: Items(
+        _results(machine, arguments)[0], names_of(arguments.match("X", ignoring=None)[0])
+    )
+)
 LIBRARY.define("sapply", "map_dbl")(
     lambda machine, arguments: _simplified(machine, *_results(machine, arguments))
 )
@@ -261,3 +269,42 @@ def _apply(machine: Machine, arguments: Arguments) -> Value:
         machine,
         [machine.call(function, picked(machine, array, own, "[")) for own in within_limits(machine, slices)],
     )
+
+
+def _in_parallel(machine: Machine, arguments: Arguments) -> list[Value]:
+    function, *lists = arguments.positional
+    if arguments.named:
+        raise Unsupported("gives mapply() or Map() named arguments")
+    rows = zip(*(counted(machine, own) for own in lists), strict=True)
+    return [machine.call(function, *row) for row in within_limits(machine, rows)]
+
+
+LIBRARY.define("Map")(lambda machine, arguments: Items(_in_parallel(machine, arguments)))
+LIBRARY.define("mapply")(lambda machine, arguments: _simplified(machine, _in_parallel(machine, arguments)))
+LIBRARY.define("isTRUE")(lambda machine, arguments: machine.scalar(arguments.match("x")[0] or formulas.FALSE))
+
+
+@LIBRARY.define("Reduce")
+def _reduce(machine: Machine, arguments: Arguments) -> Value:
+    function, given = arguments.match("f", "x")
+    function = (
+        machine.language.function_named(machine, function, arguments.scope)
+        if isinstance(function, str)
+        else function
+    )
+    whole, *rest = counted(machine, given)
+    for own in within_limits(machine, rest):
+        whole = machine.call(function, whole, own)
+    return whole
+
+
+@LIBRARY.define("expand.grid")
+def _expand_grid(machine: Machine, arguments: Arguments) -> Value:
+    given = {
+        name: counted(machine, own) for name, own in arguments.named.items() if name != "stringsAsFactors"
+    }
+    machine.make_room(map(len, given.values()))
+    if arguments.positional:
+        raise Unsupported("makes a grid from columns that have no names")
+    rows = list(itertools.product(*reversed(given.values())))
+    return Items([gathered(column) for column in reversed(list(zip(*rows, strict=True)))], given, FRAME)

@@ -60,6 +60,8 @@ def _array(machine: Machine, arguments: Arguments) -> Value:
 def _matrix_of(machine: Machine, value: Value) -> Array:
     """A vector is a column."""
     cells = machine.sized(value)
+    if cells.ndim > 2:
+        raise Unsupported("has an array of more than two axes where a matrix belongs")
     if isinstance(value, Items):
         return Array(cells.reshape(len(value.items), -1).T, [(), value.names] if value.kind == FRAME else ())
     if cells.ndim < 2:
@@ -95,7 +97,7 @@ def _outer(machine: Machine, arguments: Arguments) -> Value:
     first, second, function = arguments.match("X", "Y", "FUN")
     rows, columns = arrays.vector(machine, first), arrays.vector(machine, second)
     machine.make_room([len(rows), len(columns)])
-    function = LIBRARY.get(function or "*") if isinstance(function, str | None) else function
+    function = _function(machine, function or "*", arguments)
     result = machine.call(
         function, gathered(rows * len(columns)), gathered([own for own in columns for _ in rows])
     )
@@ -219,3 +221,27 @@ def _along(name: str, axis: int) -> Apply:
 
 for _name, _axis in (("rowSums", 1), ("colSums", 0), ("rowMeans", 1), ("colMeans", 0)):
     LIBRARY.define(_name)(_along(_name[3:-1].lower(), _axis))
+
+
+def _function(machine: Machine, given: Value, arguments: Arguments) -> Value:
+    return (
+        machine.language.function_named(machine, given, arguments.scope) if isinstance(given, str) else given
+    )
+
+
+@LIBRARY.define("sweep")
+def _sweep(machine: Machine, arguments: Arguments) -> Value:
+    array, margin, values, function = arguments.match("x", "MARGIN", "STATS", "FUN")
+    cells, axis = machine.sized(array), machine.integer(margin) - 1
+    along = cells_of(arrays.vector(machine, values)).reshape(
+        [-1 if own == axis else 1 for own in range(cells.ndim)]
+    )
+    return machine.call(
+        _function(machine, function or "-", arguments), array, Array(np.broadcast_to(along, cells.shape))
+    )
+
+
+@LIBRARY.define("crossprod")
+def _crossprod(machine: Machine, arguments: Arguments) -> Value:
+    left, right = arguments.match("x", "y")
+    return machine.call(LIBRARY["%*%"], machine.call(LIBRARY["t"], left), right or left)

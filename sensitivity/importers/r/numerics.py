@@ -36,10 +36,7 @@ LIBRARY.define("cumsum")(lambda machine, arguments: arrays.running_totals(machin
 
 @LIBRARY.define("log")
 def _log(machine: Machine, arguments: Arguments) -> Value:
-    x, base = arguments.match("x", "base")
-    if base is None:
-        return arrays.each(machine, formulas.log, x)
-    return arrays.each(machine, lambda x, base: formulas.over(formulas.log(x), formulas.log(base)), x, base)
+    return arrays.logarithm(machine, *arguments.match("x", "base"))
 
 
 @LIBRARY.define("round")
@@ -73,9 +70,17 @@ def _reduction(name: str) -> Apply:
 
 
 def _parallel(name: str) -> Apply:
-    return lambda machine, arguments: arrays.each(
-        machine, lambda *cells: arrays.REDUCTIONS[name](cells), *arguments.match("x", "y")
-    )
+    def extreme(machine: Machine, arguments: Arguments) -> Value:
+        """Only the first argument's names are kept."""
+        first, second = arguments.match("x", "y")
+        return arrays.each(
+            machine,
+            formulas.function(name),
+            first,
+            Array(second.cells) if isinstance(second, Array) else second,
+        )
+
+    return extreme
 
 
 for _name in arrays.REDUCTIONS:
@@ -158,14 +163,12 @@ def _which(machine: Machine, arguments: Arguments) -> Value:
 @LIBRARY.define("findInterval")
 def _find_interval(machine: Machine, arguments: Arguments) -> Value:
     x, starts = arguments.match("x", "vec")
-    return formulas.plus(
-        *(Node(">=", (machine.scalar(x), start)) for start in arrays.vector(machine, starts))
-    )
+    return arrays.count_passed(machine, x, starts, ">=")
 
 
 @LIBRARY.define("approxfun")
 def _approxfun(machine: Machine, arguments: Arguments) -> Value:
-    knots, heights, method, below, above, _, share = arguments.match(
+    knots, heights, method, below, above, rule, share = arguments.match(
         "x", "y", "method", "yleft", "yright", "rule", "f", ignoring=["ties"]
     )
     if heights is None:
@@ -186,10 +189,30 @@ def _approxfun(machine: Machine, arguments: Arguments) -> Value:
         if machine.is_unknown(knots) or machine.is_unknown(heights):
             return call_unknown(machine, "approxfun", [at], (knots, heights))
         return arrays.interpolated(
-            machine, at, knots, heights, "previous" if method == "constant" else "linear", (below, above)
+            machine,
+            at,
+            knots,
+            heights,
+            "previous" if method == "constant" else "linear",
+            (below, above),
+            is_undefined_outside=rule in (None, ONE) and below is None,
         )
 
     return Builtin("approxfun", curve)
+
+
+@LIBRARY.define("stepfun")
+def _stepfun(machine: Machine, arguments: Arguments) -> Value:
+    starts, heights = (arrays.vector(machine, own) for own in arguments.match("x", "y"))
+    if len(heights) != len(starts) + 1:
+        raise Unsupported("gives stepfun() lists whose lengths do not fit")
+    return Builtin(
+        "stepfun",
+        lambda machine, given: formulas.looked_up(machine.scalar(given.match("v")[0]), starts, heights),
+    )
+
+
+LIBRARY.define("diff")(lambda machine, arguments: arrays.differences(machine, arguments.match("x")[0]))
 
 
 @LIBRARY.define("approx")
@@ -197,6 +220,8 @@ def _approx(machine: Machine, arguments: Arguments) -> Value:
     knots, heights, at, method = arguments.match(
         "x", "y", "xout", "method", ignoring=["rule", "yleft", "yright", "f", "ties"]
     )
-    settings = {name: own for name, own in arguments.named.items() if name in ("yleft", "yright", "f")}
+    settings = {
+        name: own for name, own in arguments.named.items() if name in ("yleft", "yright", "rule", "f")
+    }
     curve = machine.call(LIBRARY["approxfun"], knots, heights, method, named=settings)
     return Items([at, machine.call(curve, at)], ["x", "y"])

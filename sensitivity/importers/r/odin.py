@@ -12,7 +12,7 @@ from ..program import arrays
 from ..program.labels import entry_name, labelled
 from ..program.machine import Machine
 from ..program.quantities import Naming
-from ..program.solves import Problem, refuse, solve
+from ..program.solves import Problem, refuse, solve, span_of
 from ..program.syntax import Apply, Assign, Block, Function, Name, Syntax, parts, spelling
 from ..program.values import Array, Closure, Items, Scope, Unsupported, Value, cells_of
 from .indexing import NOT_AVAILABLE, places
@@ -86,12 +86,12 @@ class OdinModel:
             )
         note, states = machine.note, list(self.equations["deriv"])
         at_start = _Values(machine, self, given, {})
-        at_start.scope.variables |= dict.fromkeys(_TIMES, ZERO)
+        at_start.scope.variables |= dict.fromkeys(_TIMES, number(span_of(machine, times)[0]))
         try:
-            starts = [machine.cells(at_start.of(state)) for state in states]
             moving = self._moving()
-            for name in self._needed() - moving:
+            for name in filter((self._needed() - moving).__contains__, self.equations[""]):
                 at_start.of(name)
+            starts = [machine.cells(at_start.of(state)) for state in states]
         except Unsupported as error:
             return refuse(
                 machine,

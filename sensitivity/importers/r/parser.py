@@ -93,11 +93,14 @@ class _Builder(Transformer_NonRecursive[Token, Syntax]):
         self.remarks = remarks
 
     def _assignment(self, meta: Meta, target: Syntax, value: Syntax, *, is_outer: bool = False) -> Syntax:
-        """As in R itself, `names(x) <- v` is x <- `names<-`(x, v)."""
-        while isinstance(target, Apply) and target.bracket == "(" and target.arguments:
-            setter = Reference(f"{syntax.spelling(target.target)}<-")
-            value = Apply(setter, (*target.arguments, Argument(value, "value")))
-            target = target.arguments[0].value
+        """As in R itself, `names(x) <- v` is x <- `names<-`(x, v), and so for each layer down to the last call."""
+        while isinstance(target, Apply | Field) and _holds_call(target):
+            if isinstance(target, Field):
+                target = Apply(target.target, (Argument(Literal(target.name)),), "[[")
+            is_call = target.bracket == "("
+            given = target.arguments if is_call else (Argument(target.target), *target.arguments)
+            setter = Reference(f"{syntax.spelling(target.target) if is_call else target.bracket}<-")
+            value, target = Apply(setter, (*given, Argument(value, "value"))), given[0].value
         target = (
             Name(target.value) if isinstance(target, Literal) and isinstance(target.value, str) else target
         )
@@ -154,8 +157,10 @@ class _Builder(Transformer_NonRecursive[Token, Syntax]):
         name = target.name if isinstance(target, Name) else ""
         if name == "return":
             return syntax.Leave(Exit.RETURN, arguments[0][0].value if arguments else None)
-        if name in ("c", "list") and meta.line < meta.end_line:
-            arguments = [(Argument(syntax.Noted(own.value, note), own.name), note) for own, note in arguments]
+        if name in ("c", "list"):
+            for place, (own, note) in enumerate(arguments):
+                if meta.line < meta.end_line or isinstance(own.value, Binary):
+                    arguments[place] = Argument(syntax.Noted(own.value, note), own.name), note
         return Apply(_applied(target), tuple(own for own, _ in arguments), "(", self.remarks.place(meta.line))
 
     def square(self, meta: Meta, children: list[Any]) -> Syntax:
@@ -166,7 +171,7 @@ class _Builder(Transformer_NonRecursive[Token, Syntax]):
 
     def argument(self, meta: Meta, children: list[Any]) -> Any:
         name, value = (
-            ("", children[0]) if len(children) == 1 else (str(children[0]), children[1] or Literal(None))
+            ("", children[0]) if len(children) == 1 else (str(children[0]), children[1] or call("(all)"))
         )
         if name in ("byrow", "na.rm", "drop", "use.names") and isinstance(value, Name):
             value = Name(_TRUTHS.get(value.name, value.name))  # even where T is a state
@@ -216,6 +221,14 @@ class _Builder(Transformer_NonRecursive[Token, Syntax]):
 
     def continued(self, meta: Meta, children: list[Any]) -> Syntax:
         return syntax.Leave(Exit.CONTINUE)
+
+
+def _holds_call(target: Syntax) -> bool:
+    while isinstance(target, Apply | Field):
+        if isinstance(target, Apply) and target.bracket == "(":
+            return bool(target.arguments)
+        target = target.target
+    return False
 
 
 def _applied(target: Syntax) -> Syntax:

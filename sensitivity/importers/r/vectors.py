@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ...diagnostics import programs as messages
 from ...model.expression import Node
 from ..program.labels import labelled
 from ..program.machine import Machine
@@ -76,7 +77,9 @@ def combined(machine: Machine, values: Sequence[Value], names: Sequence[str], *,
         own = entries(machine, value)
         inner = list(names_of(value) or [""] * len(own))
         if name and len(own) == 1:
-            inner = [name]
+            if inner[0]:
+                machine.doubt(messages.names_joined(machine.files.place(machine.note), name, inner[0]))
+            inner = [f"{name}.{inner[0]}" if inner[0] else name]
         elif name:
             inner = [f"{name}.{word}" if word else f"{name}{place}" for place, word in enumerate(inner, 1)]
         machine.make_room([len(found) + len(own)], is_copy=True)

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import re
+from random import Random
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -73,8 +74,9 @@ WORDS = {
 
 
 @SHARED_FOLDER
-@given(st.randoms(use_true_random=False))
-def test_a_damaged_program_is_imported_or_refused_and_never_crashes(tmp_path, random):
+@given(st.integers(0))
+def test_a_damaged_program_is_imported_or_refused_and_never_crashes(tmp_path, seed):
+    random = Random(seed)
     name, text = random.choice(SOUND)
     words = re.findall(r"\w+|\W", text)
     for _ in range(random.randint(1, 3)):
@@ -98,7 +100,7 @@ def test_deep_nesting_is_refused_and_a_long_sum_is_read(name, tmp_path):
     ("body", "words"),
     [
         ("dy = y; for i = 1:1e9, dy = dy + 1; end", "steps"),
-        ("dy = y; while true, end", "cannot be unrolled"),
+        ("dy = y; while true, dy = -dy; end", "cannot be unrolled"),
         ("dy = sum(ones(1e5, 1e5))*y;", "limit of 10,000 entries"),
     ],
 )

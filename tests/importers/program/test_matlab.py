@@ -29,6 +29,8 @@ BODIES = {
     "an entry by time": ("b = [3 5 8 13]; dy = b(floor(t/5) + 1)*y;", lambda t, y: [3, 5, 8, 13][int(t // 5)] * y),
     "cells": ("c = num2cell(y); [S, I, R] = c{:}; dy = [I; R; max(S, I)];", lambda t, y: [y[1], y[2], max(y[:2])]),
     "remainders": ("dy = [mod(-t, 4); rem(-t, 4); round(-t/2)];", lambda t, y: [-t % 4, -(t % 4), -np.floor(t / 2 + 0.5)]),
+    "the last start that has passed": ("b = [3 5; 8 13; 21 34]; k = find(t >= [0 5 10], 1, 'last'); dy = sum(b(k, :))*y;", lambda t, y: (8 if t < 5 else 21 if t < 10 else 55) * y),
+    "past a table's end": ("v = interp1([2 9], [1 8], t); if isnan(v), v = 0; end\ndy = v*y;", lambda t, y: (t - 1 if 2 <= t <= 9 else 0) * y),
     "block comments": ("dy = y;\n%{\ndy = 2*y;\n%}\ns = 'it''s % not a comment'; dy = 3*dy;", lambda t, y: 3 * y),
 }  # fmt: skip
 C = np.array([[1, 2, 3], [4, 5, 6], [7, 8, 10]])
@@ -147,7 +149,7 @@ def test_the_kirschner_scripts_give_their_ranges(tmp_path):
         "m": (0.02, None, "normal", 0.004),
         "c": (3, None, "", None),
     }
-    assert found.end == 400 and "settings.m and rates.m" in told(found) and "again" not in told(found)
+    assert found.end == 400 and "settings.m and rates.m" in told(found) and "only" not in told(found)
 
 
 def test_a_function_file_alone_has_gaps_and_a_further_script_fills_them(tmp_path):
@@ -216,3 +218,42 @@ def test_comments_in_another_code_page_do_not_stop_the_import(tmp_path):
     path.write_bytes("a = 2; % 感染率丂亐\node45(@(t, y) -a*y, [0 1], 1);".encode("gbk"))
     found = draft(tmp_path, "main.m", "m;")
     assert baseline(found) == {"a": 2} and "m.m is not in UTF-8" in told(found)
+
+
+def test_a_value_that_is_not_given_still_holds_on_the_other_side_of_a_test(tmp_path):
+    found = draft(tmp_path, "m.m", program("p = load('fit.mat');\nif t < 30, p.nu = 0; end\ndy = -p.nu*y;"))
+    assert gaps(found) == ["nu"] and [rates(found, t, Y, nu=2)[0] for t in (10, 40)] == [0, -1.4]
+
+
+def test_equal_numbers_on_one_line_stay_two_parameters_and_a_zero_keeps_its_term(tmp_path):
+    found = draft(
+        tmp_path,
+        "m.m",
+        "h.mu = 0.1; v.mu = 0.1; k = [2 0];\node45(@(t, y) [-h.mu*y(1); k(2) - v.mu*y(2)], [0 1], [1 1]);",
+    )
+    assert rates(found, 0, [1, 1], mu=3, k2=5) == pytest.approx([-3, 4.9])
+
+
+def test_a_test_of_parameters_before_the_solver_follows_them(tmp_path):
+    found = draft(
+        tmp_path, "m.m", "b = 3; q = 0;\nif b > 2, q = 0.5; end\node45(@(t, y) b*(1 - q)*y, [0 1], 1);"
+    )
+    assert [rates(found, 0, [1], b=b)[0] for b in (4, 1)] == [2, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (
+            "a = 1;\nfitted_values\node45(@(t, y) -a*y, [0 1], 1);",
+            "Line 2 runs fitted_values, which is not there",
+        ),
+        (
+            "y0 = 1;\nfor year = 1:10\n [t, y] = ode45(@(t, y) -y, [0 1], y0);\n y0 = y(end)/2;\nend",
+            "only its first round",
+        ),
+        ("o.NonNegative = 1;\node45(@(t, y) -y, [0 1], 1, o);", "non-negative"),
+    ],
+)
+def test_what_the_study_leaves_out_is_told(text, words, tmp_path):
+    assert words in told(draft(tmp_path, "m.m", text))

@@ -74,6 +74,21 @@ PROGRAMS = {
             def __init__(self):
                 super().__init__(Rates(m=0.1))
         odeint(Model(), [1, 0], [0, 4])""",
+    "changes by functions, decorators and setters": """
+        def weekly(f):
+            return lambda y, t: 7*f(y, t)
+        class Rates:
+            @property
+            def R0(self): return self.b/2
+            @R0.setter
+            def R0(self, value): self.b = 2*value
+        rates, C = Rates(), np.ones((2, 2))
+        rates.R0 = 3
+        np.fill_diagonal(C, 4.5)
+        @weekly
+        def f(y, t):
+            return rates.b*np.einsum("ij,j->i", C, y) + ("mask" in "masks") + np.select([t < 5, t < 12], [1, 2])
+        odeint(f, [1, 2], [0, 20])""",
     "interpolation": "solve_ivp(lambda t, y: np.interp(t, [2, 5, 9], [1, 3, 2])*np.clip(y, 0.3, 1), [0, 20], [1, 2, 3])",
 }
 
@@ -208,9 +223,39 @@ def test_a_list_that_is_changed_in_a_way_that_is_not_followed_is_a_gap(tmp_path)
         ("return history(y)", "neither defined nor"),
         ("return [y[0], y[2]]", "does not fit"),
         ("return f(y, t)", "deep"),
+        ("np.add.at(y, [0], 1); return y", "may change it"),
     ],
 )
 def test_what_cannot_be_expressed_is_named_with_its_line(body, words, tmp_path):
     with pytest.raises(InputError, match=words) as caught:
         draft(tmp_path, "m.py", HEAD + f"def f(y, t):\n    {body}\nodeint(f, [1, 2], [0, 1])")
     assert caught.value.line == 4
+
+
+def test_arguments_that_are_not_known_are_gaps_and_not_the_defaults(tmp_path):
+    found = draft(
+        tmp_path,
+        "m.py",
+        HEAD + "def f(y, t, b=0.3):\n    return -b*y\nodeint(f, 1, [0, 1], args=tuple(np.loadtxt('b.txt')))",
+    )
+    assert gaps(found) == ["b"]
+
+
+def test_a_latch_is_refused(tmp_path):
+    text = "on = [0]\ndef f(y, t):\n    if y[0] > 5:\n        on[0] = 1\n    return y - on[0]\nodeint(f, [1], [0, 9])"
+    with pytest.raises(InputError, match="remember a variable"):
+        draft(tmp_path, "m.py", HEAD + text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("nu = 0\nodeint(lambda y, t: -nu*y if nu else -y, 1, [0, 1])", "The equations test nu."),
+        (
+            "C = np.array([8, 2])\nC[0] = 2.5\nodeint(lambda y, t: -C*y, [1, 1], [0, 1])",
+            "Line 4 puts a fraction",
+        ),
+    ],
+)
+def test_what_the_study_leaves_out_is_told(text, words, tmp_path):
+    assert words in told(draft(tmp_path, "m.py", HEAD + text))

@@ -28,6 +28,9 @@ BODIES = {
     "sapply and a pipe": ("sapply(1:3, function(i) y[4 - i]) |> exp() |> list()", lambda t, y: np.exp(y[::-1])),
     "a closure": ("scale <- function(by, by2 = 2*by) \\(x) by2*x; 4 -> k; list(scale(k)(y))", lambda t, y: 8 * y),
     "a table by time": ("f <- approxfun(c(0, 5, 10), c(1, 3, 2), method = 'constant', rule = 2); list(f(t)*y)", lambda t, y: (1 if t < 5 else 3 if t < 10 else 2) * y),
+    "a switch": ("b <- 1; switch('none', none = NULL, strict = { b <- 5 }); list(b*switch('a', a = , b = 2, 3)*y)", lambda t, y: 2 * y),
+    "a replacement inside an index": ("M <- diag(3); diag(M)[2] <- 7; names(p)[1] <- 'z'; list(p[['z']]*M %*% y)", lambda t, y: [2, 14, 2] * y),
+    "an environment": ("e <- new.env(); e$b <- 1; set <- function(x) x$b <- 4; set(e); list(e$b*y)", lambda t, y: 4 * y),
     "rounding": ("list(c(round(t + 1), round(t - 0.5), -t %/% 2))", lambda t, y: [round(t + 1), round(t - 0.5), -t // 2]),
 }  # fmt: skip
 M = np.arange(1, 10).reshape(3, 3)
@@ -121,7 +124,7 @@ def test_the_first_of_several_runs_is_taken_and_the_others_are_told(tmp_path):
         SIR
         + "ode(c(S = 9, I = 1), 0:5, sir, parms)\nparms['beta'] <- 2\node(c(S = 9, I = 1), 0:5, sir, parms)",
     )
-    assert baseline(found)["beta"] == 0.5 and "again at line 12, with changes to beta" in told(found)
+    assert baseline(found)["beta"] == 0.5 and "also solved at line 12, with changes to beta" in told(found)
 
 
 def test_r_markdown_keeps_its_lines_and_passes_over_chunks_that_are_not_run(tmp_path):
@@ -219,3 +222,25 @@ def test_what_cannot_be_expressed_is_named_with_its_line(text, line, words, tmp_
     with pytest.raises(InputError, match=words) as caught:
         draft(tmp_path, "m.R", text)
     assert caught.value.line == line
+
+
+def test_a_parameter_that_is_not_known_still_holds_on_the_other_side_of_a_test(tmp_path):
+    text = "f <- function(t, y, p) with(as.list(c(y, p)), { if (t < 30) nu <- 0; list(pi - nu*x) })\node(c(x = 1), 0:50, f, read.csv('p.csv'))"
+    found = draft(tmp_path, "m.R", text)
+    assert sorted(gaps(found)) == ["nu", "pi"] and [
+        rates(found, t, [1], nu=2, pi=5)[0] for t in (10, 40)
+    ] == [5, 3]
+
+
+def test_a_name_that_r_joins_to_another_is_told(tmp_path):
+    found = draft(
+        tmp_path,
+        "m.R",
+        "k <- 9; base <- c(a = 1)\node(c(x = 1), 0:1, function(t, y, p) with(as.list(p), list(k*y)), c(k = base['a']))",
+    )
+    assert baseline(found) == {"k": 9} and "R calls it k.a" in told(found)
+
+
+def test_an_entry_of_a_list_does_not_take_the_comment_of_another_line(tmp_path):
+    found = draft(tmp_path, "m.R", SIR + "ode(c(S = 9, I = 1), 0:5, sir, parms)")
+    assert found.parameters["rate_1"].note.comment == ""
