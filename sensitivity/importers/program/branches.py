@@ -83,9 +83,15 @@ def _settle(machine: Machine, slot: Slot, test: Node, yes: Any, no: Any) -> None
     except Unsupported as error:
         value = machine.unknown(str(error))
         key = key if isinstance(holder, Scope) else "lost"
-    if isinstance(holder, Scope) and isinstance(value, Node) and value not in (yes, no) and key != RESULT:
-        value = machine.named(key, value)
+    if isinstance(holder, Scope) and key != RESULT:
+        value = _named(machine, key, value, (yes, no))
     machine.journal.write(holder, key, value)
+
+
+def _named(machine: Machine, name: str, value: Any, sides: tuple[Any, Any]) -> Any:
+    """A new choice between two sides has the name that they had."""
+    is_new = isinstance(value, Node) and not any(value is side for side in sides)
+    return machine.named(name, value) if is_new else value
 
 
 def _merged(machine: Machine, test: Node, yes: Any, no: Any) -> Any:
@@ -116,8 +122,10 @@ def _merged(machine: Machine, test: Node, yes: Any, no: Any) -> Any:
         case tuple(), tuple() if len(yes) == len(no):
             return tuple(_merged(machine, test, *pair) for pair in zip(yes, no, strict=True))
         case dict(), dict():
+            sides = {key: (yes.get(key, ABSENT), no.get(key, ABSENT)) for key in yes | no}
             return {
-                key: _merged(machine, test, yes.get(key, ABSENT), no.get(key, ABSENT)) for key in yes | no
+                key: _named(machine, str(key), _merged(machine, test, *own), own)
+                for key, own in sides.items()
             }
         case Items(), Items() if yes.names == no.names:
             return Items(_merged(machine, test, yes.items, no.items), yes.names, yes.kind)

@@ -21,6 +21,7 @@ from .solves import Solve, state_named_by
 from .state_names import state_names
 
 _MAX_SIZE = 15_000  # of one formula, in operations
+_MAX_ARITHMETIC = 100
 _FOR_INFINITY = 1e290
 
 
@@ -59,7 +60,7 @@ class _Drafting:
                 arguments = tuple(self._final(own) for own in family.root.arguments)
                 shown = f"{family.root.name or 'f'}({', '.join(map(printing.text, arguments))})"
                 open_definitions[name] = OpenDefinition(shown, arguments, family.note)
-            elif formula is not None and names_in(formula):
+            elif formula is not None and not _is_number(formula):
                 definitions[name], notes[name] = self._spoken(formula, family.note), family.note
             else:
                 parameters[name] = self._parameter(node, family, formula)
@@ -118,7 +119,7 @@ class _Drafting:
                 self.kept[node] = (Family(own, own.name, own.naming, own.note, [], {}), self.stands_for[root])
 
     def _is_written_out(self, root: Node, family: Family, formula: Node) -> bool:
-        is_number = not names_in(formula)
+        is_number = _is_number(formula)
         if family.others:
             return False
         if formula is ZERO and family.naming is Naming.ENTRY and family.root.in_equations:
@@ -184,9 +185,7 @@ class _Drafting:
         ):
             states.append(names.take(wanted, Note()))
             self.names[node] = symbol(states[-1])
-        numbers = {
-            node for node, (_, formula) in self.kept.items() if formula is None or not names_in(formula)
-        }
+        numbers = {node for node, (_, formula) in self.kept.items() if formula is None or _is_number(formula)}
         count = Counter(self.kept[node][0].name for node in numbers)
         # A parameter keeps its name against a definition, unless it is one of several.
         sole = [node for node in self.kept if node in numbers and count[self.kept[node][0].name] == 1]
@@ -279,7 +278,7 @@ class _Drafting:
         if switches := [
             own.name
             for own in tested
-            if own.naming is Naming.OWN and own.formula and not own.in_equations and not names_in(own.formula)
+            if own.naming is Naming.OWN and own.formula and not own.in_equations and _is_number(own.formula)
         ]:
             self.doubts.append(messages.tests_decided(list(dict.fromkeys(switches))))
         if shapeless := [self.names[node].value for node in gaps if node in self.machine.taken_as_numbers]:
@@ -289,6 +288,11 @@ class _Drafting:
             if other != state and other in states:
                 place = self.machine.files.place(self._note_of_rate(node, rate))
                 self.doubts.append(messages.rate_of_another_state(state, other, place))
+
+
+def _is_number(formula: Node) -> bool:
+    """Whether it is a little arithmetic on numbers alone, such as 1/(70*365)."""
+    return formula.size <= _MAX_ARITHMETIC and not names_in(formula)
 
 
 def _replaced(formula: Node, leaf: Callable[[Node], Node]) -> Node:

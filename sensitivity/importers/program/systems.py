@@ -92,7 +92,9 @@ def _gaps(draft: ModelDraft | InputError) -> float:
 def candidate_of(machine: Machine, system: System) -> Candidate:
     found, draft = system.solves[system.best], system.drafts[system.best]
     place = machine.files.place(found.function.note if found.function else found.note)
-    return Candidate(found.name, place, draft.states if isinstance(draft, ModelDraft) else ())
+    if isinstance(draft, InputError):
+        return Candidate(found.name, f"{place}, which cannot be imported")
+    return Candidate(found.name, place, draft.states)
 
 
 def doubts_of_choice(machine: Machine, system: System, draft: ModelDraft) -> Iterator[str]:

@@ -258,6 +258,8 @@ class Python(Language):
             machine.call(setter, target, value)
         elif isinstance(target, Record):
             machine.journal.write(target, "fields", {**target.fields, name: value})
+        elif isinstance(target, Node) and name == "value":  # of a slider, or of one of lmfit's parameters
+            return value
         elif isinstance(target, Node) and machine.is_unknown(target):
             return Record({name: value}, target, "object")
         elif not isinstance(target, Closure):

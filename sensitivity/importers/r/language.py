@@ -84,13 +84,14 @@ class R(Language):
             and not isinstance(owner.variables[name], Closure | Builtin | Form)
         ):
             owner = owner.parent and owner.parent.owner(name)
+        if (
+            name == "input"
+            and (not owner or name in owner.omitted)
+            and environments.INPUTS in machine.workspace.variables
+        ):
+            return machine.workspace.variables[environments.INPUTS]
         if owner:
-            is_app = (
-                name == "input"
-                and name in owner.omitted
-                and environments.INPUTS in machine.workspace.variables
-            )
-            return machine.workspace.variables[environments.INPUTS] if is_app else owner.variables[name]
+            return owner.variables[name]
         if name in machine.globals.variables and not (to_apply and name in self.library):
             return machine.globals.variables[name]
         if name == PACKAGES:
