@@ -42,6 +42,34 @@ def tables_not_read(cause: str) -> str:
     return f"{cause} No table was read."
 
 
+def bold_as_scalars(letters: Sequence[str]) -> str:
+    return f"has {listed(letters)} in bold. Each was read as a single number, which is wrong if it is a vector or a matrix."
+
+
+def state_in_a_table(name: str) -> str:
+    return f"gives a value to {name}, which is a state. It was not used; check whether it is the initial value, or another {name}."
+
+
+def value_as_start(name: str) -> str:
+    return f"gives a value to the state {name}, which was taken for its initial value."
+
+
+def value_in_words(name: str, value: str) -> str:
+    return f"gives {name} in words, which were read as {name} = {value}."
+
+
+def value_under_unknown_heading(name: str, heading: str) -> str:
+    return f'has a number for {name} under the heading "{heading[:60]}", which was taken for its value.'
+
+
+def starts_in_order(states: Sequence[str]) -> str:
+    return f"lists initial values without names. They were given to {listed(states)}, in that order."
+
+
+def the_rest_start_at_zero(states: Sequence[str]) -> str:
+    return f"says that the other states start at 0, which was taken to mean {listed(states)}."
+
+
 def row_without_sign() -> str:
     return "carries an equation on with no sign, which was read as a product. Check that no + is missing."
 

@@ -113,7 +113,7 @@ SYNONYMS = _each(
         r"\in": "∈",
         r"\to": r"\rightarrow \longrightarrow \mapsto →",
         r"\implies": r"\Rightarrow \Longrightarrow \iff \Leftrightarrow \Longleftrightarrow \therefore ⇒ ⇔",
-        r"\quad": r"\qquad \eqno",
+        r"\quad": r"\qquad \eqno \#",
         r"\dots": r"\ldots \cdots \dotsc \dotsb \hdots ... .. ⋯",
         r"\partial": "∂",
         r"\sum": "∑",

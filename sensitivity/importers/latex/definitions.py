@@ -1,5 +1,6 @@
 """Whether `name = formula` defines the name. It could also be a threshold, a special case or an equilibrium."""
 
+import re
 from collections.abc import Set
 from dataclasses import dataclass, replace
 
@@ -54,7 +55,8 @@ class Judge:
         if self.is_total(formula):
             return evidence.has_same_states(fact) or self.scope.states <= used
         is_near = evidence.is_near(fact)
-        if not evidence.applies(fact) or (fact.is_of_analysis and not is_near):
+        is_a_result = fact.is_of_analysis and not (is_near and (fact.is_introduced or not has_value))
+        if is_a_result or not evidence.applies(fact):
             return False
         varies = used & (self.scope.states | self.scope.of_states) or TIME.value in names_in(formula)
         if varies or fact.target.formals:
@@ -69,6 +71,11 @@ class Judge:
             return is_known or not has_value
         if fact.is_supposed and not (is_near and fact.in_display):
             return False
+        is_of_simulation = re.search(
+            "simulat|numeric|parameter", evidence.manuscript.prose.heading(fact.line).lower()
+        )
+        if is_known and not has_value and fact.is_chosen and is_of_simulation:
+            return True
         if formula.op == "sym":  # ν = μ is often a special case
             return not has_value and (evidence.follows(fact) or (is_known and is_near and fact.in_display))
         if has_value:

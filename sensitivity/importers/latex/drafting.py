@@ -13,6 +13,7 @@ from ..draft import ModelDraft, OpenDefinition, free_name
 from .duration import end_of, mixed_time_units
 from .equations import equations_of, scope_of
 from .evidence import Evidence
+from .first_state import settle_start
 from .manuscript import Manuscript
 from .parameters import label_of_parameter
 from .resolution import Definition, Resolution, with_leaves
@@ -23,6 +24,7 @@ from .systems import System
 
 def draft_of(manuscript: Manuscript, system: System) -> ModelDraft:
     source, evidence = manuscript.source, Evidence(manuscript, system)
+    start = settle_start(manuscript, system.states, evidence)
     scope = scope_of(manuscript, system, evidence)
     found = Resolution(manuscript, system, scope, evidence)
     rates = {rate.state: rate for rate in system.rates}
@@ -52,7 +54,7 @@ def draft_of(manuscript: Manuscript, system: System) -> ModelDraft:
         names[leaf]: replace(own, label=label_of_parameter(symbol_of(leaf), names[leaf]))
         for leaf, own in found.parameters.items()
     }
-    end = end_of(manuscript, evidence, scope.time, set(names))
+    end = end_of(manuscript, evidence, scope.time, set(names), start)
     if evidence.borrowed:
         manuscript.doubts.append(
             messages.values_of_another_system(
@@ -76,6 +78,7 @@ def draft_of(manuscript: Manuscript, system: System) -> ModelDraft:
             )
             for leaf, own in found.undefined.items()
         },
+        start=start,
         end=end,
         notes={names[state]: note for state, note in notes.items()}
         | {names[leaf]: source.note(own.line, own.remark) for leaf, own in found.definitions.items()},

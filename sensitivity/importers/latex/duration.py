@@ -21,14 +21,18 @@ _IN_WORDS = re.compile(
     r"\b(?:simulat|integrat|solve|run\b|ran\b)[^.\n]{0,60}?\b(?:for|over) (?:a period of )?\$?([0-9]{1,6})\$?[ ~](day|week|month|year)s\b",
     re.IGNORECASE,
 )
+_FROM_TO = re.compile(
+    r"\b(?:[Ss]imulat|[Ii]ntegrat|[Ss]olve|run\b|ran\b)[^.\n]{0,60}?\bfrom \$t ?= ?([0-9]{1,6})\$ to \$t ?= ?([0-9]{1,6})\$"
+)
 _UNIT = re.compile(r"(day|week|month|year|hour)", re.IGNORECASE)
 
 
 def end_of(
-    manuscript: Manuscript, evidence: Evidence, time: Symbol, used: Collection[object]
+    manuscript: Manuscript, evidence: Evidence, time: Symbol, used: Collection[object], start: float = 0
 ) -> float | None:
     """`used` are the model's own symbols, which say nothing of the time span."""
-    facts = evidence.values(list(_ends(manuscript, evidence, time, used)))
+    facts = evidence.values(list(_ends(manuscript, evidence, time, used, start)))
+    facts = [fact for fact in facts if fact.quantity and (fact.quantity.value or 0) > start]
     ends = {fact.quantity.value: fact for fact in reversed(facts) if fact.quantity and fact.quantity.value}
     if not ends:
         return None
@@ -49,10 +53,10 @@ def end_of(
 
 
 def _ends(
-    manuscript: Manuscript, evidence: Evidence, time: Symbol, used: Collection[object]
+    manuscript: Manuscript, evidence: Evidence, time: Symbol, used: Collection[object], start: float
 ) -> Iterator[Fact]:
     for fact in evidence.about(time):  # t ∈ [0, 100]
-        if fact.quantity and fact.quantity.range and fact.quantity.range[0] == 0 and not fact.is_supposed:
+        if fact.quantity and fact.quantity.range and fact.quantity.range[0] == start and not fact.is_supposed:
             yield Fact(target=fact.target, line=fact.line, quantity=DraftParameter(fact.quantity.range[1]))
     has_interval = re.search(r"\[ ?0 ?, ?T ?(\\right)?\]", manuscript.source.text)
     for symbol in (*_ENDS, Symbol("T")):
@@ -61,8 +65,12 @@ def _ends(
             if is_end and fact.quantity and (fact.quantity.value or 0) > 0:
                 yield fact
     for found in _IN_WORDS.finditer(manuscript.source.text):
-        quantity = DraftParameter(float(found[1]), unit=f"{found[2]}s")
+        quantity = DraftParameter(start + float(found[1]), unit=f"{found[2]}s")
         yield Fact(target=Target(time), line=manuscript.prose.line_at(found.start()), quantity=quantity)
+    for found in _FROM_TO.finditer(manuscript.source.text):
+        if float(found[1]) == start:
+            line = manuscript.prose.line_at(found.start())
+            yield Fact(target=Target(time), line=line, quantity=DraftParameter(float(found[2])))
 
 
 def mixed_time_units(parameters: Mapping[str, DraftParameter]) -> list[str]:

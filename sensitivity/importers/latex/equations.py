@@ -14,13 +14,17 @@ from .facts import Fact, is_time_span, limits_time
 from .formulas import formula_of
 from .indices import USUAL
 from .manuscript import Manuscript
+from .passages import LIKE_A_RATE
 from .rates import Rate
 from .resolution import with_leaves
 from .scope import Scope, leaves_in
 from .statements import Statement
 from .symbols import Role, Symbol, symbols_in
 from .systems import System
-from .tokens import every_token, shown
+from .tokens import Kind, every_token, shown
+
+_BESIDE = 4  # lines on each side of a system, where another of its equations may stand
+_AROUND = 8  # lines that may say what the symbols of a system are
 
 
 def scope_of(manuscript: Manuscript, system: System, evidence: Evidence) -> Scope:
@@ -50,6 +54,7 @@ def scope_of(manuscript: Manuscript, system: System, evidence: Evidence) -> Scop
         words=frozenset(words),
         declared=frozenset(facts.keys() - squares),
         valued=valued,
+        constants=frozenset(own for own in valued if any(map(evidence.is_firm, evidence.values(facts[own])))),
         formals={symbol: own for symbol, own in formals.items() if own},
         of_states=frozenset(of_states),
         operands=frozenset(operands),
@@ -122,15 +127,36 @@ def _check_the_rest(manuscript: Manuscript, system: System, scope: Scope) -> Non
     for letter in USUAL:
         if all(letter in state.below + state.above for state in scope.states):
             scope.doubt(system.first_line, messages.index_without_values(letter))
-    taken = {
-        id(rate.statement)
-        for own in (*manuscript.systems.models, *manuscript.systems.others)
-        for rate in own.rates
-    }
+    _check_bold(manuscript, system, scope)
+    rates = [rate for own in (*manuscript.systems.models, *manuscript.systems.others) for rate in own.rates]
+    _check_lines(manuscript, system, {rate.line for rate in rates})
+    taken = {id(rate.statement) for rate in rates}
     for passage in {rate.passage.start: rate.passage for rate in system.rates}.values():
         for statement in passage.statements:
             if id(statement) not in taken:
                 _check_statement(statement, scope)
+
+
+def _check_lines(manuscript: Manuscript, system: System, read: set[int]) -> None:
+    """Names any line among the equations that looks like one more, and could not be read."""
+    read = read | {fact.line for facts in manuscript.facts.values() for fact in facts}
+    for line in range(max(system.first_line - _BESIDE, 1), system.last_line + _BESIDE + 1):
+        found = LIKE_A_RATE.search(text := manuscript.prose.lines(line, line))
+        is_in_a_sentence = len(re.findall(r"(?<![\\\w])[a-z]{3,} ", text)) > 2
+        if found and not is_in_a_sentence and line not in read and line <= len(manuscript.source.places):
+            manuscript.doubt(line, messages.statement_left_out(text.strip()))
+
+
+def _check_bold(manuscript: Manuscript, system: System, scope: Scope) -> None:
+    """Bold letters may be vectors and matrices, or only a style."""
+    sides = [side for rate in system.rates for side in rate.statement.sides]
+    bold = [own for side in sides for own in every_token(side) if own.is_bold and own.kind is Kind.LETTER]
+    if not bold:
+        return
+    around = manuscript.prose.lines(system.first_line - _AROUND, system.last_line + _AROUND)
+    if re.search(r"\bmatri(x|ces)\b(?!\})|\bvectors? (of|in|with)\b|(state|column) vector", around):
+        raise refusals.cannot_hold(f"the bold {bold[0].text}, a vector or a matrix", bold[0].line)
+    scope.doubt(bold[0].line, messages.bold_as_scalars(list(dict.fromkeys(own.text for own in bold))))
 
 
 def _check_statement(statement: Statement, scope: Scope) -> None:

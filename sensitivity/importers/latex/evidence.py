@@ -1,6 +1,5 @@
 """Which of a manuscript's values and formulas are about one system."""
 
-import re
 from bisect import bisect_right
 from collections import Counter
 from dataclasses import replace
@@ -13,7 +12,7 @@ from .manuscript import Manuscript
 from .symbols import Role, Symbol
 from .systems import System
 
-_CHOSEN = re.compile(r"\b(set|take|fix|fixed|assume|use|choose|values)\b", re.IGNORECASE)
+_SET = 3  # values in one sentence that make it a set of parameters
 _NEAR = 8  # lines before a system; after it, three times as many
 
 
@@ -44,10 +43,19 @@ class Evidence:
 
     def applies(self, fact: Fact) -> bool:
         """Whether it stands with the system, or with a variant of it. Another model's β is another number."""
-        return (
-            not self._system
-            or self.is_own(fact)
-            or self._system.is_like(self._models[bisect_right(self._turns, fact.line)])
+        if not self._system or self.is_own(fact):
+            return True
+        other, symbol = self._models[bisect_right(self._turns, fact.line)], fact.target.symbol
+        is_reduced = set(other.states) <= set(self._system.states)  # and scaled, so that it has no use for it
+        is_not_theirs = (
+            is_reduced and fact.in_table and symbol.role is Role.VALUE and symbol not in other.uses
+        )
+        return is_not_theirs or self._system.is_like(other)
+
+    def is_firm(self, fact: Fact) -> bool:
+        """Whether it is stated outright, and of this system."""
+        return self.is_own(fact) and not (
+            fact.caveat or (fact.is_supposed and not self.is_among_values(fact))
         )
 
     def has_same_states(self, fact: Fact) -> bool:
@@ -77,7 +85,12 @@ class Evidence:
         return self._values_in_sentences[fact.sentence] > is_counted
 
     def about(self, symbol: Symbol) -> list[Fact]:
-        return self.manuscript.facts.get(symbol, [])
+        """A table that was typed without subscripts has Tmax for T_{max}."""
+        facts = self.manuscript.facts
+        run_together = replace(symbol, base=symbol.base + symbol.below, below="")
+        return facts.get(symbol, []) + [
+            own for own in facts.get(run_together, []) if own.in_table and symbol.below
+        ]
 
     def formulas(self, facts: list[Fact]) -> list[Fact]:
         """The nearest first."""
@@ -99,8 +112,25 @@ class Evidence:
             and not self._is_special_case(fact)
             and not (fact.target.is_inverted and 0 in (fact.quantity.value, *(fact.quantity.range or ())))
         ]
-        return sorted(
-            kept, key=lambda fact: (not self.is_own(fact), not fact.in_table, fact.is_supposed, fact.line)
+        return sorted(kept, key=self._rank)
+
+    def _rank(self, fact: Fact) -> tuple[int, ...]:
+        is_a_switch = (
+            fact.quantity is not None
+            and fact.quantity.value in (0, 1)
+            and fact.target.symbol.role is Role.VALUE
+            and not (fact.in_table or fact.in_display or self.is_among_values(fact))
+        )
+        is_in_a_set = self._values_in_sentences[fact.sentence] >= _SET
+        is_in_passing = not (is_in_a_set or fact.in_table or fact.in_display or fact.is_chosen)
+        return (
+            not self.is_own(fact),
+            is_a_switch,
+            bool(fact.caveat),
+            not fact.in_table,
+            fact.is_supposed and not is_in_a_set,
+            is_in_passing,
+            fact.line,
         )
 
     def _is_special_case(self, fact: Fact) -> bool:
@@ -111,16 +141,12 @@ class Evidence:
         if symbol.role is Role.START or "0" in symbol.below + symbol.above or fact.is_initial:
             return False
         if fact.quantity.value not in (0, 1):
-            return fact.is_of_analysis and not self.is_among_values(fact) and not _CHOSEN.search(fact.context)
+            return fact.is_of_analysis and not self.is_among_values(fact) and not fact.is_chosen
         if fact.is_supposed:
             return not self.is_among_values(fact)
         is_in_a_list = any(fact.line + step in self._lines_with_values for step in (-1, 0, 1))
         return not (
-            fact.in_display
-            or is_in_a_list
-            or self.follows(fact)
-            or symbol.base == "N"
-            or _CHOSEN.search(fact.context)
+            fact.in_display or is_in_a_list or self.follows(fact) or symbol.base == "N" or fact.is_chosen
         )
 
     def is_in_earlier_section(self, fact: Fact) -> bool:

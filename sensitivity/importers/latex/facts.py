@@ -10,20 +10,21 @@ from ..draft import DraftParameter
 from .indices import Indices
 from .passages import Passage
 from .prose import Prose
-from .quantities import Quantities
+from .quantities import Quantities, listed
 from .statements import Statement
 from .symbols import Bindings, Role, Symbol, leading_symbol, whole_symbol
 from .tokens import Kind, Tokens, shown, sign_at, split_at, unbracketed
 
 _SUPPOSING = re.compile(
-    r"\b(if|iff|when|whenever|case|cases|suppos\w+|without|no|absence|limit|setting|putting|taking|letting|reduces?|could|might|optionally|alternatively|(?-i:[Ss]i)|cuando)\b",
+    r"\b(if|iff|when|whenever|case|cases|suppos\w+|without|no|absence(?! of (?:\w+ ){0,3}(?:estimates|data))|limit|setting|putting|taking|letting|reduces?|could|might|optionally|alternatively|(?-i:[Ss]i)|cuando)\b",
     re.IGNORECASE,
 )
 _INTRODUCING = re.compile(r"\b(where|here|defin\w+|denot\w+)\b", re.IGNORECASE)
 _OF_ANALYSIS = re.compile(
-    r"equilibri|steady|threshold|bifurcat|critical|solving|herd|eigen|intercept", re.IGNORECASE
+    r"equilibri|steady|threshold|bifurcat|critical|solving|substitut|herd|eigen|intercept", re.IGNORECASE
 )
 _INITIAL = re.compile(r"initial|inicia|anfang|\bstart|\bt ?= ?0\b|初始", re.IGNORECASE)
+_CHOSEN = re.compile(r"\b(set|take|fix|fixed|assume|use|choose|values)\b", re.IGNORECASE)
 _CONSEQUENCE = re.compile(r"\b(reduces?|corresponds?|means|recovers?|implies|becomes)\b")
 _UNIT_AFTER = re.compile(
     r"[\s~]*\(?((?:per\s|/)\s?(?:[0-9][0-9,.]*|capita|thousand|million)?\s?(?:day|week|month|year|hour|person|people)?s?"
@@ -41,6 +42,7 @@ class Target:
     symbol: Symbol
     formals: tuple[Symbol, ...] = ()
     is_inverted: bool = False
+    time: str = "0"  # of a value such as S(0), S(t_0) or S(1990)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +57,7 @@ class Fact:
     bindings: Bindings = field(default_factory=dict)
     description: str = ""
     unit: str = ""
+    caveat: str = ""  # why it may be no value at all: the rest of a warning about its line
     context: str = ""  # its sentence, or its table's caption and its row
     sentence: int = -1  # where its sentence starts in the text
     in_table: bool = False
@@ -66,6 +69,10 @@ class Fact:
     @property
     def is_initial(self) -> bool:
         return bool(_INITIAL.search(self.context))
+
+    @property
+    def is_chosen(self) -> bool:
+        return bool(_CHOSEN.search(self.context))
 
     @property
     def is_of_analysis(self) -> bool:
@@ -86,8 +93,8 @@ def target_of(tokens: Tokens, bindings: Bindings) -> Target | None:
         return Target(symbol, (), bool(inverted))
     if rest[0].sign != "(" or unbracketed(rest) == rest:
         return None
-    if shown(rest[1:-1]).replace(" ", "") in ("0", "t=0", "t_0"):
-        return Target(symbol.start, (), bool(inverted))
+    if time := re.fullmatch(r"(?:t=)?(t_0|[0-9]{1,9})", shown(rest[1:-1]).replace(" ", "")):
+        return Target(symbol.start, (), bool(inverted), time[1])
     formals = [whole_symbol(part, bindings) for part in split_at(rest[1:-1], ",", ";")]
     return Target(symbol, tuple(filter(None, formals)), bool(inverted)) if all(formals) else None
 
@@ -157,6 +164,8 @@ class FactReader:
         ]
         unit = words if _UNIT_AFTER.match(words) else ""
         named = [target for target in targets if target]
+        if not numbers and any(own.symbol.is_starred and not own.formals for own in named[1:]) and formulas:
+            named = named[1:]  # β = β^* = … is where a threshold lies, and no definition of β
         for target in named:
             fact = replace(
                 blank,
@@ -165,10 +174,7 @@ class FactReader:
                 has_formula=bool(formulas and numbers),
             )
             if numbers and (targets[0] or not formulas or _is_total(formulas[0])):
-                listed = re.split(
-                    r"[,;] (?![^()\[\]]*[)\]])|,(?=[0-9]+\.)(?![0-9]{3}\.)(?![^()\[\]]*[)\]])", numbers[0]
-                )
-                for text in listed[:20]:
+                for text in listed(numbers[0]):
                     yield with_quantity(fact, self._quantities, {"value": " ".join([text, unit]).strip()})
             if (
                 formulas
@@ -212,7 +218,7 @@ def _chains(statement: Statement) -> Iterator[list[Tokens]]:
         position += count
         if not is_equal or not all(sides):
             continue
-        lists = [split_at(unbracketed(side), ",", ";") for side in sides]
+        lists = [split_at(unbracketed(_untransposed(side)), ",", ";") for side in sides]
         width = max(
             len(own) for own in lists if not own[0] or own[0][0].kind is not Kind.NUMBER or own is lists[0]
         )
@@ -226,6 +232,15 @@ def _chains(statement: Statement) -> Iterator[list[Tokens]]:
                 for own in zip(*(own for own in lists if len(own) == width), strict=True)
                 if all(own)
             )
+
+
+def _untransposed(side: Tokens) -> Tokens:
+    is_transposed = sign_at(side, len(side) - 1) == "^" and shown(side[-1].parts[0]) in (
+        "T",
+        r"\top",
+        r"\intercal",
+    )
+    return side[:-1] if is_transposed and len(split_at(unbracketed(side[:-1]), ",")) > 1 else side
 
 
 def _is_total(tokens: Tokens) -> bool:

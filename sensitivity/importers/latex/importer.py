@@ -2,21 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 
 from ...diagnostics import latex_imports as messages
 from ...errors import InputError
-from ...model.expression import Node, number
-from ..draft import DraftParameter, DraftValues, ModelDraft
+from ..draft import DraftValues, ModelDraft
 from ..request import Candidate, NoSystemError, Request, choose
 from .drafting import draft_of
-from .duration import end_of
-from .evidence import Evidence
+from .further import values_of
 from .manuscript import Manuscript
-from .parameters import label_of_parameter, parameter_of
 from .source import read_source
-from .symbols import Role, Symbol
 from .systems import System
 
 
@@ -35,33 +30,8 @@ def import_latex(request: Request) -> ModelDraft:
 
 
 def values_in_latex(path: Path) -> DraftValues:
-    """Every number that the file gives a name. Its formulas are left to the file that has the model."""
     with _manuscript([path]) as manuscript:
-        evidence = Evidence(manuscript, None)
-        parameters: dict[str, DraftParameter] = {}
-        initial: dict[str, Node] = {}
-        for symbol, facts in manuscript.facts.items():
-            if (
-                symbol.is_starred
-                or symbol == Symbol("t")
-                or not (evidence.values(facts) or any(fact.in_table for fact in facts))
-            ):
-                continue
-            parameter = parameter_of(symbol, facts, facts[0].line, evidence)
-            if symbol.role is not Role.START:
-                parameters.setdefault(
-                    symbol.name(), replace(parameter, label=label_of_parameter(symbol, symbol.name()))
-                )
-            elif parameter.value is not None:
-                initial[symbol.plain.name()] = parameter.arithmetic or number(parameter.value)
-        end = end_of(manuscript, evidence, Symbol("t"), ())
-        return DraftValues(
-            file_name=path.name,
-            parameters=parameters,
-            initial=initial,
-            end=end,
-            doubts=tuple(manuscript.doubts),
-        )
+        return values_of(manuscript)
 
 
 @contextmanager
@@ -75,7 +45,9 @@ def _manuscript(paths: Sequence[Path]) -> Iterator[Manuscript]:
 
 
 def _candidate(system: System, manuscript: Manuscript) -> Candidate:
-    name = manuscript.prose.label(system.rates[0].passage) or manuscript.prose.heading(system.first_line)[:60]
+    label = manuscript.prose.label(system.rates[0].passage)
+    is_usable = label and not label.isdigit()  # --model 2 must mean the second in the list
+    name = label if is_usable else manuscript.prose.heading(system.first_line)[:60]
     return Candidate(name, manuscript.source.where(system.first_line), tuple(map(str, system.states)))
 
 

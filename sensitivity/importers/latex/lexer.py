@@ -19,10 +19,24 @@ _RAW = re.compile(
 
 _HAS_WORD = re.compile(r"(?<![\\A-Za-z])[^\W\d_]{2}|\\(per|percent|day|week|month|year)\b")
 _TEXT_STYLES = re.compile(r"\\(?:text\w*|rm|bf|it|small|[ ,;:!]|q?quad|relax)|(?<=\\per)(?=\\)|[{}~\n]")
+_GREEK_PRODUCT = re.compile(r"[A-Za-z]*[\u0391-\u03c9][A-Za-z\u0391-\u03c9]*")  # Word's \text{βSI}
+_DOT = r"\s*(?:\.|\\cdot|\\bullet|\\centerdot|[·•])\s*"
+# What equation editors and some authors write, and the usual way to say it.
+_EXPORTED = {
+    re.compile(r"\\(?:m?kern|[hm]skip) ?-?(?:[0-9.]+ ?[a-z]{2}|\\[a-z]+)"): " ",
+    re.compile(rf"\\(?:overset|stackrel)\{{{_DOT}\}}"): r"\\dot ",
+    re.compile(
+        rf"\\mathop ?(\w|\{{(?:[^{{}}]|\{{[^{{}}]{{0,40}}\}}){{1,40}}\}}) ?\\limits\^(?:\{{{_DOT}\}}|{_DOT})"
+    ): r"\\dot \1",
+    re.compile(r"(?:\(t\))?(?:\\right|\\[bB]ig)?\|_\{t ?= ?0\}"): "(0)",
+    re.compile(r"(?<=[0-9])(\}\})?\{\\(?:text|rm)\{(\.[0-9]+)\}\}"): r"\2\1",
+}
 
 
 def tokens_of(tex: str, line: int) -> Tokens:
     """Never fails on bad TeX: what is not understood stays as a sign, for a parser to refuse."""
+    for exported, printed in _EXPORTED.items():
+        tex = exported.sub(printed, tex)
     return tuple(_Lexer(tex, line, 0).until(""))
 
 
@@ -30,6 +44,7 @@ class _Lexer:
     def __init__(self, tex: str, line: int, nesting: int) -> None:
         self._ahead: list[str] = _RAW.findall(plain(tex.replace("…", "...")))[::-1]  # the next one is last
         self._line, self._nesting, self._gap = line, nesting, Gap.NONE
+        self._follows_number = False
 
     def until(self, closing: str) -> list[Token]:
         """The tokens up to this brace or \\end, which is taken too."""
@@ -70,6 +85,7 @@ class _Lexer:
 
     def _token(self, kind: Kind, text: str) -> Token:
         token, self._gap = Token(kind, text, self._line, self._gap), Gap.NONE
+        self._follows_number = kind is Kind.NUMBER
         return token
 
     def _sign(self, text: str, arguments: int = 0) -> Token:
@@ -145,6 +161,13 @@ class _Lexer:
         minus = self._argument() if is_negative else ()
         return replace(token, parts=(minus + self._argument(whole_number=True),))
 
+    def _underscored(self) -> Token:
+        r"""S\_init is named as in a program, so all of the word is its subscript."""
+        token, below = self._sign("_"), self._argument(whole_number=True)
+        while self._ahead and re.fullmatch("[a-z]", self._ahead[-1]):
+            below += self._argument()
+        return replace(token, parts=(below,))
+
     def _typed_argument(self, opening: str = "{", closing: str = "}") -> str:
         """An argument as it was typed. With square brackets, it is optional."""
         if self._next() != opening:
@@ -161,10 +184,14 @@ class _Lexer:
         name = raw[1:] if raw[0] == "\\" else ""
         if raw in ("^", "_"):
             return [self._script(raw)]
+        if name == "_":
+            return [self._underscored()]
         if raw.startswith(r"\begin") and raw.endswith("}"):
             return self._environment(raw[raw.index("{") + 1 : -1].strip().rstrip("*"))
-        if raw.startswith("\\\\") or name == "cr":
+        if raw.startswith("\\\\") or name in ("cr", "newline"):
             return [self._sign("\\\\")]
+        if name in ("eqalign", "displaylines", "cases"):  # plain TeX's environments
+            return [replace(self._token(Kind.BLOCK, name), parts=(self._argument(),))]
         if raw in commands.SPACES or name.isspace():
             self._gap = max(self._gap, Gap.PRINTED)
             return []
@@ -226,7 +253,12 @@ class _Lexer:
         """Text, in which dollars go back to mathematics. Text with no word in it is mathematics too."""
         tokens = []
         for position, part in enumerate(re.split(r"\$|\\[()]", typed)):
-            if position % 2 == 0 and _HAS_WORD.search(part):
+            is_unit = self._follows_number and re.fullmatch("μ[lLgmM]", part)
+            if (
+                position % 2 == 0
+                and _HAS_WORD.search(part)
+                and (is_unit or not _GREEK_PRODUCT.fullmatch(part))
+            ):
                 words = _TEXT_STYLES.sub(" ", part).replace("\\", "")
                 tokens.append(self._word(self._token(Kind.WORDS, words)))
             else:
@@ -242,9 +274,11 @@ class _Lexer:
         """In an upright or italic font, letters that touch are one word."""
         if font in commands.ACCENTS and tokens:
             return [replace(tokens[0], kind=Kind.SIGN, text=font, parts=(tuple(tokens),))]
+        if font == "bold":
+            return [replace(token, is_bold=True) for token in tokens]
         joined: list[Token] = []
         for token in tokens:
-            if font == "word" and not token.gap and joined and _is_latin(joined[-1]) and _is_latin(token):
+            if not token.gap and joined and _is_latin(joined[-1]) and _is_latin(token):
                 joined[-1] = replace(joined[-1], kind=Kind.WORDS, text=joined[-1].text + token.text)
             else:
                 joined.append(token)

@@ -39,6 +39,7 @@ class _Macro:
     arguments: int = 0
     default: tuple[str, ...] | None = None  # of the first argument, if that is optional
     is_copy: bool = False
+    is_delimiter: bool = False  # a star or a size may come before its argument
 
 
 def pieces_of(text: str, path: Path) -> list[Piece]:
@@ -109,6 +110,9 @@ class Expander:
                 self._define(name, _Macro(body, len(signature) // 2))
         elif command == "DeclareMathOperator":
             self._define(self._name(), _Macro((r"\operatorname", "{", *self._body(), "}")))
+        elif command == "DeclarePairedDelimiter":
+            name, body = self._name(), (*self._body(), " ", "#1", *self._body(), " ")
+            self._define(name, _Macro(body, 1, is_delimiter=True))
         elif command == "let":
             name, original = self._name(), self._name()
             original = self._name() if original == "=" else original
@@ -134,6 +138,8 @@ class Expander:
         def from_macro(text: str) -> Piece:
             return Piece(text, call.place, _AS_IT_IS if macro.is_copy else call.depth + 1)
 
+        if macro.is_delimiter and self._option() is None and self._next() == "*":
+            self._ahead.pop()
         arguments = []
         if macro.default is not None:
             given = self._option()

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...diagnostics import latex_imports as messages
 from ...errors import InputError
@@ -18,6 +19,8 @@ from .source import Source
 from .symbols import Symbol
 from .systems import systems_of
 from .tables import table_facts
+from .tokens import shown
+from .wording import values_in_words
 
 _ARRAY_OF_VALUES = re.compile(r"\\begin\{array\}(?=[^=]{0,200}?[Vv]alue)")
 
@@ -28,12 +31,20 @@ class Manuscript:
         self.passages = passages_of(source.text)
         self.prose = Prose(source.text, self.passages)
         self.indices = Indices(statement for passage in self.passages for statement in passage.statements)
+        self.quantities = Quantities(source.text, source.path)
         self.facts: dict[Symbol, list[Fact]] = {}
+        self.at_other_times: list[Fact] = []  # such as S(1990) = 99, which may be a start or a result
         budget = Budget(MAX_FACTS, "values and definitions")
         for fact in self._facts():
             budget.spend(1, fact.line)
-            self.facts.setdefault(fact.target.symbol, []).append(fact)
+            if fact.target.time == "0":
+                self.add(fact)
+            else:
+                self.at_other_times.append(fact)
         self.systems = systems_of(list(self._rates()), self.facts, self.prose)
+
+    def add(self, fact: Fact) -> None:
+        self.facts.setdefault(fact.target.symbol, []).append(fact)
 
     def doubt(self, line: int, rest: str) -> None:
         """`rest` is what follows "Line 12" in the sentence."""
@@ -50,12 +61,16 @@ class Manuscript:
                 yield rate
 
     def _facts(self) -> Iterator[Fact]:
-        quantities = Quantities(self.source.text, self.source.path)
-        reader = FactReader(self.prose, self.indices, quantities)
+        reader = FactReader(self.prose, self.indices, self.quantities)
         for table in self._tables():
-            yield from table_facts(table, self.prose, quantities)
+            yield from table_facts(table, self.prose, self.quantities)
         for passage in self.passages:
             yield from reader.facts(passage)
+        for passage in values_in_words(self.source.text, self.prose):
+            for fact in reader.facts(passage):
+                value = shown(passage.statements[0].sides[1])
+                name = f"1/{fact.target.symbol}" if fact.target.is_inverted else str(fact.target.symbol)
+                yield replace(fact, caveat=messages.value_in_words(name, value))
         for tex, description, line in self.prose.descriptions():
             if target := target_of(tokens_of(tex, line), {}):
                 yield Fact(target=target, line=line, description=description)

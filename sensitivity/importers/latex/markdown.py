@@ -2,7 +2,10 @@
 
 import html
 import re
+import unicodedata
 from urllib.parse import unquote
+
+from .markdown_tables import with_html_tables_as_tex, with_piped_tables
 
 _FENCE = re.compile(r"\s*(?:>\s*)*(`{3,}|~{3,})\s*\{?\.?([\w+-]*)[^`]*")
 _SERVICE = r"https?://(?:latex\.codecogs\.com/[\w.]+\?|render\.githubusercontent\.com/render/math\?math=)"
@@ -12,31 +15,45 @@ _IMAGE = re.compile(
 )
 _MATHEMATICS = ("math", "katex")
 _TEXT = ("", "text", "txt", "plain", "plaintext", "markdown", "md", "latex", "tex", "none")
-_LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", "0123456789aehijklmnoprstuvx")
+_LOWERED = re.compile("[₀-₉ₐ-ₜᵢ-ᵪⱼ]+")
+_RAISED = re.compile("[⁺⁻⁰¹²³⁴-⁹⁽⁾ⁱⁿ\u02b0-\u02b8\u02e1-\u02e3\u1d2c-\u1d61\u1d9c-\u1dbf]+")
 
 
 def without_markdown(text: str) -> str:
     """Code, comments and HTML are blanked, and a fence of mathematics becomes a display."""
     text = re.sub(r"<!--.*?(?:-->|\Z)", lambda found: "\n" * found[0].count("\n"), text, flags=re.DOTALL)
-    text = "\n".join(_without_fences(text.split("\n")))
+    text = "\n".join(with_piped_tables(_without_fences(text.split("\n"))))
     text = _IMAGE.sub(_formula_of_image, text)
     text = re.sub(r"(?m)^[ \t]*(>[ \t]?)+", "", text)
     text = re.sub(r"(?<![\w)}*])\*\*([^\s*][^*\n]{0,200})\*\*", r"\1", text)
-    text = re.sub(r"<sub>([^<\n]{1,40})</sub>", r"_{\1}", text)
+    text = re.sub(r"(?<![\w)}*^])\*([^\W\d_])\*(?![\w*])", r"\1", text)
+    text = re.sub(r"<sub>([^<\n]{1,40})</sub>|(?<=[^\W\d])~(\w{1,10})~", r"_{\1\2}", text)
     text = re.sub(r"<sup>([^<\n]{1,40})</sup>", r"^{\1}", text)
     text = re.sub(
         r"</?(?:p|div|br|b|i|em|strong|span|center|code|pre|li|ul)\b(?: [^<>\n]{0,200})?/?>", " ", text
     )
     text = re.sub(r"&#?\w{2,8};", lambda entity: html.unescape(entity[0]).replace("\n", " "), text)
-    text = text.replace("$`", "$").replace("`$", "$").replace(r"\_", "_").replace(r"\*", "*")
+    text = (
+        with_html_tables_as_tex(text)
+        .replace("$`", "$")
+        .replace("`$", "$")
+        .replace(r"\_", "_")
+        .replace(r"\*", "*")
+    )
     if re.search(r"\\\\\(.{1,200}?\\\\\)|^\s*\\\\\[\s*$", text, re.MULTILINE):  # doubled for Markdown's sake
         text = re.sub(r"(?<!\\)\\\\(?=[()\]]|\[(?!-?[0-9.]+\w\w\]))", r"\\", text)
     return text
 
 
-def with_plain_subscripts(text: str) -> str:
-    """S₀ as S_{0}, since Unicode's normal form would run the two together."""
-    return re.sub("[₀-₉ₐ-ₜᵢ-ᵥⱼ]+", lambda low: f"_{{{low[0].translate(_LOWERED)}}}", text)
+def with_plain_scripts(text: str) -> str:
+    """S₀ as S_{0} and e⁻ᵃ as e^{-a}, which Unicode's normal form would run together. 10⁻³ is read as it is."""
+
+    def raised(found: re.Match[str]) -> str:
+        above = unicodedata.normalize("NFKC", found[0])
+        return f"^{{{above}}}" if any(map(str.isalpha, above)) else found[0]
+
+    text = _LOWERED.sub(lambda found: f"_{{{unicodedata.normalize('NFKC', found[0])}}}", text)
+    return _RAISED.sub(raised, text)
 
 
 def _without_fences(lines: list[str]) -> list[str]:

@@ -22,6 +22,8 @@ def parameter_of(symbol: Symbol, facts: list[Fact], line: int, evidence: Evidenc
     taken, parameter = next(iter(numbers + spreads), (None, DraftParameter(None)))
     _name_other_values(symbol, numbers, evidence)
     _name_what_was_not_used(symbol, facts, taken, evidence)
+    if taken and taken.caveat:
+        evidence.manuscript.doubt(taken.line, taken.caveat)
     if taken and (evidence.is_in_earlier_section(taken) or not evidence.is_own(taken)):
         evidence.borrowed[str(symbol)] = taken.line
     elif taken and taken.is_supposed and not evidence.is_among_values(taken) and len(numbers) == 1:

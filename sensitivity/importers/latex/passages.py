@@ -31,7 +31,7 @@ _CARRIED_ON = re.compile(
     rf"(?:[ ~]*(?:=|≈|--?|–|/|×|x(?= ?10))[ ~]*(?:{_NUMBER}|\$[0-9.][^$=\n]{{0,60}}\$)"
     rf"|[ ~]*\$ ?(?:\\times|\\cdot|\^|=)[^$\n]{{0,60}}\$(?: ?{_NUMBER})?|(?<==\$) ?{_NUMBER}|(?<== \$) ?{_NUMBER}|\^\{{?-?[0-9]+\}}?| ?\\?%)+"
 )
-_RATE = re.compile(
+LIKE_A_RATE = re.compile(
     r"(?:/ ?d[tτ]\)?|\{ ?(?:d|\\mathrm\{d\}|\\partial) ?t\}|\\over d ?t\}|\\d?dot\b|\\(?:dv|od|diff)\{|[A-Za-z0-9}]['′]|[\u0307ṠĖİṘẊẎẋẏ])[^=\n]{0,20}="
 )
 _PLAIN_VALUE = re.compile(
@@ -76,7 +76,7 @@ def _mended(text: str) -> str:
         if "=" in line and "$" in line and "$$" not in line and line.count("$") % 2 == 0 and len(line) < 2000:
             outside = re.sub(r"\\[A-Za-z]+", "", " ".join(line.split("$")[::2]))
             is_in_parts = (line.count("$") > 2 or "=" in outside) and not re.search(r"\\(text|mbox)", line)
-            if is_in_parts and not _PROSE.search(outside) and _RATE.search(line.replace("$", "")):
+            if is_in_parts and not _PROSE.search(outside) and LIKE_A_RATE.search(line.replace("$", "")):
                 lines[position] = line.replace("$", "~")
     return "\n".join(lines)
 
@@ -162,7 +162,7 @@ def _plain(text: str, start: int, end: int) -> Iterator[_Found]:
             run.append(line)
             continue
         typed = "\n".join(run)
-        if any(map(_RATE.search, run)):
+        if any(map(LIKE_A_RATE.search, run)):
             yield start, start + len(typed), "\n".join(map(as_tex, run)), True
             start, typed = start + len(typed) + 1, line
         elif run:
@@ -189,6 +189,8 @@ def _in_prose(typed: str, start: int) -> Iterator[_Found]:
     """Such as "beta = 0.3" and "N = S + I + R", unless the formula goes on in a way that is not followed."""
     for found in _PLAIN_VALUE.finditer(typed if "=" in typed or "≈" in typed else ""):
         goes_on = r" ?[*/×·^+] ?[\w(]|\(|[^\W\d]" + ("" if found[0][-1].isdigit() else r"| ?- ?\w")
+        if typed.startswith(" 000", found.end()):
+            continue
         if not re.match(goes_on, typed[found.end() : found.end() + 4]) or found[0][-1] in ".,":
             formula = re.sub(r"`|\*\*|[.,]$", "", found[0]).replace(" x ", "*")
             yield start + found.start(), start + found.end(), as_tex(formula), False

@@ -22,9 +22,19 @@ def as_tex(line: str) -> str:
         return line
     line, *remark = _REMARK.split(line, maxsplit=1)
     line = re.sub(r"(?<!\\)\\\s*$", "", line.replace("**", "^"))  # Markdown's line break
+    line = _with_hosts_as_subscripts(line)
     line = re.sub(r"(?<=\S)(?: {3,}|\t+)(?=\([0-9])", r" \\quad ", _WORD.sub(_word, line))
     words = re.sub(r"[^\w\s,.()/-]", "", "".join(remark))
     return line + (rf" \quad\text{{ {words} }}" if re.search(r"[^\W\d_]{2}", words) else "")
+
+
+def _with_hosts_as_subscripts(line: str) -> str:
+    """Where a state is named like Sh, and to the left of an equals sign, βh is one name too."""
+    if re.search(r"d[A-Z][a-z] ?/ ?dt", line):
+        host = f"[{''.join(sorted(set(re.findall('[A-Z]([a-z])(?![a-z])', line))))}]"
+        line = re.sub(rf"(?:(?<![a-z_])[a-z]|(?<![d_])[A-Z]){host}(?![a-z0-9_])", r"\\text{\g<0>}", line)
+        line = re.sub(rf"([\u0391-\u03c9])({host})(?![a-z0-9_])", r"\1_{\2}", line)
+    return re.sub(r"^(\s*[\u0391-\u03c9])([a-z])(?=\s*=)", r"\1_{\2}", line)
 
 
 def _word(found: re.Match[str]) -> str:

@@ -17,7 +17,7 @@ _TITLE = re.compile(
     re.MULTILINE,
 )
 _SENTENCE_END = re.compile(
-    r"(?<!\bFig)(?<!\bEq)(?<!\bi\.e)(?<!\be\.g)(?<!\bal)[.!?]\s|\n[ \t]*\n(?![ \t]*[-*$\\~])|\\caption"
+    r"(?<!\bFig)(?<!\bEq)(?<!\bi\.e)(?<!\be\.g)(?<!\bal)[.!?]\s|\n[ \t]*\n(?![ \t]*[-*$\\~])|\\caption|\\(?:sub)*section|\n(?=#)"
 )
 _DESCRIBED = re.compile(
     r"(?:\$|\\\()([^$\n=]{1,40}?)(?:=[^$\n]{1,40}?|> ?0 ?)?(?:\$|\\\))\]?\**"

@@ -14,7 +14,7 @@ from ...readers.cells import Sheet, SheetRow
 from ...readers.range_fields import headed_fields
 from ..draft import DraftParameter
 
-_WORD = r"(?:(?!to\b|exp\b|log\b|sqrt\b|min\(|max\()[a-zà-ÿ]{3,}|yr|wk|hr|m[lLg]\b|Days?|Years?|[dhy](?= ?\^ ?\(?-1)|(?<=/)[dhy]\b)"
+_WORD = r"(?:(?!to\b|exp\b|log\b|sqrt\b|min\(|max\()[a-zà-ÿ]{3,}|yr|wk|hr|m[lLg]\b|Days?|Years?|[dhy](?= ?\^ ?\(?-1)|(?<=/)[dhy]\b|d$)"
 _UNIT = re.compile(
     rf"(?<=[0-9)\]%]) ?(?:(?<= )1 ?(?=/))?(?:\( ?(?:1 ?(?=/))?)?/? ?{_WORD}(?:(?![(\[] ?[0-9.]+ ?(?:[-,]|to)).)*"
 )
@@ -45,6 +45,8 @@ class Quantities:
         for role, text in cells.items():
             texts[role], own = (text, "") if role == "distribution" else _split(text)
             unit = own or unit
+            if "/" not in text and re.search(r"(?<![0-9.])[1-9][0-9]*[·⋅](?!10[\^⁻⁰-⁹¹²³])[0-9]", text):
+                raise InputError(f'"{text[:60]}" may have a raised decimal point.')
             if re.search(r"[0-9)] ?\((?![^()]*([-,;]|to))", texts[role]) or (
                 re.fullmatch(r"[1-9][0-9]*,[0-9]{1,2}", texts[role]) and not self._has_commas
             ):
@@ -80,17 +82,26 @@ class Quantities:
         return _with_arithmetic(parameter, texts.get("value", ""))
 
 
+def listed(text: str) -> list[str]:
+    """Each of the values in "0.1, 0.2", but not the ends of "(0.1, 0.2)"."""
+    return re.split(
+        r"(?:[,;] (?=[0-9.(-])(?!000\b)|,(?=[0-9]+\.)(?![0-9]{3}\.))(?![^()\[\]]*[)\]])", text[:1000]
+    )[:20]
+
+
 def _split(text: str) -> tuple[str, str]:
     """The numbers, and the unit."""
     text = plain(text.replace("{,}", ",")[:300].replace("≈", "~"))
+    text = re.sub(r"(?<![0-9.,])0 ?\* ?(?=[0-9])", "0.", text)  # 0·5, as some journals print it
     text = re.sub(
         r"^[~= ]+|(?<=\S) ?\[[0-9]+\]|(?:±|\\pm) ?[0-9.]+|\(? ?95 ?% ?Cr?I:? ?(?=[(\[])|95 ?% ?Cr?I:?|[.,;]$",
         "",
         text,
     ).strip()
+    text = re.sub(r"(?i)(?<=\S) ?[(\[](assum|fit|estimat|calculat|calibrat|fixed|varie)[a-z]*[)\]]", "", text)
     text = re.sub(r"^.*\b(typically|about|approx\.?|approximately|around) ", "", text)
     text = re.sub(r" ?(thousand|million|billion)s?\b", lambda word: _MULTIPLES[word[1]], text)
-    text = re.sub(r"(?<![0-9.,])([1-9][0-9]{0,2}),(000)(?![0-9,])", r"\1\2", text)
+    text = re.sub(r"(?<![0-9.,])([1-9][0-9]{0,2}), ?(000)(?![0-9,])", r"\1\2", text)
     within = _UNIT_WITHIN.search(text) if re.match(r"\(?1 ?/|.*\^ ?\(?-1", text) else None
     if within and text.count("(", 0, within.start()) > text.count(")", 0, within.start()):
         return _UNIT_WITHIN.sub("", text), f"1/{within[1]}"

@@ -16,6 +16,7 @@ from .symbols import Bindings, Symbol
 from .tokens import Kind, Tokens, closing_of, every_token, shown, sign_at, with_depths
 
 _FUNCTIONS = ("f", "F", "g", "G")
+_IN_SPACE = re.compile(r"Δ ?[A-Zuvw]|\\nabla|_xx")
 _OF_HAMILTONIAN = re.compile(r"\\partial ?(\\mathcal\()?[HL]\)?(\([^()]*\))?\)?/")
 
 
@@ -80,6 +81,10 @@ def _rate(statement: Statement, passage: Passage, bindings: Bindings) -> Rate | 
     ):
         noise = refusals.cannot_hold("a stochastic differential", statement.line)
         return Rate(found, right[0], statement, passage, bindings, problem=noise)
+    named = subject(left, bindings)
+    if named and named.state.below == "t" and _IN_SPACE.search(shown(right[0])):  # S_t = d ΔS
+        partial = refusals.cannot_hold("a partial derivative", statement.line)
+        return Rate(named, right[0], statement, passage, bindings, problem=partial)
     starts = [i for i, (_, depth) in enumerate(with_depths(left)) if not depth]
     start, found = next(((i, own) for i in starts if (own := derivative_at(left, i, bindings))), (0, None))
     if not found:

@@ -61,6 +61,7 @@ class Scope:
     words: frozenset[str] = frozenset()  # the names that have several letters
     declared: frozenset[Symbol] = frozenset()  # all that is defined, given a value, or listed in a table
     valued: frozenset[Symbol] = frozenset()
+    constants: frozenset[Symbol] = frozenset()  # whose value is neither supposed nor another model's
     formals: Mapping[Symbol, tuple[Symbol, ...]] = field(default_factory=dict)  # of the defined functions
     of_states: frozenset[Symbol] = frozenset()  # what is defined in terms of the states
     operands: frozenset[Symbol] = frozenset()  # what the equations use outside any superscript
@@ -105,7 +106,7 @@ class Scope:
                 return Reading.PRODUCT, has_states
             return (Reading.PRODUCT if symbol in self.valued else Reading.CALL), True
         if is_one_name:
-            return (Reading.PRODUCT, True) if symbol in self.valued else (Reading.CALL, False)
+            return (Reading.PRODUCT, True) if symbol in self.constants else (Reading.CALL, False)
         could_be_function = symbol.base in _USUAL_FUNCTIONS and has_states and symbol not in self.declared
         return Reading.PRODUCT, could_be_function
 

@@ -11,7 +11,7 @@ from ...readers.text import decode, read_bytes
 from ..draft import Note
 from .limits import MAX_FILES, MAX_LINES, MAX_MEGABYTES, LimitError
 from .macros import Expander, Piece, Place, pieces_of
-from .markdown import with_plain_subscripts, without_markdown
+from .markdown import with_plain_scripts, without_markdown
 
 _TEX_ENDINGS = (".tex", ".latex", ".ltx", ".sty")
 _COMMENT = re.compile(r"(\\[\\%])|%.*")
@@ -100,7 +100,7 @@ class _Files:
         data = read_bytes(path, MAX_MEGABYTES)
         if path.resolve() in self.is_markdown:
             return []
-        text = with_plain_subscripts(decode(data, path, self.doubts)).replace("\u00a0", " ")
+        text = with_plain_scripts(decode(data, path, self.doubts)).replace("\u00a0", " ")
         self._size += len(data)
         self._lines += text.count("\n")
         if self._size > MAX_MEGABYTES * 2**20 or self._lines > MAX_LINES:
@@ -143,4 +143,8 @@ def _printed(text: str) -> str:
     """TeX without what does not print as prose or mathematics. A line of comment does not end a paragraph."""
     text = _COMMENT.sub(lambda found: found[1] or "\f", text)
     text = _NOT_PRINTED.sub(lambda found: "\n" * found[0].count("\n"), text)
+    text = re.sub(
+        r"(?<![A-Za-z])\\(?:emph|textit)\{([^\W\d_])\}", r"\1", text
+    )  # Word's symbols in a sentence
+    text = re.sub(r"(?<=[^\W\d_])\\textsubscript(?=\{)", "_", text)
     return text.partition(r"\end{document}")[0]

@@ -9,7 +9,7 @@ from .facts import Fact
 from .symbols import R_0, Symbol
 
 _RECOVERED = re.compile(r"recover|remov|recuper", re.IGNORECASE)
-_EQUILIBRIUM = re.compile(r"equilibri|steady|disease.free|\bDFE\b", re.IGNORECASE)
+EQUILIBRIUM = re.compile(r"equilibri|steady|disease.free|\bDFE\b", re.IGNORECASE)
 
 
 def start_spellings(state: Symbol) -> list[Symbol]:
@@ -44,7 +44,7 @@ def facts_of_start(
     for spelling in spellings:
         facts += [fact for fact in evidence.about(spelling) if _gives_start(fact, states, evidence)]
     for fact in evidence.about(symbol):
-        is_initial = fact.is_initial and not fact.is_supposed and not _EQUILIBRIUM.search(fact.context)
+        is_initial = fact.is_initial and not fact.is_supposed and not EQUILIBRIUM.search(fact.context)
         if fact.quantity and (is_initial or symbol not in states):
             facts.append(fact)
     if symbol not in states:
@@ -58,9 +58,9 @@ def _gives_start(fact: Fact, states: list[Symbol], evidence: Evidence) -> bool:
         return _counts_the_recovered(fact, states, evidence)
     if fact.formula:  # S_0 = N - I_0, but not S_0 = Λ/μ
         is_the_rest = any(token.sign == "-" for token in fact.formula)
-        return (fact.is_initial or is_the_rest) and not _EQUILIBRIUM.search(fact.context)
+        return (fact.is_initial or is_the_rest) and not EQUILIBRIUM.search(fact.context)
     heading = "" if fact.in_table else evidence.manuscript.prose.heading(fact.line)
-    return fact.is_initial or not _EQUILIBRIUM.search(f"{fact.context} {heading}")
+    return fact.is_initial or not EQUILIBRIUM.search(f"{fact.context} {heading}")
 
 
 def _counts_the_recovered(fact: Fact, states: list[Symbol], evidence: Evidence) -> bool:

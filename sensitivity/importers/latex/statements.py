@@ -56,7 +56,7 @@ class _Part:
 
 
 def statements_of(tokens: Tokens) -> list[Statement]:
-    parts = _parts(tuple(_flattened(tokens)))
+    parts = _parts(_with_tags_apart(tuple(_flattened(tokens))))
     joined: list[_Part] = []
     has_relation = False  # in the last of `joined`
     for part, following in zip(parts, [*parts[1:], _Part()], strict=True):
@@ -125,6 +125,21 @@ def _flattened(tokens: Tokens) -> Iterator[Token]:
         else:
             yield token
         last = last if token.sign == "&" else ROW if is_block else token.sign
+
+
+def _with_tags_apart(tokens: Tokens) -> Tokens:
+    """A last "(2)" or "(1a)" with only a space before it is an equation's number, and no factor."""
+    kept = list(tokens)
+    for start in range(len(tokens) - 3, 0, -1):
+        opening = tokens[start]
+        if opening.sign != "(" or not opening.gap or tokens[start - 1].sign in _BINDING:
+            continue
+        end = start + 3 + (sign_at(tokens, start + 2) != ")")
+        is_last = end >= len(tokens) or tokens[end].sign in (ROW, ",", ".") or tokens[end].gap is Gap.LINE
+        if is_last and re.fullmatch(r"\([1-9][0-9]?[a-z]?\)", shown(tokens[start:end])):
+            space = replace(opening, text=r"\quad")
+            kept[start:end] = [space, *tokens[start:end], space]
+    return tuple(kept)
 
 
 def _is_gathering(tokens: Tokens, brace: int) -> bool:

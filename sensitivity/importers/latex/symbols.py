@@ -116,7 +116,7 @@ def label_of(tokens: Tokens, bindings: Bindings) -> str | None:
             parts.append(_MARKS.get(token.sign, ","))
         elif token.sign in (r"\min", r"\max"):
             parts.append(token.sign[1:])
-        elif token.sign not in ("_", r"\_", r"\mathcal"):
+        elif token.sign not in ("_", r"\mathcal"):
             return None
     label = ""
     for part in parts:  # with indices over 9, 1 and 12 must stay apart from 11 and 2

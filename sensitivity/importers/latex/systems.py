@@ -15,6 +15,10 @@ _TOUCHING, _ADJACENT, _FAR = 2, 12, 400  # words between two displays
 _REACH = 40  # lines between an equation and what completes it
 _MOST_FOLLOWED = 500  # symbols, from one equation
 _ADJOINT = re.compile(r"adjoint|co-?state|adjunt", re.IGNORECASE)
+_LINEARISED = re.compile(r"lineari[sz]", re.IGNORECASE)
+_SUMMING_UP = re.compile(
+    r"\b(thus|hence|therefore|together|combin\w+|summar\w+|above|follows)\b", re.IGNORECASE
+)
 
 
 @dataclass(eq=False)
@@ -42,7 +46,8 @@ class System:
         """Whether it may be a variant of the other, with the same parameters."""
         mine, theirs = set(self.states), set(other.states)
         parameters = _overlap(self.uses - mine, other.uses - theirs)
-        return parameters >= 2 / 3 or (parameters >= 1 / 2 and _overlap(mine, theirs) >= 1 / 2)
+        is_extended = mine == theirs and self.uses <= other.uses  # by controls, say
+        return is_extended or parameters >= 2 / 3 or (parameters >= 1 / 2 and _overlap(mine, theirs) >= 1 / 2)
 
     def needs(self, other: "System") -> bool:
         """Whether it uses a state for which only the other has an equation."""
@@ -103,6 +108,7 @@ class _Finder:
         others += [system for system in found if system not in models]
         for model in models:
             self._complete(model, others)
+            self._add_counters(model, others)
             self._leave_out_totals(model, others)
         return Systems(*(sorted(own, key=lambda system: system.first_line) for own in (models, others)))
 
@@ -116,7 +122,20 @@ class _Finder:
             return list(
                 {frozenset(system.wording): system for system in reversed(found) if system.uses}.values()
             )
-        return [model for model in models if not any(_is_quoted_from(model, other) for other in models[:50])]
+        return [model for model in models if not any(self._leads_to(model, other) for other in models[:50])]
+
+    def _leads_to(self, part: System, whole: System) -> bool:
+        """Whether it is quoted from the other, or derives it one equation at a time before it is summed up."""
+        if part.needs(whole) and part.wording < whole.wording:
+            return True
+        return (
+            set(part.states) == set(whole.states)
+            and part.uses != whole.uses
+            and len({rate.passage.start for rate in part.rates}) == len(part.rates)
+            and whole.rates[0].passage is whole.rates[-1].passage
+            and self._prose.heading_line(whole.first_line) <= part.first_line < whole.first_line
+            and bool(_SUMMING_UP.search(self._prose.before(whole.rates[0].passage)))
+        )
 
     def _blocks(self, rates: list[Rate]) -> list[System]:
         """One display's equations. A state that comes again starts another system, or else is a slip."""
@@ -186,7 +205,8 @@ class _Finder:
         is_one_by_one = last_stood_alone and len(block.rates) == 1
         if system.needs(block):
             return is_one_by_one or words < (_FAR if len(system.rates) > 1 else _ADJACENT)
-        if _ADJOINT.search(self._prose.before(first.passage)) or any(map(self._is_derived, block.rates)):
+        is_adjoint = _ADJOINT.search(self._prose.before(first.passage)) or {own.base for own in new} == {"λ"}
+        if is_adjoint or any(map(self._is_derived, block.rates)):
             return False
         if is_one_by_one:
             return words < _FAR if block.needs(system) else words <= _TOUCHING
@@ -199,7 +219,9 @@ class _Finder:
 
     def _is_derived(self, rate: Rate) -> bool:
         """Whether its left side is a total or a Lyapunov function: something that the states define."""
-        marked = [own for own in self._used[rate] if own.primes or own.is_starred]
+        marked = [
+            own for own in self._used[rate] if own.primes or (own.is_starred and own not in self._heads)
+        ]
         if rate.state.base == "N" or any(replace(own, primes=0, above="") in self._heads for own in marked):
             return True
         return any(
@@ -213,9 +235,38 @@ class _Finder:
         states, theirs = set(system.states), set(model.states)
         if system.wording <= model.wording or all(state.base == "N" for state in states):
             return True
+        if self._renames(states, theirs) or _LINEARISED.search(self._prose.before(system.rates[0].passage)):
+            return True
         borrowed = set(map(_state_of, system.uses)) & theirs - states
         leans = any(own.base != "N" and not self._is_total(own) for own in borrowed)
         return leans and (states < theirs or not states & theirs)
+
+    def _renames(self, new: set[Symbol], old: set[Symbol]) -> bool:
+        """As S = x_1, I = x_2 does, for an analysis of the centre manifold."""
+        pairs = {
+            (symbol, target.symbol)
+            for symbol in new | old
+            for fact in self._facts.get(symbol, [])[:50]
+            if (target := target_of(fact.formula, {}))
+        }
+        return not new & old and all(
+            any((one, other) in pairs or (other, one) in pairs for other in old) for one in new
+        )
+
+    def _add_counters(self, model: System, others: list[System]) -> None:
+        """Takes in a later lone equation that only counts, as for deaths, if it is said to or has a start."""
+        for other in [own for own in others if len(own.rates) == 1 and own.needs(model)]:
+            (rate,) = other.rates
+            has_start = any(fact.quantity for fact in self._facts.get(rate.state.start, []))
+            if (
+                (has_start or "cumulative" in self._prose.before(rate.passage).lower())
+                and 0 < rate.line - model.last_line < _REACH
+                and not (rate.state in model.states or rate.is_analysis or self._is_derived(rate))
+                and not self._is_total(rate.state)
+                and other.uses & self._heads <= {*model.states, rate.state}
+            ):
+                model.take(other)
+                others.remove(other)
 
     def _complete(self, model: System, others: list[System]) -> None:
         """Takes in nearby equations for something that the model uses, and that nothing else defines."""
@@ -235,10 +286,6 @@ class _Finder:
         if len(model.rates) - len(totals) > 1:
             model.rates = [rate for rate in model.rates if rate not in totals]
             others += [System([rate]) for rate in totals]
-
-
-def _is_quoted_from(part: System, whole: System) -> bool:
-    return part.needs(whole) and part.wording < whole.wording
 
 
 def _state_of(symbol: Symbol) -> Symbol:

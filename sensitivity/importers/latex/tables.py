@@ -5,32 +5,34 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+from ...diagnostics import latex_imports as messages
 from ...readers.latex_tables import Cell, Row, Table
 from . import commands
 from .facts import Fact, Target, target_of, with_quantity
 from .lexer import tokens_of
 from .plain import as_tex
 from .prose import Prose
-from .quantities import Quantities
+from .quantities import Quantities, listed
 from .tokens import split_at
 
 # The first pattern that a heading holds gives its role.
 _ROLES = {
-    "other": r"sensitiv|elastic|prcc|\bp.?value|\bindex|\bindices|source|refer[eê]n|citation|fuente|error|equilib",
+    "other": r"sensitiv|elastic|prcc|\bp.?value|\bindex|\bindices|^(?!values?\b).*(source|refer[eê]n|citation|fuente)|error|equilib",
     "distribution": r"^(distribution|prior)s?$",
     "sd": r"^(sd|s\.d\.|std\.?|standard deviation)$",
     "low": r"^(min|minimum|lower|low)\b",
     "high": r"^(max|maximum|upper|high)\b",
-    "value": r"^(?!range).*(values?\b(?! range)|valor|valeur|wert|baseline|estimate|default|nominal|\bmean\b|^initial|^fitted|取值|数值)",
+    "value": r"^(?!range).*(values?\b(?! range)|valor|valeur|wert|baseline|estimate|default|nominal|\bmean\b|\bmedian\b|^initial|^fitted|取值|数值)",
     "range": r"range|interval|bounds|rango|\bcr?i\b",
     "unit": r"^(units?|unidad|unité|dimension|einheit)",
     "description": r"descri|meaning|defini|interpretation|significa|explanation|bedeutung",
     "name": r"symbol|símbolo|notation|param|parâm|parám|variable|name|compartment|state",
 }
-_OF_RESULTS = re.compile(r"\\caption[^\n]*(sensitivity ind|elasticit|PRCC)", re.IGNORECASE)
-_MATHEMATICS = re.compile(r"\$+([^$]+)\$+|\\\((.+?)\\\)")
+_OF_RESULTS = re.compile(r"\\caption[^\n]*(sensitivity ind|elasticit|PRCC|correlation)", re.IGNORECASE)
+_MATHEMATICS = re.compile(r"\$+([^$]+)\$+|\\[(\[](.+?)\\[)\]]")
 _BLANK = Cell("", "")
 _MAX_COLUMNS = 60
+_FLOAT = 15  # lines of a float on each side of its table
 _BRACKETED = re.compile(r"[(\[]((?:[^()\[\]]|\([^()]*\))+)[)\]]$")
 _SCALE = re.compile(
     r"(?<=[(\[])%(?=[)\]])|\bin (%|percent)|per [0-9][0-9, ]*|per (thousand|million)|[×x] ?10\S*|in (thousand|million)s"
@@ -47,14 +49,21 @@ def table_facts(table: Table, prose: Prose, quantities: Quantities) -> Iterator[
         columns = zip(*(row.cells for row in rows[:_MAX_COLUMNS]), strict=True)
         rows = [Row(rows[-1].line, cells) for cells in columns]
     headings, body = _headed(rows, quantities)
-    caption = prose.lines(table.line - 4, table.line - 1) + prose.lines(
-        table.last_line + 1, table.last_line + 3
-    )
+    caption = _caption(table, prose)
     # Two tables may stand side by side.
     starts = [i for i, cell in enumerate(headings) if not i or (cell.text and cell.text == headings[0].text)]
     for start, end in pairwise([*starts, len(headings)]):
         part = [replace(row, cells=row.cells[start:end]) for row in body]
         yield from _Columns(headings[start:end], part, caption, quantities).facts()
+
+
+def _caption(table: Table, prose: Prose) -> str:
+    """The rest of its float, or else the lines around it."""
+    above = prose.lines(table.line - _FLOAT, table.line).rpartition(r"\begin{tabular")[0]
+    below = prose.lines(table.last_line, table.last_line + _FLOAT).partition(r"\end{tabular")[2]
+    if r"\begin{table" in above.rpartition(r"\end{table")[2]:
+        return above.rpartition(r"\begin{table")[2] + below.partition(r"\end{table")[0]
+    return prose.lines(table.line - 4, table.line - 1) + prose.lines(table.last_line + 1, table.last_line + 3)
 
 
 def _has_numbers(row: Row, quantities: Quantities) -> bool:
@@ -83,6 +92,8 @@ def _targets(cell: Cell, line: int = 1) -> list[Target]:
         typed = [tex for tex in typed if not re.match(r"\s*(\{\})?\^|\\times|\\%", tex)]
     elif both := re.fullmatch(r"(.+) \((\S+)\)", cell.text[:300]):
         typed = [as_tex(min(both.groups(), key=lambda own: len(own) + 9 * (not own[0].isalpha())))]
+    elif run_together := re.fullmatch(r"([\u0391-\u03c9])([A-Za-z]{1,6})", cell.text):  # βh
+        typed = [f"{run_together[1]}_{{{run_together[2]}}}"]
     else:
         typed = [as_tex(cell.text[:300])]
     parts = [part for tex in typed for part in split_at(tokens_of(tex.strip("`"), line), ",") if part]
@@ -102,6 +113,23 @@ def _unit_in(text: str) -> str:
     return bracketed[1] if bracketed and re.search(r"day|week|month|year|hour|\^", bracketed[1]) else ""
 
 
+def _counts_rows(cells: list[Cell]) -> bool:
+    return len(cells) > 1 and all(cell.text.rstrip(".") == str(count) for count, cell in enumerate(cells, 1))
+
+
+def _may_hold_values(heading: Cell, cells: list[Cell], caption: str) -> bool:
+    """As under the name of a place or a scenario. Indices, changes and quantiles are headed or signed otherwise."""
+    words = re.sub(r"\(.*\)|t ?= ?0|(?<=[a-z]) [0-9]{1,4}$", "", heading.text).strip()
+    return (
+        bool(re.fullmatch(r"[^\W\d_]{3}[-A-Za-zÀ-ÿ. ]*|[A-Z]{2}", words))
+        and not re.search(
+            r"sensitiv|equilibri|chang|effect|rank|result|signific|sobol", f"{words} {caption}".lower()
+        )
+        and not re.search(r"^(ref|eq|no\b|page|fig)|duration|period", words.lower())
+        and not any(re.match("[-+−]\\s?[0-9.]", cell.text) for cell in cells)
+    )
+
+
 class _Columns:
     def __init__(
         self, headings: tuple[Cell, ...], rows: list[Row], caption: str, quantities: Quantities
@@ -116,12 +144,21 @@ class _Columns:
             for i, cells in enumerate(columns)
             if 2 * sum(quantities.is_quantity(cell.text) for cell in cells) > len(rows)
         ]
+        numeric = [i for i in numeric if roles[i] or not _counts_rows(columns[i])]
         if len(numeric) == 1 and _OF_RESULTS.search(caption):
             roles[numeric[0]] = "other"
         elif len(numeric) == 1 and not headings[numeric[0]].text:
             roles[numeric[0]] = "value"
+        for i, cell in enumerate(headings[:-1]):
+            if roles[i] == "value" and cell.raw.startswith(r"\multicolumn") and not headings[i + 1].text:
+                roles[i + 1] = "value"
         self._unknown = [i for i in numeric if not roles[i]]
-        wordy = [i for i in free if i != self._name and i not in numeric]
+        self._unknown_holds_values = (
+            len(self._unknown) == 1
+            and "value" not in roles
+            and _may_hold_values(headings[self._unknown[0]], columns[self._unknown[0]], caption)
+        )
+        wordy = [i for i in free if i != self._name and i not in numeric and roles[i] != "value"]
         if "description" not in roles and wordy:
             roles[wordy[0]] = "description"
 
@@ -157,7 +194,12 @@ class _Columns:
         }
         if spread and cells.get("distribution", "").replace("-", "").isalpha():
             spread["distribution"] = cells["distribution"]
-        values = [(self._headings[i].text, text) for i, text in enumerate(texts) if self._roles[i] == "value"]
+        values = [
+            (self._headings[i].text, text)
+            for i, cell in enumerate(texts)
+            if self._roles[i] == "value"
+            for text in (listed(cell) if quantities.is_quantity(cell) else [cell])
+        ]
         for heading, text in values:
             fact = replace(blank, context=f"{self._caption} {heading} {blank.description}")
             unit = blank.unit or _unit_in(heading)
@@ -173,12 +215,21 @@ class _Columns:
             )
             yield with_quantity(blank, quantities, spread, blank.unit or _unit_in(heading))
         for column in self._unknown:
-            yield replace(blank, unread=f"{texts[column]}, under the heading {self._headings[column].text}")
+            heading, text = self._headings[column].text, texts[column]
+            if self._unknown_holds_values and quantities.is_quantity(text):
+                caveat = messages.value_under_unknown_heading(str(blank.target.symbol), heading)
+                fact = replace(blank, context=f"{self._caption} {heading} {blank.description}", caveat=caveat)
+                yield with_quantity(fact, quantities, {"value": text}, blank.unit or _unit_in(heading))
+            else:
+                yield replace(blank, unread=f"{text}, under the heading {heading}")
 
     def _formulas(self, blank: Fact, row: Row) -> Iterator[Fact]:
         """A value or a meaning that is all mathematics, such as $μN$."""
         for role, cell in zip(self._roles, row.cells, strict=True):
-            formula = _MATHEMATICS.fullmatch(cell.raw) if role in ("value", "description") else None
+            bare = re.sub(
+                r"^(?:[{\s]|\\[a-z]+)+(?=\$)|(?<=\$)(?:[}\s~]|\\cite\w*\{[^{}]*\})+$", "", cell.raw[:300]
+            )
+            formula = _MATHEMATICS.fullmatch(bare) if role in ("value", "description") else None
             if formula and not self._quantities.is_quantity(cell.text):
                 yield replace(blank, formula=tokens_of(formula[1] or formula[2], row.line))
 

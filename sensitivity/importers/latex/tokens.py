@@ -32,6 +32,7 @@ class Token:
     line: int
     gap: Gap = Gap.NONE
     parts: tuple[tuple["Token", ...], ...] = ()
+    is_bold: bool = False
 
     @property
     def sign(self) -> str:
