@@ -59,6 +59,8 @@ class Judge:
         if is_a_result or not evidence.applies(fact):
             return False
         varies = used & (self.scope.states | self.scope.of_states) or TIME.value in names_in(formula)
+        if varies and has_value and not (fact.is_introduced or fact.in_display or fact.target.formals):
+            return False  # as in "this gives γ = βS - μ"
         if varies or fact.target.formals:
             return is_near or not (has_value or (fact.is_supposed and not fact.in_display))
         return self._defines_constant(fact, formula, has_value=has_value)

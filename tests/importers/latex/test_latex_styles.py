@@ -27,6 +27,7 @@ def table(rows):
         (r"k\_in S", "k_in*S"),
         (r"a (S + I) \; (2)", "a*(S + I)"),
         (r"a S (1b)", "a*S"),
+        (r"a (S + I)\ \ \ \ (2.2)", "a*(S + I)"),
         (r"a S\#(1)", "a*S"),
         (r"a S + (2)", "a*S + 2"),
         ("Se⁻ᵃᴵ", "S*exp(-a*I)"),
@@ -162,6 +163,11 @@ def test_a_start_at_another_time_runs_on_the_manuscripts_clock(tmp_path, starts)
 
     expected = solve_ivp(rates, (5, 30), [99, 1], rtol=1e-10).y[1, -1]
     assert math.isclose(sensitivity.load(study).evaluate({})["I_end"].item(), expected, rel_tol=1e-4)
+
+
+def test_a_step_of_the_analysis_does_not_replace_a_value(tmp_path):
+    draft = imported(tmp_path, SIR + r"This gives $\gamma = \beta S$. Take $\beta = 0.5$, $\gamma = 0.1$.")
+    assert values(draft) == {"beta": 0.5, "gamma": 0.1}
 
 
 def test_a_set_of_values_wins_over_a_number_in_passing(tmp_path):
