@@ -15,6 +15,7 @@ _IMAGE = re.compile(
 )
 _MATHEMATICS = ("math", "katex")
 _TEXT = ("", "text", "txt", "plain", "plaintext", "markdown", "md", "latex", "tex", "none")
+_ITALIC_SYMBOL = re.compile(r"(?<![\w)}*^])\*([^\W\d_])\*(?![\w*])(?:~(\w{1,10})~)?")  # *S*, or *S*~0~
 _LOWERED = re.compile("[₀-₉ₐ-ₜᵢ-ᵪⱼ]+")
 _RAISED = re.compile("[⁺⁻⁰¹²³⁴-⁹⁽⁾ⁱⁿ\u02b0-\u02b8\u02e1-\u02e3\u1d2c-\u1d61\u1d9c-\u1dbf]+")
 
@@ -26,8 +27,8 @@ def without_markdown(text: str) -> str:
     text = _IMAGE.sub(_formula_of_image, text)
     text = re.sub(r"(?m)^[ \t]*(>[ \t]?)+", "", text)
     text = re.sub(r"(?<![\w)}*])\*\*([^\s*][^*\n]{0,200})\*\*", r"\1", text)
-    text = re.sub(r"(?<![\w)}*^])\*([^\W\d_])\*(?![\w*])", r"\1", text)
-    text = re.sub(r"<sub>([^<\n]{1,40})</sub>|(?<=[^\W\d])~(\w{1,10})~", r"_{\1\2}", text)
+    text = _ITALIC_SYMBOL.sub(lambda found: found[1] + (f"_{{{found[2]}}}" if found[2] else ""), text)
+    text = re.sub(r"<sub>([^<\n]{1,40})</sub>", r"_{\1}", text)
     text = re.sub(r"<sup>([^<\n]{1,40})</sup>", r"^{\1}", text)
     text = re.sub(
         r"</?(?:p|div|br|b|i|em|strong|span|center|code|pre|li|ul)\b(?: [^<>\n]{0,200})?/?>", " ", text

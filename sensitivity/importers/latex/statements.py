@@ -132,11 +132,15 @@ def _with_tags_apart(tokens: Tokens) -> Tokens:
     kept = list(tokens)
     for start in range(len(tokens) - 3, 0, -1):
         opening = tokens[start]
-        if opening.sign != "(" or not opening.gap or tokens[start - 1].sign in _BINDING:
+        if (
+            opening.sign != "("
+            or not opening.gap
+            or tokens[start - 1].sign in (*_BINDING, *commands.FUNCTIONS)
+        ):
             continue
         end = start + 3 + (sign_at(tokens, start + 2) != ")")
         is_last = end >= len(tokens) or tokens[end].sign in (ROW, ",", ".") or tokens[end].gap is Gap.LINE
-        if is_last and re.fullmatch(r"\([1-9][0-9]?[a-z]?\)", shown(tokens[start:end])):
+        if is_last and re.fullmatch(r"\([1-9][0-9]?[a-i]?\)", shown(tokens[start:end])):
             space = replace(opening, text=r"\quad")
             kept[start:end] = [space, *tokens[start:end], space]
     return tuple(kept)

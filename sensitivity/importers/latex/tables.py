@@ -201,8 +201,7 @@ class _Columns:
             for text in (listed(cell) if quantities.is_quantity(cell) else [cell])
         ]
         for heading, text in values:
-            fact = replace(blank, context=f"{self._caption} {heading} {blank.description}")
-            unit = blank.unit or _unit_in(heading)
+            fact, unit = self._under(heading, blank)
             if quantities.is_quantity(text):
                 yield (whole := with_quantity(fact, quantities, {"value": text} | spread, unit))
                 if whole.unread and spread:
@@ -218,10 +217,15 @@ class _Columns:
             heading, text = self._headings[column].text, texts[column]
             if self._unknown_holds_values and quantities.is_quantity(text):
                 caveat = messages.value_under_unknown_heading(str(blank.target.symbol), heading)
-                fact = replace(blank, context=f"{self._caption} {heading} {blank.description}", caveat=caveat)
-                yield with_quantity(fact, quantities, {"value": text}, blank.unit or _unit_in(heading))
+                fact, unit = self._under(heading, replace(blank, caveat=caveat))
+                yield with_quantity(fact, quantities, {"value": text}, unit)
             else:
                 yield replace(blank, unread=f"{text}, under the heading {heading}")
+
+    def _under(self, heading: str, blank: Fact) -> tuple[Fact, str]:
+        """The fact for a cell under this heading, and its unit."""
+        context = f"{self._caption} {heading} {blank.description}"
+        return replace(blank, context=context), blank.unit or _unit_in(heading)
 
     def _formulas(self, blank: Fact, row: Row) -> Iterator[Fact]:
         """A value or a meaning that is all mathematics, such as $μN$."""

@@ -58,23 +58,29 @@ def values_in_words(text: str, prose: Prose) -> Iterator[Passage]:
     for found in (*_STATED.finditer(text), *_LISTED.finditer(text), *_DEFINED.finditer(text)):
         start, line = found.start("symbols"), prose.line_at(found.start("numbers"))
         budget.spend(1, line)
-        clause = re.split(r"[.;]\s|\n\s*[\n*-]|\\item", text[max(0, start - 100) : start])[-1]
-        symbols, numbers = (
-            re.findall(pattern, found[group]) or [found[group]]
-            for pattern, group in ((_SYMBOL, "symbols"), (_NUMBER, "numbers"))
-        )
-        numbers = [found["numbers"]] if found.re is _DEFINED else numbers
-        is_listed = found.re is _LISTED
-        if _ABOUT_IT.search(found[0] if is_listed else clause) or len(symbols) != len(numbers):
-            continue
-        if _PART_OF_MORE.search(clause):
-            continue
-        is_a_duration = _DURATION.match(text, found.end()) and not re.search(
-            "1", found["symbols"].split("_")[0]
-        )
-        if is_a_duration and re.search(r"\brates?\b", found[0] if is_listed else clause[-30:], re.IGNORECASE):
-            continue  # it may be the inverse of the rate
-        for pair in zip(symbols, numbers, strict=True):
+        for pair in _pairs(found) if _gives_values(found) else []:
             sides = tuple(tokens_of(re.sub(r"\$|\\[()]", "", own).replace(" %", "%"), line) for own in pair)
             if sides[0] and target_of(sides[0], {}):
                 yield Passage(start, found.end(), line, False, (Statement(sides, ("=",), line),))
+
+
+def _pairs(found: re.Match[str]) -> list[tuple[str, str]]:
+    """Each symbol with what it is said to be. There are none if their counts differ."""
+    if found.re is not _STATED:
+        return [(found["symbols"], found["numbers"])]
+    symbols, numbers = re.findall(_SYMBOL, found["symbols"]), re.findall(_NUMBER, found["numbers"])
+    return list(zip(symbols, numbers, strict=True)) if len(symbols) == len(numbers) else []
+
+
+def _gives_values(found: re.Match[str]) -> bool:
+    """It does not if the number is only about the symbol, or if a rate is given in days and may be its inverse."""
+    text, start = found.string, found.start("symbols")
+    clause = re.split(r"[.;]\s|\n\s*[\n*-]|\\item", text[max(0, start - 100) : start])[-1]
+    words = found[0] if found.re is _LISTED else clause
+    is_inverted = re.search(r"1 ?/|frac ?\{?1|\^\{?-1", found["symbols"])
+    is_a_rate = not is_inverted and re.search(r"\brates?\b", words[-60:], re.IGNORECASE)
+    return not (
+        _ABOUT_IT.search(words)
+        or _PART_OF_MORE.search(clause)
+        or (is_a_rate and _DURATION.match(text, found.end()))
+    )

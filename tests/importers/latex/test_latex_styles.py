@@ -29,6 +29,7 @@ def table(rows):
         (r"a S (1b)", "a*S"),
         (r"a (S + I)\ \ \ \ (2.2)", "a*(S + I)"),
         (r"a S\#(1)", "a*S"),
+        (r"S \cos (2a)", "S*cos(2*a)"),
         (r"a S + (2)", "a*S + 2"),
         ("Se⁻ᵃᴵ", "S*exp(-a*I)"),
     ],
@@ -48,6 +49,12 @@ def test_exported_formulas_are_read_as_they_print(tmp_path, formula, expected):
 )
 def test_less_usual_commands_give_the_same_system(tmp_path, source):
     assert texts(imported(tmp_path, source).equations) == SIR_RATES
+
+
+def test_a_tie_in_markdowns_mathematics_is_a_space_and_no_subscript(tmp_path):
+    source = r"$$\dot S = -\beta~S~I, \quad \dot I = \beta~S~I - \gamma I$$ with *S*~0~ = 99."
+    draft = imported(tmp_path, source, name="a.md")
+    assert (texts(draft.equations), texts(draft.initial)) == (SIR_RATES, {"S": "99"})
 
 
 def test_a_letter_for_the_host_is_a_subscript_in_plain_text(tmp_path):
