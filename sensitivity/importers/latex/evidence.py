@@ -50,7 +50,15 @@ class Evidence:
         is_not_theirs = (
             is_reduced and fact.in_table and symbol.role is Role.VALUE and symbol not in other.uses
         )
-        return is_not_theirs or self._system.is_like(other)
+        return (is_not_theirs or self._system.is_like(other)) and not self._is_beyond_another(other)
+
+    def _is_beyond_another(self, other: System) -> bool:
+        """Whether the text has turned to other models on its way there. Authors use the same letters for all."""
+        if self._system and self._system.wording & other.wording:
+            return False
+        low, high = sorted((self._first, other.first_line))
+        between = [own for own in self._models[:50] if low < own.first_line < high]
+        return sum(not other.is_like(own) for own in between) > 1
 
     def is_firm(self, fact: Fact) -> bool:
         """Whether it is stated outright, and of this system."""

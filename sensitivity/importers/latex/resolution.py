@@ -223,7 +223,7 @@ class Resolution:
     def _can_define(self, symbol: Symbol, fact: Fact, formula: Node, *, has_value: bool) -> bool:
         used = symbols_of(formula)
         if symbol.role is Role.START:
-            if used & self._scope.states:
+            if used & self._scope.states or not self._evidence.applies(fact):
                 return False
             return all(map(self._is_known_at_start, used)) or not (has_value or formula.op == "sym")
         is_for_a_start = any(symbol_of(own).role is Role.START for own in self._open)

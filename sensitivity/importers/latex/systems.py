@@ -45,9 +45,15 @@ class System:
     def is_like(self, other: "System") -> bool:
         """Whether it may be a variant of the other, with the same parameters."""
         mine, theirs = set(self.states), set(other.states)
+        if mine == theirs and self.uses <= other.uses:  # extended by controls, say
+            return True
         parameters = _overlap(self.uses - mine, other.uses - theirs)
-        is_extended = mine == theirs and self.uses <= other.uses  # by controls, say
-        return is_extended or parameters >= 2 / 3 or (parameters >= 1 / 2 and _overlap(mine, theirs) >= 1 / 2)
+        if not mine & theirs:
+            return parameters >= 2 / 3
+        is_related = mine <= theirs or theirs <= mine or bool(self.wording & other.wording)
+        return is_related and (
+            parameters >= 2 / 3 or (parameters >= 1 / 2 and _overlap(mine, theirs) >= 1 / 2)
+        )
 
     def needs(self, other: "System") -> bool:
         """Whether it uses a state for which only the other has an equation."""

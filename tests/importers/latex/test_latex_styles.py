@@ -231,3 +231,11 @@ def test_a_further_file_gives_its_functions_but_no_threshold_and_no_delay(tmp_pa
 def test_a_models_number_is_its_place_in_the_list_whatever_the_labels(tmp_path):
     first = r"\[ \label{2} \dot x = -a x y, \quad \dot y = a x y \]" + "\n\\section{Another}\n"
     assert imported(tmp_path, first + SIR, model="2").states == ("S", "I")
+
+
+def test_another_disease_with_the_same_letters_lends_no_value_and_no_start(tmp_path):
+    first = r"\[ \dot S = -a SB, \quad \dot I = a SB - g I, \quad \dot B = c I \]"
+    second = r"\[ \dot S = -a SI, \quad \dot I = a SI - c I, \quad \dot T = c I - g T \]"
+    source = f"{first}\n\\section{{Typhoid}}\n{second}\n$a = 0.5$, $c = 0.2$, $g = 0.1$, $S(0) = N - 1$"
+    draft = imported(tmp_path, source, model="1")
+    assert (values(draft), draft.initial) == ({"a": None, "g": None, "c": None}, {})
