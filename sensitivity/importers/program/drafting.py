@@ -1,7 +1,7 @@
 """The equations of one call of a solver, as a draft with the author's names."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
@@ -180,24 +180,34 @@ class _Drafting:
         used = set(self.quantities.inside(everything))
         names = Names({name for name, node in (("t", TIME), ("pi", formulas.PI)) if node in used})
         states = []
-        for node, wanted in zip(
+        for node, name in zip(
             self.found.states, state_names(self.machine, self.found, self.families, self.doubts), strict=True
         ):
-            states.append(names.take(wanted, Note()))
+            states.append(names.take(name, Note()))
             self.names[node] = symbol(states[-1])
         numbers = {node for node, (_, formula) in self.kept.items() if formula is None or _is_number(formula)}
-        count = Counter(self.kept[node][0].name for node in numbers)
+        wanted = self._wanted_names(states)
+        count = Counter(wanted[node] for node in numbers)
         # A parameter keeps its name against a definition, unless it is one of several.
-        sole = [node for node in self.kept if node in numbers and count[self.kept[node][0].name] == 1]
-        for node in dict.fromkeys(
-            [*sole, *(own for own in reversed(self.kept) if own not in numbers), *self.kept]
-        ):
-            family = self.kept[node][0]
-            wanted = family.name or "value"
-            if wanted in states and family.root.kind is not Kind.OPEN and not family.root.in_equations:
-                wanted = entry_name(wanted, [0])
-            self.names[node] = symbol(names.take(wanted, family.note))
+        sole = [node for node in self.kept if node in numbers and count[wanted[node]] == 1]
+        last_first = [node for node in reversed(self.kept) if node not in numbers]
+        for node in dict.fromkeys([*sole, *last_first, *self.kept]):
+            self.names[node] = symbol(names.take(wanted[node], self.kept[node][0].note))
         return states
+
+    def _wanted_names(self, states: list[str]) -> dict[Node, str]:
+        """What one line names many times, in a loop, is numbered. A start that has its state's name is S0."""
+        by_line: dict[tuple[str, Note], list[Node]] = defaultdict(list)
+        for node, (family, _) in self.kept.items():
+            is_start = family.name in states and not family.root.in_equations
+            by_line[entry_name(family.name, [0]) if is_start else family.name or "value", family.note].append(
+                node
+            )
+        return {
+            node: entry_name(name, [place]) if len(nodes) > 2 else name
+            for (name, _), nodes in by_line.items()
+            for place, node in enumerate(nodes, 1)
+        }
 
     # The parts of the draft
 

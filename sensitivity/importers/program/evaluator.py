@@ -246,7 +246,7 @@ class Evaluator(Machine):
         if isinstance(function, Builtin):
             try:
                 return function.apply(self, arguments)
-            except (TypeError, ValueError, LookupError, OverflowError) as error:
+            except (TypeError, ValueError, LookupError, OverflowError, AttributeError) as error:
                 if isinstance(error, InputError):
                     raise
                 raise Unsupported(f"gives {function.name}() arguments that it does not take") from None

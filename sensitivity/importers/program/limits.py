@@ -10,9 +10,9 @@ MAX_NESTING = 60
 MAX_CALL_DEPTH = 25
 MAX_CELLS = 10_000  # of one array
 MAX_STATES = 1000
-MAX_STEPS = 600_000
+MAX_STEPS = 240_000
 # Outside the equations, a loop that goes on past this is taken for a simulation or a sweep.
-MAX_STEPS_OF_A_LOOP = 30_000
+MAX_STEPS_OF_A_LOOP = 20_000
 
 
 class LimitError(InputError):

@@ -146,6 +146,7 @@ class Machine(ABC):
     ) -> Node:
         if formula is TIME:
             return formula
+        self.spend(4)
         inside = self.equations is not None
         if key is None and self.facts(formula).essence is formula:  # each number that is typed is its own
             key = self.site
@@ -272,7 +273,9 @@ class Machine(ABC):
 
     def flat(self, value: Value) -> list[Node]:
         """In the language's own order."""
-        return list(self.cells(value).ravel(self.language.order))
+        cells = self.cells(value)
+        self.spend(1 + cells.size // 20)
+        return list(cells.ravel(self.language.order))
 
     def sized(self, value: Value) -> np.ndarray:
         """As `cells`, for a use that depends on how many there are."""

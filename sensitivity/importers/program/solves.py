@@ -8,13 +8,14 @@ from dataclasses import dataclass, field
 from ...errors import InputError
 from ...model.expression import TIME, Node
 from ..draft import Note
-from .limits import MAX_STATES, LimitError
+from .limits import MAX_STATES, MAX_STEPS, LimitError
 from .machine import Equations, Machine
 from .quantities import Kind, Naming, Quantity
 from .syntax import Function
 from .values import Arguments, Array, Closure, Grid, Unsupported, Value, cells_of, now
 
 _MOST_STATES_TRIED = 60
+_MOST_RUNS_OF_A_CALL = 4
 _DERIVATIVE = re.compile(
     r"[dD]_?(?P<a>.+?)(?:[_.]?d[tT])?|(?P<b>.+?)[_.]?(?:dot|prime|prim)|(?:dot|delta|diff)[_.]?(?P<c>.+)"
 )
@@ -75,9 +76,13 @@ def solve(machine: Machine, problem: Problem) -> Node:
     function, name = (closure.function, closure.name or closure.function.name) if closure else (None, "")
     note = machine.note
     earlier = [own for own in machine.solves if own.note == note and own.given is function]
-    if len(earlier) < 4:
+    if len(earlier) < _MOST_RUNS_OF_A_CALL:
         found = Solve(note, function, name, problem.is_guess, given=function)
         try:
+            if machine.steps > MAX_STEPS // 3 and any(
+                own.given is function and not own.error for own in machine.solves
+            ):
+                raise Unsupported("solves the equations again, after too much work")
             _work_out(machine, problem, found)
         except LimitError:
             raise

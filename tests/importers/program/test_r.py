@@ -244,3 +244,12 @@ def test_a_name_that_r_joins_to_another_is_told(tmp_path):
 def test_an_entry_of_a_list_does_not_take_the_comment_of_another_line(tmp_path):
     found = draft(tmp_path, "m.R", SIR + "ode(c(S = 9, I = 1), 0:5, sir, parms)")
     assert found.parameters["rate_1"].note.comment == ""
+
+
+def test_a_name_that_a_loop_sets_again_and_again_is_numbered(tmp_path):
+    found = draft(
+        tmp_path,
+        "m.R",
+        program("d <- y\nfor (i in 1:3) { force <- p[1]*y[i]; d[i] <- force*y[4 - i] }\nlist(d)"),
+    )
+    assert texts(found.definitions) == {"force1": "a*S", "force2": "a*I", "force3": "a*R"}
