@@ -54,8 +54,6 @@ class Evidence:
 
     def _is_beyond_another(self, other: System) -> bool:
         """Whether the text has turned to other models on its way there. Authors use the same letters for all."""
-        if self._system and self._system.wording & other.wording:
-            return False
         low, high = sorted((self._first, other.first_line))
         between = [own for own in self._models[:50] if low < own.first_line < high]
         return sum(not other.is_like(own) for own in between) > 1

@@ -50,7 +50,8 @@ class System:
         parameters = _overlap(self.uses - mine, other.uses - theirs)
         if not mine & theirs:
             return parameters >= 2 / 3
-        is_related = mine <= theirs or theirs <= mine or bool(self.wording & other.wording)
+        is_nested = mine <= theirs or theirs <= mine
+        is_related = is_nested or _overlap(mine, theirs) > 2 / 3 or bool(self.wording & other.wording)
         return is_related and (
             parameters >= 2 / 3 or (parameters >= 1 / 2 and _overlap(mine, theirs) >= 1 / 2)
         )
