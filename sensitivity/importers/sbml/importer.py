@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ...diagnostics import imports as messages
+from ...diagnostics import sbml as messages
 from ...model.expression import Node, names_in, symbol
 from ..draft import DraftParameter, ModelDraft
 from .translated import TranslatedModel

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 
-from ...diagnostics import imports as messages
+from ...diagnostics import sbml as messages
 from ...model import printing
 from ...model.expression import ONE, TIME, ZERO, Node, add, build, mul, names_in, substitute, symbol, walk
 from ..pulses import DraftPulse

@@ -8,8 +8,7 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...diagnostics import imports as messages
-from ...diagnostics.sbml import nothing_changes
+from ...diagnostics import sbml as messages
 from ...model.calculus import along_trajectory
 from ...model.expression import ONE, ZERO, Node, add, div, mul, names_in, neg, number, sub, symbol, walk
 from .algebraic import solve_rules
@@ -33,7 +32,7 @@ def translate(path: Path) -> TranslatedModel:
     if not model.equations:
         state = model.new_name("constant")
         model.equations[state] = model.initial[state] = ZERO
-        warnings.append(nothing_changes(state))
+        warnings.append(messages.nothing_changes(state))
     _require_finite(model)
     return model
 
