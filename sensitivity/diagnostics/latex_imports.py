@@ -31,6 +31,10 @@ def mixed_time_units(names: Mapping[str, Sequence[str]]) -> str:
     return f"The source has several units of time ({units}), and nothing was converted. Bring them to one."
 
 
+def perhaps_the_total(name: str, states: Sequence[str]) -> str:
+    return f'if it is the total population, put {name} = "{" + ".join(states)}" in [definitions] instead'
+
+
 def _placed(places: Mapping[str, str]) -> str:
     return listed(f"{name} ({place})" for name, place in places.items())
 
@@ -47,7 +51,7 @@ def bold_as_scalars(letters: Sequence[str]) -> str:
 
 
 def state_in_a_table(name: str) -> str:
-    return f"gives a value to {name}, which is a state. It was not used; check whether it is the initial value, or another {name}."
+    return f"gives a value to {name}, which is a state. It was not used, and every {name} in the study is the state. Check whether it is the initial value, or another {name}."
 
 
 def value_as_start(name: str) -> str:
@@ -178,3 +182,31 @@ def distant_definition(name: str) -> str:
 
 def duration_has_a_unit(end: float, unit: str) -> str:
     return f"gives the time span as {end:g} {unit}, so the study ends at {end:g}. Check that the rates have this unit of time."
+
+
+def other_shape(written: str, used: str) -> str:
+    return f"has {written}, which was taken for the {used} of the equations."
+
+
+def like_a_state(name: str, state: str) -> str:
+    return f"has {name}, which has no equation and looks like the state {state}. If it is a misprint, correct it."
+
+
+def state_of_another_system(name: str, place: str) -> str:
+    return f"has {name}, which has no equation in this system, although {place} seems to give one. If it is a state, the study lacks its equation."
+
+
+def counted_with_states(name: str) -> str:
+    return f"has {name}, which is added to the states and has no equation. If it is a state, the study lacks its equation."
+
+
+def alike(name: str, other: str) -> str:
+    return f"has {name}, which has no value and looks like {other}. They were kept apart; check that neither is a misprint."
+
+
+def subscript_without_braces(name: str) -> str:
+    return f"has {name} with no braces around its subscript. It was read as one name, since the source lists that name."
+
+
+def derivative_in_a_product(state: str) -> str:
+    return f"multiplies by the derivative of {state}, which was replaced by its equation. Check that {state} itself is not meant."

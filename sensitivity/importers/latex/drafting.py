@@ -15,7 +15,8 @@ from .equations import equations_of, scope_of
 from .evidence import Evidence
 from .first_state import settle_start
 from .manuscript import Manuscript
-from .parameters import label_of_parameter
+from .misprints import match_other_shapes, name_misprints
+from .parameters import label_of_parameter, with_total_suggested
 from .resolution import Definition, Resolution, with_leaves
 from .scope import Call, Leaf, leaves_in, symbol_of
 from .symbols import Role, Symbol
@@ -25,6 +26,7 @@ from .systems import System
 def draft_of(manuscript: Manuscript, system: System) -> ModelDraft:
     source, evidence = manuscript.source, Evidence(manuscript, system)
     start = settle_start(manuscript, system.states, evidence)
+    match_other_shapes(manuscript, system, evidence)
     scope = scope_of(manuscript, system, evidence)
     found = Resolution(manuscript, system, scope, evidence)
     rates = {rate.state: rate for rate in system.rates}
@@ -35,6 +37,10 @@ def draft_of(manuscript: Manuscript, system: System) -> ModelDraft:
     for state, rate in rates.items():
         found.resolved(state.start.node, rate.line)
     initial = _initial_values(found, equations)
+    formulas = [(own, rates[state].line) for state, own in equations.items()]
+    formulas += [(own.formula, own.line) for own in found.definitions.values()]
+    gaps = [*found.undefined, *(leaf for leaf, own in found.parameters.items() if own.is_gap)]
+    name_misprints(manuscript, system, formulas, set(map(symbol_of, gaps)))
     names = _names([*equations, *found.parameters, *found.definitions, *found.undefined])
     nodes = {leaf: symbol(name) for leaf, name in names.items()}
 
@@ -54,6 +60,8 @@ def draft_of(manuscript: Manuscript, system: System) -> ModelDraft:
         names[leaf]: replace(own, label=label_of_parameter(symbol_of(leaf), names[leaf]))
         for leaf, own in found.parameters.items()
     }
+    states = tuple(names[state] for state in equations)
+    parameters = {name: with_total_suggested(name, own, states) for name, own in parameters.items()}
     end = end_of(manuscript, evidence, scope.time, set(names), start)
     if evidence.borrowed:
         manuscript.doubts.append(
@@ -65,7 +73,7 @@ def draft_of(manuscript: Manuscript, system: System) -> ModelDraft:
         language="Markdown" if source.is_markdown else "LaTeX",
         file_name=source.path.name,
         title=manuscript.prose.title() or source.path.stem,
-        states=tuple(names[state] for state in equations),
+        states=states,
         equations={names[state]: named(own, rates[state].line) for state, own in equations.items()},
         parameters=parameters,
         initial={names[state]: named(own.formula, own.line) for state, own in initial.items()},

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...diagnostics import latex_imports as messages
 from ...errors import InputError
-from ...model.expression import Node
+from ...model.expression import Node, walk
 from . import refusals
 from .cursor import Setting
 from .derivatives import derivative_at
@@ -86,6 +86,7 @@ def equations_of(manuscript: Manuscript, system: System, scope: Scope) -> dict[S
                 line=rate.line,
             )
     for rate in system.rates:
+        _check_products(equations[rate.state], rate.line, scope)
         for _ in range(5):
             rates = {
                 leaf: equations[leaf.plain]
@@ -103,6 +104,16 @@ def equations_of(manuscript: Manuscript, system: System, scope: Scope) -> dict[S
             )
     _check_the_rest(manuscript, system, scope)
     return equations
+
+
+def _check_products(formula: Node, line: int, scope: Scope) -> None:
+    """A derivative times a state is rare, and a stray dot is not."""
+    for node in walk([formula]):
+        factors = [own.value for own in node.args if isinstance(own.value, Symbol)]
+        if node.op == "mul" and scope.states.intersection(factors):
+            for factor in factors:
+                if factor.role is Role.RATE:
+                    scope.doubt(line, messages.derivative_in_a_product(str(factor.plain)))
 
 
 def _solved(rate: Rate, scope: Scope) -> Node:

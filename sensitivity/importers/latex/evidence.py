@@ -93,9 +93,8 @@ class Evidence:
     def about(self, symbol: Symbol) -> list[Fact]:
         """A table that was typed without subscripts has Tmax for T_{max}."""
         facts = self.manuscript.facts
-        run_together = replace(symbol, base=symbol.base + symbol.below, below="")
         return facts.get(symbol, []) + [
-            own for own in facts.get(run_together, []) if own.in_table and symbol.below
+            own for own in facts.get(symbol.run_together, []) if own.in_table and symbol.below
         ]
 
     def formulas(self, facts: list[Fact]) -> list[Fact]:

@@ -1,5 +1,6 @@
 """A LaTeX or Markdown file as a draft, or as values for a model that is given elsewhere."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,15 +15,14 @@ from .manuscript import Manuscript
 from .source import read_source
 from .systems import System
 
+_NEXT_STEP = re.compile(r"[^-+=]{1,30}[(\[,][tnk]\+(1|Δt)[)\]][^=]{0,30} = ")  # S_{t+1} = …, or S(t + Δt) = …
+
 
 def import_latex(request: Request) -> ModelDraft:
     with _manuscript(request.paths) as manuscript:
         models = manuscript.systems.models
         if not models:
-            raise NoSystemError(
-                "holds no differential equations.",
-                r"Write each like \frac{dS}{dt} = …, \dot S = … or S' = ….",
-            )
+            raise _no_system(manuscript)
         offered = models + manuscript.systems.parts if request.model else models
         system = offered[choose([_candidate(own, manuscript) for own in offered], request)]
         _name_what_is_left_out(manuscript, system)
@@ -42,6 +42,16 @@ def _manuscript(paths: Sequence[Path]) -> Iterator[Manuscript]:
         yield Manuscript(source)
     except InputError as error:
         raise source.placed(error) from None
+
+
+def _no_system(manuscript: Manuscript) -> NoSystemError:
+    remedy = r"Write each like \frac{dS}{dt} = …, \dot S = … or S' = …."
+    for passage in manuscript.passages:
+        for statement in passage.statements:
+            if _NEXT_STEP.match(str(statement)):
+                cause = "has difference equations, which cannot be imported, and no differential equations."
+                return NoSystemError(cause, remedy, line=statement.line)
+    return NoSystemError("holds no differential equations.", remedy)
 
 
 def _candidate(system: System, manuscript: Manuscript) -> Candidate:

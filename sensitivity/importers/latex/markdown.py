@@ -33,6 +33,7 @@ def without_markdown(text: str) -> str:
     text = re.sub(
         r"</?(?:p|div|br|b|i|em|strong|span|center|code|pre|li|ul)\b(?: [^<>\n]{0,200})?/?>", " ", text
     )
+    text = re.sub(r"<a (?:id|name|href)=[^<>\n]{0,500}>|</a>", " ", text)
     text = re.sub(r"&#?\w{2,8};", lambda entity: html.unescape(entity[0]).replace("\n", " "), text)
     text = (
         with_html_tables_as_tex(text)

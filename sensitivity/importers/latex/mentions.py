@@ -11,7 +11,7 @@ from .cursor import Cursor
 from .derivatives import derivative_at
 from .scope import Call, Reading
 from .symbols import Role, Symbol, letters_at, read_symbol, whole_symbol, word_at
-from .tokens import Kind, Tokens, shown, split_at
+from .tokens import Kind, Tokens, shown, sign_at, split_at
 
 _PI, _D = Symbol("π"), Symbol("d")
 _STARTS = ((ZERO,), (Symbol("t", "0").node,))
@@ -80,7 +80,21 @@ def _symbol(at: Cursor) -> Symbol:
     if _is_of_states(symbol.base, at):
         at.doubt(messages.letters_are_one_name(symbol.base))
     at.position = found[1]
-    return symbol
+    return _with_rest_of_subscript(at, symbol)
+
+
+def _with_rest_of_subscript(at: Cursor, symbol: Symbol) -> Symbol:
+    """b_HD is b_H times D, unless the source lists a b_{HD} and no b_H."""
+    rest = letters_at(at.tokens, at.position)
+    if not rest or at.tokens[at.position].gap or at.tokens[at.position - 1].sign != "_":
+        return symbol
+    longer = replace(symbol, below=symbol.below + rest)
+    has_a_script = sign_at(at.tokens, at.position + len(rest)) in ("_", "^")
+    if len(symbol.below) > 1 or has_a_script or at.scope.knows(symbol) or not at.scope.knows(longer):
+        return symbol
+    at.doubt(messages.subscript_without_braces(str(longer)))
+    at.position += len(rest)
+    return longer
 
 
 def _length_of_name(at: Cursor) -> int:

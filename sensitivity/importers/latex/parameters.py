@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ...diagnostics import latex_imports as messages
@@ -45,6 +46,18 @@ def label_of_parameter(symbol: Symbol, name: str) -> str:
     is_usual = len(symbol.base) == 1 and symbol.below.isascii() and tex(name) is not None
     is_plain = symbol == Symbol(symbol.base, symbol.below) and name == symbol.name() and (is_word or is_usual)
     return "" if is_plain or symbol.role is Role.START or tex(name) == symbol.tex else symbol.tex
+
+
+def with_total_suggested(name: str, parameter: DraftParameter, states: Sequence[str]) -> DraftParameter:
+    """An N with no value is most often the sum of the states, and an N_h that of those with its subscript."""
+    total = re.fullmatch(r"N_?(\w*)", name)
+    is_population = re.search(r"^$|total|population", parameter.description.lower())
+    if not (total and is_population and parameter.is_gap):
+        return parameter
+    counted = [state for state in states if state[1:].endswith(total[1])]
+    if len(counted) < 2:
+        return parameter
+    return replace(parameter, note=replace(parameter.note, comment=messages.perhaps_the_total(name, counted)))
 
 
 def _name_other_values(

@@ -38,6 +38,7 @@ _PLAIN_VALUE = re.compile(
     r"(?<![\w\\{/^*+.-])(?:1/)?[^\W\d][\w{}]{0,30}(?:\(0\))?[*`]{0,2} ?[=≈] ?[*`]{0,2}(?:[0-9.][0-9.,eE]*|[A-Z](?:_?\w)?(?= ?[-+]))"
     r"(?: ?[-–+*/×x^·] ?[-({]*(?:[0-9][0-9.,eE]*|[^\W\d](?:_?\{?\w\}?)?(?:\(0\))?(?!\w))[)}]*|[⁻⁰¹²³⁴-⁹%]+)*+"
 )
+_ENDS_IN_FORMULA = re.compile(r"(?:[^\W\d]_\{?\w{1,3}\}?|[\w)] ?\+) \Z")  # as before the N of "δ_h N = 0"
 
 
 @dataclass(frozen=True)
@@ -189,7 +190,8 @@ def _in_prose(typed: str, start: int) -> Iterator[_Found]:
     """Such as "beta = 0.3" and "N = S + I + R", unless the formula goes on in a way that is not followed."""
     for found in _PLAIN_VALUE.finditer(typed if "=" in typed or "≈" in typed else ""):
         goes_on = r" ?[*/×·^+] ?[\w(]|\(|[^\W\d]" + ("" if found[0][-1].isdigit() else r"| ?- ?\w")
-        if typed.startswith(" 000", found.end()):
+        is_a_tail = _ENDS_IN_FORMULA.search(typed[max(0, found.start() - 20) : found.start()])
+        if is_a_tail or typed.startswith(" 000", found.end()):
             continue
         if not re.match(goes_on, typed[found.end() : found.end() + 4]) or found[0][-1] in ".,":
             formula = re.sub(r"`|\*\*|[.,]$", "", found[0]).replace(" x ", "*")

@@ -11,6 +11,8 @@ _REMARK = re.compile(r"\s(?:#|//|%|<-|←|—|--)\s?|\s(?=[(\[][^\W\d]{4,}[^-+*/
 _GREEK = "|".join(sorted(GREEK, key=len, reverse=True))
 # One symbol of a product that has no signs, as in βS_hI_v.
 _SYMBOL = re.compile(rf"({_GREEK}|[^\W\d_])([0-9]+|_(?:[0-9]+|[a-z]+[0-9]*|[A-Z]+[0-9]*)(?!_))?(_0)?")
+_STARS = re.compile(r"(?<=[A-Za-z])\*\*?(?=\s*(?:[-+]\s|[/=,)]))")  # T* and T**, with nothing to multiply
+_TILDE = re.compile(rf"(?<![\w)'])~(?={_GREEK}|[\u0391-\u03c9])")  # ~beta
 
 
 def as_tex(line: str) -> str:
@@ -21,6 +23,9 @@ def as_tex(line: str) -> str:
     if re.search(r"\\[A-Za-z]{2}", line):
         return line
     line, *remark = _REMARK.split(line, maxsplit=1)
+    line = _STARS.sub(lambda stars: "^{" + r"\ast " * len(stars[0]) + "}", line)
+    if line.count("~") == len(_TILDE.findall(line)):  # otherwise they are spaces
+        line = _TILDE.sub(r"\\tilde ", line)
     line = re.sub(r"(?<!\\)\\\s*$", "", line.replace("**", "^"))  # Markdown's line break
     line = _with_hosts_as_subscripts(line)
     line = re.sub(r"(?<=\S)(?: {3,}|\t+)(?=\([0-9])", r" \\quad ", _WORD.sub(_word, line))
@@ -33,7 +38,7 @@ def _with_hosts_as_subscripts(line: str) -> str:
     if re.search(r"d[A-Z][a-z] ?/ ?dt", line):
         host = f"[{''.join(sorted(set(re.findall('[A-Z]([a-z])(?![a-z])', line))))}]"
         line = re.sub(rf"(?:(?<![a-z_])[a-z]|(?<![d_])[A-Z]){host}(?![a-z0-9_])", r"\\text{\g<0>}", line)
-        line = re.sub(rf"([\u0391-\u03c9])({host})(?![a-z0-9_])", r"\1_{\2}", line)
+        line = re.sub(rf"([\u0391-\u03c9][\u0302-\u0304]?)({host})(?![a-z0-9_])", r"\1_{\2}", line)
     return re.sub(r"^(\s*[\u0391-\u03c9])([a-z])(?=\s*=)", r"\1_{\2}", line)
 
 
@@ -62,6 +67,8 @@ def _is_one_name(word: str, *, stands_alone: bool) -> bool:
         return True
     if stands_alone and word.isascii() and len(symbols) > 1 and not word.isupper():
         return True
+    if sum(bool(own[2]) for own in symbols) > 1:  # βx3x1
+        return False
     small = sum(len(own[1]) == 1 and own[1].isascii() and own[1].islower() for own in symbols)
     return small > 2 or (small == 2 and len(word) > 3)
 

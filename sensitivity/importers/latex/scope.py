@@ -70,6 +70,10 @@ class Scope:
         default_factory=lambda: Budget(MAX_STEPS, "symbols once its sums and functions are written out")
     )
 
+    def knows(self, symbol: Symbol) -> bool:
+        """Whether it is a state or is declared, perhaps with its subscript run on."""
+        return symbol in self.states or not self.declared.isdisjoint((symbol, symbol.run_together))
+
     def is_label(self, labelled: Symbol, bare: Symbol, above: Symbol | None) -> tuple[bool, bool]:
         """Whether a superscript is part of the name, and whether that is in doubt. `above` is it as a symbol."""
         label = labelled.above.removeprefix(bare.above)

@@ -53,6 +53,11 @@ class Symbol:
         return replace(self, role=Role.VALUE)
 
     @property
+    def run_together(self) -> "Symbol":
+        """Tmax, for T_{max}."""
+        return replace(self, base=self.base + self.below, below="")
+
+    @property
     def is_starred(self) -> bool:
         """As equilibria and critical values are."""
         return "*" in self.above + self.below

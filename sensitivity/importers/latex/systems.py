@@ -123,13 +123,23 @@ class _Finder:
         """A lone equation is a model only where there is no larger one."""
         models: list[System] = []
         for system in found:
-            if len(system.rates) > 1 and not any(self._serves(system, model) for model in models[:50]):
+            if len(system.rates) < 2 or (models and self._lists_terms(system)):
+                continue
+            if not any(self._serves(system, model) for model in models[:50]):
                 models.append(system)
         if not models:
             return list(
                 {frozenset(system.wording): system for system in reversed(found) if system.uses}.values()
             )
         return [model for model in models if not any(self._leads_to(model, other) for other in models[:50])]
+
+    def _lists_terms(self, system: System) -> bool:
+        """Whether a sentence gives only some terms of each equation, as for a next-generation matrix."""
+        if system.rates[0].passage.is_display:
+            return False
+        states = set(system.states)
+        is_coupled = any(self._uses(rate) & states - {rate.state} for rate in system.rates)
+        return not is_coupled or any(rate.wording == "0" for rate in system.rates)
 
     def _leads_to(self, part: System, whole: System) -> bool:
         """Whether it is quoted from the other, or derives it one equation at a time before it is summed up."""
@@ -196,9 +206,28 @@ class _Finder:
         for block in blocks:
             if systems and self._continues(systems[-1], block):
                 systems[-1].take(block)
-            else:
-                systems.append(block)
+                continue
+            if systems and self._starts_the_next(systems[-1], block):
+                *rates, last = systems[-1].rates
+                systems[-1] = self._system_of(rates)
+                block.take(self._system_of([last]))
+            systems.append(block)
         return systems
+
+    def _system_of(self, rates: list[Rate]) -> System:
+        return System(rates, set().union(*map(self._uses, rates)))
+
+    def _starts_the_next(self, system: System, block: System) -> bool:
+        """Whether the system's last equation stands after a sentence, and right before a block that needs it."""
+        if len(system.rates) < 2:
+            return False
+        before, last = system.rates[-2:]
+        words = self._prose.words_between
+        return (
+            last.state in block.uses - set(block.states)
+            and before.passage is not last.passage
+            and words(last.passage, block.rates[0].passage) <= _TOUCHING < words(before.passage, last.passage)
+        )
 
     def _continues(self, system: System, block: System) -> bool:
         last, first = system.rates[-1], block.rates[0]

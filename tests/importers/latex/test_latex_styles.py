@@ -215,7 +215,7 @@ def test_no_equation_of_the_system_is_left_out(tmp_path):
         SIR + r"We fit the model to the cumulative number of deaths, which obeys \[ \dot D = \gamma I. \]"
     )
     assert imported(tmp_path, deaths).states == ("S", "I", "D")
-    assert "Line 3 has" in doubts(imported(tmp_path, MARKDOWN_SIR + "dR** / dt = γI\n", name="a.md"))
+    assert "Line 3 has" in doubts(imported(tmp_path, MARKDOWN_SIR + "dR?! / dt = γI\n", name="a.md"))
 
 
 def test_a_further_file_gives_its_functions_but_no_threshold_and_no_delay(tmp_path):
