@@ -8,6 +8,7 @@ from ...model.expression import TIME, Node, names_in
 from .evidence import Evidence
 from .facts import Fact
 from .scope import Scope, symbols_of
+from .starts import EQUILIBRIUM
 from .symbols import Role, Symbol
 from .systems import System
 
@@ -58,6 +59,8 @@ class Judge:
         is_a_result = fact.is_of_analysis and not (is_near and (fact.is_introduced or not has_value))
         if is_a_result or not evidence.applies(fact):
             return False
+        if used & self.scope.states and not fact.is_introduced and EQUILIBRIUM.search(fact.context):
+            return False  # it holds only there
         varies = used & (self.scope.states | self.scope.of_states) or TIME.value in names_in(formula)
         if varies and has_value and not (fact.is_introduced or fact.in_display or fact.target.formals):
             return False  # as in "this gives γ = βS - μ"

@@ -25,7 +25,7 @@ _OF_ANALYSIS = re.compile(
 )
 _INITIAL = re.compile(r"initial|inicia|anfang|\bstart|\bt ?= ?0\b|初始", re.IGNORECASE)
 _CHOSEN = re.compile(r"\b(set|take|fix|fixed|assume|use|choose|values)\b", re.IGNORECASE)
-_CONSEQUENCE = re.compile(r"\b(reduces?|corresponds?|means|recovers?|implies|becomes)\b")
+_CONSEQUENCE = re.compile(r"\b(reduces?|corresponds?|means|recovers?|implies|becomes|stands for)\b")
 _UNIT_AFTER = re.compile(
     r"[\s~]*\(?((?:per\s|/)\s?(?:[0-9][0-9,.]*|capita|thousand|million)?\s?(?:day|week|month|year|hour|person|people)?s?"
     r"|(?:day|week|month|year|hour)s?(?:\$?\^\{?-1\}?\$?|⁻¹)?|thousand|million|billion|per ?cent)(?<![\s/])(?<!per)(?!\w)"

@@ -77,6 +77,8 @@ def name_misprints(
             manuscript.doubt(line, messages.state_of_another_system(str(symbol), where))
         elif symbol in counted:
             manuscript.doubt(line, messages.counted_with_states(str(symbol)))
+        elif sibling := _sibling(symbol, system.states):
+            manuscript.doubt(line, messages.like_a_state(str(symbol), str(sibling)))
         elif twin and len(look.base) > 1:  # a plain v beside a plain ν is common, and meant
             manuscript.doubt(line, messages.alike(str(symbol), str(twin)))
 
@@ -85,6 +87,15 @@ def _look(symbol: Symbol) -> Symbol:
     """The same for symbols that print nearly alike: I_v, I_ν and Iv, or I and l."""
     letters = replace(symbol, base="I") if symbol.base == "l" else symbol
     return replace(letters.run_together, base=letters.run_together.base.translate(_ALIKE))
+
+
+def _sibling(symbol: Symbol, states: list[Symbol]) -> Symbol | None:
+    """A state that differs from it in a one-letter subscript alone, as I_h does from I_u."""
+    if not (symbol.base.isupper() and len(symbol.below) == 1 and symbol.below.isalpha()):
+        return None
+    return next(
+        (own for own in states if own.below.isalpha() and replace(own, below=symbol.below) == symbol), None
+    )
 
 
 def _counted_with(states: set[Symbol], formula: Node) -> set[Symbol]:

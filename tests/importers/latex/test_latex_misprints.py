@@ -114,3 +114,18 @@ def test_difference_equations_are_refused_with_their_line(tmp_path, left):
         imported(tmp_path, f"A model.\n\n$${left} = a S$$")
     assert refusal.value.line == 3
     assert isinstance(refusal.value, NoSystemError)  # so that the file may still add values
+
+
+def test_a_state_with_a_stray_subscript_is_named(tmp_path):
+    draft = imported(tmp_path, r"$$\dot S_h = -S_h I_u, \dot I_h = S_h - I_h$$")
+    assert "has I_u, which has no equation and looks like the state I_h" in doubts(draft)
+
+
+def test_what_holds_at_an_equilibrium_is_no_definition(tmp_path):
+    draft = imported(tmp_path, with_rate("A - m S") + "There is an equilibrium under $$A = m S$$")
+    assert values(draft) == {"A": None, "m": None}
+
+
+def test_a_number_that_stands_for_a_scenario_is_no_value(tmp_path):
+    draft = imported(tmp_path, with_rate("-q S") + "Now $q = 0$ stands for no quarantine.")
+    assert values(draft) == {"q": None}
