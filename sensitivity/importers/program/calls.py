@@ -36,9 +36,23 @@ def call_closure(machine: Machine, closure: Closure, arguments: Arguments) -> Va
             result = value_of_body(machine, function.body, scope)
         else:
             result = _outputs(machine, function, scope, len(arguments.values), arguments.wanted)
+        if equations and (name := function.name or closure.name) and _is_shorthand(machine, result):
+            machine.note = function.note
+            result = machine.named(name, machine.scalar(result), Naming.ENTRY)
     if equations and state_name and result is not equations.result:  # and so it is no mere wrapper
         equations.closure, equations.result, equations.state_name = closure, result, state_name
     return result
+
+
+def _is_shorthand(machine: Machine, result: Value) -> bool:
+    """Whether a helper gives a formula that is worth a definition under its name, as a force of infection is."""
+    if not isinstance(result, Node) or not machine.equations or not machine.equations.states:
+        return False
+    facts = machine.facts(result)
+    is_whole_system = (
+        machine.equations.states.cells.size == 1 and machine.depth <= machine.equations.depth + 1
+    )
+    return facts.moves and bool(facts.essence.args) and not is_whole_system
 
 
 @contextmanager

@@ -45,6 +45,7 @@ class Equations:
     """What is learnt while a right-hand side is being worked out."""
 
     is_guess: bool  # no solver is given them, so nothing says what else they can see
+    depth: int  # of calls, at the solver
     has_effects: bool = False  # on variables outside them
     states: Array | None = None
     undefined: set[str] = field(default_factory=set)

@@ -182,7 +182,7 @@ def _find_size(machine: Machine, problem: Problem, found: Solve) -> None:
 
 @contextmanager
 def _inside(machine: Machine, problem: Problem) -> Iterator[Equations]:
-    machine.equations = Equations(problem.is_guess)
+    machine.equations = Equations(problem.is_guess, machine.depth)
     try:
         with machine.journal.trial() as changes:
             yield machine.equations

@@ -259,3 +259,12 @@ def test_a_latch_is_refused(tmp_path):
 )
 def test_what_the_study_leaves_out_is_told(text, words, tmp_path):
     assert words in told(draft(tmp_path, "m.py", HEAD + text))
+
+
+def test_a_helper_function_becomes_a_definition(tmp_path):
+    text = "b = 2\ndef force(x):\n    return b*x/(1 + x)\ndef f(y, t):\n    S, I = y\n    return -force(I)*S, force(I)*S - I\nodeint(f, [9, 1], [0, 1])"
+    found = draft(tmp_path, "m.py", HEAD + text)
+    assert texts(found.equations) == {"S": "-force*S", "I": "force*S - I"} and texts(found.definitions) == {
+        "force": "b*I/(1 + I)"
+    }
+    assert [found.notes[name].line for name in ("force", "S")] == [5, 8]
