@@ -68,8 +68,8 @@ def numbers_for_gaps(formula: str, terms: _Two, places: _Two, gaps: Sequence[str
     return f"In {formula}, {_both(terms, places)}, and there is no value for {listed(gaps)}."
 
 
-def rests_on_gaps(formula: str, gaps: Sequence[str]) -> str:
-    return f"Some terms of {formula}, since there is no formula for {listed(gaps)}."
+def rests_on_gaps(formula: str, terms: _Two, places: _Two, gaps: Sequence[str]) -> str:
+    return f"In {formula}, {_both(terms, places)}, and there is no formula for {listed(gaps)}."
 
 
 def defined_another_way(name: str) -> str:

@@ -7,6 +7,7 @@ from ...diagnostics import comparison as messages
 from ...model import printing
 from ...model.expression import ONE, Node, substitute, symbol, walk
 from ...model.polynomial import Polynomial, as_node
+from .open_terms import set_aside
 from .pairing import Pairing
 from .terms import Pair
 
@@ -54,16 +55,18 @@ class Formulas:
         verdict, subject = self._both.verdict, messages.subject(table, name)
         spellings = dict.fromkeys([*substitute([other], self._mended), other])
         pairs = min((self._both.terms.differing(own, spelling) for spelling in spellings), key=len)
-        if gaps := self._open_functions(pairs):
-            verdict.not_compared.append(messages.rests_on_gaps(subject, gaps))
-            return False
-        whole = Pair(
-            *({t: c for p in pairs for t, c in getattr(p, side).items()} for side in ("ours", "theirs"))
-        )
+        places = self._both.places(table, name)
+        if gaps := self._open_functions(Pair.joined(pairs)):
+            aside, pairs = set_aside(Pair.joined(pairs), gaps, self._both.terms)
+            if aside.ours or aside.theirs:
+                names = [self._both.as_theirs.get(gap, gap) for gap in gaps]
+                verdict.not_compared.append(
+                    messages.rests_on_gaps(subject, self._shown(aside), places, names)
+                )
+        whole = Pair.joined(pairs)
         is_different = False
         for pair in [whole] if pairs and self._is_respelt(whole) else pairs:
-            shown = self._shown(pair.ours, {}), self._shown(pair.theirs, self._both.as_theirs)
-            places = self._both.places(table, name)
+            shown = self._shown(pair)
             if self._is_respelt(pair):
                 verdict.matches.append(messages.equal_at_values(subject, shown, places))
             elif gaps := self._may_be_numbers(pair):
@@ -75,19 +78,12 @@ class Formulas:
                 )
         return is_different
 
-    def _open_functions(self, pairs: list[Pair]) -> list[str]:
-        """Those that only one side uses in these terms. Any term may be part of them."""
-        ours = {name for pair in pairs for name in pair.names[0]}
-        theirs = {self._both.as_theirs.get(name, name) for pair in pairs for name in pair.names[1]}
-        return sorted(
-            name
-            for side, names, matched in (
-                (self._both.ours, ours, self._both.pairs),
-                (self._both.theirs, theirs, self._both.matches.names),
-            )
-            for name in names
-            if side.is_open(name) and name not in matched
-        )
+    def _open_functions(self, pair: Pair) -> list[str]:
+        """Those in these terms that only one side has."""
+        both, (ours, theirs) = self._both, pair.names
+        found = {name for name in ours if both.ours.is_open(name)}
+        found |= {name for name in theirs if both.theirs.is_open(both.as_theirs.get(name, name))}
+        return sorted(found - both.pairs.keys())
 
     def _numbers(
         self, ours: Iterable[str], theirs: Iterable[str]
@@ -129,7 +125,11 @@ class Formulas:
     def _agrees_at_values(self, pair: Pair) -> bool:
         return pair.agrees(*self._numbers(self._both.ours.values, self._their_values))
 
-    def _shown(self, terms: Polynomial, names: Mapping[str, str]) -> str:
+    def _shown(self, pair: Pair) -> tuple[str, str]:
+        """Each side in its own names."""
+        return self._text(pair.ours, {}), self._text(pair.theirs, self._both.as_theirs)
+
+    def _text(self, terms: Polynomial, names: Mapping[str, str]) -> str:
         if not terms:
             return ""
         formula = as_node(terms, map(symbol, self._both.states))

@@ -21,6 +21,10 @@ class Pair:
     ours: Polynomial
     theirs: Polynomial
 
+    @classmethod
+    def joined(cls, pairs: Collection["Pair"]) -> "Pair":
+        return cls(summed(pair.ours for pair in pairs), summed(pair.theirs for pair in pairs))
+
     @property
     def names(self) -> tuple[set[str], set[str]]:
         """Those that only our terms use, and those that only theirs do."""
@@ -64,7 +68,7 @@ class Terms:
     """Compares formulas that use the same names for the same things."""
 
     def __init__(self, states: Collection[str]) -> None:
-        self._normal = NormalForm(states)
+        self.states, self._normal = set(states), NormalForm(states)
         self.shape = outliner(lambda name: name if name in states else "")  # how a term depends on the states
         self._weight = outliner(lambda name: "" if name in states else name)
 
@@ -80,9 +84,10 @@ class Terms:
         whole = Pair(*({term: size for term, size in own.items() if term in gap} for own in (first, second)))
         if not gap or whole.agrees():
             return []
-        return [pair for pair in self._paired(whole) if not pair.agrees()] or [whole]
+        return self.paired(whole) or [whole]
 
-    def _paired(self, whole: Pair) -> list[Pair]:
+    def paired(self, whole: Pair) -> list[Pair]:
+        """Without the pairs that agree."""
         pairs, ours, theirs = [], dict(whole.ours), dict(whole.theirs)
         for key in (self.shape, self._weight):
             for wanted in dict.fromkeys(map(key, sorted(ours, key=order))):
@@ -93,4 +98,5 @@ class Terms:
                     pairs.append(found)
                     ours = {term: size for term, size in ours.items() if term not in found.ours}
                     theirs = {term: size for term, size in theirs.items() if term not in found.theirs}
-        return [*pairs, Pair(ours, theirs)] if ours or theirs else pairs
+        pairs += [Pair(ours, theirs)] if ours or theirs else []
+        return [pair for pair in pairs if not pair.agrees()]

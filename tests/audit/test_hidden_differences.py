@@ -1,0 +1,46 @@
+"""Differences that something else in the two sources could hide from `check --against`."""
+
+import pytest
+
+from sensitivity.api.comparing import compare_sources
+
+
+def study(equations, parameters, definitions=""):
+    return (
+        f"equations = {{ {equations} }}\nparameters = {{ {parameters} }}\ndefinitions = {{ {definitions} }}\n"
+    )
+
+
+@pytest.fixture
+def verdict(tmp_path, monkeypatch):
+    def run(ours, theirs, name="b.toml"):
+        monkeypatch.chdir(tmp_path)
+        paths = [(tmp_path / own).relative_to(tmp_path) for own in ("a.toml", name)]
+        for path, text in zip(paths, (ours, theirs), strict=True):
+            path.write_text(text, encoding="utf-8")
+        return compare_sources(paths[0], paths[1:]).verdicts[0]
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("opened", "written", "slip"),
+    [
+        ("k*U - f*S*U - mu*S", "k*U - b*exp(-U)*S*U - mu*S", None),
+        ("k*U - f*S*U - mu*S", "-k*U - b*exp(-U)*S*U - mu*S", "-k*U"),
+        ("k*U - f*S*U - mu*S", "k*U - b*exp(-U)*S*U", "-mu*S"),
+        ("k*U - f*S*U", "k*U - b*exp(-U)*S*U - mu*S", "-mu*S"),
+        ("k*U - f*S*U", "k*U", "f*S*U"),
+        ("k*U - f", "-k*U - b*S*U", "-k*U"),
+        ("-f*S - mu*S", "-b*U*S", "-mu*S"),
+        ("-f - mu*S", "-b*S*U - 0.3*S", None),
+        ("-f*S - mu*S", "-0.5*S", None),
+        ("mu*f - mu*S", "mu*U", None),
+    ],
+)
+def test_a_function_without_a_formula_hides_only_the_terms_that_it_could_be(verdict, opened, written, slip):
+    first = study(f'S = "{opened}", U = "-k*U"', "k = 2, mu = 0.3", 'f = "?"')
+    second = study(f'S = "{written}", U = "-k*U"', "k = 2, mu = 0.3, b = 4")
+    for found in (verdict(first, second), verdict(second, first)):
+        assert [slip in line for line in found.differences] == ([True] if slip else [])
+        assert slip or "no formula for f" in found.not_compared[0]
