@@ -102,19 +102,20 @@ def ranges_differ(name: str, shown: _Two, places: _Two) -> str:
 
 
 def no_values_in(file: str, names: Sequence[str]) -> str:
-    return f"{listed(names, 50)}, for which {file} gives no value or formula."
+    return f"{listed(names, len(names))}, for which {file} gives no value or formula."
 
 
 def no_starts(states: Sequence[str]) -> str:
-    return f"The initial {'values' if len(states) > 1 else 'value'} of {listed(states, 50)}, which one or both leave open."
+    return f"The initial {'values' if len(states) > 1 else 'value'} of {listed(states, len(states))}, which one or both leave open."
 
 
 def has_no_equations(file: str) -> str:
     return f"The equations, since {file} has none."
 
 
-def not_in_study(file: str, names: Sequence[str]) -> str:
-    return f"{listed(names, 50)}, which only {file} has as a parameter."
+def lone_parameters(file: str, values: Mapping[str, float | None]) -> str:
+    names = [name if value is None else f"{name} = {value:.12g}" for name, value in values.items()]
+    return f"{listed(names, len(names))}, which only {file} has as a parameter."
 
 
 def pulses_in_one(file: str) -> str:

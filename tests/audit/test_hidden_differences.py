@@ -44,3 +44,24 @@ def test_a_function_without_a_formula_hides_only_the_terms_that_it_could_be(verd
     for found in (verdict(first, second), verdict(second, first)):
         assert [slip in line for line in found.differences] == ([True] if slip else [])
         assert slip or "no formula for f" in found.not_compared[0]
+
+
+def test_a_wrong_denominator_does_not_hide_a_wrong_value(verdict):
+    found = verdict(
+        study('S = "-beta*S*I/(S + I + R)", I = "-I", R = "I"', "beta = 0.2"),
+        study('S = "-c*S*I/(S + I)", I = "-I", R = "I"', "c = 0.02"),
+    )
+    assert len(found.differences) == 2 and found.differences[1].startswith(
+        "beta is 0.2 in a.toml:2, and 0.02"
+    )
+
+
+def test_every_value_that_went_into_no_comparison_is_listed(verdict):
+    found = verdict(
+        study('S = "-g*S - v*S^2 - k*S^3"', "g = 0.5, v = 3, k = 0.25"),
+        study('S = "-S/D - k*S^3"', "D = 2, w = 7, L = 4", 'k = "1/L"'),
+    )
+    assert found.not_compared[1:] == [
+        "v = 3, which only a.toml has as a parameter.",
+        "w = 7, which only b.toml has as a parameter.",
+    ]

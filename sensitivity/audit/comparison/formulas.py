@@ -69,6 +69,8 @@ class Formulas:
             shown = self._shown(pair)
             if self._is_respelt(pair):
                 verdict.matches.append(messages.equal_at_values(subject, shown, places))
+                ours, theirs = pair.names
+                self._both.count(ours, (self._both.as_theirs.get(own, own) for own in theirs))
             elif gaps := self._may_be_numbers(pair):
                 verdict.not_compared.append(messages.numbers_for_gaps(subject, shown, places, gaps))
             else:

@@ -81,10 +81,11 @@ class _Equations:
                 for name in names_in(*atoms(term)):
                     self.uses.setdefault(name, []).append((state, term))
 
-    def marks(self, name: str, known: Mapping[str, str]) -> _Marks:
+    def marks(self, name: str, known: Mapping[str, str], *, loosely: bool = False) -> _Marks:
         """Each term that has the name, or stands in its equation, in several degrees of detail.
 
         Every equation weighs about the same, so that a long one, which has many spellings, cannot outvote the rest.
+        Loosely, a term is without its brackets and functions of matched names, in which there may be a slip.
         """
 
         def named(other: str) -> str:
@@ -94,14 +95,20 @@ class _Equations:
             value = self.side.values.get(other)
             return f"{value.number:.9g}" if value and value.number is not None else named(other)
 
+        def loose(term: Monomial) -> Monomial:
+            return frozenset(
+                (node, power) for node, power in term if not (node.args and names_in(node) <= known.keys())
+            )
+
         views = [outliner(named)]
         if name in self.terms:
             views += [outliner(lambda other: named(other) if other in self.terms else ""), outliner(valued)]
         found: _Marks = {}
         for state, term in {*self.uses.get(name, ()), *((name, term) for term in self.terms.get(name, ()))}:
             is_gain, weight = self.terms[state][term] > 0, 1 / max(len(self.terms[state]), _SHORT_EQUATION)
-            marks = [(named(state), is_gain, view(term), detail) for detail, view in enumerate(views)]
-            for mark in (*marks, (named(state), views[0](term))):
+            seen = loose(term) if loosely else term
+            marks = [(named(state), is_gain, view(seen), detail) for detail, view in enumerate(views)]
+            for mark in (*marks, (named(state), views[0](seen))):
                 found[mark] = found.get(mark, 0) + weight
         return found
 
@@ -117,8 +124,14 @@ class _Matcher:
             searched = self._fits(self._greedily(ours, theirs))
             fits = max(fits, searched, key=lambda own: sum(own.values()))
         self._accept({name: own for (name, own), fit in fits.items() if fit >= _LEAST_LIKENESS})
-        used = ([name for name in own.side.values if name in own.uses] for own in (self._ours, self._theirs))
+        used = [[name for name in own.side.values if name in own.uses] for own in (self._ours, self._theirs)]
         self._accept(self._greedily(*self._left(*used)))
+        # An open function may stand for a whole bracket, so a term without its brackets says nothing of it.
+        ours, theirs = (
+            [name for name in names if not own.side.is_open(name)]
+            for names, own in zip(used, (self._ours, self._theirs), strict=True)
+        )
+        self._accept(self._greedily(*self._left(ours, theirs), loosely=True))
 
     def _left(self, ours: Sequence[str], theirs: Sequence[str]) -> tuple[list[str], list[str]]:
         names = self._matches.names
@@ -142,10 +155,10 @@ class _Matcher:
             for name, own in pairs.items()
         }
 
-    def _greedily(self, ours: list[str], theirs: list[str]) -> dict[str, str]:
+    def _greedily(self, ours: list[str], theirs: list[str], *, loosely: bool = False) -> dict[str, str]:
         """The most alike first, which tells more of the rest. Equal values, and then the order, break a tie."""
         pairs: dict[str, str] = {}
-        while options := self._options(ours, theirs, pairs):
+        while options := self._options(ours, theirs, pairs, loosely=loosely):
             best = max(options.values())
             tied = [pair for pair, rank in options.items() if rank[:2] == best[:2]]
             rivals = Counter(part for name, own in tied for part in ((name, ""), ("", own)))
@@ -160,11 +173,11 @@ class _Matcher:
         return pairs
 
     def _options(
-        self, ours: list[str], theirs: list[str], pairs: Mapping[str, str]
+        self, ours: list[str], theirs: list[str], pairs: Mapping[str, str], *, loosely: bool
     ) -> dict[tuple[str, str], tuple[float, ...]]:
         """The rank of each pair that has any mark in common."""
         known = self._known(pairs)
-        mine = [self._ours.marks(name, known[0]) for name in ours] if theirs else []
+        mine = [self._ours.marks(name, known[0], loosely=loosely) for name in ours] if theirs else []
         numbers = [_number(self._ours.side, name) for name in ours]
         holders: dict[object, list[int]] = {}
         for i, marks in enumerate(mine):
@@ -172,7 +185,10 @@ class _Matcher:
                 holders.setdefault(mark, []).append(i)
         options: dict[tuple[str, str], tuple[float, ...]] = {}
         for j, name in enumerate(theirs if ours else []):
-            marks, number = self._theirs.marks(name, known[1]), _number(self._theirs.side, name)
+            marks, number = (
+                self._theirs.marks(name, known[1], loosely=loosely),
+                _number(self._theirs.side, name),
+            )
             for i in sorted({i for mark in marks for i in holders.get(mark, ())}):
                 is_equal = math.isclose(numbers[i], number, rel_tol=1e-9)
                 if not is_equal and name not in self._theirs.terms and _are_siblings(name, ours[i]):

@@ -42,6 +42,24 @@ class Pairing:
         self.as_theirs = {own: name for name, own in self.as_ours.items()}
         self.states = {*ours.model.rates, *(self.as_ours[state] for state in theirs.model.rates)}
         self.terms = Terms(self.states)
+        self._counted: tuple[set[str], set[str]] = set(), set()
+
+    def count(self, ours: Iterable[str], theirs: Iterable[str]) -> None:
+        """Notes that the values of these names, each side's own, have gone into a comparison."""
+        for side, counted, names in zip((self.ours, self.theirs), self._counted, (ours, theirs), strict=True):
+            waiting = set(names)
+            while waiting:
+                counted |= waiting
+                waiting = {part for name in waiting for part in side.behind.get(name, ())} - counted
+
+    def left_over(self) -> list[tuple[Side, list[str]]]:
+        """The parameters of each side that have no counterpart, and whose values have gone into no comparison."""
+        shared = self.in_both(self.ours.values, self.theirs.values)
+        paired = set(shared), {self.pairs[name] for name in shared}
+        return [
+            (side, [name for name in side.values if name not in done and name not in counted])
+            for side, done, counted in zip((self.ours, self.theirs), paired, self._counted, strict=True)
+        ]
 
     def in_both(self, ours: Iterable[str], theirs: Iterable[str]) -> list[str]:
         """By our names."""

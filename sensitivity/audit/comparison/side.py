@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -46,6 +46,7 @@ class Side:
     draft: ModelDraft | None = None  # which has the places, if the study was not typed
     remarks: tuple[str, ...] = ()  # on how its files were read
     held: tuple[tuple[str, float | None], ...] = ()
+    behind: Mapping[str, set[str]] = field(default_factory=dict)  # the names in each held definition
 
     @classmethod
     def of_draft(cls, draft: ModelDraft, remarks: Sequence[str]) -> "Side":
@@ -124,7 +125,8 @@ class Side:
     def holding(self, names: Collection[str]) -> "Side":
         """A copy in which these definitions are not written out."""
         held = tuple((name, self._constant(self.definitions[name])) for name in names)
-        return replace(self, held=(*self.held, *held)) if held else self
+        behind = {**self.behind, **{name: names_in(self.definitions[name]) for name in names}}
+        return replace(self, held=(*self.held, *held), behind=behind) if held else self
 
     def is_constant(self, name: str) -> bool:
         """Whether a definition depends on parameters alone, or is a total that the equations conserve."""

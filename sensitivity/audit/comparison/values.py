@@ -5,6 +5,7 @@ from dataclasses import fields
 
 from ...design.distributions import Distribution
 from ...diagnostics import comparison as messages
+from ...model.expression import names_in
 from .pairing import Pairing
 from .side import Value
 
@@ -19,6 +20,7 @@ def compare_values(both: Pairing) -> None:
         own, other = ours.values[name], theirs.values[both.pairs[name]]
         if own.number is not None and other.number is not None:
             values += 1
+            both.count([name], [both.pairs[name]])
             if not _is_close(own.number, other.number):
                 numbers = own.number, other.number
                 verdict.differences.append(
@@ -38,10 +40,10 @@ def compare_values(both: Pairing) -> None:
                     messages.ranges_differ(name, shown, both.places("parameters", name))
                 )
     verdict.not_compared += [messages.no_values_in(file, names) for file, names in unknown.items()]
-    if not theirs.model.rates and (
-        lone := [name for name in theirs.values if name not in both.matches.names]
-    ):
-        verdict.not_compared.append(messages.not_in_study(theirs.name, lone))
+    for side, names in both.left_over():
+        lone = {name: side.values[name].number for name in names if not side.is_open(name)}
+        if lone:
+            verdict.not_compared.append(messages.lone_parameters(side.name, lone))
     verdict.compared |= {"value": values, "range": ranges}
 
 
@@ -51,7 +53,8 @@ def compare_starts(both: Pairing) -> None:
     for state in states:
         own, other = ours.initial.get(state), theirs.initial.get(both.pairs[state])
         first, second = ours.number(own) if own else None, theirs.number(other) if other else None
-        if first is not None and second is not None:
+        if own and other and first is not None and second is not None:
+            both.count(names_in(own), names_in(other))
             if not _is_close(first, second):
                 verdict.differences.append(
                     messages.values_differ(f"{state}(0)", (first, second), both.places("initial", state))
