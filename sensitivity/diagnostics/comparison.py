@@ -91,6 +91,14 @@ def values_differ(name: str, numbers: tuple[float, float], places: _Two) -> str:
     return f"{name} is {first} in {places[0]}, and {second} in {places[1]}.{remark}"
 
 
+def has_formula_too(name: str, number: float, place: str) -> str:
+    return f"{name} = {number:.12g} in {place}, since {name} also has a formula."
+
+
+def may_be_of_another_model(difference: str) -> str:
+    return f"{difference} The second may belong to another model in that file."
+
+
 def outside_range(name: str, shown: _Two, places: _Two) -> str:
     return (
         f"{name} is {shown[0]} in {places[0]}, and {shown[1]} in {places[1]}. The value is outside the range."

@@ -65,3 +65,14 @@ def test_every_value_that_went_into_no_comparison_is_listed(verdict):
         "v = 3, which only a.toml has as a parameter.",
         "w = 7, which only b.toml has as a parameter.",
     ]
+
+
+@pytest.mark.parametrize(
+    ("printed", "told"), [(100, []), (1000, ["N is 100 in a.toml:2, and 1000 in b.tex:3."])]
+)
+def test_a_number_for_a_name_that_also_has_a_formula_is_compared(verdict, printed, told):
+    code = study('S = "-S*I/N", I = "S*I/N"', "N = 100") + "initial = { S = 99, I = 1 }"
+    paper = rf"""\[ \frac{{dS}}{{dt}} = -S I/N, \qquad \frac{{dI}}{{dt}} = S I/N \]
+The total is $N = S + I$, and $S(0) = 99$, $I(0) = 1$.
+We take $N = {printed}$."""
+    assert verdict(code, paper, "b.tex").differences == told

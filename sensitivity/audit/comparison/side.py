@@ -37,6 +37,16 @@ class Value:
     distribution: Distribution | None = None
 
 
+@dataclass(frozen=True)
+class Stated:
+    """A number that a source gives to a name for which it also has a formula."""
+
+    name: str
+    number: float
+    place: str
+    is_certain: bool  # to be meant for this model, and not for another in the same file
+
+
 @dataclass(frozen=True, eq=False)
 class Side:
     """`held` are definitions that stay names, as parameters do, and the value of each that has one."""
@@ -47,6 +57,7 @@ class Side:
     remarks: tuple[str, ...] = ()  # on how its files were read
     held: tuple[tuple[str, float | None], ...] = ()
     behind: Mapping[str, set[str]] = field(default_factory=dict)  # the names in each held definition
+    stated: Sequence[Stated] = ()
 
     @classmethod
     def of_draft(cls, draft: ModelDraft, remarks: Sequence[str]) -> "Side":
@@ -132,6 +143,12 @@ class Side:
         """Whether a definition depends on parameters alone, or is a total that the equations conserve."""
         formula = self.definitions[name]
         return names_in(formula) <= self.values.keys() or bool(self._conserved_parts(formula))
+
+    def value_of(self, name: str) -> float | None:
+        """Of a parameter, or of a definition that is constant."""
+        if name in self.definitions:
+            return self._constant(self.definitions[name])
+        return self.values[name].number if name in self.values else None
 
     def _constant(self, formula: Node) -> float | None:
         parts = self._conserved_parts(formula)

@@ -47,6 +47,26 @@ def compare_values(both: Pairing) -> None:
     verdict.compared |= {"value": values, "range": ranges}
 
 
+def compare_stated(both: Pairing) -> None:
+    """A table may say N = 100,000 where the text says N = S + I + R. The formula is compared already."""
+    for stated in both.theirs.stated:
+        name = both.matches.names.get(stated.name, "")
+        own, by_formula = both.ours.value_of(name), both.theirs.value_of(stated.name)
+        if any(number is not None and _is_close(number, stated.number) for number in (own, by_formula)):
+            continue
+        if own is None:
+            both.verdict.not_compared.append(
+                messages.has_formula_too(stated.name, stated.number, stated.place)
+            )
+            continue
+        places = both.ours.place("parameters", name), stated.place
+        sentence = messages.values_differ(name, (own, stated.number), places)
+        if stated.is_certain:
+            both.verdict.differences.append(sentence)
+        else:
+            both.verdict.not_compared.append(messages.may_be_of_another_model(sentence))
+
+
 def compare_starts(both: Pairing) -> None:
     ours, theirs, verdict = both.ours, both.theirs, both.verdict
     states, unknown = both.in_both(ours.model.rates, theirs.model.rates), []

@@ -8,7 +8,7 @@ from .formulas import Formulas
 from .matching import add_by_structure, by_spelling
 from .pairing import Pairing, Verdict
 from .side import Side
-from .values import compare_starts, compare_values
+from .values import compare_starts, compare_stated, compare_values
 
 
 def compare(ours: Side, theirs: Side) -> Verdict:
@@ -36,6 +36,7 @@ def compare(ours: Side, theirs: Side) -> Verdict:
     else:
         both.verdict.not_compared.append(messages.has_no_equations(theirs.name))
     compare_values(both)
+    compare_stated(both)
     return both.verdict
 
 
