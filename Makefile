@@ -27,6 +27,8 @@ test-lowest: $(LOWEST)/.pinned
 		tests/model/test_brackets.py \
 		tests/execute/test_long_runs.py::test_a_task_that_the_cluster_gives_up_on_is_a_message \
 		tests/importers/test_sbml_meaning.py \
+		tests/importers/program/test_matlab.py \
+		tests/importers/latex/test_latex_manuscripts.py \
 		tests/readers/test_tables.py \
 		tests/results/test_folders.py
 

@@ -5,13 +5,14 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...model.expression import TIME, Node, number
 from ..draft import DraftParameter, Note
+from .equations import Equations
 from .files import Files
 from .journal import Journal
 from .limits import MAX_CELLS, MAX_STEPS, TooManyStepsError
@@ -40,22 +41,6 @@ if TYPE_CHECKING:
 _INEQUALITIES = ("<", "<=", ">", ">=")
 
 
-@dataclass
-class Equations:
-    """What is learnt while a right-hand side is being worked out."""
-
-    is_guess: bool  # no solver is given them, so nothing says what else they can see
-    depth: int  # of calls, at the solver
-    has_effects: bool = False  # on variables outside them
-    states: Array | None = None
-    undefined: set[str] = field(default_factory=set)
-    closure: Closure | None = None  # the function in which the equations are written
-    result: Value = None
-    state_name: str = "y"
-    tested: set[Node] = field(default_factory=set)  # the quantities of tests that were decided
-    doubts: list[str] = field(default_factory=list)
-
-
 class Machine(ABC):
     """`Evaluator` adds the walk over the syntax."""
 
@@ -79,9 +64,8 @@ class Machine(ABC):
         self.open_calls: dict[object, Node] = {}
         self.parts: dict[tuple[Node, str], Node] = {}
         self.taken_as_numbers: set[Node] = set()  # unknowns that were combined with an array
-        self.indexed: list[
-            tuple[Value, int, int]
-        ] = []  # for MATLAB's `end`: the array, the axis, how many axes
+        # For MATLAB's `end`: the array, the axis, and how many axes.
+        self.indexed: list[tuple[Value, int, int]] = []
         self.steps = self.depth = 0
         self.keeps_tests = False
         self.site: Syntax | None = None  # the call or assignment that is naming values

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from ...errors import InputError
 from ...model.expression import TIME, Node
 from ..draft import Note
+from .equations import Equations
 from .limits import MAX_STATES, MAX_STEPS, LimitError
-from .machine import Equations, Machine
+from .machine import Machine
 from .quantities import Kind, Naming, Quantity
 from .syntax import Function
 from .values import Arguments, Array, Closure, Grid, Unsupported, Value, cells_of, now
