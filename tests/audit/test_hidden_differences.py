@@ -76,3 +76,17 @@ def test_a_number_for_a_name_that_also_has_a_formula_is_compared(verdict, printe
 The total is $N = S + I$, and $S(0) = 99$, $I(0) = 1$.
 We take $N = {printed}$."""
     assert verdict(code, paper, "b.tex").differences == told
+
+
+@pytest.mark.parametrize("spelling", ["C1_1 C1_2 C2_1 C2_2", "M_0_0 M_0_1 M_1_0 M_1_1"])
+def test_a_transposed_matrix_is_not_matched_against_its_indices(verdict, spelling):
+    def model(a, b, c, d):
+        equations = f'X = "{a}*X + {b}*Y", Y = "{c}*X + {d}*Y"'
+        return study(equations, ", ".join(f'{name} = "?"' for name in (a, b, c, d)))
+
+    ours, (a, b, c, d) = model("c11", "c12", "c21", "c22"), spelling.split()
+    assert verdict(ours, model(a, b, c, d)).differences == []
+    assert (
+        verdict(ours, model(a, c, b, d)).differences[0]
+        == f"In dX/dt, a.toml:1 has c12*Y where b.toml:1 has {c}*Y."
+    )

@@ -21,7 +21,8 @@ from .side import Side
 _MOST_SEARCHED = 60  # unmatched states, past which only their order is tried
 _LEAST_LIKENESS = 0.2  # of two states, for them to be matched
 _SHORT_EQUATION = 5  # terms
-_SUBSCRIPTED = re.compile(r"([^\W\d_]+)(?:_\w+|\d+)")
+_SUBSCRIPTED = re.compile(r"([^\W\d_]+)(_\w+|\d[\d_]*)")
+_FROM_ONE = str.maketrans("012345678", "123456789")
 
 _Marks = dict[tuple[object, ...], float]  # each with its weight
 _Naming = Callable[[str], str]
@@ -132,6 +133,21 @@ class _Matcher:
             for names, own in zip(used, (self._ours, self._theirs), strict=True)
         )
         self._accept(self._greedily(*self._left(ours, theirs), loosely=True))
+        self._keep_indices()
+
+    def _keep_indices(self) -> None:
+        """If C1_2 and its family are matched with the family of c12, then C1_2 is c12, wherever it stands."""
+        names, by_structure = self._matches.names, self._matches.by_structure
+        free = self._left(list(self._ours.side.values), list(self._theirs.side.values))
+        placed = [name for name in by_structure if name in self._theirs.side.values]
+        ours = _families([*free[0], *(names[name] for name in placed)])
+        for family in _families([*free[1], *placed]):
+            found = {names[name] for name in family.values() if name in names}
+            for own in ours:
+                taken = {name for name in names.values() if name in own.values()}
+                if found and found == taken and own.keys() == family.keys():
+                    by_structure += [name for name in family.values() if name not in names]
+                    names |= {name: own[index] for index, name in family.items()}
 
     def _left(self, ours: Sequence[str], theirs: Sequence[str]) -> tuple[list[str], list[str]]:
         names = self._matches.names
@@ -195,6 +211,20 @@ class _Matcher:
                     continue
                 options[name, ours[i]] = (_likeness(mine[i], marks), is_equal, -abs(i - j), -j, -i)
         return options
+
+
+def _families(names: Sequence[str]) -> list[dict[str, str]]:
+    """The names of each stem, by their indices, which are counted from 1. c12 and C1_2 both have 12."""
+    stems: dict[str, list[tuple[str, str]]] = {}
+    for name in names:
+        if found := _SUBSCRIPTED.fullmatch(canonical(name)):
+            stems.setdefault(found[1], []).append((found[2].replace("_", ""), name))
+    families = []
+    for members in stems.values():
+        is_from_zero = any(not index.strip("0") for index, _ in members)
+        family = {index.translate(_FROM_ONE) if is_from_zero else index: name for index, name in members}
+        families += [family] if len(family) == len(members) else []
+    return families
 
 
 def _are_siblings(first: str, second: str) -> bool:
