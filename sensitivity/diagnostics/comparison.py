@@ -80,6 +80,10 @@ def lone_state(state: str, place: str) -> str:
     return f"Only {place} has the state {state}."
 
 
+def no_equation(state: str, place: str, name: str, file: str) -> str:
+    return f"{place} has an equation for {state}, and {file} has none for {name}."
+
+
 def values_differ(name: str, numbers: tuple[float, float], places: _Two) -> str:
     first, second = (f"{number:.12g}" for number in numbers)
     is_rounded = any(

@@ -90,3 +90,16 @@ def test_a_transposed_matrix_is_not_matched_against_its_indices(verdict, spellin
         verdict(ours, model(a, c, b, d)).differences[0]
         == f"In dX/dt, a.toml:1 has c12*Y where b.toml:1 has {c}*Y."
     )
+
+
+def test_a_source_is_never_quoted_with_the_definition_of_the_other(verdict):
+    found = verdict(
+        study('S = "-force*S", I = "-I"', "b = 2", 'force = "0.7*b*I"'),
+        study('S = "-Force*S^2", I = "-I"', "b = 2", 'Force = "b*I^2"'),
+    )
+    assert found.differences[1:] == ["In dS/dt, a.toml:1 has -force*S where b.toml:1 has -Force*S^2."]
+
+
+def test_a_state_that_lacks_its_equation_is_still_the_same_name(verdict):
+    found = verdict(study('SA = "-SA*I", I = "b*SA*I"', "b = 2"), study('I = "b*S_A*I"', 'b = 2, S_A = "?"'))
+    assert found.differences == ["a.toml:1 has an equation for SA, and b.toml has none for S_A."]

@@ -16,16 +16,21 @@ class Formulas:
     def __init__(self, pairing: Pairing) -> None:
         self._both = pairing
         self._their_values = {pairing.as_ours[name]: value for name, value in pairing.theirs.values.items()}
-        self._mended: dict[Node, Node] = {}  # their definitions that differ, and ours in their place
+        self._told: dict[str, tuple[Node, Node]] = {}  # the definitions that differ: ours, and theirs
 
     def compare_equations(self) -> None:
         """A definition that differs is named once, and not again in each equation that uses it."""
         ours, theirs, verdict = self._both.ours, self._both.theirs, self._both.verdict
-        for side, matched in ((ours, self._both.pairs), (theirs, self._both.matches.names)):
-            lone = [state for state in side.model.rates if state not in matched]
-            verdict.differences += [
-                messages.lone_state(state, side.place("equations", state)) for state in lone
-            ]
+        for side, twin, matched in (
+            (ours, theirs, self._both.pairs),
+            (theirs, ours, self._both.matches.names),
+        ):
+            for state in side.model.rates:
+                place = side.place("equations", state)
+                if state not in matched:
+                    verdict.differences.append(messages.lone_state(state, place))
+                elif matched[state] not in twin.model.rates:
+                    verdict.differences.append(messages.no_equation(state, place, matched[state], twin.name))
         states = self._both.in_both(ours.model.rates, theirs.model.rates)
         rates = {
             state: self._both.translated(theirs.model.rates[self._both.pairs[state]]) for state in states
@@ -45,7 +50,7 @@ class Formulas:
                 if self._both.terms.differing(own, other):
                     verdict.matches.append(messages.defined_another_way(name))
             elif self._compare_formula("definitions", name, own, other) and other.args:
-                self._mended[other] = own
+                self._told[name] = own, other
         for state in unequal:
             self._compare_formula("equations", state, ours.model.rates[state], rates[state])
         verdict.compared |= {"equation": len(states), "definition": len(definitions)}
@@ -53,8 +58,7 @@ class Formulas:
     def _compare_formula(self, table: str, name: str, own: Node, other: Node) -> bool:
         """Tells what differs, and returns whether anything does."""
         verdict, subject = self._both.verdict, messages.subject(table, name)
-        spellings = dict.fromkeys([*substitute([other], self._mended), other])
-        pairs = min((self._both.terms.differing(own, spelling) for spelling in spellings), key=len)
+        pairs = self._differing(own, other)
         places = self._both.places(table, name)
         if gaps := self._open_functions(Pair.joined(pairs)):
             aside, pairs = set_aside(Pair.joined(pairs), gaps, self._both.terms)
@@ -79,6 +83,19 @@ class Formulas:
                     messages.terms_differ(subject, shown, places, agree_now=self._agrees_at_values(pair))
                 )
         return is_different
+
+    def _differing(self, own: Node, other: Node) -> list[Pair]:
+        """Beyond the definitions that differ. Those stay names, so that each side's terms are its own to quote."""
+        differing, told = self._both.terms.differing, self._told
+        if not told:
+            return differing(own, other)
+        if not differing(own, substitute([other], {theirs: ours for ours, theirs in told.values()})[0]):
+            return []
+        named = (
+            substitute([formula], {two[i]: symbol(name) for name, two in told.items() if two[0].args})[0]
+            for i, formula in enumerate((own, other))
+        )
+        return min(differing(*named), differing(own, other), key=len)
 
     def _open_functions(self, pair: Pair) -> list[str]:
         """Those in these terms that only one side has."""
@@ -129,7 +146,7 @@ class Formulas:
 
     def _shown(self, pair: Pair) -> tuple[str, str]:
         """Each side in its own names."""
-        return self._text(pair.ours, {}), self._text(pair.theirs, self._both.as_theirs)
+        return self._text(pair.ours, {}), self._text(pair.theirs, self._both.as_theirs | self._both.pairs)
 
     def _text(self, terms: Polynomial, names: Mapping[str, str]) -> str:
         if not terms:

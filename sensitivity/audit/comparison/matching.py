@@ -125,6 +125,7 @@ class _Matcher:
             searched = self._fits(self._greedily(ours, theirs))
             fits = max(fits, searched, key=lambda own: sum(own.values()))
         self._accept({name: own for (name, own), fit in fits.items() if fit >= _LEAST_LIKENESS})
+        self._match_states_with_parameters()
         used = [[name for name in own.side.values if name in own.uses] for own in (self._ours, self._theirs)]
         self._accept(self._greedily(*self._left(*used)))
         # An open function may stand for a whole bracket, so a term without its brackets says nothing of it.
@@ -134,6 +135,13 @@ class _Matcher:
         )
         self._accept(self._greedily(*self._left(ours, theirs), loosely=True))
         self._keep_indices()
+
+    def _match_states_with_parameters(self) -> None:
+        """By spelling. A source that lacks the equation of a state has that state as a parameter."""
+        first, second = self._ours, self._theirs
+        for mine, others in ((first.terms, second.side.values), (first.side.values, second.terms)):
+            ours, theirs = self._left(list(mine), list(others))
+            self._matches.names |= same_names(theirs, ours)
 
     def _keep_indices(self) -> None:
         """If C1_2 and its family are matched with the family of c12, then C1_2 is c12, wherever it stands."""
