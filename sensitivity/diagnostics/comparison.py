@@ -27,8 +27,14 @@ def report(
             lines += ["", f"{heading}:", *(f"  {sentence}" for sentence in sentences)]
     counts = listed(_counted(count, kind) for kind, count in compared.items() if count)
     outcome = _counted(len(differences), "difference") if differences else "No difference"
-    lines += ["", f"{outcome}, in {counts}." if counts or differences else "Nothing could be compared."]
-    return "\n".join(map(one_line, lines)).replace(", in .", ".")
+    closing = f"{outcome}, in {counts}." if counts else f"{outcome}."
+    if not (counts or differences):
+        closing = "Nothing could be compared."
+    elif not_compared and differences:
+        closing += ' There may be more in what is under "Not compared".'
+    elif not_compared:
+        closing = f'Compared only in part: see "Not compared". The rest agrees, in {counts}.'
+    return "\n".join(map(one_line, [*lines, "", closing]))
 
 
 def _counted(count: int, kind: str) -> str:

@@ -276,7 +276,7 @@ def test_each_language_is_compared_and_a_file_without_a_system_adds_its_values(c
     assert status == 1
     assert "a.toml:2 has k*x where decay.slate:7 has -k*x" in output
     assert "k is 2 in a.toml:4, and 3 in k.chalk:2" in output
-    assert "a.toml against a.toml" in output and "No difference, in 1 equation and 1 value." in output
+    assert "a.toml against a.toml" in output and "The rest agrees, in 1 equation and 1 value." in output
 
 
 def test_a_table_is_compared_by_its_values(command):

@@ -103,3 +103,9 @@ def test_a_source_is_never_quoted_with_the_definition_of_the_other(verdict):
 def test_a_state_that_lacks_its_equation_is_still_the_same_name(verdict):
     found = verdict(study('SA = "-SA*I", I = "b*SA*I"', "b = 2"), study('I = "b*S_A*I"', 'b = 2, S_A = "?"'))
     assert found.differences == ["a.toml:1 has an equation for SA, and b.toml has none for S_A."]
+
+
+def test_the_last_line_is_a_clean_bill_only_if_everything_was_compared(verdict):
+    whole, gap = (study('S = "-k*S"', f"k = {k}") + "initial = { S = 1 }" for k in (2, '"?"'))
+    assert str(verdict(whole, whole)).endswith("\nNo difference, in 1 equation, 1 initial value and 1 value.")
+    assert str(verdict(whole, gap)).split("\n")[-1].startswith('Compared only in part: see "Not compared".')
