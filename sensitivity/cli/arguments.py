@@ -155,8 +155,16 @@ def _add_analyze(commands: _Commands) -> None:
         commands, "analyze", "analyse runs made elsewhere", "TABLE", "a table with a row for each run"
     ).add_argument
     add("second", type=Path, nargs="?", metavar="TABLE", help="the outputs, row for row, if they are apart")
-    add("--inputs", metavar="a,b", help='their columns, or "rest"; not needed for a design from sample')
-    add("--outputs", metavar="y1,y2", help="their columns (default: those that are not inputs)")
+    add(
+        "--inputs",
+        metavar="a,b",
+        help='their columns (positions such as 1-3, if there are no headings), or "rest"; not needed for two tables, BehaviorSpace, or a design from sample',
+    )
+    add(
+        "--outputs",
+        metavar="y1,y2",
+        help="their columns (default: those that are not inputs, or those of the second table)",
+    )
     add("--out", type=Path, metavar="DIR", help="the results folder (default: results/<table>)")
     add("--design", type=Path, metavar="FILE", help="what sample wrote, if it is in another folder")
     add(

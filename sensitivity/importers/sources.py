@@ -117,18 +117,19 @@ def _language(path: Path, *, is_alone: bool) -> Language | None:
         raise not_importable(path)
     if path.suffix.lower() == ".toml":
         raise InputError("is a study already.", "Copy it, or run it.", path)
+    if path.suffix.lower() == ".txt" and b"<sbml" in _opening(path):  # as a browser may save it
+        return SBML
     if path.suffix.lower() == ".txt" and _is_table(path):
         return None
-    if (language := language_of(path)) or _is_xml(path):
+    if (language := language_of(path)) or _opening(path).startswith(b"<"):
         return language or SBML  # models are often downloaded without an ending
     if is_alone and path.suffix.lower() not in _TABLES and not _is_table(path):
         raise not_importable(path)
     return None
 
 
-def _is_xml(path: Path) -> bool:
-    start = read_bytes(path, _MOST_MEGABYTES)[:4000]
-    return start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
+def _opening(path: Path) -> bytes:
+    return read_bytes(path, _MOST_MEGABYTES)[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
 
 
 def _is_table(path: Path) -> bool:

@@ -178,6 +178,11 @@ def test_other_files_are_refused(command, tmp_path, text):
     assert command("new", "study.toml", "--from", "model.xml")[0] == 2
 
 
+def test_sbml_that_is_saved_as_text_is_still_sbml(command, document):
+    libsbml.writeSBMLToFile(document, "model.txt")
+    assert "S" in imported(command, "model.txt")[0]["equations"]
+
+
 def test_a_sum_that_would_overflow_libsbmls_stack_is_refused_unread(command, tmp_path):
     (tmp_path / "model.xml").write_text(f"<math><apply><plus/>{'<pi/>' * 60_000}</apply></math>")
     assert "formula of over 50,000 elements" in command("new", "study.toml", "--from", "model.xml")[2]

@@ -187,9 +187,8 @@ class Matlab(Language):
             and formulas.is_whole(arguments.values[1])
             and machine.is_unknown(arguments.values[0])
         ):
-            return not machine.facts(
-                machine.scalar(arguments.values[0])
-            ).moves  # a row of samples, as in LHSmatrix(x, 3)
+            # A row of samples, as in LHSmatrix(x, 3).
+            return not machine.facts(machine.scalar(arguments.values[0])).moves
         if any(
             isinstance(own, Array) and any(machine.facts(cell).moves for cell in own.cells.flat)
             for own in arguments.values

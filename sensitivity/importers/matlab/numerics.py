@@ -110,9 +110,8 @@ def _linspace(machine: Machine, arguments: Arguments) -> Value:
 @LIBRARY.define("(transpose)", "transpose")
 def _transpose(machine: Machine, arguments: Arguments) -> Value:
     (value,) = arguments.match("array")
-    if isinstance(value, Node | Items) or (
-        isinstance(value, Grid) and value.count > 1000
-    ):  # times, in any direction
+    # A long grid holds times, whose direction does not matter.
+    if isinstance(value, Node | Items) or (isinstance(value, Grid) and value.count > 1000):
         return value
     return Array(matrix(machine.cells(value)).T)
 

@@ -96,9 +96,8 @@ class Scope(Holder):
         self.private: set[str] = set()  # all but these
         self.used: set[str] = set()  # by a parent, which shares them even before it has set them
         self.elsewhere: dict[str, Scope] = {}  # names that are declared global, and where they live
-        self.has_unknown_names: bool = bool(
-            parent and parent.has_unknown_names
-        )  # as in R's with(), of an unknown
+        # As in R's with() of a list that is not known.
+        self.has_unknown_names: bool = bool(parent and parent.has_unknown_names)
         self.omitted: set[str] = set()  # formals that the call did not give
 
     def owner(self, name: str) -> "Scope | None":

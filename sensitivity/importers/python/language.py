@@ -209,10 +209,11 @@ class Python(Language):
         return indexing.change(machine, target, indices, value)
 
     def field(self, machine: Machine, target: Value, name: str) -> Value:
+        # A slider and lmfit's parameter have a value.
         if isinstance(target, Node | Array) and name in (
             "value",
             "real",
-        ):  # a slider and lmfit's parameter have a value
+        ):
             return target
         if isinstance(target, Node) and machine.is_unknown(target):
             return target if name == "T" and not machine.equations else machine.part(target, name, Naming.OWN)

@@ -113,9 +113,8 @@ class Modules:
         if name == "sys":  # as in a run with no arguments
             return Record({"argv": Items([""])}, kind="module")
         path = machine.files.find(f"{name.replace('.', '/')}.py") if name else None
-        if (
-            path is None or path.name == machine.note.file_name
-        ):  # a script may be named as a module that it uses
+        # A script may be named as a module that it uses.
+        if path is None or path.name == machine.note.file_name:
             return machine.undefined(name.rpartition(".")[2])
         module = Record(kind="file")
         module.fields = self.scope_of(machine, path, name).variables

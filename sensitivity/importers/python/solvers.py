@@ -16,9 +16,8 @@ def _problem(
     machine: Machine, function: Value, start: Value, times: Value, extras: Value, *, is_time_first: bool
 ) -> Problem:
     def rates(time: Node, states: Array) -> Value:
-        if isinstance(extras, Node) and machine.is_unknown(
-            extras
-        ):  # then there is one for each further formal
+        # Arguments that are not known are taken to be one for each further formal.
+        if isinstance(extras, Node) and machine.is_unknown(extras):
             count = (
                 len(function.function.formals) - len(function.bound) - 2
                 if isinstance(function, Closure)

@@ -53,9 +53,8 @@ def _with(machine: Machine, part: Apply, scope: Scope) -> Value:
     inner.variables |= _variables(machine, data)
     if machine.equations and rest_of(machine, data):
         inner.has_unknown_names = True
-        if "pi" in mentioned(body) and mentioned(body).isdisjoint(
-            ("sin", "cos")
-        ):  # a rate of recruitment, say
+        # Away from a wave, pi may be a rate of recruitment.
+        if "pi" in mentioned(body) and mentioned(body).isdisjoint(("sin", "cos")):
             inner.variables.setdefault("pi", machine.undefined("pi"))
     if machine.equations and not isinstance(data, Record) and not all(names_of(data) or [data is None]):
         own = {name for step in parts(body) if isinstance(step, Assign) for name in assigned_by(step.target)}
