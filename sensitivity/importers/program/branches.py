@@ -76,6 +76,9 @@ def _settle(machine: Machine, slot: Slot, test: Node, yes: Any, no: Any) -> None
             holder, key, formulas.either(test, no) if holds else formulas.choice(test, yes, no)
         )
         return
+    if (yes is ABSENT or no is ABSENT) and key != RESULT and _is_settled(machine, test):
+        machine.journal.write(holder, key, yes if machine.constant(test) else no)
+        return
     if key == "fields" and isinstance(holder, Record) and holder.rest:
         yes, no = (_with_parts(machine, holder.rest, own, yes.keys() | no.keys()) for own in (yes, no))
     try:
@@ -86,6 +89,11 @@ def _settle(machine: Machine, slot: Slot, test: Node, yes: Any, no: Any) -> None
     if isinstance(holder, Scope) and key != RESULT:
         value = _named(machine, key, value, (yes, no))
     machine.journal.write(holder, key, value)
+
+
+def _is_settled(machine: Machine, test: Node) -> bool:
+    """Whether the side that the program itself takes is known, and can stand where the two cannot be merged."""
+    return not machine.equations and not machine.is_unknown(test)
 
 
 def _named(machine: Machine, name: str, value: Any, sides: tuple[Any, Any]) -> Any:
@@ -111,7 +119,7 @@ def _merged(machine: Machine, test: Node, yes: Any, no: Any) -> Any:
                 return formulas.choice(test, yes, no)
             if machine.facts(yes).essence is machine.facts(no).essence:
                 return yes
-            if not machine.is_unknown(test):
+            if _is_settled(machine, test):
                 return yes if machine.constant(test) else no
             return machine.unknown("sets it under a test that cannot be decided")
         case np.ndarray(), np.ndarray() if yes.shape == no.shape:
@@ -143,7 +151,7 @@ def _merged(machine: Machine, test: Node, yes: Any, no: Any) -> Any:
                 return Array(_merged(machine, test, first, second))
         case str(), str() if yes == no:
             return yes
-    if not machine.equations and not machine.is_unknown(test):
+    if _is_settled(machine, test):
         return yes if machine.constant(test) else no
     raise Unsupported("has a test whose two sides give values of different kinds or sizes")
 

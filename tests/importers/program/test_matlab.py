@@ -257,3 +257,8 @@ def test_a_test_of_parameters_before_the_solver_follows_them(tmp_path):
 )
 def test_what_the_study_leaves_out_is_told(text, words, tmp_path):
     assert words in told(draft(tmp_path, "m.m", text))
+
+
+def test_a_value_that_only_the_side_not_taken_sets_is_a_gap(tmp_path):
+    found = draft(tmp_path, "m.m", "load fit\nn = 1;\nif n > 2, b = 0; end\node45(@(t, y) b*y, [0 1], 1);")
+    assert gaps(found) == ["b"]
