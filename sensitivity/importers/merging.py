@@ -10,7 +10,7 @@ from ..model import printing
 from ..model.expression import TIME, Node, names_in, substitute, symbol
 from ..model.names import canonical
 from .draft import DraftParameter, DraftValues, ModelDraft, Note, free_name
-from .spelling import look_alikes, same_names
+from .spelling import is_r0_alone, look_alikes, same_names
 
 # How a table or a script names the initial value of a state: S(0), S0, S_0, S_init, init_S.
 _START = re.compile(r"(?:init(?:ial)?[_. ]?)(.+)|(.+?)(?:\(0\)|[_.]?\{?0\}?|[_. ]?init(?:ial)?)\$?")
@@ -141,7 +141,7 @@ class _Merger:
             self._initial[state], self._initial_notes[state] = start, note
 
     def _take_starts_by_name(self) -> None:
-        """A value that is named S(0), S0 or S starts the state S. R0 alone is likelier a reproduction number."""
+        """A value that is named S(0), S0 or S starts the state S."""
         further, stems = self._further, {}
         for name in (*further.parameters, *further.definitions):
             is_gap = name in further.parameters and further.parameters[name].is_gap
@@ -150,7 +150,7 @@ class _Merger:
             elif name not in self._draft.names and not is_gap and (found := _START.fullmatch(name)):
                 stems[found[1] or found[2]] = name
         states = same_names(stems, self._draft.equations)
-        if [stems[stem] for stem in states] in (["R0"], ["R_0"]):
+        if is_r0_alone(stems[stem] for stem in states):
             return
         for stem, state in states.items():
             name = stems[stem]

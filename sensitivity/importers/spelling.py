@@ -50,6 +50,11 @@ def same_names(theirs: Iterable[str], ours: Iterable[str]) -> dict[str, str]:
     return {name: found[name] for name in theirs if name in found}
 
 
+def is_r0_alone(starts: Iterable[str]) -> bool:
+    """Whether R0 is the only one of these names for initial values, and so is likelier a reproduction number."""
+    return list(starts) in (["R0"], ["R_0"])
+
+
 def look_alikes(name: str, ours: Iterable[str]) -> list[str]:
     """Our names that this one could be a spelling of."""
     return [own for own in ours if _folded(own) == _folded(name)]

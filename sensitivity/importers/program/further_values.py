@@ -7,13 +7,14 @@ from dataclasses import replace
 from ...diagnostics import programs as messages
 from ...model.expression import Node, names_in, number
 from ..draft import DraftParameter, DraftValues, ModelDraft, Note
+from ..spelling import is_r0_alone
 from .machine import Machine
 from .naming import spelt, state_started_by
 from .values import Array, Holder, Items, Record, Value
 
 
 def values_of(machine: Machine) -> DraftValues:
-    """Its single numbers, fields and named entries. Those named like S0 are initial values as well."""
+    """Its single numbers, fields and named entries."""
     parameters: dict[str, DraftParameter] = {}
     ambiguous = set()
     for scope in machine.outer_scopes:
@@ -22,16 +23,10 @@ def values_of(machine: Machine) -> DraftValues:
             if own and parameters.setdefault(spelt(name), own).value != own.value:
                 ambiguous.add(spelt(name))
     parameters = {name: own for name, own in parameters.items() if name not in ambiguous}
-    initial = {
-        state_started_by(name): number(own.value) for name, own in parameters.items() if own.value is not None
-    }
-    initial.pop("", None)
     doubts = [*machine.files.doubts, *machine.doubts]
     if ambiguous:
         doubts.append(messages.several_values(sorted(ambiguous), machine.files.given[0].name))
-    return DraftValues(
-        file_name=machine.files.given[0].name, parameters=parameters, initial=initial, doubts=tuple(doubts)
-    )
+    return DraftValues(file_name=machine.files.given[0].name, parameters=parameters, doubts=tuple(doubts))
 
 
 def _named_numbers(
@@ -72,9 +67,13 @@ def filled_in(draft: ModelDraft, machine: Machine) -> ModelDraft:
     values = values_of(machine)
     gaps = [name for name, own in draft.parameters.items() if own.is_gap]
     parameters = {name: values.parameters[name] for name in gaps if name in values.parameters}
-    starts = {
-        name: number(own.value) for name, own in values.parameters.items() if own.value is not None
-    } | dict(values.initial)
+    numbers = {name: number(own.value) for name, own in values.parameters.items() if own.value is not None}
+    named = {state_started_by(name): name for name in numbers if state_started_by(name) in draft.states}
+    starts = (
+        numbers
+        if is_r0_alone(named.values())
+        else numbers | {state: numbers[name] for state, name in named.items()}
+    )
     initial = {
         state: starts[state] for state in draft.states if state not in draft.initial and state in starts
     }

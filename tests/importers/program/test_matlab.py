@@ -262,3 +262,15 @@ def test_what_the_study_leaves_out_is_told(text, words, tmp_path):
 def test_a_value_that_only_the_side_not_taken_sets_is_a_gap(tmp_path):
     found = draft(tmp_path, "m.m", "load fit\nn = 1;\nif n > 2, b = 0; end\node45(@(t, y) b*y, [0 1], 1);")
     assert gaps(found) == ["b"]
+
+
+@pytest.mark.parametrize(("more", "initial"), [("", {}), ("S0 = 9;", {"S": 9, "R": 2.5})])
+def test_r0_is_an_initial_value_only_beside_other_initial_values(more, initial, command, tmp_path):
+    values = write(tmp_path, "values.m", f"rho = 0.2; R0 = 2.5; {more}")
+    found = draft(
+        tmp_path, "f.m", "function dy = f(t, y)\nS = y(1); R = y(2);\ndy = [-rho*S; rho*S];", values
+    )
+    assert {state: found.at_baseline(own) for state, own in found.initial.items()} == initial
+    write(tmp_path, "paper.tex", r"\[ \dot S = -\rho S, \quad \dot R = \rho S \]")
+    status, printed, _ = command("new", "s.toml", "--from", "paper.tex", "--from", "values.m")
+    assert status == 0 and ("initial.R needs" in printed) == (not initial)
