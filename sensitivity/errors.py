@@ -63,6 +63,11 @@ def listed(words: Iterable[str], most: int = 8) -> str:
     return f"{', '.join(items[:-1])} and {items[-1]}"
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 state" or "1,960 states"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def one_line(text: str) -> str:
     """With a space for each line break or control character, so that a user's text cannot act on what shows it."""
     return "".join(character if character.isprintable() else " " for character in text)

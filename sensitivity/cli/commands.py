@@ -11,12 +11,12 @@ from ..api.results import Results, load_results, redraw
 from ..api.study import Study, load
 from ..diagnostics.comparison import claims_need_values
 from ..diagnostics.diagnostic import Diagnostic
-from ..errors import InputError, one_line
+from ..errors import InputError, counted, one_line
 from ..methods.choice import presentations
 from ..report import console
 from ..results.folder import RECORD
 from ..study.equation_spec import read_file
-from ..study.gaps import Fillings, counted, gaps_in, listing
+from ..study.gaps import Fillings, gaps_in, listing
 from ..study.section import Section, Source
 
 
@@ -115,7 +115,7 @@ def new(options: Namespace) -> int:
     for sentence in told:
         print(one_line(sentence))
     if gaps := gaps_in(Section(tomllib.loads(text), Source(options.path, text))):
-        print(f"Wrote {options.path}, with {counted(gaps)} to fill in:{listing(gaps)}")
+        print(f"Wrote {options.path}, with {counted(len(gaps), 'gap')} to fill in:{listing(gaps)}")
         print(f"Then: sensitivity run {options.path}")
     else:
         print(f"Wrote {options.path}. Next: sensitivity run {options.path}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..errors import listed, one_line
+from ..errors import counted, listed, one_line
 
 _Two = tuple[str, str]
 _LONGEST_TERMS = 400
@@ -25,8 +25,8 @@ def report(
     ):
         if sentences:
             lines += ["", f"{heading}:", *(f"  {sentence}" for sentence in sentences)]
-    counts = listed(_counted(count, kind) for kind, count in compared.items() if count)
-    outcome = _counted(len(differences), "difference") if differences else "No difference"
+    counts = listed(counted(count, kind) for kind, count in compared.items() if count)
+    outcome = counted(len(differences), "difference") if differences else "No difference"
     closing = f"{outcome}, in {counts}." if counts else f"{outcome}."
     if not (counts or differences):
         closing = "Nothing could be compared."
@@ -35,10 +35,6 @@ def report(
     elif not_compared:
         closing = f'Compared only in part: see "Not compared". The rest agrees, in {counts}.'
     return "\n".join(map(one_line, [*lines, "", closing]))
-
-
-def _counted(count: int, kind: str) -> str:
-    return f"{count:,} {kind}{'' if count == 1 else 's'}"
 
 
 def subject(table: str, name: str) -> str:

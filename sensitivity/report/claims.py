@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from msgspec import Struct, convert
 
+from ..errors import counted
 from ..results.tables import Tables
 from . import notation
 from .labels import Labels
-from .numbers import as_typed, counted, given
+from .numbers import as_typed, given
 from .presentation import Display
 from .rich import Rich, joined
 

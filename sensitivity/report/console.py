@@ -9,7 +9,7 @@ import pandas as pd
 from msgspec.structs import replace
 
 from ..design.sources import Hypercube
-from ..errors import one_line
+from ..errors import counted, one_line
 from ..model.closed_forms import Reason
 from ..model.parser import NAME
 from ..results.model_record import ModelRecord
@@ -19,7 +19,6 @@ from . import displays, formulas, gaps, strains, threshold
 from .derivation import Passage, Passages, derivation_of
 from .labels import Labels
 from .narrative import paragraphs
-from .numbers import counted
 from .presentation import Display, Presentation
 from .rich import Rich, as_plain
 

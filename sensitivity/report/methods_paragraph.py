@@ -8,7 +8,7 @@ from importlib.resources import files
 from ..design.distributions import title
 from ..design.sources import Hypercube
 from ..diagnostics.equilibria import checked as how_checked
-from ..errors import listed
+from ..errors import counted, listed
 from ..model.expression import walk
 from ..model.names import canonical
 from ..model.output_functions import EQUILIBRIUM_CALLS, TRAJECTORY_CALLS
@@ -21,7 +21,7 @@ from .formulas import convention, with_r0
 from .labels import Labels
 from .narrative import some_names
 from .notation import R0, A, B
-from .numbers import counted, given, percent
+from .numbers import given, percent
 from .presentation import Presentation
 from .references import Reference
 from .rich import Math, Rich, joined, spaced

@@ -71,11 +71,6 @@ def estimate(value: float, low: float, high: float) -> tuple[Rich, Rich]:
     return fixed(value, decimals), [fixed(low, decimals), " to ", fixed(high, decimals)]
 
 
-def counted(count: int, noun: str) -> str:
-    """Such as "1 state" or "1,960 states"."""
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def probability(p: float) -> Rich:
     return Math("<0.001", "<0.001", "&lt;0.001") if p < 0.001 else fixed(p, 3 if p < 0.1 else 2)
 

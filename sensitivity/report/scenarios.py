@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ..errors import counted
 from ..estimate.precision import quantile_error
 from ..results.scenario_record import BASELINE, Change, Pairs, ScenarioRecord
 from ..results.tables import Tables
@@ -13,7 +14,7 @@ from .figures import scenarios as figures
 from .figures.categories import crowding_remark
 from .labels import Labels, label
 from .narrative import SIGNIFICANCE, central_range, summarised
-from .numbers import MISSING, counted, estimate, given, percent, within
+from .numbers import MISSING, estimate, given, percent, within
 from .presentation import Display, FigureKind, FigurePlan, OutputRows, Place, Presentation, TableKind, by_size
 from .rich import Rich, as_plain, filled, joined
 

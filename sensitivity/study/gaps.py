@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import InputError, one_line
+from ..errors import InputError, counted, one_line
 from ..importers.toml_text import GAP
 from ..model.names import canonical
 from ..readers.toml import line_of
@@ -49,10 +49,6 @@ def gaps_in(root: Section) -> list[Gap]:
     return sorted(gaps, key=lambda gap: (gap.line is None, gap.line))
 
 
-def counted(gaps: Sequence[Gap]) -> str:
-    return "1 gap" if len(gaps) == 1 else f"{len(gaps):,} gaps"
-
-
 def listing(gaps: Sequence[Gap]) -> str:
     """Each on a new line."""
     return "".join(f"\n  {gap}" for gap in gaps)
@@ -61,7 +57,7 @@ def listing(gaps: Sequence[Gap]) -> str:
 def require_no_gaps(root: Section) -> None:
     if gaps := gaps_in(root):
         raise InputError(
-            f'{"has" if root.source.path else "The study has"} {counted(gaps)}, marked "?":{listing(gaps)}',
+            f'{"has" if root.source.path else "The study has"} {counted(len(gaps), "gap")}, marked "?":{listing(gaps)}',
             'Replace each "?". For one run, --set name=value or a table given by --ranges can fill them.',
             root.source.path,
         )
